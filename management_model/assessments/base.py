@@ -1,0 +1,95 @@
+"""What an assessment is, and what stands in for one that fails."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from management_model.estimate import Estimate
+from management_model.forecast import Forecast
+from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.draws import Draws
+from operating_model.interface.observations import StockData, StockFacts
+from operating_model.interface.settings import Component, OneOrMore, StockName
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What an assessment may use besides the data."""
+
+    year: int
+    """The last year of the data."""
+    years: range
+    """The years of the whole run."""
+    draws: Draws
+    previous: Estimate | None
+    """The estimate for the year before, if there is one."""
+
+
+class Assessment(Component, family="assessment method", key="method"):
+    """How management estimates a stock."""
+
+    years_needed: ClassVar[int] = 1
+    """Until it has this many years of data there is no estimate, and fleets fish as planned."""
+
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The stocks that it assesses; by default all that no other assessment names."""
+    every: Annotated[int, Field(ge=1)] = 1
+    """Years between assessments. Between them, the last estimate is projected forward."""
+    intermediate_year: Literal["tac", "status_quo"] = "tac"
+    """What the forecast assumes until the advice year: that any TAC is taken, or the latest F."""
+
+    def verify(self, facts: StockFacts) -> None:
+        """Raise SettingError if the stock lacks something that the method needs."""
+
+    def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
+        """The stock in the last year of the data, with NaN where the method fails."""
+        raise NotImplementedError
+
+
+class StockAssessor:
+    """Assesses one stock year after year. Where that fails, it projects its last estimate."""
+
+    def __init__(self, method: Assessment, draws: Draws, years: range) -> None:
+        self.method = method
+        self._draws, self._years = draws, years
+        self._since_assessed = 0
+        self.estimate: Estimate | None = None
+        self.failed: Mask | None = None
+        """(replicate,): where this year's assessment failed. None if none was made."""
+
+    def update(self, data: StockData) -> None:
+        """Take in one more year of data."""
+        previous, self.failed, self._data = self.estimate, None, data
+        if len(data.years) < self.method.years_needed:
+            return
+        self._since_assessed += 1
+        if previous is not None and self._since_assessed < self.method.every:
+            self.estimate = previous.advanced(data)
+            return
+        self._since_assessed = 0
+        occasion = Occasion(data.years[-1], self._years, self._draws, previous)
+        estimate = self.method.estimate(data, occasion)
+        self.failed = ~estimate.is_usable
+        if previous is not None:
+            estimate = estimate.following(previous)
+            if self.failed.any():
+                estimate = estimate.replaced(self.failed, previous.advanced(data))
+        self.estimate = estimate
+
+    def forecast(self, tacs: list[Array], on_catch: list[Mask]) -> Forecast:
+        """The stock at the start of the advice year, given the TACs of the years between."""
+        assert self.estimate is not None
+        fbar = self.estimate.fbar
+        forecast = self.estimate.state(self._data).after(fbar)
+        for tac, counts_discards in zip(tacs, on_catch, strict=True):
+            limited = np.isfinite(tac)
+            if self.method.intermediate_year == "tac" and limited.any():
+                tonnes = np.where(limited, tac, 0)
+                implied = forecast.fbar_for_landings(tonnes)
+                if counts_discards.any():
+                    implied = np.where(counts_discards, forecast.fbar_for_catch(tonnes), implied)
+                fbar = np.where(limited, implied, fbar)
+            forecast = forecast.after(fbar)
+        return forecast

@@ -1,0 +1,113 @@
+"""The yearly catch equation on one stock, and the F at which it meets a target.
+
+Arrays are (replicate, age), or (replicate,) for a whole stock. `pattern` is F at age for a mean F
+of one.
+"""
+
+import math
+
+import numpy as np
+
+from operating_model.interface.arrays import Array
+from operating_model.interface.compiled import frozen, kernel
+
+HIGHEST_F = 5.0
+"""No forecast uses a higher mean F, even for a catch that is more than the stock."""
+
+_TOLERANCE = 1e-7  # Newton's next step would be about the square of this.
+_MOST_STEPS = 100
+
+
+@kernel
+def _caught(fishing: float, natural: float) -> tuple[float, float]:
+    """The share of a cohort that is caught in a year, and its derivative with respect to F."""
+    total = fishing + natural
+    if total < 1e-8:
+        return fishing, 1.0
+    survival, inverse = math.exp(-total), 1 / total
+    mean = (1 - survival) * inverse
+    return fishing * mean, (natural * mean + fishing * survival) * inverse
+
+
+@kernel
+def _tonnes(fbar: Array, biomass: Array, pattern: Array, natural: Array) -> Array:
+    tonnes = np.zeros(len(fbar))
+    for row in range(len(fbar)):
+        for age in range(biomass.shape[1]):
+            share = _caught(fbar[row] * pattern[row, age], natural[row, age])[0]
+            tonnes[row] += biomass[row, age] * share
+    return tonnes
+
+
+@kernel
+def _fbar_for_tonnes(target: Array, biomass: Array, pattern: Array, natural: Array) -> Array:
+    """The catch is concave in F, so Newton's steps from below never overshoot."""
+    fbars = np.zeros(len(target))
+    for row in range(len(target)):
+        exploitable = 0.0
+        for age in range(biomass.shape[1]):
+            exploitable += biomass[row, age] * pattern[row, age]
+        if not (target[row] > 0 and exploitable > 0):
+            continue
+        fbar = min(target[row] / exploitable, HIGHEST_F)
+        for _ in range(_MOST_STEPS):
+            tonnes = slope = 0.0
+            for age in range(biomass.shape[1]):
+                share, change = _caught(fbar * pattern[row, age], natural[row, age])
+                tonnes += biomass[row, age] * share
+                slope += biomass[row, age] * change * pattern[row, age]
+            last, fbar = fbar, min(fbar + (target[row] - tonnes) / slope, HIGHEST_F)
+            if not fbar - last > _TOLERANCE * fbar:
+                break
+        fbars[row] = fbar
+    return fbars
+
+
+@kernel
+def _fbar_leaving(target: Array, biomass: Array, pattern: Array) -> Array:
+    """What is left is convex in F, so Newton's steps from zero never overshoot."""
+    fbars = np.zeros(len(target))
+    for row in range(len(target)):
+        for _ in range(_MOST_STEPS):
+            left = slope = 0.0
+            for age in range(biomass.shape[1]):
+                surviving = biomass[row, age] * math.exp(-fbars[row] * pattern[row, age])
+                left += surviving
+                slope += surviving * pattern[row, age]
+            if not left > target[row]:
+                break
+            last = fbars[row]
+            fbars[row] = min(last + (left - target[row]) / slope, HIGHEST_F)
+            if fbars[row] - last <= _TOLERANCE * last:
+                break
+    return fbars
+
+
+def _inputs(totals: Array | float, *at_age: Array) -> list[Array]:
+    shape = np.broadcast_shapes(*(values.shape for values in at_age))
+    whole = np.broadcast_to(np.asarray(totals, dtype=float), shape[:1])
+    return [frozen(whole), *(frozen(np.broadcast_to(values, shape)) for values in at_age)]
+
+
+def tonnes_at(fbar: Array | float, biomass: Array, pattern: Array, natural: Array) -> Array:
+    """The catch at a mean F. `biomass` is numbers on 1 January x the weight that counts."""
+    return _tonnes(*_inputs(fbar, biomass, pattern, natural))
+
+
+def fbar_for(tonnes: Array | float, biomass: Array, pattern: Array, natural: Array) -> Array:
+    """The mean F that gives a catch: the inverse of `tonnes_at`."""
+    return _fbar_for_tonnes(*_inputs(tonnes, biomass, pattern, natural))
+
+
+def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array:
+    """The highest mean F at which the sum of biomass x exp(-F x pattern) is `tonnes` or more."""
+    return _fbar_leaving(*_inputs(tonnes, biomass, pattern))
+
+
+def a_year_older(survivors: Array, recruits: Array) -> Array:
+    """Numbers on the next 1 January, with the last age as a plus group."""
+    numbers = np.empty_like(survivors)
+    numbers[:, 0] = recruits
+    numbers[:, 1:] = survivors[:, :-1]
+    numbers[:, -1] += survivors[:, -1]
+    return numbers

@@ -1,0 +1,115 @@
+"""What an assessment believes about a stock in the last year of its data."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from management_model.forecast import AgeForecast, Forecast
+from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.observations import StockData
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Every field is an array with the replicate first."""
+
+    ssb: Array
+    """(replicate,) in tonnes. NaN where there is no estimate."""
+    fbar: Array
+    """(replicate,)"""
+
+    @property
+    def is_usable(self) -> Mask:
+        return np.isfinite(self.ssb) & np.isfinite(self.fbar) & (self.ssb >= 0) & (self.fbar >= 0)
+
+    def state(self, data: StockData) -> Forecast:
+        """The stock at the start of the last year of `data`, ready to be projected."""
+        raise NotImplementedError
+
+    def advanced(self, data: StockData) -> Self:
+        """Last year's estimate projected to the last year of `data`, through its catch."""
+        raise NotImplementedError
+
+    def following(self, previous: Self) -> Self:
+        """This estimate, with whatever it must take over from last year's."""
+        return self
+
+    def replaced(self, where: Mask, other: Self) -> Self:
+        """This estimate, with `other` in its place in some replicates."""
+        values = {}
+        for field in fields(self):
+            own, others = getattr(self, field.name), getattr(other, field.name)
+            values[field.name] = np.where(where.reshape(-1, *[1] * (own.ndim - 1)), others, own)
+        return replace(self, **values)
+
+
+@dataclass(frozen=True)
+class AgeEstimate(Estimate):
+    """An estimate by age. Arrays are (replicate, age)."""
+
+    numbers: Array
+    """On 1 January."""
+    recruits: Array
+    """(replicate,): the mean recruitment that forecasts assume."""
+    pattern: Array
+    """F at age over mean F, in the latest year with any fishing."""
+    landed_share: Array
+    """The share of the known catch that was landed, in the latest year with any catch."""
+
+    @classmethod
+    def of(
+        cls,
+        data: StockData,
+        numbers: Array,
+        fishing_mortality: Array,
+        recruits: Array,
+        fbar: Array | None = None,
+    ) -> Self:
+        """Build an estimate from the numbers and F of the last year of `data`.
+
+        `fbar` is by default the plain mean of F over the stock's `fbar_ages`.
+        """
+        if fbar is None:
+            chosen = fishing_mortality[:, data.facts.fbar_columns]
+            fbar = np.einsum("ra->r", chosen) / chosen.shape[1]
+        pattern = divide(fishing_mortality, fbar[:, None], otherwise=1)
+        landed = data.landings_numbers[:, -1]
+        landed_share = divide(landed, landed + data.discards_numbers[:, -1], otherwise=np.nan)
+        estimate = cls(fbar, fbar, numbers, recruits, pattern, landed_share)
+        return replace(estimate, ssb=estimate.state(data).ssb)
+
+    def following(self, previous: Self) -> Self:
+        """A year with no catch says nothing about selection or discards, so keep the last."""
+        unknown, unfished = np.isnan(self.landed_share), ~(self.fbar > 0)
+        if not (unknown.any() or unfished.any()):
+            return self
+        pattern = np.where(
+            unfished[:, None] & previous.is_usable[:, None], previous.pattern, self.pattern
+        )
+        landed_share = np.where(unknown, previous.landed_share, self.landed_share)
+        return replace(self, pattern=pattern, landed_share=landed_share)
+
+    def state(self, data: StockData) -> AgeForecast:
+        share = np.where(np.isnan(self.landed_share), 1, self.landed_share)
+        landed = share * data.landings_weight[:, -1]
+        return AgeForecast(
+            numbers=self.numbers,
+            recruits=self.recruits,
+            latest_fbar=self.fbar,
+            pattern=self.pattern,
+            natural_mortality=data.natural_mortality[:, -1],
+            weight=data.stock_weight[:, -1],
+            maturity=data.maturity[:, -1],
+            f_before_spawning=data.f_before_spawning[:, -1],
+            m_before_spawning=data.m_before_spawning[:, -1],
+            landed_weight=landed,
+            caught_weight=landed + (1 - share) * data.discards_weight[:, -1],
+        )
+
+    def advanced(self, data: StockData) -> Self:
+        state = self.state(data).after(self.fbar)
+        fbar = state.fbar_for_landings(data.landings[:, -1])
+        fbar = np.where(np.isnan(data.landings[:, -1]), self.fbar, fbar)
+        ssb = replace(state, latest_fbar=fbar).ssb
+        return replace(self, ssb=ssb, fbar=fbar, numbers=state.numbers)

@@ -1,0 +1,65 @@
+"""The settings of one management regime."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from management_model.assessments.base import Assessment
+from management_model.knowledge import Remit
+from management_model.rules.base import Rule
+from operating_model.interface.observations import StockFacts
+from operating_model.interface.scope import SettingError, under
+from operating_model.interface.selection import Register
+from operating_model.interface.settings import Settings, register_package
+
+register_package("management_model.assessments")
+register_package("management_model.rules")
+
+
+def _listed(written: Any) -> Any:
+    return written if isinstance(written, list | tuple) else [written]
+
+
+class Management(Settings):
+    """An assessment, and the rules that follow from it."""
+
+    assessment: Annotated[list[Assessment], BeforeValidator(_listed)] = []
+    """One assessment for every stock, or a list of them that name their `stocks`."""
+    rules: list[Rule] = []
+    """Applied in order, each to the regulations that those before it have drafted."""
+    lag: Annotated[int, Field(ge=1, le=100)] = 2
+    """Years from the last data to the year that is regulated."""
+
+    def check(self) -> None:
+        super().check()
+        named = [stock for method in self.assessment for stock in method.stocks or [""]]
+        for stock in named:
+            if named.count(stock) > 1:
+                subject = stock or "the stocks that none names"
+                raise SettingError(f"has two methods for {subject}. Keep one.", "assessment")
+
+    def method_for(self, stock: str) -> Assessment | None:
+        named = [method for method in self.assessment if stock in (method.stocks or ())]
+        general = [method for method in self.assessment if method.stocks is None]
+        return next(iter(named + general), None)
+
+    def remit(self, stocks: Mapping[str, StockFacts], register: Register) -> Remit:
+        return Remit(stocks, register, frozenset(filter(self.method_for, stocks)))
+
+    def problems(self, remit: Remit) -> Iterator[SettingError]:
+        """Everything that the assessments and rules need, and the scenario lacks."""
+        for stock, facts in remit.stocks.items():
+            method = self.method_for(stock)
+            try:
+                if method is not None:
+                    with under("assessment", self.assessment.index(method)):
+                        method.verify(facts)
+            except SettingError as problem:
+                yield problem
+        for place, rule in enumerate(self.rules):
+            try:
+                with under("rules", place):
+                    rule.verify(remit)
+            except SettingError as problem:
+                yield problem

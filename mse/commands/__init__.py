@@ -1,0 +1,1 @@
+"""The commands of `mse`. Each module is named for one, and has a function `command`."""

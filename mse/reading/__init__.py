@@ -1,0 +1,1 @@
+"""Reads text, YAML and tables as people save them."""

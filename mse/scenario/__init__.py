@@ -1,0 +1,1 @@
+"""Scenario files: finding, merging, checking and holding them."""

@@ -1,0 +1,63 @@
+"""Reads a scenario from its file, and from the files that it extends."""
+
+import copy
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mse.errors import ScenarioError, UserError
+from mse.reading.documents import Document, read_yaml
+from mse.scenario.bundled import find_scenario
+from mse.scenario.merging import merge_documents, with_setting
+from mse.scenario.scenario import Scenario
+from operating_model.interface.forms import TABLE_SUFFIXES
+
+_PROSE = ("title", "description")
+
+
+def anchor_tables(value: Any, folder: Path) -> Any:
+    """Settings with every table named by its full path, as seen from `folder`."""
+    if isinstance(value, Mapping):
+        return {k: v if k in _PROSE else anchor_tables(v, folder) for k, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [anchor_tables(item, folder) for item in value]
+    if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
+        return str((folder / value).absolute())
+    return value
+
+
+def _extended(document: Document, folder: Path, seen: tuple[Path, ...]) -> Document:
+    if not isinstance(document.content, Mapping):
+        message = "a scenario is a mapping with `years`, `stocks` and `fleets`, or with `extends`."
+        raise ScenarioError([document.problem((), message)])
+    document = Document(anchor_tables(document.content, folder), document.places)
+    if "extends" not in document.content:
+        return document
+    try:
+        path = find_scenario(str(document.content.pop("extends")), folder)
+    except UserError as error:
+        raise ScenarioError([document.problem(("extends",), f"extends: {error}")]) from None
+    if path.resolve() in seen:
+        chain = " > ".join(file.name for file in (*seen, path))
+        message = f"extends goes round in a circle: {chain}. Remove one `extends`."
+        raise ScenarioError([document.problem(("extends",), message)])
+    base = _extended(read_yaml(path), path.parent, (*seen, path.resolve()))
+    return merge_documents(base, document)
+
+
+def load(
+    source: str | Path | Mapping[str, Any], changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read and check a scenario: a file, the name of a bundled one, or a mapping of settings.
+
+    `changes` replaces settings by their paths, as in `{"stocks.cod.natural_mortality": 0.3}`.
+    """
+    if isinstance(source, Mapping):
+        name, document = "scenario", _extended(Document(copy.deepcopy(source)), Path(), ())
+    else:
+        path = find_scenario(source)
+        name = path.resolve().parent.name if path.stem == "scenario" else path.stem
+        document = _extended(read_yaml(path), path.parent, (path.resolve(),))
+    for dotted, value in (changes or {}).items():
+        document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
+    return Scenario(document, name)

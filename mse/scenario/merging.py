@@ -1,0 +1,109 @@
+"""Lays one set of settings over another, for `extends`, `override`, `--set` and sweeps."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from mse.errors import UserError
+from mse.reading.documents import Document, Keys
+from operating_model.interface.forms import BASES
+from operating_model.interface.scope import unknown
+from operating_model.interface.settings import FAMILIES
+
+
+def _inherited(base: dict[Any, Any], over: Mapping[Any, Any]) -> dict[Any, Any]:
+    """What is kept of a mapping when the one laid over it is of another kind."""
+    for family in FAMILIES.values():
+        old, new = (family.members.get(str(side.get(family.key))) for side in (base, over))
+        if old is not None and new is not None and old is not new:
+            shared = {field.alias or name for name, field in new.model_fields.items()}
+            return {key: item for key, item in base.items() if key in shared}
+    if "shape" in over and "shape" not in base:
+        return {}
+    kinds = {key for key in BASES if key in over}
+    return {} if kinds and not kinds <= base.keys() else dict(base)
+
+
+def merge(base: Any, over: Any) -> Any:
+    """Mappings are merged key by key, and `null` removes a key. Anything else is replaced.
+
+    Picking another component drops the settings that only the old one had.
+    """
+    if not isinstance(base, dict) or not isinstance(over, Mapping):
+        return copy.deepcopy(over)
+    merged = _inherited(base, over)
+    for key, item in over.items():
+        if item is None and key in merged:
+            del merged[key]
+        else:
+            merged[key] = merge(merged.get(key), item)
+    return merged
+
+
+def merge_documents(base: Document, over: Document) -> Document:
+    return Document(merge(base.content, over.content), base.places | over.places)
+
+
+def find_keys(content: Any, dotted: str) -> Keys:
+    """The keys that a path such as `regimes.msy.rules.0.fmsy` stands for.
+
+    An item of a list goes by its place, from 0, or by the name of its component.
+    """
+    keys: list[Any] = []
+    parts = dotted.replace("[", ".").replace("]", "").split(".")
+    while parts:
+        count, key = 1, _key_in(content, parts[0], ".".join(map(str, keys)))
+        if isinstance(content, dict):  # A name may itself hold dots.
+            for length in range(2, len(parts) + 1):
+                if ".".join(parts[:length]) in content:
+                    count, key = length, ".".join(parts[:length])
+        keys.append(key)
+        parts = parts[count:]
+        known = isinstance(content, list) or (isinstance(content, dict) and key in content)
+        content = content[key] if known else None
+    return tuple(keys)
+
+
+def _key_in(content: Any, part: str, where: str) -> Any:
+    if not isinstance(content, list):
+        written = {str(key): key for key in content} if isinstance(content, dict) else {}
+        return written.get(part, int(part) if part.isdecimal() else part)
+    if part.isdecimal() and int(part) < len(content):
+        return int(part)
+    selectors = {family.key for family in FAMILIES.values()}
+    names = [
+        next((item[key] for key in selectors & item.keys()), None)
+        if isinstance(item, dict)
+        else None
+        for item in content
+    ]
+    if names.count(part) > 1:
+        raise UserError(f'{where} has several "{part}". Pick one by its place, counted from 0.')
+    if part not in names:
+        options = [*filter(None, names), *range(len(content))]
+        raise UserError(f"in {where}, {unknown('item', part, options)}")
+    return names.index(part)
+
+
+def _set(content: Any, keys: Keys, value: Any) -> Any:
+    if not keys:
+        return copy.deepcopy(value)
+    if isinstance(content, list):
+        changed = list(content)
+        changed[keys[0]] = _set(content[keys[0]], keys[1:], value)
+        return [item for item in changed if item is not None]
+    mapping = content if isinstance(content, dict) else {}
+    item = _set(mapping.get(keys[0]), keys[1:], value)
+    changed_mapping = _inherited(mapping, {keys[0]: item}) | {keys[0]: item}
+    return {
+        key: item for key, item in changed_mapping.items() if key != keys[0] or item is not None
+    }
+
+
+def with_setting(document: Document, dotted: str, value: Any, origin: str) -> Document:
+    """A document with one setting replaced whole. `origin` is where messages say that came from."""
+    keys = find_keys(document.content, dotted)
+    places = {at: place for at, place in document.places.items() if at[: len(keys)] != keys}
+    for depth in range(1, len(keys) + 1):
+        places.setdefault(keys[:depth], (origin, None))
+    return Document(_set(document.content, keys, value), places)

@@ -1,0 +1,1 @@
+"""The true world: stocks, fleets, fishing, behaviour, economics and sampling."""

@@ -1,0 +1,1 @@
+"""How fishers decide whether, where and how to fish."""

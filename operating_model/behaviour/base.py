@@ -1,0 +1,60 @@
+"""What a behaviour is, and how the fleets that share one are handled together."""
+
+from collections.abc import Hashable
+from typing import ClassVar, Self
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.interface.arrays import Index
+from operating_model.interface.settings import Component
+from operating_model.step import Step
+
+
+class Habit:
+    """One behaviour at work in a group of fleets, with whatever they remember."""
+
+    def choose(self, step: Step) -> None:
+        """Amend `step.plan`, or `step.gear`, before the period is fished."""
+
+    def learn(self, step: Step) -> None:
+        """Look at what the period brought."""
+
+
+class Behaviour(Component, family="behaviour"):
+    """How a fleet departs from its stated effort."""
+
+    alters_curves: ClassVar[bool] = False
+    """Whether it changes what a fleet catches or keeps, so that the fleet needs its own curves."""
+
+    def variant(self) -> Hashable:
+        """Fleets are handled together if their behaviours are of one class and one variant."""
+        return None
+
+    @classmethod
+    def start(cls, members: list[Self], fleets: Index, context: Context) -> Habit:
+        """Set the behaviour to work in `fleets`, whose settings are `members`."""
+        raise NotImplementedError
+
+
+class Behaviours:
+    """Every fleet's behaviours, each fleet's in the order that it lists them."""
+
+    def __init__(self, context: Context) -> None:
+        groups: dict[tuple[int, type[Behaviour], Hashable], dict[int, Behaviour]] = {}
+        for index, fleet in enumerate(context.fleets):
+            for position, behaviour in enumerate(fleet.behaviour):
+                key = (position, type(behaviour), behaviour.variant())
+                groups.setdefault(key, {})[index] = behaviour
+        self._habits = [
+            key[1].start(list(members.values()), np.array(list(members)), context)
+            for key, members in sorted(groups.items(), key=lambda group: group[0][0])
+        ]
+
+    def choose(self, step: Step) -> None:
+        for habit in self._habits:
+            habit.choose(step)
+
+    def learn(self, step: Step) -> None:
+        for habit in self._habits:
+            habit.learn(step)

@@ -1,0 +1,47 @@
+"""What every part of the operating model is built from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from operating_model.fishing.links import Links
+from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.draws import Draws
+from operating_model.interface.recording import Recorder
+from operating_model.stocks.cohorts import Cohorts
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fishery, Fleet, Stock
+
+
+@dataclass(frozen=True)
+class Context:
+    """A fishery, a batch of its possible futures, and somewhere to record what happens."""
+
+    fishery: "Fishery"
+    draws: Draws
+    recorder: Recorder
+
+    @property
+    def dimensions(self) -> Dimensions:
+        return self.fishery.dimensions
+
+    @property
+    def replicates(self) -> int:
+        return len(self.draws)
+
+    @cached_property
+    def stocks(self) -> list["Stock"]:
+        return list(self.fishery.stocks.values())
+
+    @cached_property
+    def fleets(self) -> list["Fleet"]:
+        return list(self.fishery.fleets.values())
+
+    @cached_property
+    def cohorts(self) -> Cohorts:
+        return Cohorts([stock.cohort_list() for stock in self.stocks])
+
+    @cached_property
+    def links(self) -> Links:
+        return Links.of(self.fishery)

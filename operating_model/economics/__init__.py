@@ -1,0 +1,1 @@
+"""Prices, costs, and the accounts of the fleets, the treasuries and society."""

@@ -1,0 +1,93 @@
+"""A year's curves of selection and retention, worked out once for all the links that share them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.fishing.selectivity import Encounter
+from operating_model.interface.arrays import Array, Index
+from operating_model.interface.regulations import Regulations
+from operating_model.interface.restrictions import LandingSize, MeshSize
+from operating_model.interface.settings import parameters_in
+from operating_model.stocks.traits import Traits
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Selection and retention as (replicate, period, curve, cohort)."""
+
+    of_link: Index
+    stock: Index
+    selectivity: Array
+    retention: Array
+
+
+class CurveMaker:
+    """Groups links by their gear and by the rules on it, and gives each group its curves."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        links = context.links
+        self._kinds: list[Hashable] = []
+        self._varies = False
+        for link, (rigging, catch) in enumerate(zip(links.riggings, links.catches, strict=True)):
+            parts = [catch.selectivity, catch.discards]
+            described = [*parts, rigging.mesh if catch.selectivity.needs_mesh else None]
+            parameters = [parameter for _, parameter in parameters_in(described)]
+            own = any(parameter.is_random for parameter in parameters)
+            own |= context.fleets[links.fleet[link]].alters_curves
+            self._kinds.append(link if own else (links.stock[link], repr(described)))
+            self._varies |= any(p.values(context.draws).varies_by_year for p in parameters)
+        self._last: tuple[Traits, Curves] | None = None
+
+    def curves(self, year: int, regulations: Regulations, traits: Traits) -> Curves:
+        meshes = regulations.provisions_of(MeshSize)
+        sizes = regulations.provisions_of(LandingSize)
+        unruled = not meshes and not sizes
+        if unruled and not self._varies and self._last and self._last[0] is traits:
+            return self._last[1]
+        links, dimensions = self._context.links, self._context.dimensions
+        places: dict[Hashable, int] = {}
+        of_link, stocks, pairs = [], [], []
+        for link, kind in enumerate(self._kinds):
+            fleet, stock = links.fleet[link], links.stock[link]
+            own_meshes = [rule for rule in meshes if rule.riggings[fleet, links.rigging[link]]]
+            name = dimensions.stocks[stock]
+            own_sizes = [rule for rule in sizes if rule.stock == name and rule.fleets[fleet]]
+            key = (kind, *map(id, own_meshes), *map(id, own_sizes))
+            if key not in places:
+                places[key] = len(places)
+                stocks.append(stock)
+                pairs.append(self._pair(link, year, traits, own_meshes, own_sizes))
+            of_link.append(places[key])
+        selectivity, retention = (self._joined(list(half)) for half in zip(*pairs, strict=True))
+        curves = Curves(np.array(of_link), np.array(stocks), selectivity, retention)
+        self._last = (traits, curves) if unruled else None
+        return curves
+
+    def _pair(
+        self, link: int, year: int, traits: Traits, meshes: list[MeshSize], sizes: list[LandingSize]
+    ) -> tuple[Array, Array]:
+        context, links = self._context, self._context.links
+        stock, catch, stated = links.stock[link], links.catches[link], links.riggings[link].mesh
+        mesh = np.full((1, 1), np.nan)
+        if stated is not None:
+            mesh = stated.values(context.draws).by_period(year)
+        for least in meshes:
+            mesh = mesh + least.strength[:, None] * np.maximum(least.mesh[:, None] - mesh, 0)
+        fish = traits.sizes[stock]
+        encounter = Encounter(year, context.draws, context.cohorts, stock, fish, mesh[:, :, None])
+        kept = np.ones_like(fish.age) if catch.discards is None else catch.discards.kept(encounter)
+        for size in sizes:  # Sparre 2008, A.3.3.2
+            undersized = fish.length <= size.length[:, None, None]
+            kept = kept * (1 - undersized * size.strength[:, None, None])
+        return catch.selectivity.held(encounter), kept
+
+    def _joined(self, curves: list[Array]) -> Array:
+        leading = np.broadcast_shapes(*{curve.shape[:2] for curve in curves})
+        joined = np.zeros((*leading, len(curves), self._context.cohorts.size))
+        for place, curve in enumerate(curves):
+            joined[:, :, place, : curve.shape[2]] = curve
+        return joined

@@ -1,0 +1,73 @@
+"""Sets the gear, catches the fish, and records the catch."""
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.fishing.catch_equation import harvest
+from operating_model.fishing.catchability import Catchability
+from operating_model.fishing.curves import CurveMaker
+from operating_model.fishing.haul import Gear
+from operating_model.interface.recording import Variable
+from operating_model.interface.regulations import Regulations
+from operating_model.step import Step
+from operating_model.stocks.traits import Traits, in_period
+
+LANDINGS = Variable("landings", ("stock", "fleet"), "t", "landings")
+DISCARDS = Variable("discards", ("stock", "fleet"), "t", "discards")
+LANDINGS_BY_PERIOD = Variable(
+    "landings_by_period", ("period", "stock", "fleet"), "t", "landings", "period"
+)
+LANDINGS_BY_AREA = Variable("landings_by_area", ("stock", "fleet", "area"), "t", "landings", "area")
+LANDINGS_NUMBERS = Variable(
+    "landings_numbers", ("stock", "age"), "thousands", "landings at age", "age"
+)
+DISCARDS_NUMBERS = Variable(
+    "discards_numbers", ("stock", "age"), "thousands", "discards at age", "age"
+)
+
+
+class Fishing:
+    """The fishing of every fleet."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._catchability = Catchability(context)
+        self._curve_maker = CurveMaker(context)
+
+    def begin_year(self, year: int, regulations: Regulations, traits: Traits) -> None:
+        self._curves = self._curve_maker.curves(year, regulations, traits)
+
+    def rig(self, step: Step) -> None:
+        curves = self._curves
+        step.gear = Gear(
+            self._context.links,
+            self._catchability.at(step),
+            curves.of_link,
+            curves.stock,
+            in_period(curves.selectivity, step.period),
+            in_period(curves.retention, step.period),
+        )
+
+    def catch(self, step: Step) -> None:
+        step.haul = harvest(step, step.quota.kept)
+        self._record(step)
+
+    def _record(self, step: Step) -> None:
+        context, haul, recorder = self._context, step.haul, self._context.recorder
+        recorder.add(LANDINGS, step.year, haul.landings)
+        recorder.add(DISCARDS, step.year, haul.discards)
+        if recorder.wants(LANDINGS_BY_PERIOD):
+            recorder.year_of(LANDINGS_BY_PERIOD, step.year)[:, step.period] = haul.landings
+        if recorder.wants(LANDINGS_BY_AREA):
+            by_area = np.zeros((*haul.landings.shape, len(context.dimensions.areas)))
+            landed = haul.landed(step.fish.landings_weight).swapaxes(0, 1)
+            np.add.at(
+                np.moveaxis(by_area, 0, 2), (context.links.stock, context.links.fleet), landed
+            )
+            recorder.add(LANDINGS_BY_AREA, step.year, by_area)
+        if recorder.wants(LANDINGS_NUMBERS):
+            for variable, numbers in (
+                (LANDINGS_NUMBERS, haul.landings_numbers),
+                (DISCARDS_NUMBERS, haul.discards_numbers),
+            ):
+                recorder.add(variable, step.year, context.cohorts.on_shared_ages(numbers))

@@ -1,0 +1,1 @@
+"""The vessels, the effort that they plan, and the limits on it."""

@@ -1,0 +1,162 @@
+"""Each fleet's days at sea: as planned, then within capacity, closures and limits on days."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.fleets.closures import Closed, close, fines_per_day, spells
+from operating_model.fleets.day_limits import DayAccount, share_of_rest
+from operating_model.fleets.plan import Limit, Plan
+from operating_model.fleets.stated import StatedEffort
+from operating_model.interface.arrays import Array, divide, expand, stack_rows
+from operating_model.interface.parameters import stack
+from operating_model.interface.recording import Variable
+from operating_model.interface.regulations import Regulations
+from operating_model.interface.restrictions import ClosedGrounds, DayLimit
+from operating_model.step import Step
+
+EFFORT = Variable("effort", ("fleet", "area"), "days", "days at sea")
+EFFORT_SEASON = Variable("effort_season", ("period", "area"), "days", "days at sea of all fleets")
+EFFORT_BY_PERIOD = Variable(
+    "effort_by_period", ("period", "fleet", "area"), "days", "days at sea", "period"
+)
+EFFORT_BY_RIGGING = Variable(
+    "effort_by_rigging", ("fleet", "rigging", "area"), "days", "days at sea", "rigging"
+)
+
+
+def limited_by(stocks: tuple[str, ...]) -> Variable:
+    causes = ("plan", "capacity", "days", "closure", *(f"quota of {stock}" for stock in stocks))
+    return Variable("limited_by", ("fleet",), "1", "what held effort back", flags=causes)
+
+
+class Outlook(NamedTuple):
+    """The year ahead as fleets see it: their stated plan, under this year's closures."""
+
+    days: Array
+    """(replicate, period, fleet)"""
+    patterns: list[Array]
+    forgone: Array
+    """(replicate, fleet): the share of the year's days that `lost` closures take."""
+
+
+class YearOfEffort:
+    """One year's restrictions on effort."""
+
+    def __init__(self, context: Context, stated: StatedEffort, year: int, rules: Regulations):
+        self._stated, self._year = stated, year
+        self._periods = periods = context.dimensions.periods
+        closures = rules.provisions_of(ClosedGrounds)
+        self.fined = [closure for closure in closures if closure.fine is not None]
+        infringement = stack([f.compliance.infringement for f in context.fleets], context.draws)
+        bans = [closure for closure in closures if closure.fine is None]
+        self.spells = spells(bans, periods, 1 - infringement.at(year))
+        limits = rules.provisions_of(DayLimit)
+        self.day_accounts = [DayAccount(limit, *self.outlook[:2]) for limit in limits]
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        days, patterns, forgone, planned = [], [], [], []
+        for period in range(self._periods):
+            stated = self._stated.days(self._year, period)
+            closed = Closed(self._stated.pattern(self._year, period), np.ones(1), np.zeros(1))
+            if self.spells[period]:
+                closed = close(closed.pattern, self.spells[period])
+            planned.append(stated)
+            days.append(stated * closed.remaining)
+            forgone.append(stated * closed.forgone)
+            patterns.append(closed.pattern)
+        return Outlook(stack_rows(days), patterns, divide(sum(forgone), sum(planned)))
+
+    def pace(self, step: Step) -> Array:
+        """(replicate, period, fleet): each period's share of the plan that is then left."""
+        days = self.outlook.days
+        for account in self.day_accounts:
+            days = days - account.expected_cut(step)
+        return share_of_rest(np.where(days > 1e-9, days, 0))
+
+
+class Effort:
+    """The effort of every fleet."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._stated = StatedEffort(context)
+        self._max_days = stack([fleet.max_days for fleet in context.fleets], context.draws)
+        self._limited_by = limited_by(context.dimensions.stocks)
+
+    def begin_year(self, year: int, regulations: Regulations) -> None:
+        self.year = YearOfEffort(self._context, self._stated, year, regulations)
+        shape = (self._context.replicates, len(self._context.fleets))
+        self._held_back = np.zeros((*shape, len(self._limited_by.flags)))
+
+    def plan(self, step: Step) -> None:
+        """Start from the stated effort, in step with the size of each fleet."""
+        year, period, context = step.year, step.period, self._context
+        capacity = step.vessels * self._max_days.at(year, period) / context.dimensions.periods
+        days = expand(self._stated.days(year, period) * step.fleet_size, context.replicates)
+        step.plan = Plan(
+            days=days,
+            capacity=capacity,
+            areas=self._stated.areas(year, period),
+            riggings=self._stated.riggings(year, period),
+            ceiling=capacity,
+            ceiling_cause=np.full((1, 1), Limit.CAPACITY),
+            cause=np.full(days.shape, Limit.PLAN),
+        )
+
+    def restrict(self, step: Step) -> None:
+        """Obey, in order, managed effort, capacity, closures and limits on days."""
+        plan, factor = step.plan, step.regulations.effort_factor
+        plan.pattern = plan.areas[:, :, None] * plan.riggings
+        self._wanted = plan.days
+        managed = np.isfinite(factor)
+        if managed.any():
+            allowed = np.where(managed, factor, 1) * plan.days
+            plan.days = np.maximum(plan.days, allowed)
+            plan.cause = np.where(managed, Limit.DAYS, plan.cause)
+            plan.cap(np.where(managed, allowed, np.inf), Limit.DAYS)
+        plan.cut(plan.ceiling, plan.ceiling_cause)
+        if self.year.spells[step.period]:
+            closed = close(plan.pattern, self.year.spells[step.period])
+            plan.pattern = closed.pattern
+            plan.cut(plan.days * closed.remaining, Limit.CLOSURE)
+            plan.cap(plan.ceiling * closed.remaining, Limit.CLOSURE)
+        for account in self.year.day_accounts:
+            account.apply(step)
+
+    def count(self, step: Step) -> None:
+        """Record the days that were fished, charge any fines, and note what held fleets back."""
+        for account in self.year.day_accounts:
+            account.count(step)
+        if self.year.fined:
+            rate = fines_per_day(self.year.fined, step.period, self._context.dimensions.periods)
+            fined = np.einsum("...fga,...fga->...f", step.plan.pattern, rate)
+            step.charges["fines"] = step.plan.days * fined
+        causes = np.broadcast_to(step.plan.cause, self._wanted.shape).ravel()
+        self._held_back.reshape(causes.size, -1)[np.arange(causes.size), causes] += (
+            self._wanted.ravel()
+        )
+        self._record(step)
+
+    def _record(self, step: Step) -> None:
+        recorder, dimensions = self._context.recorder, self._context.dimensions
+        year, period, effort = step.year, step.period, step.haul.effort
+        recorder.add(EFFORT, year, effort)
+        if dimensions.periods > 1:
+            recorder.year_of(EFFORT_SEASON, year)[:, period] = np.einsum("rfa->ra", effort)
+        if recorder.wants(EFFORT_BY_PERIOD):
+            recorder.year_of(EFFORT_BY_PERIOD, year)[:, period] = effort
+        if recorder.wants(EFFORT_BY_RIGGING):
+            names = dimensions.labels("rigging")
+            named = np.zeros((*dimensions.cells[:2], len(names)))
+            for row, fleet in zip(named, dimensions.fleet_labels, strict=True):
+                row[range(len(fleet.riggings)), [names.index(name) for name in fleet.riggings]] = 1
+            days = step.plan.days[:, :, None, None] * step.plan.pattern
+            recorder.add(EFFORT_BY_RIGGING, year, np.einsum("rfga,fgn->rfna", days, named))
+        if period == dimensions.periods - 1:
+            # The plan is named only if nothing else held the fleet back in any period.
+            self._held_back[:, :, Limit.PLAN] = 0
+            recorder.record(self._limited_by, year, self._held_back.argmax(axis=2))

@@ -1,0 +1,60 @@
+"""How many days each fleet means to fish in a period, where, and what holds it back."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from operating_model.interface.arrays import Array, Index
+
+_NEGLIGIBLE = 1 - 1e-12
+
+
+class Limit(IntEnum):
+    """What holds a fleet back. The quota of the stock at place s has the code `QUOTA` + s."""
+
+    PLAN = 0
+    CAPACITY = 1
+    DAYS = 2
+    CLOSURE = 3
+    QUOTA = 4
+
+
+@dataclass
+class Plan:
+    """Every fleet's effort in one period, as (replicate, fleet) unless stated.
+
+    Behaviours amend `days`, `areas` and `riggings`. Those give `pattern`, which the closures and
+    the limits on days then amend.
+    """
+
+    days: Array
+    capacity: Array
+    """The days that the vessels could fish."""
+    areas: Array
+    """(replicate, fleet, area): the share of the days in each area."""
+    riggings: Array
+    """(replicate, fleet, rigging, area): each rigging's share of the days in an area."""
+    ceiling: Array
+    """The most days that a fleet will fish in order to take its quota."""
+    ceiling_cause: Index
+    cause: Index
+    """What has held `days` back."""
+    pattern: Array = field(init=False)
+    """(replicate, fleet, rigging, area): the share of the days for each rigging and area."""
+    outside_days: Array | None = None
+    """Days fished outside the modelled sea, which are not among `days`."""
+    outside_revenue: Array | None = None
+
+    def cut(self, days: Array, cause: ArrayLike) -> None:
+        """Lower the days, and note why."""
+        self.cause = np.where(days < self.days * _NEGLIGIBLE, cause, self.cause)
+        self.days = np.minimum(self.days, days)
+
+    def cap(self, ceiling: Array, cause: ArrayLike) -> None:
+        """Lower the ceiling, and the days too where they are above it."""
+        lower = ceiling < self.ceiling * _NEGLIGIBLE
+        self.ceiling_cause = np.where(lower, cause, self.ceiling_cause)
+        self.ceiling = np.minimum(self.ceiling, ceiling)
+        self.cut(self.ceiling, self.ceiling_cause)

@@ -1,0 +1,115 @@
+"""What management decides for one year. The operating model obeys nothing else."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.dimensions import Dimensions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provision:
+    """One clause of the regulations, such as a closure or a tax.
+
+    Every array of floats in a provision has the replicate first, with length one if all agree,
+    and is neither negative nor NaN. Masks have no replicate axis.
+    """
+
+    strength: Array = field(default_factory=lambda: np.ones(1))
+    """(replicate,): 1 where it is in force, 0 where it is not, and between while phased in."""
+
+
+@dataclass(frozen=True)
+class LandingObligation(Provision):
+    """A stock's quotas count all of its catch, discards as well as landings."""
+
+    stock: str
+
+
+Kind = TypeVar("Kind", bound=Provision)
+
+
+@dataclass(frozen=True)
+class Regulations:
+    """The regulations for one year, in every replicate. Methods return an amended copy."""
+
+    dimensions: Dimensions
+    tac: Array
+    """(replicate, stock): total allowable catch in tonnes. Infinite where there is none."""
+    shares: Array
+    """(replicate, stock, fleet): each fleet's share of the TAC. Where a stock's shares are all
+    zero, they follow the landings that the fleets plan for the first year."""
+    target_f: Array
+    """(replicate, stock): the mean F that the advice aims at. Infinite where there is none."""
+    effort_factor: Array
+    """(replicate, fleet): multiplies the days that a fleet plans, and then caps them there.
+    Infinite where effort is not managed."""
+    provisions: tuple[Provision, ...] = ()
+
+    @classmethod
+    def unregulated(cls, dimensions: Dimensions, replicates: int) -> Self:
+        """Regulations that forbid nothing."""
+        stocks, fleets = len(dimensions.stocks), len(dimensions.fleets)
+        return cls(
+            dimensions,
+            tac=np.full((replicates, stocks), np.inf),
+            shares=np.zeros((replicates, stocks, fleets)),
+            target_f=np.full((replicates, stocks), np.inf),
+            effort_factor=np.full((replicates, fleets), np.inf),
+        )
+
+    def tac_of(self, stock: str) -> Array:
+        """(replicate,): a stock's TAC in tonnes. Infinite where there is none."""
+        return self.tac[:, self.dimensions.stocks.index(stock)]
+
+    def target_f_of(self, stock: str) -> Array:
+        """(replicate,): the mean F advised for a stock. Infinite where there is none."""
+        return self.target_f[:, self.dimensions.stocks.index(stock)]
+
+    def counts_discards(self, stock: str) -> Mask:
+        """(replicate,): whether a stock's TAC is on its catch, rather than on its landings."""
+        counts = np.zeros(1, dtype=bool)
+        for obligation in self.provisions_of(LandingObligation):
+            if obligation.stock == stock:
+                counts = counts | (obligation.strength > 0)
+        return counts
+
+    def with_tac(self, stock: str, tonnes: ArrayLike) -> Self:
+        """Set a stock's TAC: one number, or one for each replicate."""
+        return replace(self, tac=self._amended(self.tac, stock, tonnes, "a TAC"))
+
+    def with_target_f(self, stock: str, fbar: ArrayLike) -> Self:
+        """Record the mean F that is advised for a stock, for later rules to use."""
+        return replace(self, target_f=self._amended(self.target_f, stock, fbar, "a target F"))
+
+    def with_shares(self, stock: str, shares: ArrayLike) -> Self:
+        """Set the fleets' shares of a stock's TAC, as (fleet,) or (replicate, fleet)."""
+        return replace(self, shares=self._amended(self.shares, stock, shares, "shares"))
+
+    def with_effort_factor(self, factor: ArrayLike) -> Self:
+        """Set the factor on planned days, as a number, (fleet,) or (replicate, fleet)."""
+        return replace(self, effort_factor=_fitted(factor, self.effort_factor.shape, "a factor"))
+
+    def with_provision(self, provision: Provision) -> Self:
+        return replace(self, provisions=(*self.provisions, provision))
+
+    def provisions_of(self, kind: type[Kind]) -> list[Kind]:
+        """The provisions of one kind that are in force in any replicate, in the rules' order."""
+        return [p for p in self.provisions if isinstance(p, kind) and p.strength.any()]
+
+    def _amended(self, table: Array, stock: str, values: ArrayLike, what: str) -> Array:
+        column = self.dimensions.stocks.index(stock)
+        table = table.copy()
+        table[:, column] = _fitted(values, table[:, column].shape, what)
+        return table
+
+
+def _fitted(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
+    values = np.asarray(values, dtype=float)
+    try:
+        return np.broadcast_to(values, shape).copy()
+    except ValueError:
+        raise ValueError(f"{what} has the shape {values.shape}, but needs {shape}") from None

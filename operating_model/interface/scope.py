@@ -1,0 +1,85 @@
+"""What settings are checked against while a scenario is read, and how they are refused."""
+
+import difflib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from operating_model.interface.dimensions import Dimensions
+
+Key = str | int
+
+
+class SettingError(ValueError):
+    """A setting that cannot be obeyed. `keys` lead from the checked object to the fault."""
+
+    def __init__(self, message: str, *keys: Key) -> None:
+        super().__init__(message)
+        self.keys = keys
+
+
+@contextmanager
+def under(*keys: Key) -> Iterator[None]:
+    """Place any refusal raised in the block beneath these keys."""
+    try:
+        yield
+    except SettingError as error:
+        error.keys = (*keys, *error.keys)
+        raise
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """Say that there is no such thing, and what the user may have meant."""
+    options = {str(option).casefold(): str(option) for option in known}
+    close = difflib.get_close_matches(str(name).casefold(), options, n=1)
+    if close:
+        return f'there is no {kind} "{name}". Did you mean "{options[close[0]]}"?'
+    if not options:
+        return f'there is no {kind} "{name}", nor any other. Define it first.'
+    return f'there is no {kind} "{name}". Choose from: {", ".join(options.values())}.'
+
+
+@dataclass(frozen=True)
+class Table:
+    """The cells of a CSV file or a sheet: numbers as floats, text trimmed, blanks as None."""
+
+    name: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[float | str | None, ...], ...]
+    lines: Sequence[int]
+    """The line of the file that each row came from."""
+
+
+@dataclass
+class Scope:
+    """The scenario being read."""
+
+    dimensions: Dimensions
+    read_table: Callable[[str, str | None], Table] | None = None
+    """Gives the table for a file name and a sheet."""
+    stock: str | None = None
+    """The stock named last. Ages in a parameter are this stock's."""
+
+
+_scope: ContextVar[Scope] = ContextVar("scope")
+
+
+def current_scope() -> Scope:
+    """The scope of the scenario being read."""
+    try:
+        return _scope.get()
+    except LookupError:
+        raise RuntimeError(
+            "Settings are checked against a scenario: give them to mse.load."
+        ) from None
+
+
+@contextmanager
+def reading(scope: Scope) -> Iterator[Scope]:
+    """Check the settings that are built in the block against a scope."""
+    token = _scope.set(scope)
+    try:
+        yield scope
+    finally:
+        _scope.reset(token)

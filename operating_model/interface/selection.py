@@ -1,0 +1,123 @@
+"""How a rule says which fleets, riggings and areas it applies to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.scope import SettingError, current_scope, unknown
+from operating_model.interface.settings import (
+    AreaName,
+    CountryName,
+    FleetName,
+    GearName,
+    OneOrMore,
+    RiggingName,
+    Settings,
+    SizeName,
+)
+
+
+@dataclass(frozen=True)
+class Register:
+    """What is on public record about the fleets, and so known to management."""
+
+    dimensions: Dimensions
+    characteristics: Mapping[str, Array]
+    """(fleet,) for one vessel, such as its engine power. NaN where a fleet states none."""
+    mesh: Array
+    """(fleet, rigging) in mm, in the first year. NaN where a rigging has none."""
+    catches: Mask
+    """(stock, fleet): whether any of the fleet's riggings takes the stock."""
+
+
+class Between(Settings):
+    """Limits on a quantity. A value at `at_least` is inside them, and one at `below` is not."""
+
+    at_least: float = 0.0
+    below: float | None = None
+
+    def check(self) -> None:
+        if not self.model_fields_set:
+            raise SettingError("needs `at_least`, `below` or both.")
+        if self.below is not None and self.below <= self.at_least:
+            raise SettingError("must be above `at_least`.", "below")
+
+    def holds(self, values: Array) -> Mask:
+        return (values >= self.at_least) & (values < (self.below or np.inf))
+
+
+class FleetSelection(Settings):
+    """Settings that pick fleets. A fleet must meet all that are given."""
+
+    fleets: Annotated[list[FleetName], OneOrMore] | None = None
+    """The fleets that it applies to; by default all."""
+    countries: Annotated[list[CountryName], OneOrMore] | None = None
+    """Only fleets of these countries."""
+    gears: Annotated[list[GearName], OneOrMore] | None = None
+    """Only fleets with these gears."""
+    sizes: Annotated[list[SizeName], OneOrMore] | None = None
+    """Only fleets of these vessel sizes."""
+    characteristics: dict[str, Between] = {}
+    """Only fleets whose vessels are within limits, as in `{engine_power: {at_least: 221}}`."""
+
+    def check(self) -> None:
+        super().check()
+        dimensions = current_scope().dimensions
+        if dimensions.fleet_labels and not self._labelled(dimensions).any():
+            raise SettingError("applies to no fleet: none has all of the labels given.")
+
+    def _labelled(self, dimensions: Dimensions) -> Mask:
+        wanted = {"name": self.fleets, "country": self.countries}
+        wanted |= {"gear": self.gears, "size": self.sizes}
+        chosen = [
+            all(names is None or getattr(fleet, label) in names for label, names in wanted.items())
+            for fleet in dimensions.fleet_labels
+        ]
+        return np.array(chosen, dtype=bool)
+
+    def fleet_mask(self, register: Register) -> Mask:
+        """(fleet,): which fleets are picked."""
+        chosen = self._labelled(register.dimensions)
+        for name, limits in self.characteristics.items():
+            if name not in register.characteristics:
+                message = unknown("vessel characteristic", name, register.characteristics)
+                raise SettingError(message, "characteristics", name)
+            chosen &= limits.holds(register.characteristics[name])
+        return chosen
+
+    def check_selection(self, register: Register) -> None:
+        """Refuse a selection that picks nothing."""
+        if not self.fleet_mask(register).any():
+            raise SettingError("applies to no fleet. Widen the limits.", "characteristics")
+
+
+class CellSelection(FleetSelection):
+    """Settings that pick fleets, their riggings and areas."""
+
+    areas: Annotated[list[AreaName], OneOrMore] | None = None
+    """The areas that it applies to; by default all."""
+    riggings: Annotated[list[RiggingName], OneOrMore] | None = None
+    """Only these riggings."""
+    mesh: Between | None = None
+    """Only riggings whose own mesh in the first year is within limits, as in `{below: 120}`."""
+
+    def cell_mask(self, register: Register) -> Mask:
+        """(fleet, rigging, area): which ways of fishing are picked."""
+        dimensions = register.dimensions
+        riggings = np.zeros(dimensions.cells[:2], dtype=bool)
+        for row, fleet in zip(riggings, dimensions.fleet_labels, strict=True):
+            named = [self.riggings is None or name in self.riggings for name in fleet.riggings]
+            row[: len(named)] = named
+        if self.mesh is not None:
+            riggings &= self.mesh.holds(register.mesh)
+        riggings &= self.fleet_mask(register)[:, None]
+        return riggings[:, :, None] & dimensions.mask("area", self.areas)
+
+    def check_selection(self, register: Register) -> None:
+        super().check_selection(register)
+        if not self.cell_mask(register).any():
+            raise SettingError("applies to no rigging. Widen `riggings` or `mesh`.")

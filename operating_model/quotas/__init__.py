@@ -1,0 +1,1 @@
+"""How fleets hold, use and overrun their quotas."""

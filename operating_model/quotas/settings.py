@@ -1,0 +1,40 @@
+"""The settings of how a fleet complies."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from operating_model.interface.parameters import Amount, Fraction, Parameter
+from operating_model.interface.settings import Settings
+
+
+class Compliance(Settings):
+    """How a fleet meets quotas and closures."""
+
+    response: Literal["adjust_effort", "stop_when_taken", "discard", "hide"] = "adjust_effort"
+    """Under a quota: spread effort to take it over the year, fish as planned until it is gone,
+    go on and discard, or go on and not report."""
+    stop_at: Literal["first", "last"] | Annotated[int, Field(ge=1)] = "first"
+    """Which of its quotas the fleet stops at when they run out: the first, the last or the n-th."""
+    over_quota: Literal["discard", "hide", "land"] = "discard"
+    """What it does with the fish of quotas that ran out before it stopped."""
+    bias: Amount = Parameter(1)
+    """What the fleet takes to be its quota, as a multiple of the real one."""
+    sigma: Amount = Parameter(0)
+    """The standard deviation of the logarithm of a yearly error in that, for each stock."""
+    infringement: Fraction = Parameter(0)
+    """The share of the fleet's effort that ignores closures."""
+
+    @property
+    def fishes_on(self) -> bool:
+        return self.response in ("discard", "hide")
+
+    def check(self) -> None:
+        if self.fishes_on:
+            self.refuse_unused("on a fleet that never stops", "stop_at", "over_quota")
+        elif self.stop_at in ("first", 1):
+            self.refuse_unused("on a fleet that stops at its first quota", "over_quota")
+
+
+class FleetCompliance(Settings):
+    compliance: Compliance = Field(default_factory=dict)  # type: ignore[assignment]

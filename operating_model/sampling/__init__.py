@@ -1,0 +1,1 @@
+"""What is observed of the true world, and how it is distorted."""

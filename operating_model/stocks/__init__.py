@@ -1,0 +1,1 @@
+"""The fish: growth, maturity, recruitment, death and migration."""

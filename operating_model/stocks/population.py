@@ -1,0 +1,227 @@
+"""The numbers of fish, from one New Year to the next (Sparre 2008, A.6)."""
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.compiled import frozen
+from operating_model.interface.recording import Variable
+from operating_model.step import Step
+from operating_model.stocks.growth import Biology
+from operating_model.stocks.migration import Migration
+from operating_model.stocks.recruitment import Recruitment
+from operating_model.stocks.tallies import biomass_and_spawners, count_escapes
+from operating_model.stocks.traits import Fish, StockYear, Traits, in_period
+
+SSB = Variable("ssb", ("stock",), "t", "spawning stock biomass")
+SSB_REPRODUCTIVE = Variable("ssb_reproductive", ("stock",), "t", "SSB that drives recruitment")
+BIOMASS = Variable("biomass", ("stock",), "t", "stock biomass on 1 January")
+RECRUITS = Variable("recruits", ("stock",), "thousands", "recruits")
+FBAR = Variable("fbar", ("stock",), "1/year", "mean fishing mortality")
+NUMBERS = Variable("numbers", ("stock", "age"), "thousands", "numbers on 1 January", "age")
+FISHING_MORTALITY = Variable(
+    "fishing_mortality", ("stock", "age"), "1/year", "fishing mortality at age", "age"
+)
+BIOMASS_BY_AREA = Variable(
+    "biomass_by_area", ("stock", "area"), "t", "stock biomass on 1 January", "area"
+)
+BIOMASS_BY_PERIOD = Variable(
+    "biomass_by_period", ("period", "stock", "area"), "t", "mean stock biomass", "period"
+)
+
+_ROUNDING = 1e-13  # A smaller F is only the rounding of survivors against the unfished.
+_FEWEST_SURVIVORS = 1e-300
+
+
+def spawning_biomass(
+    numbers: Array, weight: Array, maturity: Array, mortality_before: Array | None = None
+) -> Array:
+    """Tonnes of mature fish, summed over the last axis, after any mortality before spawning."""
+    per_fish = weight * maturity
+    if mortality_before is not None:
+        per_fish = per_fish * np.exp(-mortality_before)
+    return np.einsum("...c,...c->...", numbers, per_fish)
+
+
+class Population:
+    """Every stock's numbers, as (replicate, stock, area, cohort) in thousands."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._cohorts = cohorts = context.cohorts
+        self._biology = Biology(context)
+        self._migration = Migration(context)
+        self._recruitment = [Recruitment(context, s) for s in range(len(context.stocks))]
+        shape = (context.replicates, len(context.stocks), len(context.dimensions.areas))
+        self.numbers = np.zeros((*shape, cohorts.size))
+        self._last_biomass = np.zeros(shape)
+        self._recruits = np.zeros(shape)
+        self._escaped = np.ones((*shape[:2], cohorts.age_counts.max()))
+        self._last_fishing_mortality = np.zeros_like(self._escaped)
+        self._place_initial_numbers()
+        self.habitat: Mask = frozen(self._migration.reach(self._starting_areas()))
+
+    def _place_initial_numbers(self) -> None:
+        """The first age waits to arrive as recruits. Older fish are split as recruits are."""
+        context, year = self._context, self._context.dimensions.years.start
+        for index, stock in enumerate(context.stocks):
+            by_age = stock.initial_numbers.at(context.draws, year)
+            self._recruits[:, index] = by_age[:, 0]
+            for place, (age, birth) in enumerate(self._cohorts.by_stock[index]):
+                if age > stock.ages.first:
+                    numbers = by_age[:, age - stock.ages.first]
+                    if birth is not None:
+                        numbers = numbers * self._recruitment[index].arriving(year, birth)[:, None]
+                    self.numbers[:, index, :, place] = numbers
+
+    def _starting_areas(self) -> Mask:
+        starts = np.ones(self._recruits.shape[1:], dtype=bool)
+        for row, stock in zip(starts, self._context.stocks, strict=True):
+            recruitment = stock.recruitment
+            sources = [stock.initial_numbers, recruitment.areas]
+            sources += [recruitment.inflow.areas] if recruitment.inflow else []
+            given = [source for source in sources if source is not None]
+            if recruitment.areas is not None and not any(source.is_random for source in given):
+                row[:] = False
+                for source in given:
+                    values = source.central()
+                    row |= values.reshape(-1, values.shape[-1]).any(axis=0)
+        return starts
+
+    def begin_year(self, year: int) -> Traits:
+        self._traits = self._biology.traits(year)
+        self._escaped.fill(1)
+        return self._traits
+
+    def recruit(self, step: Step) -> None:
+        """Let the period's recruits in, and describe the fish that fleets will meet."""
+        year, period, traits = step.year, step.period, self._traits
+        for index, recruitment in enumerate(self._recruitment):
+            births = recruitment.birth_periods
+            if period == births[0] and year > self._context.dimensions.years.start:
+                if self._context.stocks[index].lag == 0:
+                    recruitment.settle_ssb(year, self._ssb_before_recruits(index, year))
+                self._recruits[:, index] = recruitment.recruits(year)
+            if period in births:
+                split = self._cohorts.by_stock[index][0].birth_period is not None
+                arrivals = self._recruits[:, index] * recruitment.arriving(year, period)[:, None]
+                self.numbers[:, index, :, births.index(period) if split else 0] += arrivals
+        if period == 0:
+            self._new_year = self.numbers
+        step.fish = Fish(
+            numbers=self.numbers,
+            natural_mortality=in_period(traits.natural_mortality, period),
+            habitat=self.habitat,
+            length=in_period(traits.length, period),
+            weight=in_period(traits.weight, period),
+            landings_weight=in_period(traits.landings_weight, period),
+            discards_weight=in_period(traits.discards_weight, period),
+            maturity=in_period(traits.maturity, period),
+            last_biomass=self._last_biomass,
+        )
+
+    def _ssb_before_recruits(self, index: int, year: int) -> Array:
+        """The SSB that a stock without a lag recruits from. This year's F is not yet known."""
+        first_period = self._recruitment[index].birth_periods[0] == 0
+        numbers = self.numbers if first_period else self._new_year
+        return self._stock_year(index, year, numbers, self._last_fishing_mortality).ssb
+
+    def die(self, step: Step) -> None:
+        """Keep the survivors of the period, and count its spawners and its fishing mortality."""
+        fish, haul = step.fish, step.haul
+        count_escapes(
+            self._escaped,
+            frozen(fish.numbers),
+            frozen(haul.survivors),
+            frozen(in_period(self._traits.natural_survival, step.period)),
+            frozen(haul.fishing_mortality),
+            self._cohorts.age_index,
+            self._cohorts.counts,
+            self.habitat,
+        )
+        self._last_biomass, spawners = biomass_and_spawners(
+            frozen(haul.mean_numbers), frozen(fish.weight), frozen(fish.maturity), self.habitat
+        )
+        for index, recruitment in enumerate(self._recruitment):
+            recruitment.count_spawners(step.year, step.period, spawners[:, index])
+        self.numbers = haul.survivors
+        recorder = self._context.recorder
+        if recorder.wants(BIOMASS_BY_PERIOD):
+            recorder.year_of(BIOMASS_BY_PERIOD, step.year)[:, step.period] = self._last_biomass
+
+    def migrate(self, step: Step) -> None:
+        self._migration.move(self.numbers, step.year, step.period)
+
+    def end_year(self, year: int) -> list[StockYear]:
+        """Sum up the year, and make every fish a year older."""
+        mortality = -np.log(np.maximum(self._escaped, _FEWEST_SURVIVORS))
+        mortality[mortality < _ROUNDING] = 0
+        self._last_fishing_mortality = mortality
+        years = [
+            self._stock_year(index, year, self._new_year, mortality)
+            for index in range(len(self._recruitment))
+        ]
+        self._record(year, years)
+        older = np.zeros_like(self.numbers)
+        for index, successors in enumerate(self._cohorts.successors):
+            for cohort, successor in enumerate(successors):
+                older[:, index, :, successor] += self.numbers[:, index, :, cohort]
+        self.numbers = older
+        return years
+
+    def _stock_year(self, index: int, year: int, by_area: Array, mortality: Array) -> StockYear:
+        context, cohorts, traits = self._context, self._cohorts, self._traits
+        stock, count = context.stocks[index], cohorts.counts[index]
+        by_area = by_area[:, index, :, :count]
+        by_cohort = np.einsum("rac->rc", by_area)
+        weight = traits.new_year_weight[:, index, :count]
+        maturity = traits.new_year_maturity[:, index, :count]
+        fishing = mortality[:, index, : cohorts.age_counts[index]]
+        natural = self._natural_mortality(index, by_area)
+        f_before = stock.f_before_spawning.at(context.draws, year)
+        m_before = stock.m_before_spawning.at(context.draws, year)
+        before = None
+        if f_before.any() or m_before.any():
+            before = cohorts.spread(index, f_before * fishing + m_before * natural)
+        ssb = spawning_biomass(by_cohort, weight, maturity, before)
+        numbers = cohorts.total(index, by_cohort)
+        if count > cohorts.age_counts[index]:
+            maturity = self._mean_at_age(index, maturity, by_cohort * weight)
+            weight = self._mean_at_age(index, weight, by_cohort)
+        recruits = np.einsum("ra->r", self._recruits[:, index])
+        numbers[:, 0] = recruits if numbers.shape[1] > 1 else np.maximum(recruits, numbers[:, 0])
+        return StockYear(numbers, fishing, natural, weight, maturity, f_before, m_before, ssb)
+
+    def _mean_at_age(self, index: int, values: Array, weights: Array) -> Array:
+        """(replicate, age): a weighted mean over birth periods, or the plain one if all are 0."""
+        total = self._cohorts.total
+        plain = total(index, values) / total(index, np.ones_like(values))
+        return divide(total(index, values * weights), total(index, weights), plain)
+
+    def _natural_mortality(self, index: int, by_area: Array) -> Array:
+        """(replicate, age) for the year, weighted by where the fish are on 1 January."""
+        by_period = self._traits.natural_mortality[:, :, index, :, : by_area.shape[-1]]
+        yearly = by_period.mean(axis=1) * self._context.dimensions.periods
+        mean = yearly[:, 0]
+        if (yearly != yearly[:, :1]).any():
+            mean = divide((yearly * by_area).sum(1), by_area.sum(1), yearly.mean(1))
+        return self._mean_at_age(index, mean, np.ones_like(mean))
+
+    def _record(self, year: int, stocks: list[StockYear]) -> None:
+        recorder, fishery = self._context.recorder, self._context.fishery
+        youngest = min(stock.ages.first for stock in self._context.stocks)
+        biomass = np.einsum("...sac,...sc->...sa", self._new_year, self._traits.new_year_weight)
+        recorder.record(BIOMASS, year, np.einsum("rsa->rs", biomass))
+        recorder.record(RECRUITS, year, np.einsum("rsa->rs", self._recruits))
+        if recorder.wants(BIOMASS_BY_AREA):
+            recorder.record(BIOMASS_BY_AREA, year, biomass)
+        for index, (facts, stock) in enumerate(zip(fishery.facts.values(), stocks, strict=True)):
+            fbar = np.einsum("ra->r", stock.fishing_mortality[:, facts.fbar_columns])
+            reproductive = self._recruitment[index].settle_ssb(year, stock.ssb)
+            recorder.year_of(SSB, year)[:, index] = stock.ssb
+            recorder.year_of(SSB_REPRODUCTIVE, year)[:, index] = reproductive
+            recorder.year_of(FBAR, year)[:, index] = fbar / len(facts.fbar_ages)
+            if recorder.wants(NUMBERS):
+                ages = slice(facts.ages.start - youngest, facts.ages.stop - youngest)
+                recorder.year_of(NUMBERS, year)[:, index, ages] = stock.numbers
+                recorder.year_of(FISHING_MORTALITY, year)[:, index, ages] = stock.fishing_mortality

@@ -1,0 +1,209 @@
+"""The settings of a stock's biology."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PlainValidator
+
+from operating_model.interface.observations import ReferencePoints
+from operating_model.interface.parameters import Amount, Number, Over, Parameter, Positive
+from operating_model.interface.scope import SettingError, current_scope
+from operating_model.interface.settings import (
+    Age,
+    AgeSpan,
+    AreaName,
+    OneOrMore,
+    Period,
+    Settings,
+    Span,
+)
+from operating_model.stocks.cohorts import LAST_SPLIT_AGE, Cohort
+from operating_model.stocks.curves import PeriodShares, RecruitmentModel, Success
+
+Weight = Annotated[Parameter, Over("age", "period")]
+ShareAtAge = Annotated[Parameter, Over("age", maximum=1)]
+
+
+class Ages(Span):
+    """A stock's ages. The last is a plus group."""
+
+    first: Annotated[int, Field(ge=0, le=200)]
+    last: Annotated[int, Field(ge=0, le=200)]
+
+
+class Growth(Settings):
+    """Length at age by von Bertalanffy's curve (Sparre 2008, A.2.1.1)."""
+
+    linf: Positive
+    """The length that old fish approach, in cm."""
+    k: Positive
+    """The rate of approach, per year."""
+    t0: Number = Parameter(0)
+    """The age at which length would be zero."""
+    sd: Amount = Parameter(0)
+    """The standard deviation of a yearly normal factor on `k`. Fish never shrink."""
+
+
+class LengthWeight(Settings):
+    """Weight in kg as a x length ^ b (Sparre 2008, A.2.2.1)."""
+
+    a: Annotated[Parameter, Over("period", positive=True)]
+    """The condition factor. A list gives its seasons."""
+    b: Positive = Parameter(3)
+    sd: Amount = Parameter(0)
+    """The standard deviation of a yearly normal factor. Its mean with growth's multiplies `a`."""
+
+
+class MaturityByLength(Settings):
+    """A logistic curve of length (Sparre 2008, A.2.3.1)."""
+
+    l50: Positive
+    """The length at which half are mature."""
+    l75: Positive
+    """The length at which three quarters are mature."""
+
+    def check(self) -> None:
+        if (self.l75.central() <= self.l50.central()).any():
+            raise SettingError("must be above `l50`.", "l75")
+
+
+def _maturity(written: Any) -> MaturityByLength | Parameter:
+    if isinstance(written, Mapping) and written.keys() & {"l50", "l75"}:
+        return MaturityByLength.model_validate(written)
+    return Over("age", maximum=1).read(written)
+
+
+class Spawning(Settings):
+    """Makes recruitment depend on the SSB of the reproductive volume (Sparre 2008, A.6.6.2)."""
+
+    periods: PeriodShares | None = None
+    """The share of the year's eggs laid in each period; by default even."""
+    success: Success = Parameter(1)
+    """How much a tonne of spawners counts in each area, from 0 to 1."""
+
+
+class Flow(Settings):
+    """Fish that move from one area to another at the end of a period."""
+
+    origin: AreaName = Field(alias="from")
+    destination: AreaName = Field(alias="to")
+    fraction: Annotated[Parameter, Over("age", "period", maximum=1)]
+    """The share of the fish in the first area that move."""
+    periods: Annotated[list[Period], OneOrMore] | None = None
+    """By default every period."""
+    ages: Annotated[list[Age], OneOrMore] | None = None
+    """By default every age."""
+
+    def check(self) -> None:
+        if self.origin == self.destination:
+            raise SettingError("is where the fish come from. Those that stay need no flow.", "to")
+
+    def applies(self, ages: range, periods: int) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        """(period, age): when and to which fish."""
+        return np.outer(
+            np.isin(np.arange(1, periods + 1), self.periods or range(1, periods + 1)),
+            np.isin(ages, self.ages or ages),
+        )
+
+
+class StockBiology(Settings):
+    ages: Ages
+    initial_numbers: Annotated[Parameter, Over("age", "area", amounts="area", yearly=False)]
+    """Thousands on 1 January of the first year. The first age holds that year's recruits."""
+    weight: Weight | None = None
+    """Weight at age in kg. Without it, weight follows from `growth` and `length_weight`."""
+    landings_weight: Weight | None = None
+    """Weight at age in the landings; by default as in the stock."""
+    discards_weight: Weight | None = None
+    """Weight at age in the discards; by default as in the landings."""
+    growth: Growth | None = None
+    length_weight: LengthWeight | None = None
+    """Gives weights from `growth`, or else lengths from `weight`."""
+    maturity: Annotated[
+        MaturityByLength | Parameter,
+        PlainValidator(_maturity, json_schema_input_type=MaturityByLength | ShareAtAge),
+    ]
+    """The share that is mature at each age, or `{l50: ..., l75: ...}` by length."""
+    natural_mortality: Annotated[Parameter, Over("age", "period", "area")]
+    """Per year."""
+    f_before_spawning: ShareAtAge = Parameter(0)
+    """The share of the year's fishing mortality that comes before `ssb` is counted."""
+    m_before_spawning: ShareAtAge = Parameter(0)
+    """The share of the year's natural mortality that comes before `ssb` is counted."""
+    recruitment: RecruitmentModel
+    spawning: Spawning | None = None
+    migration: list[Flow] = []
+    fbar_ages: AgeSpan | None = None
+    """The ages that mean F is taken over; by default all."""
+    reference_points: ReferencePoints = Field(default_factory=dict)  # type: ignore[assignment]
+
+    @property
+    def has_lengths(self) -> bool:
+        return self.growth is not None or self.length_weight is not None
+
+    @property
+    def lag(self) -> int:
+        return max(1, self.ages.first) if self.recruitment.lag is None else self.recruitment.lag
+
+    def cohort_list(self) -> list[Cohort]:
+        """The youngest fish are split by birth period if that sets their length."""
+        births = self.recruitment.birth_periods()
+        split = self.growth is not None and len(births) > 1
+        last_split = min(LAST_SPLIT_AGE, self.ages.last - 1) if split else -1
+        return [
+            Cohort(age, birth)
+            for age in self.ages.range
+            for birth in (births if age <= last_split else [None])
+        ]
+
+    def check(self) -> None:
+        super().check()
+        self._check_sizes()
+        self._check_recruitment()
+        self._check_migration()
+
+    def _check_sizes(self) -> None:
+        if self.weight is None and (self.growth is None or self.length_weight is None):
+            raise SettingError("needs `weight` at age, or both `growth` and `length_weight`.")
+        if self.weight is not None and self.growth is not None:
+            self.refuse_unused("beside both `weight` and `growth`", "length_weight")
+        if self.weight is not None and self.length_weight and self.length_weight.sd.central().any():
+            raise SettingError("has no effect beside `weight`. Remove it.", "length_weight", "sd")
+        if isinstance(self.maturity, MaturityByLength) and not self.has_lengths:
+            raise SettingError("is by length, so the stock needs `growth`.", "maturity")
+
+    def _check_recruitment(self) -> None:
+        recruitment = self.recruitment
+        before, needed = recruitment.ssb_before, self.lag - 1
+        if before is not None and (needed < 1 or len(before) not in (1, needed)):
+            raise SettingError(
+                f"has {len(before)} values, but a lag of {self.lag} uses {max(0, needed)}: "
+                "the first year's recruits are in `initial_numbers`.",
+                "recruitment",
+                "ssb_before",
+            )
+        inflow = recruitment.inflow
+        if inflow is not None and inflow.success is not None and self.spawning is None:
+            raise SettingError("needs the stock's `spawning`.", "recruitment", "inflow", "success")
+        if self.lag == 0 and self.spawning is not None:
+            season = self.spawning.periods
+            if season is None or season.central()[:, :, recruitment.birth_periods()[0] :].any():
+                message = "cannot be 0 unless spawning ends before the first recruits arrive."
+                raise SettingError(message, "recruitment", "lag")
+
+    def _check_migration(self) -> None:
+        periods = current_scope().dimensions.periods
+        for origin in dict.fromkeys(flow.origin for flow in self.migration):
+            leaving = sum(
+                flow.fraction.central() * flow.applies(self.ages.range, periods)
+                for flow in self.migration
+                if flow.origin == origin
+            )
+            if np.max(leaving) > 1 + 1e-9:
+                *_, period, age = np.unravel_index(np.argmax(leaving), np.shape(leaving))
+                raise SettingError(
+                    f"moves {np.max(leaving):.0%} of the fish of age {self.ages.first + age} out "
+                    f'of "{origin}" in period {period + 1}. Lower the fractions to add to 1.',
+                    "migration",
+                )

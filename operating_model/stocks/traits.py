@@ -1,0 +1,86 @@
+"""What the fish are like: their sizes, maturity and natural mortality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from operating_model.interface.arrays import Array, Mask
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """One stock's fish in the middle of each period, as (replicate, period, cohort)."""
+
+    age: Array
+    """In whole years."""
+    length: Array
+    """In cm. NaN if the stock has no lengths."""
+    weight: Array
+    """In kg."""
+
+
+@dataclass(frozen=True, eq=False)
+class Traits:
+    """One year's fish, as (replicate, period, stock, cohort) unless stated.
+
+    The same object serves year after year if nothing in it changes.
+    """
+
+    sizes: list[Sizes]
+    length: Array
+    weight: Array
+    landings_weight: Array
+    discards_weight: Array
+    maturity: Array
+    natural_mortality: Array
+    """(replicate, period, stock, area, cohort), for the length of one period."""
+    natural_survival: Array
+    """The share that would outlive the period with no fishing, in the same shape."""
+    new_year_weight: Array
+    """(replicate, stock, cohort) on 1 January."""
+    new_year_maturity: Array
+    """(replicate, stock, cohort) on 1 January."""
+
+
+def in_period(values: Array, period: int) -> Array:
+    """One period of an array whose second axis has every period, or one that stands for all."""
+    return np.ascontiguousarray(values[:, period % values.shape[1]])
+
+
+@dataclass(frozen=True)
+class Fish:
+    """The fish of one period, as (replicate, stock, cohort) unless stated."""
+
+    numbers: Array
+    """(replicate, stock, area, cohort): thousands at the start of the period."""
+    natural_mortality: Array
+    """(replicate, stock, area, cohort), for the length of the period."""
+    habitat: Mask
+    """(stock, area): where a stock can ever be."""
+    length: Array
+    weight: Array
+    landings_weight: Array
+    discards_weight: Array
+    maturity: Array
+    last_biomass: Array
+    """(replicate, stock, area): the mean over the period before, in tonnes. Zero at first."""
+
+    def biomass(self) -> Array:
+        """(replicate, stock, area): tonnes at the start of the period."""
+        return np.einsum("...sac,...sc->...sa", self.numbers, self.weight)
+
+
+@dataclass(frozen=True)
+class StockYear:
+    """What truly happened to one stock in a year, as (replicate, age) unless stated."""
+
+    numbers: Array
+    """On 1 January, with all of the year's recruits at the first age."""
+    fishing_mortality: Array
+    natural_mortality: Array
+    weight: Array
+    maturity: Array
+    f_before_spawning: Array
+    m_before_spawning: Array
+    ssb: Array
+    """(replicate,)"""

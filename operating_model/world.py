@@ -1,0 +1,81 @@
+"""The true world, and the order in which things happen in it."""
+
+from operating_model.behaviour.base import Behaviours
+from operating_model.context import Context
+from operating_model.economics.accounts import Accounts
+from operating_model.economics.market import Market
+from operating_model.fishery import Fishery
+from operating_model.fishing.fishing import LANDINGS, Fishing
+from operating_model.fleets.effort import Effort
+from operating_model.fleets.vessels import Vessels
+from operating_model.interface.arrays import Array
+from operating_model.interface.draws import Draws
+from operating_model.interface.recording import Recorder
+from operating_model.interface.regulations import Regulations
+from operating_model.quotas.quotas import Quotas
+from operating_model.sampling.sampler import Sampler
+from operating_model.step import Step
+from operating_model.stocks.population import Population
+
+
+class World:
+    """A batch of replicates of one fishery, which obeys the regulations that it is given."""
+
+    def __init__(self, fishery: Fishery, draws: Draws, recorder: Recorder) -> None:
+        self.context = context = Context(fishery, draws, recorder)
+        self.vessels = Vessels(context)
+        self.stocks = Population(context)
+        self.fishing = Fishing(context)
+        self.market = Market(context)
+        self.behaviours = Behaviours(context)
+        self.effort = Effort(context)
+        self.quotas = Quotas(context, self.effort, self._planned_landings)
+        self.accounts = Accounts(context)
+        self.sampler = Sampler(context)
+
+    def run_year(self, year: int, regulations: Regulations) -> None:
+        traits = self.stocks.begin_year(year)
+        self.fishing.begin_year(year, regulations, traits)
+        self.effort.begin_year(year, regulations)
+        for period in range(self.context.dimensions.periods):
+            self.run_period(Step(year, period, regulations))
+        self.sampler.end_year(year, self.stocks.end_year(year))
+
+    def run_period(self, step: Step) -> None:
+        self.vessels.enter_and_leave(step)
+        self.stocks.recruit(step)
+        self.fishing.rig(step)
+        self.market.quote(step)
+
+        self.effort.plan(step)
+        self.behaviours.choose(step)
+        self.effort.restrict(step)
+        self.quotas.limit(step)
+
+        self.fishing.catch(step)
+        self.stocks.die(step)
+
+        self.quotas.count(step)
+        self.effort.count(step)
+        self.accounts.keep(step)
+        self.behaviours.learn(step)
+        self.vessels.learn(step)
+        self.sampler.sample(step)
+
+        self.stocks.migrate(step)
+
+    def _planned_landings(self) -> Array:
+        """(stock, fleet): the landings of the first year, with no regulations and no chance."""
+        fishery = self.context.fishery
+        results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
+        landings: Array = results[LANDINGS.name][0]
+        return landings
+
+
+def first_year(fishery: Fishery) -> dict[str, Array]:
+    """Each variable as (1, *dimensions) in the first year, with no regulations and no chance."""
+    dimensions = fishery.dimensions
+    recorder = Recorder(dimensions, 1)
+    world = World(fishery, Draws.central(), recorder)
+    world.run_year(dimensions.years.start, Regulations.unregulated(dimensions, 1))
+    return {variable.name: values[:, 0] for variable, values in recorder.results().items()}
