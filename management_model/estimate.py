@@ -10,6 +10,21 @@ from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.observations import StockData
 
 
+def mean_recruitment(numbers: Array) -> Array:
+    """(replicate,): the mean of the first age in (replicate, year, age) numbers.
+
+    It leaves out the last year, which is the least certain, unless there is no other (Sparre 2008,
+    D.4.3.1.1), and any year that is NaN.
+    """
+    recruits = numbers[:, : max(1, numbers.shape[1] - 1), 0]
+    mean: Array = recruits.mean(axis=1)
+    if np.isnan(mean).any():
+        known = ~np.isnan(recruits)
+        total = np.where(known, recruits, 0).sum(axis=1)
+        mean = divide(total, known.sum(axis=1), otherwise=numbers[:, -1, 0])
+    return mean
+
+
 @dataclass(frozen=True)
 class Estimate:
     """Every field is an array with the replicate first."""

@@ -11,6 +11,7 @@ from management_model.forecast import Forecast
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.draws import Draws
 from operating_model.interface.observations import StockData, StockFacts
+from operating_model.interface.parameters import Parameter
 from operating_model.interface.settings import Component, OneOrMore, StockName
 
 
@@ -26,6 +27,10 @@ class Occasion:
     previous: Estimate | None
     """The estimate for the year before, if there is one."""
 
+    def value(self, parameter: Parameter) -> Array:
+        """(replicate, *dimensions): a setting in this year. Before the run it is as at first."""
+        return parameter.at(self.draws, max(self.year, self.years.start))
+
 
 class Assessment(Component, family="assessment method", key="method"):
     """How management estimates a stock."""
@@ -39,9 +44,21 @@ class Assessment(Component, family="assessment method", key="method"):
     """Years between assessments. Between them, the last estimate is projected forward."""
     intermediate_year: Literal["tac", "status_quo"] = "tac"
     """What the forecast assumes until the advice year: that any TAC is taken, or the latest F."""
+    recruitment_years: Annotated[int, Field(ge=1)] | None = None
+    """The forecast assumes the mean recruitment of this many years before the last data year;
+    by default of all."""
+
+    @property
+    def recruitment_span(self) -> slice:
+        """The years of the data to give to `mean_recruitment`."""
+        return slice(None if self.recruitment_years is None else -self.recruitment_years - 1, None)
 
     def verify(self, facts: StockFacts) -> None:
         """Raise SettingError if the stock lacks something that the method needs."""
+
+    def is_ready(self, data: StockData) -> bool:
+        """Whether there are the data for a first estimate."""
+        return len(data.years) >= self.years_needed
 
     def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
         """The stock in the last year of the data, with NaN where the method fails."""
@@ -62,7 +79,7 @@ class StockAssessor:
     def update(self, data: StockData) -> None:
         """Take in one more year of data."""
         previous, self.failed, self._data = self.estimate, None, data
-        if len(data.years) < self.method.years_needed:
+        if previous is None and not self.method.is_ready(data):
             return
         self._since_assessed += 1
         if previous is not None and self._since_assessed < self.method.every:

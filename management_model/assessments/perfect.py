@@ -1,7 +1,7 @@
 """The assessment that is never wrong."""
 
 from management_model.assessments.base import Assessment, Occasion
-from management_model.estimate import AgeEstimate, Estimate
+from management_model.estimate import AgeEstimate, Estimate, mean_recruitment
 from operating_model.interface.observations import StockData
 
 
@@ -10,5 +10,5 @@ class Perfect(Assessment, name="perfect"):
 
     def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
         numbers, mortality = data.truth.numbers, data.truth.fishing_mortality
-        recruits = numbers[:, :, 0].mean(axis=1)
+        recruits = mean_recruitment(numbers[:, self.recruitment_span])
         return AgeEstimate.of(data, numbers[:, -1], mortality[:, -1], recruits)
