@@ -1,7 +1,7 @@
 """What a behaviour is, and how the fleets that share one are handled together."""
 
 from collections.abc import Hashable
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from operating_model.context import Context
 from operating_model.interface.arrays import Index
 from operating_model.interface.settings import Component
 from operating_model.step import Step
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fishery, Fleet
 
 
 class Habit:
@@ -26,6 +29,9 @@ class Behaviour(Component, family="behaviour"):
 
     alters_curves: ClassVar[bool] = False
     """Whether it changes what a fleet catches or keeps, so that the fleet needs its own curves."""
+
+    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+        """Raise SettingError if the fleet or the fishery lacks something that this needs."""
 
     def variant(self) -> Hashable:
         """Fleets are handled together if their behaviours are of one class and one variant."""

@@ -1,15 +1,62 @@
 """The settings that behaviours need: of a fleet, and of the sea."""
 
+from typing import TYPE_CHECKING, Annotated, cast
+
+from pydantic import BeforeValidator
+
 from operating_model.behaviour.base import Behaviour
-from operating_model.interface.settings import Settings
+from operating_model.interface.parameters import Amount, Over, Parameter
+from operating_model.interface.scope import SettingError, under, unknown
+from operating_model.interface.settings import AreaName, OneOrMore, Settings
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fishery
+
+
+class Port(Settings):
+    """A place that fleets sail from."""
+
+    population: Amount | None = None
+    """The people who live there, some of whom fish for pleasure."""
+    distances: Annotated[Parameter, Over("area", positive=True, yearly=False)] | None = None
+    """The km from the port to each area."""
 
 
 class Geography(Settings):
     """What the areas are like."""
 
+    surfaces: Annotated[Parameter, Over("area", positive=True, yearly=False)] | None = None
+    """The size of each area, in square km."""
+    neighbours: dict[AreaName, Annotated[list[AreaName], OneOrMore]] | None = None
+    """The areas that each area borders, with each border named from either side. By default
+    every area borders every other."""
+    ports: dict[str, Port] = {}
+    """The ports, by name."""
+
+    def check(self) -> None:
+        super().check()
+        for area, others in (self.neighbours or {}).items():
+            if area in others:
+                raise SettingError("cannot border itself. Remove it.", "neighbours", area)
+        fishery = cast("Fishery", self)
+        for name, fleet in fishery.fleets.items():
+            with under("fleets", name):
+                for port in fleet.ports:
+                    if port not in self.ports:
+                        raise SettingError(unknown("port", port, self.ports), "ports")
+                for place, behaviour in enumerate(fleet.behaviour):
+                    with under("behaviour", place):
+                        behaviour.check_against(fishery, fleet)
+
+
+def _as_list(written: object) -> object:
+    return written if isinstance(written, list | tuple) else [written]
+
 
 class FleetBehaviour(Settings):
-    behaviour: list[Behaviour] = []
+    ports: Annotated[list[str], BeforeValidator(_as_list)] = []
+    """The ports that the fleet sails from, in equal parts."""
+    behaviour: Annotated[list[Behaviour], BeforeValidator(_as_list)] = []
     """How the fleet departs from its stated effort. Each acts on the plan of the one before."""
 
     @property
