@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.selectivity import Encounter
+from operating_model.fishing.encounter import Encounter
 from operating_model.interface.arrays import Array, Index
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.restrictions import LandingSize, MeshSize
@@ -78,11 +78,15 @@ class CurveMaker:
         for least in meshes:
             mesh = mesh + least.strength[:, None] * np.maximum(least.mesh[:, None] - mesh, 0)
         fish = traits.sizes[stock]
-        encounter = Encounter(year, context.draws, context.cohorts, stock, fish, mesh[:, :, None])
-        kept = np.ones_like(fish.age) if catch.discards is None else catch.discards.kept(encounter)
+        legal = np.ones_like(fish.age, dtype=float)
         for size in sizes:  # Sparre 2008, A.3.3.2
             undersized = fish.length <= size.length[:, None, None]
-            kept = kept * (1 - undersized * size.strength[:, None, None])
+            legal = legal * (1 - undersized * size.strength[:, None, None])
+        maturity = traits.maturity[:, :, stock, : context.cohorts.counts[stock]]
+        encounter = Encounter(
+            year, context.draws, context.cohorts, stock, fish, maturity, mesh[:, :, None], 1 - legal
+        )
+        kept = legal if catch.discards is None else legal * catch.discards.kept(encounter)
         return catch.selectivity.held(encounter), kept
 
     def _joined(self, curves: list[Array]) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
-from operating_model.fishing.selectivity import Encounter, Seasonal
+from operating_model.fishing.encounter import Encounter, Seasonal
 from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import Over, Parameter
 from operating_model.interface.scope import SettingError

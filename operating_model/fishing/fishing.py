@@ -1,5 +1,7 @@
 """Sets the gear, catches the fish, and records the catch."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from operating_model.context import Context
@@ -47,6 +49,10 @@ class Fishing:
             in_period(curves.selectivity, step.period),
             in_period(curves.retention, step.period),
         )
+
+    def settle(self, step: Step, limit: Callable[[Step], None]) -> None:
+        """Adjust the gear to the plan, and let `limit` hold the plan to the quotas."""
+        limit(step)
 
     def catch(self, step: Step) -> None:
         step.haul = harvest(step, step.quota.kept)

@@ -44,6 +44,11 @@ class Rigging(Settings):
     """In mm."""
     catches: Annotated[dict[StockName, Catch], Field(min_length=1)]
 
+    @property
+    def follows_mesh(self) -> bool:
+        """Whether a change of mesh changes what it catches."""
+        return any(catch.selectivity.needs_mesh for catch in self.catches.values())
+
     def check(self) -> None:
         for stock, catch in self.catches.items():
             if catch.selectivity.needs_mesh and self.mesh is None:
@@ -52,6 +57,12 @@ class Rigging(Settings):
 
 class FleetGear(Settings):
     riggings: Annotated[dict[str, Rigging], Field(min_length=1)]
+
+    @property
+    def needs_effort(self) -> bool:
+        """Whether any of its catches comes from days at sea."""
+        riggings = self.riggings.values()
+        return any(c.catchability is not None for r in riggings for c in r.catches.values())
 
     def takes(self, stock: str) -> bool:
         return any(stock in rigging.catches for rigging in self.riggings.values())
