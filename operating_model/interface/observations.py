@@ -74,7 +74,10 @@ class AbundanceIndex:
 
 @dataclass(frozen=True)
 class Truth:
-    """The true stock, for the assessments that say they use it. NaN before the first year."""
+    """The true stock, for the assessments that say they use it.
+
+    Before the run it is what the stock's history gives as published, or else NaN.
+    """
 
     numbers: Array
     """(replicate, year, age) on 1 January, with all of the year's recruits at the first age."""
@@ -82,11 +85,18 @@ class Truth:
     """(replicate, year, age)"""
     ssb: Array
     """(replicate, year)"""
+    landed_share: Array | None = None
+    """(replicate, year, age): the share of the catch that was landed. None if the data tell."""
+    known_share: Array | None = None
+    """(replicate, year, age): the share of the catch that is not unknown discards. None for all."""
 
 
 @dataclass(frozen=True)
 class StockData:
-    """A stock's record, oldest year first. Arrays are (replicate, year, age) unless stated."""
+    """A stock's record, oldest year first. Arrays are (replicate, year, age) unless stated.
+
+    Weights and biology have a single row where all replicates agree. NaN is a missing value.
+    """
 
     facts: StockFacts
     years: range

@@ -1,96 +1,81 @@
 """Builds up the record that management sees."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.observations import FleetData, Observations, StockData, Truth
+from operating_model.interface.observations import Observations
+from operating_model.interface.parameters import stack
+from operating_model.sampling.catch_at_age import CatchAtAge
+from operating_model.sampling.claims import Claims
+from operating_model.sampling.logbooks import Logbooks
+from operating_model.sampling.misreporting import Misreporting
+from operating_model.sampling.returns import Returns
+from operating_model.sampling.stock_record import StockRecord, YearsCatch
 from operating_model.step import Step
 from operating_model.stocks.traits import StockYear
 
-_AT_AGE = (
-    "landings_numbers",
-    "discards_numbers",
-    "landings_weight",
-    "discards_weight",
-    "stock_weight",
-    "maturity",
-    "natural_mortality",
-    "f_before_spawning",
-    "m_before_spawning",
-)
+if TYPE_CHECKING:
+    from operating_model.fishery import Fleet
 
 
 class Sampler:
-    """Observes each period, and adds a row to `observations` at the end of each year."""
+    """Observes each period, and adds a year to the record at the end of each year."""
 
     def __init__(self, context: Context) -> None:
-        self._context = context
-        dimensions = context.dimensions
-        years, fleets = dimensions.years, len(dimensions.fleets)
-
-        def record(*shape: int) -> Array:
-            return np.zeros((len(years), context.replicates, *shape)).swapaxes(0, 1)
-
-        stocks = {}
-        for name, facts in context.fishery.facts.items():
-            ages = len(facts.ages)
-            tables = {name: record(ages) for name in _AT_AGE}
-            truth = Truth(record(ages), record(ages), record())
-            stocks[name] = StockData(facts, years, record(), **tables, indices={}, truth=truth)
-        by_stock = [record(len(stocks), fleets) for _ in range(3)]
-        self.observations = Observations(
-            stocks, FleetData(years, record(fleets), record(fleets), *by_stock)
+        fleets = context.fleets
+        relabelled = any(fleet.misreporting for fleet in fleets)
+        can_misreport = relabelled or any(_can_hide(fleet) for fleet in fleets)
+        known = stack([fleet.discards_known for fleet in fleets], context.draws)
+        self._discards_known = None if (known.by_year() == 1).all() else known
+        self._incomplete = can_misreport or self._discards_known is not None
+        self._truthful = Claims.truthful(context.dimensions, context.links)
+        self._misreporting = Misreporting(context)
+        self._logbooks = Logbooks(context, can_misreport)
+        self._landings, self._discards, self._true_landings, self._true_discards = (
+            CatchAtAge(context.cohorts) for _ in range(4)
         )
-        self._sums: dict[str, Array] = {}
+        self._records = {
+            name: StockRecord(context, index, relabelled, self._incomplete)
+            for index, name in enumerate(context.dimensions.stocks)
+        }
+        self._observers = [o for r in self._records.values() for o in r.observers.values()]
+
+    @property
+    def observations(self) -> Observations:
+        """The record of every year that has ended."""
+        stocks = {name: record.data() for name, record in self._records.items()}
+        return Observations(stocks, self._logbooks.data())
 
     def sample(self, step: Step) -> None:
-        haul, fish, fleets = step.haul, step.fish, self.observations.fleets
-        row, periods = fleets.years.index(step.year), self._context.dimensions.periods
-        reported = 1 - step.quota.hidden
-        fleets.effort[:, row] += step.plan.days
-        fleets.vessels[:, row] += step.vessels / periods
-        fleets.landings[:, row] += haul.landings * reported
-        fleets.discards[:, row] += haul.discards
-        fleets.value[:, row] += haul.value * reported
-        landed = haul.landings_numbers
-        if step.quota.hidden.any():
-            links = self._context.links
-            landed = haul.numbers_caught(reported[:, links.stock, links.fleet, None])[0].sum(2)
-        parts = {
-            "landings": landed,
-            "landings tonnes": landed * fish.landings_weight,
-            "landings weight": fish.landings_weight / periods,
-            "discards": haul.discards_numbers,
-            "discards tonnes": haul.discards_numbers * fish.discards_weight,
-            "discards weight": fish.discards_weight / periods,
-        }
-        self._sums = {k: v + self._sums[k] for k, v in parts.items()} if step.period else parts
+        known = None
+        if self._discards_known is not None:
+            known = self._discards_known.at(step.year).swapaxes(1, 2)
+        claims = getattr(step, "claims", None) or self._misreporting.claims(step.year, step.period)
+        returns = Returns(step, claims or self._truthful, claims is not None, known)
+        fish, haul = step.fish, step.haul
+        self._logbooks.add(returns)
+        self._landings.add(returns.landings_numbers, fish.landings_weight)
+        self._discards.add(returns.discards_numbers, fish.discards_weight)
+        if self._incomplete:
+            self._true_landings.add(haul.landings_numbers, fish.landings_weight)
+            self._true_discards.add(haul.discards_numbers, fish.discards_weight)
+        for observer in self._observers:
+            observer.observe(returns, self._logbooks.effort_error(step.year))
 
     def end_year(self, year: int, stocks: list[StockYear]) -> None:
-        row = self.observations.fleets.years.index(year)
-        records = self.observations.stocks.values()
-        for index, (data, stock) in enumerate(zip(records, stocks, strict=True)):
-            data.landings[:, row] = self.observations.fleets.landings[:, row, index].sum(axis=1)
-            data.landings_numbers[:, row], data.landings_weight[:, row] = self._at_age(
-                index, "landings"
-            )
-            data.discards_numbers[:, row], data.discards_weight[:, row] = self._at_age(
-                index, "discards"
-            )
-            data.stock_weight[:, row] = stock.weight
-            data.maturity[:, row] = stock.maturity
-            data.natural_mortality[:, row] = stock.natural_mortality
-            data.f_before_spawning[:, row] = stock.f_before_spawning
-            data.m_before_spawning[:, row] = stock.m_before_spawning
-            data.truth.numbers[:, row] = stock.numbers
-            data.truth.fishing_mortality[:, row] = stock.fishing_mortality
-            data.truth.ssb[:, row] = stock.ssb
+        tonnes = np.einsum("rsf->rs", self._logbooks.end_year(year))
+        landed = true_landed = self._landings.end_year()
+        discarded = true_discarded = self._discards.end_year()
+        if self._incomplete:
+            true_landed = self._true_landings.end_year()
+            true_discarded = self._true_discards.end_year()
+        for index, record in enumerate(self._records.values()):
+            true = true_landed[index][0], true_discarded[index][0]
+            catch = YearsCatch(tonnes[:, index], *landed[index], *discarded[index], *true)
+            record.end_year(year, stocks[index], catch)
 
-    def _at_age(self, stock: int, kind: str) -> tuple[Array, Array]:
-        """The year's numbers at age, and their mean weight."""
-        total, sums = self._context.cohorts.total, self._sums
-        numbers = total(stock, sums[kind][:, stock])
-        weights = sums[f"{kind} weight"][:, stock]
-        unweighted = total(stock, weights) / total(stock, np.ones_like(weights[:1]))
-        return numbers, divide(total(stock, sums[f"{kind} tonnes"][:, stock]), numbers, unweighted)
+
+def _can_hide(fleet: "Fleet") -> bool:
+    return "hide" in (fleet.compliance.response, fleet.compliance.over_quota)

@@ -1,15 +1,140 @@
 """The settings of what is observed."""
 
+import itertools
+from typing import Annotated
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from operating_model.fishing.settings import FleetGear
+from operating_model.interface.parameters import Over, Parameter
+from operating_model.interface.scope import SettingError, current_scope, under, unknown
+from operating_model.interface.selection import Register
 from operating_model.interface.settings import Settings
+from operating_model.sampling.history import History
+from operating_model.sampling.index_settings import CatchRate, Survey
+from operating_model.sampling.misreports import Misreport
+from operating_model.sampling.noise import CatchError, EffortError, varies_by_age
+
+
+class CatchSampling(Settings):
+    """The errors in a stock's catch at age."""
+
+    landings: CatchError | None = None
+    """The error in the numbers landed. The stock's total in tonnes follows them."""
+    discards: CatchError | None = None
+    """The error in the discards that are known."""
 
 
 class StockSampling(Settings):
     """How a stock is observed."""
 
+    sampling: CatchSampling | None = None
+    """By default the catch at age is known exactly, as far as it is reported."""
+    surveys: dict[str, Survey] = {}
+    """Research surveys, by name."""
+    catch_rates: dict[str, CatchRate] = {}
+    """Commercial catch rates, by name. Assessments and rules use them as they do surveys."""
+    history: History | None = None
+    """The real record from before the run."""
+
+    @property
+    def indices(self) -> dict[str, Survey | CatchRate]:
+        return {**self.surveys, **self.catch_rates}
+
     def indices_by_age(self) -> dict[str, bool]:
         """The name of each index of abundance, and whether it is by age."""
-        return {}
+        return {name: index.by_age for name, index in self.indices.items()}
+
+    def check(self) -> None:
+        super().check()
+        for name in self.catch_rates:
+            if name in self.surveys:
+                raise SettingError("is also the name of a survey. Rename one.", "catch_rates", name)
+        past = self.history.surveys if self.history else {}
+        for name, values in past.items():
+            with under("history", "surveys", name):
+                self._check_past_values(name, values)
+        run = current_scope().dimensions.years
+        for name, index in self.indices.items():
+            if name not in past and not set(index.years_taken(run)) & set(run):
+                key = "surveys" if name in self.surveys else "catch_rates"
+                raise SettingError("is taken in no year of the run. Change its years.", key, name)
+
+    def _check_past_values(self, name: str, values: Parameter) -> None:
+        if name not in self.indices:
+            raise SettingError(unknown("survey or catch rate", name, self.indices))
+        index = self.indices[name]
+        if not index.by_age and varies_by_age(values):
+            raise SettingError(f"is by age, but {name} measures {index.measures}. Give one a year.")
+        if index.by_age and not varies_by_age(values) and index.covered_ages().sum() > 1:
+            raise SettingError(f"needs a column for each age, as {name} measures numbers at age.")
+
+    def check_catch_rates(self, stock: str, register: Register) -> None:
+        """Refuse a catch rate whose fleets never catch the stock."""
+        catches = register.catches[register.dimensions.stocks.index(stock)]
+        for name, rate in self.catch_rates.items():
+            with under("catch_rates", name):
+                rate.check_selection(register)
+                if not (rate.fleet_mask(register) & catches).any():
+                    raise SettingError(f"picks no fleet that catches {stock}. Pick another.")
 
 
-class FleetReporting(Settings):
+def _truth_as_number(written: object) -> object:
+    if isinstance(written, dict):
+        return {key: _truth_as_number(value) for key, value in written.items()}
+    return float(written) if isinstance(written, bool) else written
+
+
+def _one_or_any(written: object) -> object:
+    return written if isinstance(written, list | tuple) else [written]
+
+
+class FleetReporting(FleetGear):
     """What a fleet reports."""
+
+    discards_known: Annotated[
+        Parameter, Over("stock", maximum=1), BeforeValidator(_truth_as_number)
+    ] = Parameter(1)
+    """Whether its discards enter the statistics: `true`, `false`, or the share that does."""
+    reported_effort: EffortError | None = None
+    """By default its logbooks hold its true days at sea."""
+    misreporting: Annotated[list[Misreport], BeforeValidator(_one_or_any)] = []
+    """Landings that it does not report, or reports as another stock, area, rigging or period."""
+
+    def check(self) -> None:
+        super().check()
+        for place, misreport in enumerate(self.misreporting):
+            with under("misreporting", place):
+                self._check_labels(misreport)
+        if len(self.misreporting) > 1:
+            self._check_total_misreported()
+
+    def _check_labels(self, misreport: Misreport) -> None:
+        false = misreport.reported_as
+        named = [(name, ("riggings",)) for name in misreport.riggings or ()]
+        for name, keys in named + ([(false.rigging, ("as", "rigging"))] if false else []):
+            if name is not None and name not in self.riggings:
+                raise SettingError(
+                    unknown("rigging in this fleet called", name, self.riggings), *keys
+                )
+        riggings = [self.riggings[name] for name in misreport.riggings or self.riggings]
+        for stock in misreport.stocks or ():
+            if not any(stock in rigging.catches for rigging in riggings):
+                raise SettingError(f"names {stock}, which is not caught here. Remove it.", "stocks")
+
+    def _check_total_misreported(self) -> None:
+        dimensions = current_scope().dimensions
+        caught = [(stock, name) for name, r in self.riggings.items() for stock in r.catches]
+        cells = itertools.product(caught, dimensions.areas, range(dimensions.periods))
+        lows = [entry.share.central() for entry in self.misreporting]
+        highs = [(entry.share_at_no_quota or entry.share).central() for entry in self.misreporting]
+        for (stock, rigging), area, period in cells:
+            applies = [
+                entry.covers(stock, rigging, area) and entry.applies_in(period)
+                for entry in self.misreporting
+            ]
+            total = max(np.max(sum(itertools.compress(ends, applies))) for ends in (lows, highs))
+            if total > 1 + 1e-9:
+                message = f"covers {total:.0%} of some landings of {stock}. Lower the shares."
+                raise SettingError(message, "misreporting")

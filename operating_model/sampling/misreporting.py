@@ -1,0 +1,99 @@
+"""How much of their landings the fleets misreport in each period (Sparre 2008, D.4.1.3)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.interface.arrays import Array, divide
+from operating_model.interface.parameters import stack
+from operating_model.sampling.claims import Claims, Routes, add_up
+from operating_model.sampling.misreports import FalseLabels, Misreport
+
+
+class Misreporting:
+    """Every fleet's misreports. Each applies to one or more cells: a link in an area."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        entries = [(f, m) for f, fleet in enumerate(context.fleets) for m in fleet.misreporting]
+        self.in_use = bool(entries)
+        if not entries:
+            return
+        self._truthful = Claims.truthful(context.dimensions, context.links)
+        self._entries = [misreport for _, misreport in entries]
+        self._share = stack([entry.share for entry in self._entries], context.draws)
+        self._highest = stack(
+            [e.share_at_no_quota or e.share for e in self._entries], context.draws
+        )
+        self._responds = any(e.share_at_no_quota is not None for e in self._entries)
+
+        cells = [(e, c) for e, entry in enumerate(entries) for c in self._cells_of(*entry)]
+        self._entry, self._cell = np.array(cells, dtype=np.intp).reshape(-1, 2).T
+        true = self._truthful.routes
+        self._from = Routes(*(labels[self._cell] for labels in true))
+        self._is_reported = np.array([self._entries[e].reported_as is not None for e, _ in cells])
+        false = [self._false_route(self._entries[e].reported_as, c) for e, c in cells]
+        self._to = Routes(*np.array(false, dtype=np.intp).T)
+        self._routes = Routes(
+            *(np.append(a, b[self._is_reported]) for a, b in zip(true, self._to, strict=True))
+        )
+
+    def _cells_of(self, fleet: int, misreport: Misreport) -> list[int]:
+        dimensions, true = self._context.dimensions, self._truthful.routes
+        riggings = dimensions.fleet_labels[fleet].riggings
+        return [
+            int(cell)
+            for cell in np.flatnonzero(true.fleet == fleet)
+            if misreport.covers(
+                dimensions.stocks[true.stock[cell]],
+                riggings[true.rigging[cell]],
+                dimensions.areas[true.area[cell]],
+            )
+        ]
+
+    def _false_route(self, labels: FalseLabels | None, cell: int) -> list[int]:
+        dimensions = self._context.dimensions
+        route = {name: int(of[cell]) for name, of in self._truthful.routes._asdict().items()}
+        axes = {
+            "stock": dimensions.stocks,
+            "area": dimensions.areas,
+            "rigging": dimensions.fleet_labels[route["fleet"]].riggings,
+            "period": range(1, dimensions.periods + 1),
+        }
+        route |= {
+            kind: axes[kind].index(label) for kind, label in labels or () if label is not None
+        }
+        return list(route.values())
+
+    def claims(
+        self,
+        year: int,
+        period: int,
+        allowed: Array | None = None,
+        planned: Callable[[], Array] | None = None,
+    ) -> Claims | None:
+        """How the period's landings will be reported, or None if the scenario has no misreporting.
+
+        Under quotas, give the tonnes that each fleet is `allowed` to land in the period, infinite
+        where it has no quota, and a function for the tonnes that its `planned` days would land.
+        Both are (replicate, stock, fleet).
+        """
+        if not self.in_use:
+            return None
+        true, false = self._from, self._to
+        shares = self._share.at(year)[:, self._entry]
+        if allowed is not None and planned is not None and self._responds:
+            covered = np.minimum(1, divide(allowed, planned(), otherwise=1))
+            shortfall = 1 - covered[:, true.stock, true.fleet]
+            shares = shares + shortfall * (self._highest.at(year)[:, self._entry] - shares)
+        shares = shares * np.array([e.applies_in(period) for e in self._entries])[self._entry]
+        if allowed is not None:
+            # Nobody passes fish off as a stock that they may not land.
+            barred = (allowed[:, false.stock, false.fleet] == 0) & (false.stock != true.stock)
+            shares = shares * ~barred if barred.any() else shares
+        total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
+        shares = shares / np.maximum(1, total[:, self._cell])
+        shares = np.hstack([np.maximum(1 - total, 0), shares[:, self._is_reported]])
+        return replace(self._truthful, routes=self._routes, shares=shares)
