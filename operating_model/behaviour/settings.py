@@ -1,16 +1,21 @@
 """The settings that behaviours need: of a fleet, and of the sea."""
 
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
+import numpy as np
 from pydantic import BeforeValidator
 
 from operating_model.behaviour.base import Behaviour
+from operating_model.interface.arrays import Array, Mask, stack_rows
+from operating_model.interface.draws import Draws
 from operating_model.interface.parameters import Amount, Over, Parameter
 from operating_model.interface.scope import SettingError, under, unknown
 from operating_model.interface.settings import AreaName, OneOrMore, Settings
 
 if TYPE_CHECKING:
-    from operating_model.fishery import Fishery
+    from operating_model.fishery import Fishery, Fleet
+
+PortFact = Literal["population", "distances"]
 
 
 class Port(Settings):
@@ -28,8 +33,7 @@ class Geography(Settings):
     surfaces: Annotated[Parameter, Over("area", positive=True, yearly=False)] | None = None
     """The size of each area, in square km."""
     neighbours: dict[AreaName, Annotated[list[AreaName], OneOrMore]] | None = None
-    """The areas that each area borders, with each border named from either side. By default
-    every area borders every other."""
+    """The areas that each area borders, with each border named from either side."""
     ports: dict[str, Port] = {}
     """The ports, by name."""
 
@@ -44,9 +48,31 @@ class Geography(Settings):
                 for port in fleet.ports:
                     if port not in self.ports:
                         raise SettingError(unknown("port", port, self.ports), "ports")
+                with under("effort"):
+                    fleet.effort.check_against(fishery, fleet)
                 for place, behaviour in enumerate(fleet.behaviour):
                     with under("behaviour", place):
                         behaviour.check_against(fishery, fleet)
+
+    def near(self) -> Mask:
+        """(area, area): each area with itself and its neighbours."""
+        areas = cast("Fishery", self).areas
+        near = np.eye(len(areas), dtype=bool)
+        for area, others in (self.neighbours or {}).items():
+            near[areas.index(area), [areas.index(other) for other in others]] = True
+        return near | near.T
+
+    def require_ports(self, fleet: "Fleet", fact: PortFact, *keys: str) -> None:
+        """Refuse the setting at `keys` unless the fleet has ports, and each gives a fact."""
+        if not fleet.ports:
+            raise SettingError("needs the fleet's `ports`. Name at least one.", *keys)
+        for name in fleet.ports:
+            if getattr(self.ports[name], fact) is None:
+                raise SettingError(f'needs the `{fact}` of the port "{name}".', *keys)
+
+    def of_ports(self, fleet: "Fleet", fact: PortFact, draws: Draws, year: int) -> Array:
+        """(replicate, port, ...): a fact about each of a fleet's ports."""
+        return stack_rows([getattr(self.ports[name], fact).at(draws, year) for name in fleet.ports])
 
 
 def _as_list(written: object) -> object:

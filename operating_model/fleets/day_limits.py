@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from operating_model.fleets.patterns import over_cells
 from operating_model.fleets.plan import Limit
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.arrays import Array, divide, stack_rows
 from operating_model.interface.restrictions import DayLimit
 from operating_model.step import Step
 
@@ -18,45 +19,46 @@ class DayAccount:
     """One limit, and the days that each fleet has spent under it this year."""
 
     def __init__(self, limit: DayLimit, days: Array, patterns: list[Array]) -> None:
-        """`days` and `patterns` are what the fleets expect to fish in each period."""
+        """`days` and `patterns` are what the stated fleets expect to fish in each period."""
         self._limit = limit
-        self._cells = limit.cells.astype(float)
-        shares = np.stack(np.broadcast_arrays(*map(self._inside, patterns)), axis=1)
-        self._expected = days * shares * limit.periods[:, None]
+        self._cells = limit.cells[None].astype(float)
+        inside = stack_rows([over_cells(pattern, self._cells) for pattern in patterns])
+        self._expected = days * inside * limit.periods[:, None]
+        self._total = self._expected.sum(axis=1)
         self._pace = share_of_rest(self._expected)
         self._used: Array | float = 0.0
 
-    def _inside(self, pattern: Array) -> Array:
-        inside: Array = np.einsum("rfga,fga->rf", pattern, self._cells)
-        return inside
-
     def _allowed(self, step: Step) -> Array:
-        return self._limit.days * step.vessels if self._limit.per_vessel else self._limit.days
+        """The year's days. A limit that is being phased in lies between the plan and its own."""
+        limit, strength = self._limit, self._limit.strength[:, None]
+        holds = np.isfinite(limit.days) & (strength > 0)
+        days = np.where(holds, limit.days, 0) * (step.vessels if limit.per_vessel else 1)
+        excess = np.maximum(self._total * step.fleet_size - days, 0)
+        return np.where(holds, days + (1 - strength) * excess, np.inf)
 
     def expected_cut(self, step: Step) -> Array:
         """(replicate, period, fleet): the days that the limit will take from the plan."""
-        wanted = self._expected.sum(axis=1) * step.fleet_size
-        cut = 1 - np.minimum(1, divide(self._allowed(step), wanted, otherwise=1))
-        return self._expected * (cut * self._limit.strength[:, None])[:, None]
+        share = divide(self._allowed(step), self._total * step.fleet_size, otherwise=1)
+        return self._expected * np.maximum(1 - share, 0)[:, None]
 
     def apply(self, step: Step) -> None:
         if not self._limit.periods[step.period]:
             return
-        plan, strength = step.plan, self._limit.strength[:, None]
+        plan = step.plan
         left = np.maximum(self._allowed(step) - self._used, 0)
-        allowance = np.where(
-            np.isinf(left), np.inf, np.nan_to_num(left) * self._pace[:, step.period]
-        )
-        inside = self._inside(plan.pattern)
-        cut = strength * (1 - np.minimum(1, divide(allowance, plan.days * inside, otherwise=1)))
-        remaining = np.maximum(1 - cut * inside, 0)
-        if (cut > 0).any():
-            pattern = plan.pattern * (1 - cut[:, :, None, None] * self._cells)
-            plan.pattern = pattern * divide(1, np.einsum("rfga->rf", pattern))[:, :, None, None]
-        most = np.minimum(plan.ceiling, divide(allowance, inside, otherwise=np.inf))
-        most = plan.ceiling + strength * (most - plan.ceiling)
-        plan.cap(np.where(cut > 0, plan.days * remaining, most), Limit.DAYS)
+        allowance = left * np.where(np.isinf(left), 1, self._pace[:, step.period])
+        inside = over_cells(plan.pattern, self._cells)
+        cut = 1 - np.minimum(1, divide(allowance, plan.days * inside, otherwise=1))
+        most = divide(allowance, inside, otherwise=np.inf)
+        partly = (cut > 0) & (inside < 1 - 1e-12)
+        if partly.any():
+            # Only the limited cells are cut, and the others keep their days.
+            remaining = np.where(partly, 1 - cut * inside, 1)
+            shrink = 1 - (cut * partly)[:, :, None, None] * self._cells
+            plan.pattern = plan.pattern * shrink / remaining[:, :, None, None]
+            most = np.where(partly, plan.days * remaining, most)
+        plan.cap(most, Limit.DAYS)
 
     def count(self, step: Step) -> None:
         if self._limit.periods[step.period]:
-            self._used = self._used + step.plan.days * self._inside(step.plan.pattern)
+            self._used = self._used + step.plan.days * over_cells(step.plan.pattern, self._cells)

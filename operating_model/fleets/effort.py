@@ -1,16 +1,18 @@
 """Each fleet's days at sea: as planned, then within capacity, closures and limits on days."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fleets.closures import Closed, close, fines_per_day, spells
+from operating_model.fleets.closures import Reaction, close, fines_per_day, spells
 from operating_model.fleets.day_limits import DayAccount, share_of_rest
+from operating_model.fleets.patterns import joint, over_cells
 from operating_model.fleets.plan import Limit, Plan
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.arrays import Array, divide, expand, stack_rows
+from operating_model.interface.compiled import frozen
 from operating_model.interface.parameters import stack
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
@@ -45,37 +47,46 @@ class Outlook(NamedTuple):
 class YearOfEffort:
     """One year's restrictions on effort."""
 
-    def __init__(self, context: Context, stated: StatedEffort, year: int, rules: Regulations):
-        self._stated, self._year = stated, year
-        self._periods = periods = context.dimensions.periods
-        closures = rules.provisions_of(ClosedGrounds)
+    def __init__(
+        self, stated: StatedEffort, reaction: Reaction, year: int, regulations: Regulations
+    ) -> None:
+        self._stated, self._year, self.reaction = stated, year, reaction
+        self._periods = regulations.dimensions.periods
+        closures = regulations.provisions_of(ClosedGrounds)
         self.fined = [closure for closure in closures if closure.fine is not None]
-        infringement = stack([f.compliance.infringement for f in context.fleets], context.draws)
-        bans = [closure for closure in closures if closure.fine is None]
-        self.spells = spells(bans, periods, 1 - infringement.at(year))
-        limits = rules.provisions_of(DayLimit)
+        self.spells = spells([ban for ban in closures if ban.fine is None], self._periods)
+        limits = regulations.provisions_of(DayLimit)
         self.day_accounts = [DayAccount(limit, *self.outlook[:2]) for limit in limits]
 
     @cached_property
     def outlook(self) -> Outlook:
-        days, patterns, forgone, planned = [], [], [], []
+        days, patterns, planned = [], [], []
+        forgone: Array | float = 0.0
         for period in range(self._periods):
             stated = self._stated.days(self._year, period)
-            closed = Closed(self._stated.pattern(self._year, period), np.ones(1), np.zeros(1))
-            if self.spells[period]:
-                closed = close(closed.pattern, self.spells[period])
+            pattern = self._stated.pattern(self._year, period)
             planned.append(stated)
-            days.append(stated * closed.remaining)
-            forgone.append(stated * closed.forgone)
-            patterns.append(closed.pattern)
-        return Outlook(stack_rows(days), patterns, divide(sum(forgone), sum(planned)))
+            if self.spells[period]:
+                closed = close(pattern, self.spells[period], self.reaction)
+                forgone = forgone + stated * closed.forgone
+                stated, pattern = stated * closed.remaining, closed.pattern
+            days.append(stated)
+            patterns.append(pattern)
+        return Outlook(stack_rows(days), patterns, divide(forgone, sum(planned)))
+
+    def expected_days(self, step: Step) -> Array:
+        """(replicate, period, fleet): the outlook's days, within the limits on days."""
+        days = self.outlook.days
+        if self.day_accounts:
+            # Limits may cover the same days, so the deepest cut is the one to expect.
+            days = days - reduce(np.maximum, (a.expected_cut(step) for a in self.day_accounts))
+        if step.plan.season is not None:
+            days = days * step.plan.season
+        return np.where(days > 1e-9, days, 0)
 
     def pace(self, step: Step) -> Array:
         """(replicate, period, fleet): each period's share of the plan that is then left."""
-        days = self.outlook.days
-        for account in self.day_accounts:
-            days = days - account.expected_cut(step)
-        return share_of_rest(np.where(days > 1e-9, days, 0))
+        return share_of_rest(self.expected_days(step))
 
 
 class Effort:
@@ -83,12 +94,18 @@ class Effort:
 
     def __init__(self, context: Context) -> None:
         self._context = context
+        fleets, draws = context.fleets, context.draws
         self._stated = StatedEffort(context)
-        self._max_days = stack([fleet.max_days for fleet in context.fleets], context.draws)
+        self._max_days = stack([fleet.max_days for fleet in fleets], draws)
+        self._infringement = stack([fleet.compliance.infringement for fleet in fleets], draws)
+        self._stays_near = frozen(np.array([f.effort.displaced_to == "neighbours" for f in fleets]))
+        self._near = frozen(context.fishery.near())
         self._limited_by = limited_by(context.dimensions.stocks)
 
     def begin_year(self, year: int, regulations: Regulations) -> None:
-        self.year = YearOfEffort(self._context, self._stated, year, regulations)
+        reaction = Reaction(frozen(self._infringement.at(year)), self._stays_near, self._near)
+        self.year = YearOfEffort(self._stated, reaction, year, regulations)
+        self._managed = np.isfinite(regulations.effort_factor)
         shape = (self._context.replicates, len(self._context.fleets))
         self._held_back = np.zeros((*shape, len(self._limited_by.flags)))
 
@@ -105,36 +122,41 @@ class Effort:
             ceiling=capacity,
             ceiling_cause=np.full((1, 1), Limit.CAPACITY),
             cause=np.full(days.shape, Limit.PLAN),
+            closures=self.year.spells[period],
+            fines=fines_per_day(self.year.fined, period, context.dimensions.periods),
         )
 
     def restrict(self, step: Step) -> None:
         """Obey, in order, managed effort, capacity, closures and limits on days."""
-        plan, factor = step.plan, step.regulations.effort_factor
-        plan.pattern = plan.areas[:, :, None] * plan.riggings
+        plan, managed = step.plan, self._managed
+        plan.pattern = joint(plan.areas, plan.riggings)
         self._wanted = plan.days
-        managed = np.isfinite(factor)
         if managed.any():
-            allowed = np.where(managed, factor, 1) * plan.days
-            plan.days = np.maximum(plan.days, allowed)
+            plan.days = plan.days * np.where(managed, step.regulations.effort_factor, 1)
             plan.cause = np.where(managed, Limit.DAYS, plan.cause)
-            plan.cap(np.where(managed, allowed, np.inf), Limit.DAYS)
+            plan.lower_ceiling(np.where(managed, plan.days, np.inf), Limit.DAYS)
         plan.cut(plan.ceiling, plan.ceiling_cause)
-        if self.year.spells[step.period]:
-            closed = close(plan.pattern, self.year.spells[step.period])
-            plan.pattern = closed.pattern
-            plan.cut(plan.days * closed.remaining, Limit.CLOSURE)
-            plan.cap(plan.ceiling * closed.remaining, Limit.CLOSURE)
+        if plan.closures:
+            self._keep_out(plan)
         for account in self.year.day_accounts:
             account.apply(step)
+
+    def _keep_out(self, plan: Plan) -> None:
+        outside = None if plan.outside_days is None else divide(plan.outside_days, plan.days)
+        closed = close(plan.pattern, plan.closures, self.year.reaction, outside)
+        plan.pattern = closed.pattern
+        plan.cut(plan.days * closed.remaining, Limit.CLOSURE)
+        plan.cap(plan.ceiling * closed.remaining, Limit.CLOSURE)
+        if plan.outside_days is not None and plan.outside_revenue is not None:
+            plan.outside_days = plan.outside_days * (1 + closed.outside_gain)
+            plan.outside_revenue = plan.outside_revenue * (1 + closed.outside_gain)
 
     def count(self, step: Step) -> None:
         """Record the days that were fished, charge any fines, and note what held fleets back."""
         for account in self.year.day_accounts:
             account.count(step)
-        if self.year.fined:
-            rate = fines_per_day(self.year.fined, step.period, self._context.dimensions.periods)
-            fined = np.einsum("...fga,...fga->...f", step.plan.pattern, rate)
-            step.charges["fines"] = step.plan.days * fined
+        if step.plan.fines is not None:
+            step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
         causes = np.broadcast_to(step.plan.cause, self._wanted.shape).ravel()
         self._held_back.reshape(causes.size, -1)[np.arange(causes.size), causes] += (
             self._wanted.ravel()

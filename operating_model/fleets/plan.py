@@ -1,11 +1,13 @@
 """How many days each fleet means to fish in a period, where, and what holds it back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from operating_model.fleets.closures import Spell
 from operating_model.interface.arrays import Array, Index
 
 _NEGLIGIBLE = 1 - 1e-12
@@ -41,11 +43,19 @@ class Plan:
     ceiling_cause: Index
     cause: Index
     """What has held `days` back."""
+    closures: Sequence[Spell] = ()
+    """What has been announced as closed in the period."""
+    fines: Array | None = None
+    """(replicate, fleet, rigging, area): the mean fine for a day fished."""
     pattern: Array = field(init=False)
     """(replicate, fleet, rigging, area): the share of the days for each rigging and area."""
+    season: Array | None = None
+    """(replicate, period, fleet): factors on the year's stated days, if set in its first period."""
     outside_days: Array | None = None
     """Days fished outside the modelled sea, which are not among `days`."""
     outside_revenue: Array | None = None
+    fishes_on: Array | None = None
+    """The share of a fleet that goes on as planned, and discards, once a quota is gone."""
 
     def cut(self, days: Array, cause: ArrayLike) -> None:
         """Lower the days, and note why."""
@@ -54,7 +64,10 @@ class Plan:
 
     def cap(self, ceiling: Array, cause: ArrayLike) -> None:
         """Lower the ceiling, and the days too where they are above it."""
+        self.lower_ceiling(ceiling, cause)
+        self.cut(self.ceiling, self.ceiling_cause)
+
+    def lower_ceiling(self, ceiling: Array, cause: ArrayLike) -> None:
         lower = ceiling < self.ceiling * _NEGLIGIBLE
         self.ceiling_cause = np.where(lower, cause, self.ceiling_cause)
         self.ceiling = np.minimum(self.ceiling, ceiling)
-        self.cut(self.ceiling, self.ceiling_cause)

@@ -1,25 +1,56 @@
 """The settings of a fleet's effort."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from operating_model.interface.parameters import Amount, Over, Parameter
+from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Settings
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fishery, Fleet
+
+
+class Recreation(Settings):
+    """Fishing for pleasure, by the people of the fleet's ports (Atlantis guide, 15.5.4)."""
+
+    participation: Fraction
+    """The share of a port's population that fishes."""
+    reach: Positive | None = None
+    """In km. An area further than this from a port gets reach / distance of the days that its
+    people would otherwise spend there. By default distance does not matter."""
 
 
 class PlannedEffort(Settings):
     """The days that a fleet would fish with no regulation (Sparre 2008, A.4.3)."""
 
     days: Amount
-    """Days at sea in a year, for the whole fleet."""
+    """Days at sea in a year, for the whole fleet, or for each person if `recreational`."""
     periods: Annotated[Parameter, Over("period", shares="period")] | None = None
     """The share of those days in each period; by default even."""
     areas: Annotated[Parameter, Over("period", "area", shares="area")] | None = None
-    """The share of a period's days in each area. It is needed if there is more than one."""
+    """The share of a period's days in each area. With several areas, give this or `density`."""
+    density: Annotated[Parameter, Over("period", "area", none_in=("area",))] | None = None
+    """A map of the relative days on each square km. One number spreads the days by the areas'
+    `surfaces`. The fleet stays in port in a period whose map is all zero."""
+    recreational: Recreation | None = None
+    displaced_to: Literal["anywhere", "neighbours"] = "anywhere"
+    """Which of the fleet's open areas take the effort that a closure displaces."""
 
     def check(self) -> None:
-        if self.areas is None and len(current_scope().dimensions.areas) > 1:
+        if self.areas is not None:
+            self.refuse_unused("beside `areas`", "density")
+        elif self.density is None and len(current_scope().dimensions.areas) > 1:
             raise SettingError("needs `areas`: the share of the days that is spent in each area.")
+
+    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+        if self.density is not None and fishery.surfaces is None:
+            raise SettingError("needs the scenario's `surfaces`, the size of each area.", "density")
+        if self.displaced_to == "neighbours" and fishery.neighbours is None:
+            raise SettingError("needs the scenario's `neighbours`.", "displaced_to")
+        if self.recreational is not None:
+            fishery.require_ports(fleet, "population", "recreational")
+            if self.recreational.reach is not None:
+                fishery.require_ports(fleet, "distances", "recreational", "reach")
 
 
 class FleetEffort(Settings):

@@ -1,11 +1,17 @@
 """The effort that a scenario states, spread over periods, areas and riggings (A.4.3)."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide, normalise
+from operating_model.fleets.patterns import joint
+from operating_model.interface.arrays import Array, divide, expand, normalise
 from operating_model.interface.parameters import Over, Parameter, Values, stack
 from operating_model.interface.scope import Scope, reading
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fleet
 
 
 class StatedEffort:
@@ -18,8 +24,11 @@ class StatedEffort:
         self._days = stack([effort.days for effort in efforts], context.draws)
         even = 1 / dimensions.periods
         self._periods = self._stack([effort.periods for effort in efforts], even, "period")
-        even = 1 / len(dimensions.areas)
-        self._areas = self._stack([effort.areas for effort in efforts], even, "period", "area")
+        maps = [effort.areas or effort.density for effort in efforts]
+        self._maps = self._stack(maps, 1, "period", "area")
+        self._by_density = np.array([effort.density is not None for effort in efforts])
+        self._recreational = [place for place, effort in enumerate(efforts) if effort.recreational]
+        self._weighted = bool(self._by_density.any() or self._recreational)
 
         shares: list[Parameter | None] = []
         self._takes_the_rest = np.zeros((*dimensions.cells[:2], 1))
@@ -35,13 +44,40 @@ class StatedEffort:
             default = Over(*over).read(absent)
         return stack([default if p is None else p for p in parameters], self._context.draws)
 
+    def _weights(self, year: int, period: int) -> Array:
+        """(replicate, fleet, area): the days in each area, for each of the stated days."""
+        context, weights = self._context, self._maps.at(year, period)
+        if context.fishery.surfaces is not None:
+            surfaces = context.fishery.surfaces.at(context.draws, year)[:, None]
+            weights = np.where(self._by_density[:, None], normalise(weights * surfaces), weights)
+        if self._recreational:
+            weights = expand(weights, context.replicates)
+            for place in self._recreational:
+                weights[:, place] *= self._anglers(context.fleets[place], year)
+        return weights
+
+    def _anglers(self, fleet: "Fleet", year: int) -> Array:
+        """(replicate, area): the people who fish from a fleet's ports, less those out of reach."""
+        fishery, draws = self._context.fishery, self._context.draws
+        recreation = fleet.effort.recreational
+        assert recreation is not None
+        people = fishery.of_ports(fleet, "population", draws, year)[:, :, None]
+        if recreation.reach is not None:
+            reach = recreation.reach.at(draws, year)[:, None, None]
+            distances = fishery.of_ports(fleet, "distances", draws, year)
+            people = people * np.minimum(1, reach / distances)
+        return people.sum(axis=1) * recreation.participation.at(draws, year)[:, None]
+
     def days(self, year: int, period: int) -> Array:
         """(replicate, fleet)"""
-        return self._days.at(year) * self._periods.at(year, period)
+        days = self._days.at(year) * self._periods.at(year, period)
+        return days * self._weights(year, period).sum(axis=2) if self._weighted else days
 
     def areas(self, year: int, period: int) -> Array:
         """(replicate, fleet, area): the share of the days in each area."""
-        return self._areas.at(year, period)
+        if self._weighted:
+            return normalise(self._weights(year, period))
+        return self._maps.at(year, period)
 
     def riggings(self, year: int, period: int) -> Array:
         """(replicate, fleet, rigging, area): each rigging's share of the days in an area."""
@@ -56,4 +92,4 @@ class StatedEffort:
 
     def pattern(self, year: int, period: int) -> Array:
         """(replicate, fleet, rigging, area): the share of the days for each rigging and area."""
-        return self.areas(year, period)[:, :, None] * self.riggings(year, period)
+        return joint(self.areas(year, period), self.riggings(year, period))
