@@ -1,42 +1,160 @@
-"""The fleets' accounts (Sparre 2008, C.3 and C.4)."""
+"""The accounts of the fleets, their treasuries and society (Sparre 2008, C.3 to C.6)."""
 
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.economics import variables as result
 from operating_model.economics.books import Books
-from operating_model.interface.arrays import divide
+from operating_model.economics.price_support import price_support
+from operating_model.economics.rates import NOTHING, Activity, total
+from operating_model.economics.terms import levy_rate
+from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.parameters import stack
-from operating_model.interface.recording import MONEY, Variable
+from operating_model.interface.payments import INVESTMENT, OPERATING_COSTS, PROFIT
+from operating_model.interface.recording import Variable
 from operating_model.step import Step
 
-REVENUE = Variable("revenue", ("fleet",), MONEY, "revenue")
-CASH_FLOW = Variable("cash_flow", ("fleet",), MONEY, "net cash flow of the fleet")
-EMPLOYMENT = Variable("employment", ("fleet",), "full-time jobs", "crew employed")
+Entries = dict[Variable, Array]
+"""Sums of money as (replicate, fleet)."""
 
 
 class Accounts:
-    """Keeps every fleet's books."""
+    """Keeps the books through each period, and closes them at the end of the year."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
         fleets, draws = context.fleets, context.draws
-        self._fixed = stack([fleet.costs.per_vessel for fleet in fleets], draws)
-        self._crew_share = stack([fleet.costs.crew_share for fleet in fleets], draws)
         self._crew = stack([fleet.crew for fleet in fleets], draws)
+        self._max_days = stack([fleet.max_days for fleet in fleets], draws)
+        self._has_opportunity = np.array([fleet.opportunity_cost is not None for fleet in fleets])
+        if self._has_opportunity.any():
+            self._opportunity = stack([fleet.opportunity_cost for fleet in fleets], draws)
+        self._named = result.named_costs(context.fishery)
+        self._reported = result.reported(context.fishery)
+        self._management_shares = _management_shares(context)
 
     def keep(self, step: Step) -> None:
-        year, periods, recorder = (
-            step.year,
-            self._context.dimensions.periods,
-            self._context.recorder,
+        entries = self._period(step)
+        if step.period == 0:
+            self._year: Entries = {}
+            self._turnover = getattr(step, "turnover", None)
+        self._post(entries)
+        cash_flow = entries[result.CASH_FLOW]
+        if step.period == self._context.dimensions.periods - 1:
+            cash_flow = cash_flow - self._tax_profit(step)
+            self._close(step)
+        operating = np.broadcast_to(entries[result.OPERATING_COSTS], cash_flow.shape)
+        step.books = Books(entries[result.REVENUE], operating, cash_flow)
+
+    def _post(self, entries: Entries) -> None:
+        for variable, amount in entries.items():
+            self._year[variable] = total([self._year.get(variable, NOTHING), amount])
+
+    def _activity(self, step: Step) -> Activity:
+        haul, plan, dimensions = step.haul, step.plan, self._context.dimensions
+        activity = {"days": haul.effort, "vessels": step.vessels / dimensions.periods}
+        sales = [np.einsum("rsf->rf", haul.value), step.prices.terms.other_revenue.on(activity)]
+        if plan.outside_days is not None:
+            # Spread evenly, a day outside the modelled sea costs the mean of the areas' rates.
+            activity["days"] = haul.effort + plan.outside_days[:, :, None] / len(dimensions.areas)
+        if plan.outside_revenue is not None:
+            sales.append(plan.outside_revenue)
+        return activity | {"revenue": total(sales), "tonnes": np.einsum("rsf->rf", haul.landings)}
+
+    def _period(self, step: Step) -> Entries:
+        """What a period's fishing earns and costs."""
+        terms, activity = step.prices.terms, self._activity(step)
+        support = price_support(step, self._context)
+        revenue = total([activity["revenue"], support])
+        operating = terms.costs.only(OPERATING_COSTS["operating_costs"]).on(activity)
+        fixed = terms.costs.only(["vessels"]).on(activity)
+        wages, deductions = terms.wages.on(activity), terms.deductions.on(activity)
+
+        def pay(earnings: Array) -> Array:
+            return total([wages, terms.crew_share * np.maximum(earnings - deductions, 0)])
+
+        crew_pay = pay(revenue)
+        profit = revenue - total([fixed, operating, crew_pay])
+        taxes = total([terms.taxes.on(activity), *step.charges.values()])
+        subsidies = terms.subsidies.on(activity)
+        cash_flow = total([profit, subsidies]) - total([taxes, *step.trades.values()])
+        unsupported_pay = crew_pay if support is NOTHING else pay(activity["revenue"])
+        return {
+            result.REVENUE: revenue,
+            result.PRICE_SUPPORT: support,
+            result.OPERATING_COSTS: operating,
+            result.FIXED_COSTS: fixed,
+            result.CREW_PAY: crew_pay,
+            result.PROFIT: profit,
+            result.TAXES: taxes,
+            result.SUBSIDIES: subsidies,
+            result.CASH_FLOW: cash_flow,
+            result.OPPORTUNITY_COST: self._cost_of_labour(step.year, activity, unsupported_pay),
+            result.EMPLOYMENT: self._employment(step),
+            **{self._named[name]: cost.on(activity) for name, cost in terms.named.items()},
+        }
+
+    def _cost_of_labour(self, year: int, activity: Activity, pay: Array) -> Array:
+        """What society gives up for the crew's work (C.6.1.1)."""
+        if not self._has_opportunity.any():
+            return pay
+        forgone = self._opportunity.at(year) * self._crew.at(year) * activity["vessels"]
+        return np.where(self._has_opportunity, forgone, pay)
+
+    def _employment(self, step: Step) -> Array:
+        """Years of full-time work (C.3.4)."""
+        if self._crew.is_zero:
+            return NOTHING
+        plan = step.plan
+        days = plan.days if plan.outside_days is None else plan.days + plan.outside_days
+        return days * divide(self._crew.at(step.year), self._max_days.at(step.year, step.period))
+
+    def _tax_profit(self, step: Step) -> Array:
+        rate = levy_rate(step.regulations, PROFIT, subsidy=False)
+        if rate is NOTHING:
+            return NOTHING
+        tax = rate * np.maximum(self._year[result.CASH_FLOW], 0)
+        self._post({result.TAXES: tax, result.CASH_FLOW: -tax})
+        return tax
+
+    def _turnover_entries(self, step: Step) -> Entries:
+        turnover = self._turnover
+        if turnover is None:
+            return {result.INVESTMENT: NOTHING, result.CREW_COMPENSATION: NOTHING}
+        tax, grant = (
+            levy_rate(step.regulations, INVESTMENT, subsidy) * turnover.new_vessels
+            for subsidy in (False, True)
         )
-        revenue = np.einsum("rsf->rf", step.haul.value)
-        operating = np.einsum("...fa,...fa->...f", step.haul.effort, step.prices.day_cost)
-        crew_pay = self._crew_share.at(year) * np.maximum(revenue - operating, 0)
-        fixed = self._fixed.at(year) * step.vessels / periods
-        payments = sum([*step.charges.values(), *step.trades.values()])
-        step.books = Books(revenue, operating, revenue - operating - crew_pay - fixed - payments)
-        crew = self._crew.at(year) * step.vessels
-        recorder.add(REVENUE, year, revenue)
-        recorder.add(CASH_FLOW, year, step.books.cash_flow)
-        recorder.add(EMPLOYMENT, year, crew * divide(step.plan.days, step.plan.capacity) / periods)
+        investment = turnover.new_vessels + turnover.refits
+        return {
+            result.INVESTMENT: investment,
+            result.TAXES: tax,
+            result.SUBSIDIES: grant + turnover.paid_to_owners,
+            result.CREW_COMPENSATION: turnover.paid_to_crew,
+            result.CASH_FLOW: grant + turnover.paid_to_owners - investment - tax,
+        }
+
+    def _close(self, step: Step) -> None:
+        """Add what comes once a year, draw up the other two accounts, and record all three."""
+        context, year = self._context, self._year
+        self._post(self._turnover_entries(step))
+        cost = context.fishery.management_cost.at(context.draws, step.year)
+        year[result.MANAGEMENT_COST] = cost.reshape(len(cost), -1) @ self._management_shares
+        paid_out = total(year[variable] for variable in result.TREASURY_OUTLAYS)
+        year[result.TREASURY_CASH_FLOW] = year[result.TAXES] - paid_out
+        used_up = total(year[variable] for variable in result.REAL_COSTS)
+        sales = year[result.REVENUE] - year[result.PRICE_SUPPORT]
+        year[result.SOCIETY_CASH_FLOW] = sales - used_up
+        for variable in self._reported:
+            context.recorder.record(variable, step.year, year[variable])
+
+
+def _management_shares(context: Context) -> Array:
+    """(payer, fleet): each fleet's part of the cost of management. A payer is a country, or all."""
+    fleets = context.fleets
+    countries = context.fishery.management_cost.axes.allowed.get("country")
+    covered = np.ones((1, len(fleets)))
+    if countries is not None:
+        covered = np.array([[f.country == name for f in fleets] for name in countries], float)
+    vessels = covered * [fleet.vessels.central().flat[0] for fleet in fleets]
+    return normalise(np.where(vessels.any(axis=1, keepdims=True), vessels, covered))

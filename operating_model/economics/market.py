@@ -1,11 +1,21 @@
-"""The prices of fish and the costs of fishing."""
+"""The prices of fish (Sparre 2008, C.2.1; Atlantis guide, 17.3.1)."""
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.economics.books import Prices
+from operating_model.economics.ports import market_shares
+from operating_model.economics.terms import TermsOfTrade
+from operating_model.fishing.fishing import LANDINGS
+from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import stack
 from operating_model.step import Step
+
+
+def supply_factor(landings: Array, usual: Array, exponent: Array, highest: Array) -> Array:
+    """What last year's landings multiply a price by (Sparre 2008, C.2.1.2)."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.minimum((landings / usual) ** exponent, highest)
 
 
 class Market:
@@ -13,16 +23,57 @@ class Market:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._day_cost = stack([fleet.costs.per_day for fleet in context.fleets], context.draws)
+        fishery, draws = context.fishery, context.draws
+        self._terms = TermsOfTrade(context)
+        self._stated = [stock.price.values(draws) for stock in context.stocks]
+        self._fleet_factor = self._market_factor = None
+        if any(fleet.price_factor is not None for fleet in context.fleets):
+            self._fleet_factor = stack([f.price_factor for f in context.fleets], draws, absent=1)
+        if fishery.markets:
+            self._market_factor = stack([m.price_factor for m in fishery.markets.values()], draws)
+            self._market_shares = market_shares(fishery)
+        self._seasonal = any(
+            values is not None and values.varies_by_period
+            for values in (*self._stated, self._fleet_factor, self._market_factor)
+        )
+        self._free_days = np.zeros((1, len(context.fleets), len(context.dimensions.areas)))
 
     def quote(self, step: Step) -> None:
-        context, cohorts = self._context, self._context.cohorts
+        if step.period == 0:
+            self._supply = self._supply_factors(step.year)
+        if step.period == 0 or self._seasonal:
+            self._fish = self._per_kg(step), self._link_factor(step)
+        terms = self._terms.at(step)
+        day_cost = terms.outgoings.per.get("days", self._free_days)
+        step.prices = Prices(*self._fish, day_cost, terms)
+
+    def _supply_factors(self, year: int) -> list[Array]:
+        """(replicate,) for each stock."""
+        context, factors = self._context, []
+        for index, stock in enumerate(context.stocks):
+            flexibility = stock.price_flexibility
+            if flexibility is None or year == context.dimensions.years.start:
+                factors.append(np.ones(1))
+                continue
+            landings = context.recorder.year_of(LANDINGS, year - 1)[:, index].sum(axis=1)
+            settings = (flexibility.landings, flexibility.exponent, flexibility.highest_factor)
+            factors.append(supply_factor(landings, *(s.at(context.draws, year) for s in settings)))
+        return factors
+
+    def _per_kg(self, step: Step) -> Array:
+        cohorts = self._context.cohorts
         prices = [
-            cohorts.spread(index, stock.price.at(context.draws, step.year, step.period))
-            for index, stock in enumerate(context.stocks)
+            cohorts.spread(index, stated.at(step.year, step.period) * supply[:, None])
+            for index, (stated, supply) in enumerate(zip(self._stated, self._supply, strict=True))
         ]
-        step.prices = Prices(
-            cohorts.join(prices),
-            np.ones((1, len(context.links))),
-            self._day_cost.at(step.year, step.period),
-        )
+        return cohorts.join(prices)
+
+    def _link_factor(self, step: Step) -> Array:
+        context = self._context
+        factor = np.ones((1, len(context.fleets), len(context.stocks)))
+        if self._market_factor is not None:
+            premium = self._market_factor.at(step.year, step.period) - 1
+            factor = factor + self._market_shares @ premium
+        if self._fleet_factor is not None:
+            factor = factor * self._fleet_factor.at(step.year, step.period)
+        return factor[:, context.links.fleet, context.links.stock]
