@@ -1,19 +1,35 @@
 """What a rule may know: when it is checked, and when it is applied."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, Index, Mask, normalise
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.draws import Draws
-from operating_model.interface.observations import Observations, StockFacts
+from operating_model.interface.observations import FleetData, Observations, StockFacts
 from operating_model.interface.parameters import Parameter
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import Register
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """What some rules may set, as far as can be told before the run."""
+
+    tacs: frozenset[str] = frozenset()
+    """The stocks that may get a TAC."""
+    days: bool = False
+    """Whether fleets may be allotted days."""
+
+    def __or__(self, other: "Scheme") -> "Scheme":
+        return Scheme(self.tacs | other.tacs, self.days or other.days)
 
 
 @dataclass(frozen=True)
@@ -24,6 +40,12 @@ class Remit:
     register: Register
     assessed: frozenset[str]
     """The stocks that the regime assesses."""
+    years: range
+    """The years in which its rules apply."""
+    earlier: Scheme = Scheme()
+    """While a rule is verified: what the rules before it may set."""
+    overall: Scheme = Scheme()
+    """While a rule is verified: what any of the regime's rules may set."""
 
     @property
     def dimensions(self) -> Dimensions:
@@ -39,10 +61,30 @@ class Remit:
         return value
 
     def require_assessment(self, stock: str) -> None:
+        """Refuse the rule unless the regime assesses a stock."""
         if stock not in self.assessed:
             raise SettingError(
                 f"needs an assessment of {stock}. "
                 "Give the regime one, such as `assessment: {method: vpa}`."
+            )
+
+    def catchers(self, stocks: Sequence[str]) -> Mask:
+        """(fleet,): whether a fleet takes any of some stocks."""
+        return self.dimensions.mask("stock", list(stocks)) @ self.register.catches
+
+    def require_catchers(self, stocks: Sequence[str], fleets: Mask) -> None:
+        """Refuse the rule unless some of its fleets take each of some stocks."""
+        for stock in stocks:
+            if not (self.catchers([stock]) & fleets).any():
+                raise SettingError(f"applies to no fleet that catches {stock}. Widen it.")
+
+    def require_tac(self, stock: str, *, earlier: bool = True) -> None:
+        """Refuse the rule unless one before it, or else any in the regime, sets a stock's TAC."""
+        if stock not in (self.earlier if earlier else self.overall).tacs:
+            remedy = "Move it below the rule that does" if stock in self.overall.tacs else None
+            raise SettingError(
+                f"has no effect, because no {'earlier ' if earlier else ''}rule sets a TAC for "
+                f"{stock}. {remedy or 'Put one such as `fixed_tac` or `ices_msy` before it'}."
             )
 
 
@@ -63,8 +105,15 @@ class Knowledge:
     previous: Regulations
     """Last year's regulations."""
     draws: Draws
+    years_in_force: Index
+    """(replicate,): how many years running the rule has applied, this one included. It is 0 where
+    the rule's condition does not hold, and what the rule gives there is set aside."""
     make_forecast: Callable[[str], Forecast] = field(repr=False)
-    memories: dict[int, dict[str, Any]] = field(repr=False)
+    logbooks: Callable[[], FleetData] = field(repr=False)
+    """Gives the fleets' reports up to last year, whatever the lag: for counting quotas only."""
+    planned_landings: Callable[[], Array] = field(repr=False)
+    """Gives (stock, fleet): the first year's plans, which stand in for a history of landings."""
+    memories: dict[Hashable, dict[str, Any]] = field(repr=False)
 
     @property
     def replicates(self) -> int:
@@ -85,6 +134,27 @@ class Knowledge:
         """(replicate, *dimensions): a setting in this year, with one row if it is not random."""
         return parameter.at(self.draws, self.year)
 
+    def shares(self, regulations: Regulations, stock: str) -> Array:
+        """(replicate, fleet): shares of a stock's TAC, by the fleets' plans where none are set."""
+        shares = regulations.shares_of(stock)
+        is_set = shares.any(axis=1, keepdims=True)
+        if is_set.all():
+            return shares
+        planned = self.planned_landings()[self.dimensions.stocks.index(stock)]
+        return np.where(is_set, shares, normalise(planned))
+
     def memory(self, rule: object) -> dict[str, Any]:
         """Where a rule keeps what it wants to know next year, for this batch and regime."""
         return self.memories.setdefault(id(rule), {})
+
+    def remember(self, rule: object, name: str, values: Array) -> Array:
+        """Keep an array with the replicate first, for `recall` next year. Gives it back."""
+        self.memory(rule)[name] = values
+        return values
+
+    def recall(self, rule: object, name: str, otherwise: ArrayLike) -> Array:
+        """What the rule remembered last year, or `otherwise` wherever it was not then in force."""
+        otherwise = np.atleast_1d(np.asarray(otherwise, dtype=float))
+        kept = self.memory(rule).get(name, otherwise)
+        running = (self.years_in_force > 1).reshape(-1, *[1] * (kept.ndim - 1))
+        return np.where(running, kept, otherwise)

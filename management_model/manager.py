@@ -1,22 +1,27 @@
 """One regime at work: each year it assesses the stocks and applies its rules."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 
 from management_model.assessments.base import StockAssessor
+from management_model.drafting import enact
+from management_model.errors import blaming
 from management_model.forecast import Forecast
 from management_model.knowledge import Knowledge, Remit
 from management_model.regime import Management
-from operating_model.interface.arrays import normalise
+from operating_model.interface.arrays import Array, normalise
 from operating_model.interface.draws import Draws
-from operating_model.interface.observations import Observations
+from operating_model.interface.observations import FleetData, Observations, until
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.interface.regulations import Regulations
 
 TAC = Variable("tac", ("stock",), "t", "total allowable catch")
+FBAR_ADVISED = Variable("fbar_advised", ("stock",), "1/year", "mean F that the advice aimed at")
+TRIGGERED = Variable("triggered", (), "1", "greatest strength of the rules with a condition")
 SSB_ESTIMATED = Variable("ssb_estimated", ("stock",), "t", "SSB as first assessed")
 FBAR_ESTIMATED = Variable("fbar_estimated", ("stock",), "1/year", "mean F as first assessed")
 ASSESSMENT_FAILED = Variable("assessment_failed", ("stock",), "1", "1 if the assessment failed")
@@ -26,8 +31,15 @@ class Manager:
     """Regulates a batch of replicates from their observations alone."""
 
     def __init__(
-        self, regime: Management, remit: Remit, managed_from: int, draws: Draws, recorder: Recorder
+        self,
+        regime: Management,
+        remit: Remit,
+        managed_from: int,
+        draws: Draws,
+        recorder: Recorder,
+        planned_landings: Callable[[], Array] | None = None,
     ) -> None:
+        self._planned_landings = planned_landings or (lambda: remit.register.catches.astype(float))
         self._regime, self._remit, self._managed_from = regime, remit, managed_from
         self._draws, self._recorder = draws, recorder
         self._years = remit.dimensions.years
@@ -36,29 +48,30 @@ class Manager:
             for stock in remit.stocks
             if (method := regime.method_for(stock)) is not None
         }
-        self._unregulated = Regulations.unregulated(remit.dimensions, len(draws))
+        self._unregulated = Regulations.unregulated(remit.dimensions, len(draws)).locked()
         self._past = [self._unregulated] * regime.lag
-        self._memories: dict[int, dict[str, Any]] = {}
+        self._memories: dict[Hashable, dict[str, Any]] = {}
         for variable in (SSB_ESTIMATED, FBAR_ESTIMATED, ASSESSMENT_FAILED):
             recorder.record(variable, self._years.start, np.nan)
 
     def regulate(self, year: int, observations: Observations) -> Regulations:
         """The regulations for a year, from the data that have come in by then."""
-        observations = observations.until(year - self._regime.lag)
-        self._assess(observations)
+        known = observations.until(year - self._regime.lag)
+        self._assess(year, known)
         regulations = self._unregulated
         if year >= self._managed_from and self._regime.rules:
-            regulations = self._apply_rules(self._knowledge(year, observations))
+            regulations = self._apply_rules(self._knowledge(year, known, observations.fleets))
         self._past = [*self._past[1:], regulations]
-        self._recorder.record(
-            TAC, year, np.where(np.isinf(regulations.tac), np.nan, regulations.tac)
-        )
+        for variable, values in ((TAC, regulations.tac), (FBAR_ADVISED, regulations.target_f)):
+            self._recorder.record(variable, year, np.where(np.isinf(values), np.nan, values))
         return regulations
 
-    def _assess(self, observations: Observations) -> None:
+    def _assess(self, year: int, observations: Observations) -> None:
         for stock, assessor in self._assessors.items():
             data = observations.stocks[stock]
-            assessor.update(data)
+            title = f'the assessment "{assessor.method.name}" of {stock}'
+            with blaming(assessor.method, title, year, self._draws):
+                assessor.update(data)
             estimate = assessor.estimate
             if estimate is not None and data.years[-1] in self._years:
                 column, usable = self._remit.dimensions.stocks.index(stock), estimate.is_usable
@@ -69,7 +82,7 @@ class Manager:
                 ):
                     self._recorder.year_of(variable, data.years[-1])[:, column] = values
 
-    def _knowledge(self, year: int, observations: Observations) -> Knowledge:
+    def _knowledge(self, year: int, observations: Observations, logbooks: FleetData) -> Knowledge:
         between = self._past[1:]
 
         @cache
@@ -80,14 +93,28 @@ class Manager:
             )
 
         estimates = {s: a.estimate for s, a in self._assessors.items() if a.estimate is not None}
-        previous, draws = self._past[-1], self._draws
         return Knowledge(
-            year, self._remit, observations, estimates, previous, draws, forecast, self._memories
+            year=year,
+            remit=self._remit,
+            observations=observations,
+            estimates=estimates,
+            previous=self._past[-1],
+            draws=self._draws,
+            years_in_force=np.ones(len(self._draws), dtype=np.intp),
+            make_forecast=forecast,
+            logbooks=lambda: until(logbooks, year - 1),
+            planned_landings=self._planned_landings,
+            memories=self._memories,
         )
 
     def _apply_rules(self, known: Knowledge) -> Regulations:
         landings = known.observations.fleets.landings
-        draft = replace(self._unregulated, shares=normalise(landings.sum(axis=1)))
+        draft = replace(self._unregulated, shares=normalise(landings.sum(axis=1))).locked()
+        triggered = []
         for rule in self._regime.rules:
-            draft = rule.apply(known, draft)
+            draft, strength = enact(rule, known, draft)
+            if rule.when is not None:
+                triggered.append(strength)
+        if triggered:
+            self._recorder.record(TRIGGERED, known.year, reduce(np.maximum, triggered))
         return draft

@@ -1,13 +1,14 @@
 """The settings of one management regime."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from management_model.assessments.base import Assessment
 from management_model.knowledge import Remit
-from management_model.rules.base import Rule
+from management_model.rules.base import Rule, problems_of, scheme_of
 from operating_model.interface.observations import StockFacts
 from operating_model.interface.scope import SettingError, under
 from operating_model.interface.selection import Register
@@ -44,8 +45,12 @@ class Management(Settings):
         general = [method for method in self.assessment if method.stocks is None]
         return next(iter(named + general), None)
 
-    def remit(self, stocks: Mapping[str, StockFacts], register: Register) -> Remit:
-        return Remit(stocks, register, frozenset(filter(self.method_for, stocks)))
+    def remit(
+        self, stocks: Mapping[str, StockFacts], register: Register, managed_from: int | None = None
+    ) -> Remit:
+        years = register.dimensions.years
+        managed = range(managed_from or years.start, years.stop)
+        return Remit(stocks, register, frozenset(filter(self.method_for, stocks)), managed)
 
     def problems(self, remit: Remit) -> Iterator[SettingError]:
         """Everything that the assessments and rules need, and the scenario lacks."""
@@ -57,9 +62,6 @@ class Management(Settings):
                         method.verify(facts)
             except SettingError as problem:
                 yield problem
-        for place, rule in enumerate(self.rules):
-            try:
-                with under("rules", place):
-                    rule.verify(remit)
-            except SettingError as problem:
-                yield problem
+        remit = replace(remit, overall=scheme_of(self.rules, remit))
+        for error in problems_of(self.rules, remit):
+            yield SettingError(str(error), "rules", *error.keys)

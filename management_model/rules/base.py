@@ -1,19 +1,107 @@
-"""What a rule is."""
+"""What a rule is, and the settings that say when any rule applies."""
 
-from management_model.knowledge import Knowledge, Remit
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from management_model.conditions import Condition
+from management_model.errors import describe
+from management_model.knowledge import Knowledge, Remit, Scheme
 from operating_model.interface.regulations import Regulations
+from operating_model.interface.scope import SettingError, under
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import Component
+from operating_model.interface.settings import Component, Settings
+
+
+class Term(Settings):
+    """A run of years, with both ends included. Either end may be left open."""
+
+    first: int | None = None
+    """The first year."""
+    last: int | None = None
+    """The last year."""
+
+    def check(self) -> None:
+        if self.first is None and self.last is None:
+            raise SettingError("needs `first`, `last` or both.")
+        if self.first is not None and self.last is not None and self.last < self.first:
+            raise SettingError(f"cannot be before `first`, which is {self.first}.", "last")
+
+    def covers(self, year: int) -> bool:
+        return (self.first is None or self.first <= year) and (
+            self.last is None or year <= self.last
+        )
 
 
 class Rule(Component, family="rule", key="rule"):
     """One step in drafting a year's regulations."""
 
+    during: Term | None = None
+    """The years in which the rule applies, as in `{first: 2012, last: 2016}`; by default all."""
+    when: Condition | None = None
+    """It applies only while this holds, as in `{stock: cod, below: blim, until: bpa}`."""
+    phase_in: Annotated[int, Field(ge=1)] = 1
+    """The years that it takes to reach full strength, in equal steps, each time that it starts."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        for name, shared in Rule.model_fields.items():
+            if cls.model_fields[name].annotation != shared.annotation:
+                raise SettingError(
+                    f"every rule has a setting `{name}` already. "
+                    f"Give the one of {cls.__name__} another name."
+                )
+
     def verify(self, remit: Remit) -> None:
         """Raise SettingError if the scenario lacks something that the rule needs."""
-        if isinstance(self, FleetSelection):
-            self.check_selection(remit.register)
+
+    def may_set(self, remit: Remit) -> Scheme:
+        """What later rules may find in the draft because of this one; by default anything."""
+        return Scheme(frozenset(remit.stocks), days=True)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         """The regulations drafted so far, as this rule amends them, for every replicate at once."""
-        raise NotImplementedError
+        raise NotImplementedError("a rule needs a method `apply(self, known, draft)`")
+
+
+class SupportingRule(Rule):
+    """A rule that gives no stock a TAC where it had none, and allots no days."""
+
+    def may_set(self, remit: Remit) -> Scheme:
+        return Scheme()
+
+
+def scheme_of(rules: Sequence[Rule], remit: Remit) -> Scheme:
+    """What any of some rules may set."""
+    scheme = Scheme()
+    for rule in rules:
+        scheme |= rule.may_set(remit)
+    return scheme
+
+
+def problems_of(rules: Sequence[Rule], remit: Remit) -> Iterator[SettingError]:
+    """What each of a list of rules needs and lacks, under its place in the list."""
+    for place, rule in enumerate(rules):
+        try:
+            with under(place):
+                _verify(rule, remit)
+        except SettingError as problem:
+            yield problem
+        except Exception as error:
+            yield SettingError(f"could not be verified: {describe(error, rule)}", place)
+        remit = replace(remit, earlier=remit.earlier | rule.may_set(remit))
+
+
+def _verify(rule: Rule, remit: Remit) -> None:
+    if rule.during is not None and not any(map(rule.during.covers, remit.years)):
+        first, last = remit.years[0], remit.years[-1]
+        raise SettingError(f"covers none of the managed years, {first} to {last}.", "during")
+    if rule.when is not None:
+        with under("when"):
+            rule.when.verify(remit)
+    if isinstance(rule, FleetSelection):
+        rule.check_selection(remit.register)
+    rule.verify(remit)

@@ -5,11 +5,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
+from management_model.rules.tac import TacRule
 from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import Amount, Parameter, Positive
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.settings import StockName
 
 
 def ramp(ssb: Array, lower: Array, upper: Array) -> Array:
@@ -17,13 +16,11 @@ def ramp(ssb: Array, lower: Array, upper: Array) -> Array:
     return np.clip((ssb - lower) / np.maximum(upper - lower, 1e-9), 0, 1)
 
 
-class HarvestRule(Rule):
+class HarvestRule(TacRule):
     """A rule that advises an F. Where there is no estimate yet, it leaves the draft as it is."""
 
     reference_points: ClassVar[tuple[str, ...]] = ()
     """Settings of the rule that default to the stock's reference points of the same names."""
-
-    stock: StockName
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)

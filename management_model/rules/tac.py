@@ -1,16 +1,21 @@
-"""Rules that set or amend a TAC without an assessment."""
+"""Rules that state a TAC, or amend the one that earlier rules have drafted."""
+
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
-from management_model.knowledge import Knowledge
-from management_model.rules.base import Rule
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Amount, Fraction, Parameter
-from operating_model.interface.regulations import Regulations
-from operating_model.interface.settings import StockName
+from management_model.knowledge import Knowledge, Remit, Scheme
+from management_model.levels import BiomassLevel, central_level, level_now
+from management_model.rules.base import Rule, SupportingRule
+from operating_model.interface.arrays import Array, divide, normalise
+from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
+from operating_model.interface.regulations import Regulations, YearlyTac
+from operating_model.interface.scope import SettingError
+from operating_model.interface.settings import OneOrMore, StockName
 
 
-def last_tac(known: Knowledge, stock: str, initial: Parameter | None) -> Array:
+def last_tac(known: Knowledge, stock: str, initial: Parameter | None = None) -> Array:
     """(replicate,): last year's TAC, or else `initial`, or the latest known landings, or NaN."""
     landings = known.observations.stocks[stock].landings
     if initial is not None:
@@ -18,13 +23,42 @@ def last_tac(known: Knowledge, stock: str, initial: Parameter | None) -> Array:
     else:
         start = landings[:, -1] if landings.size else np.full(1, np.nan)
     previous = known.previous.tac_of(stock)
+    for yearly in known.previous.provisions_of(YearlyTac):
+        if yearly.stock == stock:
+            previous = np.where(yearly.strength > 0, yearly.tonnes, previous)
     return np.where(np.isfinite(previous), previous, start)
 
 
-class FixedTac(Rule, name="fixed_tac"):
-    """Set a stated TAC."""
+def within_band(values: Array, last: Array, down: Array, up: Array) -> Array:
+    """Values held to a band around last year's. There is no band around zero or NaN."""
+    limited = np.clip(values, last * (1 - down), last * (1 + up))
+    return np.where(np.isfinite(values) & (last > 0), limited, values)
+
+
+class TacRule(Rule):
+    """A rule that gives one stock a TAC."""
 
     stock: StockName
+    """The stock whose TAC it sets."""
+
+    def may_set(self, remit: Remit) -> Scheme:
+        return Scheme(frozenset([self.stock]))
+
+
+class TacAmendment(SupportingRule):
+    """A rule that amends the TAC that an earlier one has given a stock."""
+
+    stock: StockName
+    """The stock whose TAC it amends."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        remit.require_tac(self.stock)
+
+
+class FixedTac(TacRule, name="fixed_tac"):
+    """Set a stated TAC."""
+
     tonnes: Amount
     """The TAC."""
 
@@ -32,20 +66,135 @@ class FixedTac(Rule, name="fixed_tac"):
         return draft.with_tac(self.stock, known.value(self.tonnes))
 
 
-class TacChangeLimit(Rule, name="tac_change_limit"):
+class TacChangeLimit(TacAmendment, name="tac_change_limit"):
     """Keep a TAC within a band around last year's. It does not apply after a TAC of zero."""
 
-    stock: StockName
     up: Amount = Parameter(0.15)
     """The largest rise, as a share of last year's TAC."""
     down: Fraction = Parameter(0.15)
     """The largest fall, as a share of last year's TAC."""
     initial: Amount | None = None
     """The TAC before the first one; by default the latest known landings."""
+    lapses_below: BiomassLevel | None = None
+    """There is no limit when the SSB forecast for the year is below this, such as `btrigger`."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.lapses_below is not None:
+            remit.require_assessment(self.stock)
+            central_level(self.lapses_below, remit, [self.stock])
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tac, last = draft.tac_of(self.stock), last_tac(known, self.stock, self.initial)
-        limited = np.clip(
-            tac, last * (1 - known.value(self.down)), last * (1 + known.value(self.up))
-        )
-        return draft.with_tac(self.stock, np.where(np.isfinite(tac) & (last > 0), limited, tac))
+        limited = within_band(tac, last, known.value(self.down), known.value(self.up))
+        if self.lapses_below is not None and self.stock in known.estimates:
+            trigger = level_now(self.lapses_below, known, [self.stock])
+            limited = np.where(known.forecast(self.stock).ssb < trigger, tac, limited)
+        return draft.with_tac(self.stock, limited)
+
+
+class TacBounds(TacAmendment, name="tac_bounds"):
+    """Scale a TAC, and then keep it between a floor and a ceiling."""
+
+    times: Amount = Parameter(1)
+    """Multiplies the TAC: 0.9 is a buffer of 10%."""
+    at_least: Amount | None = None
+    """The floor, in tonnes."""
+    at_most: Amount | None = None
+    """The ceiling, in tonnes."""
+
+    def check(self) -> None:
+        super().check()
+        if self.at_least is None and self.at_most is None and "times" not in self.model_fields_set:
+            raise SettingError("needs `times`, `at_least` or `at_most`.")
+        floor, ceiling = self.at_least, self.at_most
+        if floor and ceiling and (ceiling.central() < floor.central()).any():
+            raise SettingError("cannot be below `at_least`.", "at_most")
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        tac = draft.tac_of(self.stock)
+        floor = 0 if self.at_least is None else known.value(self.at_least)
+        ceiling = np.inf if self.at_most is None else known.value(self.at_most)
+        scaled = np.where(np.isfinite(tac), tac, 0) * known.value(self.times)
+        bounded = np.clip(scaled, floor, ceiling)
+        return draft.with_tac(self.stock, np.where(np.isfinite(tac), bounded, tac))
+
+
+class CompanionTac(TacAmendment, name="companion_tac"):
+    """Bring the TACs of stocks that are caught together into the ratio of their catches.
+
+    This is 16.2.4 of the Atlantis user guide. A stock with no TAC, or no ratio, is left out.
+    """
+
+    companions: Annotated[list[StockName], OneOrMore]
+    """The stocks that are caught with `stock`."""
+    ratios: dict[StockName, Positive] = {}
+    """Tonnes of a companion for each tonne of `stock`; by default as in the latest known catch."""
+    follow: Literal["weakest", "strongest"] = "weakest"
+    """Lower the TACs to fit the one that would run out first, or raise them to fit the last."""
+
+    def check(self) -> None:
+        super().check()
+        if self.stock in self.companions:
+            raise SettingError(f"cannot include {self.stock} itself.", "companions")
+        for stock in self.ratios.keys() - self.companions:
+            raise SettingError("is not among the `companions`. Add it there.", "ratios", stock)
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        for stock in self.companions:
+            remit.require_tac(stock)
+
+    def _ratio(self, known: Knowledge, companion: str) -> Array:
+        if companion in self.ratios:
+            return known.value(self.ratios[companion])
+        fleets, column = known.observations.fleets, known.dimensions.stocks.index
+        catch = (fleets.landings[:, -1:] + fleets.discards[:, -1:]).sum(axis=(1, 3))
+        return divide(catch[:, column(companion)], catch[:, column(self.stock)])
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        ratios = {self.stock: np.ones(1)} | {s: self._ratio(known, s) for s in self.companions}
+        implied = np.array([divide(draft.tac_of(s), r, np.inf) for s, r in ratios.items()])
+        linked = np.isfinite(implied)
+        level = implied.min(axis=0)
+        if self.follow == "strongest":
+            level = np.where(linked, implied, 0).max(axis=0)
+        for (stock, ratio), is_linked in zip(ratios.items(), linked, strict=True):
+            tonnes = np.where(is_linked, level, 0) * ratio
+            draft = draft.with_tac(stock, np.where(is_linked, tonnes, draft.tac_of(stock)))
+        return draft
+
+
+class MultiYearTac(TacAmendment, name="multi_year_tac"):
+    """Set a TAC only every few years, starting with the first that is drafted.
+
+    This is 16.2.7 of the Atlantis user guide.
+    """
+
+    years: Annotated[int, Field(ge=2)]
+    """How long each TAC lasts."""
+    bulk: bool = False
+    """Whether all those years' tonnes are given at once. Each fleet then keeps what it has left."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        held, age = known.recall(self, "tac", np.inf), known.recall(self, "age", 0) + 1
+        renewed = np.isinf(held) | (age >= self.years)
+        known.remember(self, "age", np.where(renewed, 0, age))
+        yearly = known.remember(self, "tac", np.where(renewed, draft.tac_of(self.stock), held))
+        if not self.bulk:
+            return draft.with_tac(self.stock, yearly)
+        total, shares = self._remainder(known)
+        total = known.remember(self, "left", np.where(renewed, yearly * self.years, total))
+        shares = np.where(renewed[:, None], draft.shares_of(self.stock), shares)
+        draft = draft.with_tac(self.stock, total).with_shares(self.stock, shares)
+        return draft.with_provision(YearlyTac(self.stock, yearly))
+
+    def _remainder(self, known: Knowledge) -> tuple[Array, Array]:
+        """What last year's fishing left of the bulk TAC, and each fleet's share of that."""
+        books, column = known.logbooks(), known.dimensions.stocks.index(self.stock)
+        on_catch = known.previous.counts_discards(self.stock)[:, None, None]
+        taken = books.landings[:, -1:, column] + on_catch * books.discards[:, -1:, column]
+        taken, total = taken.sum(axis=1), known.recall(self, "left", 0)
+        total = np.where(np.isfinite(total), total, 0)
+        left = np.maximum(total[:, None] * known.shares(known.previous, self.stock) - taken, 0)
+        return np.maximum(total - taken.sum(axis=1), 0), normalise(left)

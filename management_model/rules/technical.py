@@ -1,37 +1,23 @@
-"""Technical measures: closures, and limits on the size of fish and mesh."""
+"""Limits on the size of fish and of mesh."""
 
-from typing import Literal
-
-from pydantic import Field
+import numpy as np
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
-from operating_model.interface.calendar import Date, days_between
+from management_model.rules.base import SupportingRule
+from operating_model.interface.arrays import Mask
 from operating_model.interface.parameters import Amount
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import ClosedGrounds, LandingSize
+from operating_model.interface.restrictions import LandingSize, MeshSize
 from operating_model.interface.scope import SettingError
-from operating_model.interface.selection import CellSelection, FleetSelection
+from operating_model.interface.selection import FleetSelection, Register, RiggingSelection
 from operating_model.interface.settings import StockName
 
 
-class Closure(Rule, CellSelection, name="closure"):
-    """Close areas, or the whole sea, between two dates. Both dates are closed."""
-
-    start: Date = Field(default="1 January", alias="from")  # type: ignore[assignment]
-    end: Date = Field(default="31 December", alias="to")  # type: ignore[assignment]
-    effort: Literal["displaced", "lost"] = "displaced"
-    """Whether effort moves to what is open to the fleet on those days, or is not spent."""
-
-    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        cells, days = self.cell_mask(known.remit.register), days_between(self.start, self.end)
-        return draft.with_provision(ClosedGrounds(cells, days, self.effort == "displaced"))
-
-
-class MinimumLandingSize(Rule, FleetSelection, name="minimum_landing_size"):
+class MinimumLandingSize(SupportingRule, FleetSelection, name="minimum_landing_size"):
     """Fish at or below a length must be discarded."""
 
     stock: StockName
+    """The stock that it protects."""
     length: Amount
     """In cm."""
 
@@ -39,7 +25,36 @@ class MinimumLandingSize(Rule, FleetSelection, name="minimum_landing_size"):
         super().verify(remit)
         if not remit.stocks[self.stock].has_lengths:
             raise SettingError(f"needs lengths. Give {self.stock} `growth` or `length_weight`.")
+        remit.require_catchers([self.stock], self.fleet_mask(remit.register))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         fleets = self.fleet_mask(known.remit.register)
         return draft.with_provision(LandingSize(self.stock, fleets, known.value(self.length)))
+
+
+class MinimumMeshSize(SupportingRule, RiggingSelection, name="minimum_mesh_size"):
+    """Riggings with a smaller mesh must change to this one.
+
+    That moves every selectivity curve that is given as a factor of the mesh.
+    """
+
+    mm: Amount
+    """The smallest mesh allowed."""
+
+    def _meshed(self, register: Register) -> Mask:
+        meshed = (
+            np.isfinite(register.mesh) if register.follows_mesh is None else register.follows_mesh
+        )
+        return self.rigging_mask(register) & meshed
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if not self._meshed(remit.register).any():
+            raise SettingError(
+                "has no effect, because none of its riggings selects by its mesh. Give them a "
+                "`mesh`, and a selectivity such as `{factor: 0.3, range: 6}`."
+            )
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        riggings = self._meshed(known.remit.register)
+        return draft.with_provision(MeshSize(riggings, known.value(self.mm)))

@@ -1,13 +1,20 @@
 """What management decides for one year. The operating model obeys nothing else."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.calendar import DAYS_IN_YEAR
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.scope import unknown
+
+
+def axes(*names: str) -> dict[str, Any]:
+    """The metadata that has a provision's array checked: `field(metadata=axes("fleet"))`."""
+    return {"axes": names}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,8 +25,20 @@ class Provision:
     and is neither negative nor NaN. Masks have no replicate axis.
     """
 
-    strength: Array = field(default_factory=lambda: np.ones(1))
+    strength: Array = field(default_factory=lambda: np.ones(1), metadata=axes("replicate"))
     """(replicate,): 1 where it is in force, 0 where it is not, and between while phased in."""
+
+    def scaled(self, factor: Array) -> Self:
+        """The same provision, with its strength multiplied by a factor for each replicate."""
+        return replace(self, strength=self.strength * factor)
+
+
+@dataclass(frozen=True)
+class YearlyTac(Provision):
+    """The TAC that next year's rules start from, where the one in force is not for one year."""
+
+    stock: str
+    tonnes: Array = field(metadata=axes("replicate"))
 
 
 @dataclass(frozen=True)
@@ -47,6 +66,9 @@ class Regulations:
     effort_factor: Array
     """(replicate, fleet): multiplies the days that a fleet plans, and then caps them there.
     Infinite where effort is not managed."""
+    days: Array
+    """(replicate, fleet): days at sea allotted for the year. A fleet scales its plan to them,
+    before `effort_factor`, and is capped there. Infinite where there is no allotment."""
     provisions: tuple[Provision, ...] = ()
 
     @classmethod
@@ -59,15 +81,49 @@ class Regulations:
             shares=np.zeros((replicates, stocks, fleets)),
             target_f=np.full((replicates, stocks), np.inf),
             effort_factor=np.full((replicates, fleets), np.inf),
+            days=np.full((replicates, fleets), np.inf),
         )
+
+    def locked(self) -> Self:
+        """These regulations, with arrays that can no longer be changed in place."""
+        for table in (self.tac, self.shares, self.target_f, self.effort_factor, self.days):
+            table.flags.writeable = False
+        return self
+
+    def axis_lengths(self) -> dict[str, int]:
+        """The length of each axis that an array of a provision may have."""
+        dimensions = self.dimensions
+        return {
+            "replicate": len(self.tac),
+            "stock": len(dimensions.stocks),
+            **dict(zip(("fleet", "rigging", "area"), dimensions.cells, strict=True)),
+            "period": dimensions.periods,
+            "day": DAYS_IN_YEAR,
+        }
+
+    def factor_on(self, planned: Array) -> Array:
+        """(replicate, fleet): what multiplies and caps the days that fleets plan for the year.
+
+        It joins `days` and `effort_factor`, and is infinite where neither is set.
+        """
+        allotted = np.isfinite(self.days)
+        if not allotted.any():
+            return self.effort_factor
+        scale = divide(np.where(allotted, self.days, 0), planned)
+        further = np.where(np.isfinite(self.effort_factor), self.effort_factor, 1)
+        return np.where(allotted, scale * further, self.effort_factor)
 
     def tac_of(self, stock: str) -> Array:
         """(replicate,): a stock's TAC in tonnes. Infinite where there is none."""
-        return self.tac[:, self.dimensions.stocks.index(stock)]
+        return self.tac[:, self._column(stock)]
 
     def target_f_of(self, stock: str) -> Array:
         """(replicate,): the mean F advised for a stock. Infinite where there is none."""
-        return self.target_f[:, self.dimensions.stocks.index(stock)]
+        return self.target_f[:, self._column(stock)]
+
+    def shares_of(self, stock: str) -> Array:
+        """(replicate, fleet): the fleets' shares of a stock's TAC."""
+        return self.shares[:, self._column(stock)]
 
     def counts_discards(self, stock: str) -> Mask:
         """(replicate,): whether a stock's TAC is on its catch, rather than on its landings."""
@@ -93,15 +149,25 @@ class Regulations:
         """Set the factor on planned days, as a number, (fleet,) or (replicate, fleet)."""
         return replace(self, effort_factor=_fitted(factor, self.effort_factor.shape, "a factor"))
 
+    def with_days(self, days: ArrayLike) -> Self:
+        """Allot days at sea to whole fleets, as a number, (fleet,) or (replicate, fleet)."""
+        return replace(self, days=_fitted(days, self.days.shape, "an allotment of days"))
+
     def with_provision(self, provision: Provision) -> Self:
+        """Add a clause, such as a closure."""
         return replace(self, provisions=(*self.provisions, provision))
 
     def provisions_of(self, kind: type[Kind]) -> list[Kind]:
         """The provisions of one kind that are in force in any replicate, in the rules' order."""
         return [p for p in self.provisions if isinstance(p, kind) and p.strength.any()]
 
+    def _column(self, stock: str) -> int:
+        if stock not in self.dimensions.ages:
+            raise ValueError(unknown("stock", stock, self.dimensions.stocks))
+        return self.dimensions.stocks.index(stock)
+
     def _amended(self, table: Array, stock: str, values: ArrayLike, what: str) -> Array:
-        column = self.dimensions.stocks.index(stock)
+        column = self._column(stock)
         table = table.copy()
         table[:, column] = _fitted(values, table[:, column].shape, what)
         return table

@@ -8,7 +8,7 @@ import numpy as np
 
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.scope import SettingError, current_scope, unknown
+from operating_model.interface.scope import SettingError, current_scope, under, unknown
 from operating_model.interface.settings import (
     AreaName,
     CountryName,
@@ -32,6 +32,8 @@ class Register:
     """(fleet, rigging) in mm, in the first year. NaN where a rigging has none."""
     catches: Mask
     """(stock, fleet): whether any of the fleet's riggings takes the stock."""
+    follows_mesh: Mask | None = None
+    """(fleet, rigging): whether any of a rigging's selectivity curves moves with its mesh."""
 
 
 class Between(Settings):
@@ -63,6 +65,8 @@ class FleetSelection(Settings):
     """Only fleets of these vessel sizes."""
     characteristics: dict[str, Between] = {}
     """Only fleets whose vessels are within limits, as in `{engine_power: {at_least: 221}}`."""
+    exempt: Annotated[list["FleetSelection"], OneOrMore] | None = None
+    """Leaves out whatever any of these picks, as in `{sizes: small}`."""
 
     def check(self) -> None:
         super().check()
@@ -79,8 +83,7 @@ class FleetSelection(Settings):
         ]
         return np.array(chosen, dtype=bool)
 
-    def fleet_mask(self, register: Register) -> Mask:
-        """(fleet,): which fleets are picked."""
+    def _eligible(self, register: Register) -> Mask:
         chosen = self._labelled(register.dimensions)
         for name, limits in self.characteristics.items():
             if name not in register.characteristics:
@@ -89,24 +92,48 @@ class FleetSelection(Settings):
             chosen &= limits.holds(register.characteristics[name])
         return chosen
 
+    def _picked(self, register: Register) -> Mask:
+        """What the settings pick before any exemption."""
+        return self._eligible(register)
+
+    def _mask(self, register: Register) -> Mask:
+        picked = self._picked(register)
+        for exemption in self.exempt or ():
+            picked = picked & ~exemption._mask(register)
+        return picked
+
+    def fleet_mask(self, register: Register) -> Mask:
+        """(fleet,): which fleets are picked, wholly or in part."""
+        mask = self._mask(register)
+        return np.asarray(mask.reshape(len(mask), -1).any(axis=1))
+
     def check_selection(self, register: Register) -> None:
-        """Refuse a selection that picks nothing."""
-        if not self.fleet_mask(register).any():
+        """Refuse a selection that picks nothing, and an exemption that changes nothing."""
+        if not self._eligible(register).any():
             raise SettingError("applies to no fleet. Widen the limits.", "characteristics")
+        picked = self._picked(register)
+        if not picked.any():
+            raise SettingError("applies to no rigging. Widen `riggings` or `mesh`.")
+        for place, exemption in enumerate(self.exempt or ()):
+            with under("exempt", place):
+                exemption.check_selection(register)
+                if not (picked & exemption._mask(register)).any():
+                    raise SettingError("names nothing that the rule applies to. Remove it.")
+        if not self._mask(register).any():
+            raise SettingError("leaves nothing for the rule to apply to.", "exempt")
 
 
-class CellSelection(FleetSelection):
-    """Settings that pick fleets, their riggings and areas."""
+class RiggingSelection(FleetSelection):
+    """Settings that pick fleets and their riggings."""
 
-    areas: Annotated[list[AreaName], OneOrMore] | None = None
-    """The areas that it applies to; by default all."""
     riggings: Annotated[list[RiggingName], OneOrMore] | None = None
     """Only these riggings."""
     mesh: Between | None = None
     """Only riggings whose own mesh in the first year is within limits, as in `{below: 120}`."""
+    exempt: Annotated[list["RiggingSelection"], OneOrMore] | None = None  # type: ignore[assignment]
+    """Leaves out whatever any of these picks, as in `{gears: gillnet, mesh: {at_least: 157}}`."""
 
-    def cell_mask(self, register: Register) -> Mask:
-        """(fleet, rigging, area): which ways of fishing are picked."""
+    def _picked(self, register: Register) -> Mask:
         dimensions = register.dimensions
         riggings = np.zeros(dimensions.cells[:2], dtype=bool)
         for row, fleet in zip(riggings, dimensions.fleet_labels, strict=True):
@@ -114,10 +141,25 @@ class CellSelection(FleetSelection):
             row[: len(named)] = named
         if self.mesh is not None:
             riggings &= self.mesh.holds(register.mesh)
-        riggings &= self.fleet_mask(register)[:, None]
-        return riggings[:, :, None] & dimensions.mask("area", self.areas)
+        return riggings & self._eligible(register)[:, None]
 
-    def check_selection(self, register: Register) -> None:
-        super().check_selection(register)
-        if not self.cell_mask(register).any():
-            raise SettingError("applies to no rigging. Widen `riggings` or `mesh`.")
+    def rigging_mask(self, register: Register) -> Mask:
+        """(fleet, rigging): which riggings are picked, in any area."""
+        mask = self._mask(register)
+        return np.asarray(mask.reshape(*mask.shape[:2], -1).any(axis=2))
+
+
+class CellSelection(RiggingSelection):
+    """Settings that pick fleets, their riggings and areas."""
+
+    areas: Annotated[list[AreaName], OneOrMore] | None = None
+    """The areas that it applies to; by default all."""
+    exempt: Annotated[list["CellSelection"], OneOrMore] | None = None  # type: ignore[assignment]
+    """Leaves out whatever any of these picks, as in `{gears: gillnet, mesh: {at_least: 157}}`."""
+
+    def _picked(self, register: Register) -> Mask:
+        return super()._picked(register)[:, :, None] & register.dimensions.mask("area", self.areas)
+
+    def cell_mask(self, register: Register) -> Mask:
+        """(fleet, rigging, area): which ways of fishing are picked."""
+        return self._mask(register)

@@ -1,0 +1,45 @@
+"""The error that stops a run when a rule or an assessment is at fault."""
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from operating_model.interface.draws import Draws
+
+
+class ComponentError(ValueError):
+    """A rule or an assessment raised an exception, or gave something that cannot be obeyed."""
+
+
+def describe(error: Exception, component: object) -> str:
+    """An exception in one line, with the last place that it passed in the component's own file."""
+
+    def is_own(frame: FrameType) -> bool:
+        return bool(frame.f_globals.get("__name__") == type(component).__module__)
+
+    places = [
+        f" ({frame.f_code.co_filename}:{line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if is_own(frame)
+    ]
+    return f"{type(error).__name__}: {error}{places[-1] if places else ''}"
+
+
+def replicates_of(draws: Draws) -> str:
+    """A batch in words."""
+    first, last = draws.replicates[[0, -1]]
+    return f"replicate {first}" if first == last else f"replicates {first} to {last}"
+
+
+@contextmanager
+def blaming(component: object, title: str, year: int, draws: Draws) -> Iterator[None]:
+    """Turn any exception in the block into an error that names the component and the year."""
+    try:
+        yield
+    except (ComponentError, MemoryError):
+        raise
+    except Exception as error:
+        raise ComponentError(
+            f"{title} failed in {year}, {replicates_of(draws)}: {describe(error, component)}"
+        ) from error

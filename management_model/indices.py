@@ -1,0 +1,52 @@
+"""Series of abundance that need no assessment, and their trends.
+
+A series is (replicate, year), oldest year first, with NaN for a year that is missing.
+"""
+
+import numpy as np
+
+from management_model.knowledge import Remit
+from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.observations import FleetData, StockData
+from operating_model.interface.scope import SettingError, unknown
+
+
+def require_index(remit: Remit, stock: str, index: str) -> None:
+    """Refuse a setting `index` that names none of a stock's surveys."""
+    if index not in remit.stocks[stock].surveys:
+        raise SettingError(
+            unknown(f"index of {stock} called", index, remit.stocks[stock].surveys), "index"
+        )
+
+
+def biomass_index(data: StockData, name: str) -> Array:
+    """A survey as biomass. One by age is missing in a year that lacks an age it has ever had."""
+    index = data.indices[name]
+    if not index.by_age:
+        return index.values
+    covered = np.asarray(np.isfinite(index.values).any(axis=1, keepdims=True))
+    biomass = np.einsum("rya,rya->ry", np.where(covered, index.values, 0), data.stock_weight)
+    return np.where(covered.any(axis=2), biomass, np.nan)
+
+
+def catch_rate(data: FleetData, stock: int, fleets: Mask) -> Array:
+    """The tonnes that some fleets together landed for each of their days at sea."""
+    return divide(data.landings[:, :, stock] @ fleets, data.effort @ fleets, otherwise=np.nan)
+
+
+def mean_of_known(series: Array) -> Array:
+    """(replicate,): the mean of the years that are not missing, or NaN if all are."""
+    present = np.isfinite(series)
+    return divide(np.where(present, series, 0).sum(axis=1), present.sum(axis=1), otherwise=np.nan)
+
+
+def log_slope(series: Array) -> Array:
+    """(replicate,): the yearly trend in the logarithm, by least squares.
+
+    Years that are zero or missing are left out. With fewer than two left, there is no trend.
+    """
+    usable = series > 0
+    years = np.where(usable, np.arange(series.shape[1]), np.nan)
+    centred = np.where(usable, years - mean_of_known(years)[:, None], 0)
+    logs = np.log(np.where(usable, series, 1))
+    return divide((centred * logs).sum(axis=1), (centred**2).sum(axis=1))

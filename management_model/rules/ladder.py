@@ -1,0 +1,59 @@
+"""Measures that are tightened step by step until a stock recovers (Sparre 2008, D.8.2)."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from management_model.conditions import Condition
+from management_model.drafting import enact
+from management_model.knowledge import Knowledge, Remit, Scheme
+from management_model.rules.base import Rule, problems_of, scheme_of
+from operating_model.interface.regulations import Regulations
+from operating_model.interface.scope import SettingError, under
+from operating_model.interface.settings import OneOrMore
+
+
+class Ladder(Rule, name="ladder"):
+    """Review a condition every few years, and while it holds move on to the next rung of rules.
+
+    Only the rung that has been reached applies, and it stays once the condition has ceased.
+    """
+
+    rungs: Annotated[list[Annotated[list[Rule], OneOrMore]], Field(min_length=1)]
+    """In the order in which they are tried: each is a rule, or a list of rules."""
+    climb_while: Condition
+    """What makes a review move on, as in `{stock: cod, below: bpa}`."""
+    every: Annotated[int, Field(ge=1)] = 3
+    """The years that each rung is given to show its effect."""
+    start: Annotated[int, Field(ge=0)] = 0
+    """The rung until the first review, counted from 1. At 0 none applies."""
+
+    def check(self) -> None:
+        super().check()
+        if self.start >= len(self.rungs):
+            raise SettingError(f"must be below the top rung, which is {len(self.rungs)}.", "start")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        with under("climb_while"):
+            self.climb_while.verify(remit)
+        for place, rung in enumerate(self.rungs):
+            with under("rungs", place):
+                for problem in problems_of(rung, remit):
+                    raise problem
+
+    def may_set(self, remit: Remit) -> Scheme:
+        return scheme_of([rule for rung in self.rungs for rule in rung], remit)
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        years = known.years_in_force
+        climbs = self.climb_while.holds(known) & (years > 1) & ((years - 1) % self.every == 0)
+        reached = np.minimum(known.recall(self, "rung", self.start) + climbs, len(self.rungs))
+        known.remember(self, "rung", reached)
+        for number, rung in enumerate(self.rungs, start=1):
+            on_rung = replace(known, years_in_force=years * (reached == number))
+            for rule in rung:
+                draft, _ = enact(rule, on_rung, draft)
+        return draft
