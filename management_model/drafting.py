@@ -55,6 +55,8 @@ def _origin(known: Knowledge, earlier: dict[str, Array] | None) -> dict[str, Arr
     for column, stock in enumerate(stocks):
         if record.stocks[stock].years:
             latest["tac"][:, column] = record.stocks[stock].landings[:, -1]
+        else:
+            latest["tac"][:, column] = known.planned_landings()[column].sum()
         if stock in known.estimates:
             latest["target_f"][:, column] = known.estimates[stock].fbar
     if record.fleets.years:
@@ -62,7 +64,10 @@ def _origin(known: Knowledge, earlier: dict[str, Array] | None) -> dict[str, Arr
     if earlier is None:
         return latest
     running = (known.years_in_force > 1)[:, None]
-    return {name: np.where(running, earlier[name], values) for name, values in latest.items()}
+    return {
+        name: np.where(running & np.isfinite(earlier[name]), earlier[name], values)
+        for name, values in latest.items()
+    }
 
 
 def blend(

@@ -4,12 +4,12 @@
 - rule: {rule: precautionary_ramp, stock: cod}
   changes: {stock: plaice, fpa: 0.3, blim: 2000, bpa: 9000}
 
-- rule: {rule: ices_msy, stock: cod, blim: 7000}
-  changes: {stock: plaice, fmsy: 0.2, btrigger: 12000, blim: 20000, below_blim: close}
+- rule: {rule: ices_msy, stock: cod, blim: 14000}
+  changes: {stock: plaice, fmsy: 0.2, btrigger: 12000, blim: 2000, below_blim: close}
 
 - before: &advice [{rule: ices_msy, stock: cod}, {rule: ices_msy, stock: plaice}]
   rule: {rule: tac_change_limit, stock: cod}
-  changes: {stock: plaice, down: 0.3, initial: 1000, lapses_below: btrigger}
+  changes: {stock: plaice, down: 0.3, initial: 1000, lapses_below: b0}
 - before: *advice
   rule: {rule: tac_change_limit, stock: cod, initial: 500}
   changes: {up: 0.3}

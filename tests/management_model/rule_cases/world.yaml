@@ -1,6 +1,6 @@
 # The fishery that the cases run in. The fleets differ in every label, and both fish both stocks
 # in both areas with two riggings, so that any selection leaves out something that matters.
-years: {first: 2010, last: 2016}
+years: {first: 2010, last: 2016, managed_from: 2012}
 periods: 2
 areas: [north, south]
 
