@@ -1,7 +1,47 @@
 """The settings of how a run is summed up."""
 
-from operating_model.interface.settings import Settings
+from operating_model.interface.scope import SettingError, current_scope
+from operating_model.interface.settings import Settings, Span
+
+WHOLE_RUN = "whole"
+_TERM = 5
+
+
+class YearSpan(Span):
+    """A run of the simulated years, with both ends included."""
+
+    def check(self) -> None:
+        super().check()
+        years = current_scope().dimensions.years
+        for key, year in (("first", self.first), ("last", self.last)):
+            if years and year not in years:
+                raise SettingError(f"must be from {years[0]} to {years[-1]}.", key)
 
 
 class Reporting(Settings):
     """The keys of a scenario that shape its measures and its report."""
+
+    spans: dict[str, YearSpan] = {}
+    """The years that measures are taken over, by name. `short`, `medium` and `long` replace the
+    defaults, which are managed years 1 to 5, 6 to 10 and the rest, or thirds if there are fewer
+    than 15. Any other name adds a span. `whole`, from the first year to the last, is always there.
+    """
+
+    def check(self) -> None:
+        super().check()
+        if WHOLE_RUN in self.spans:
+            raise SettingError(
+                "is always the whole run. Give this span another name.", "spans", WHOLE_RUN
+            )
+
+    def spans_of(self, years: range, managed_from: int | None) -> dict[str, range]:
+        """Every span by name. Two names may stand for the same years."""
+        managed = range(managed_from or years.start, years.stop)
+        term = min(_TERM, len(managed) // 3)
+        terms = {
+            "short": managed[:term],
+            "medium": managed[term : 2 * term],
+            "long": managed[2 * term :],
+        }
+        stated = {name: span.range for name, span in self.spans.items()}
+        return {name: span for name, span in (terms | stated).items() if span} | {WHOLE_RUN: years}

@@ -1,0 +1,116 @@
+"""What the figures need from a run, kept in memory that does not grow with its replicates."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from mse.measures.cases import Case, below_blim
+from mse.measures.futures import Batch
+from mse.measures.subjects import Kind
+from operating_model.interface.arrays import Array
+
+MOST_KEPT = 2000
+"""Medians and bands come from this many replicates at most. Means and risks come from them all."""
+_SERIES: dict[Kind, tuple[str, ...]] = {
+    "stock": ("ssb", "fbar", "landings", "recruits", "ssb_estimated"),
+    "whole": ("effort", "vessels", "revenue", "cash_flow", "profit", "employment"),
+}
+
+
+class RunningMean:
+    """The mean of the first n replicates, at each of some values of n."""
+
+    def __init__(self, counts: Array) -> None:
+        self._counts, self._seen = counts, 0
+        self._total: Array | float = 0.0
+        self._means: list[Array] = []
+
+    def add(self, values: Array) -> None:
+        """`values` has the replicate first."""
+        totals = self._total + values.cumsum(axis=0)
+        for count in self._counts[len(self._means) :]:
+            if count <= self._seen + len(values):
+                self._means.append(totals[count - self._seen - 1] / count)
+        self._total, self._seen = totals[-1], self._seen + len(values)
+
+    @property
+    def means(self) -> Array:
+        return np.array(self._means)
+
+
+class Digest:
+    """Watches the batches of one sweep point go by."""
+
+    def __init__(self, case: Case, reference: str, long_term: range) -> None:
+        point, replicates = case.first, len(case.replicates)
+        years, settings = point.scenario.dimensions.years, point.scenario.settings
+        self._case, self._reference = case, point.regimes.index(reference)
+        self._long_term = slice(years.index(long_term[0]), years.index(long_term[-1]) + 1)
+        self.managed_years = range(settings.years.managed_from or years.start, years.stop)
+        self._managed = slice(years.index(self.managed_years[0]), None)
+        self._seen = 0
+        self._kept: dict[tuple[str, Kind], list[Array]] = defaultdict(list)
+        self._sums: dict[str, Array] = {}
+        self.causes: list[str] = list(point.data["limited_by"].attrs["flag_names"])
+        self.counts = np.unique(np.geomspace(min(10, replicates), replicates, 40).round()).astype(
+            int
+        )
+        """The numbers of replicates at which convergence is noted."""
+        self._running = {name: RunningMean(self.counts) for name in ("below", "gap", "gap_squared")}
+
+    def watch(self, batch: Batch) -> None:
+        room = MOST_KEPT - self._seen
+        for kind, names in _SERIES.items():
+            for name in names:
+                if room > 0 and name in batch:
+                    self._kept[name, kind].append(batch.by(name, kind)[:, :room].astype("float32"))
+        self._seen += batch.size
+
+        codes = batch["limited_by"][:, :, self._managed]
+        counts = [(codes == code).sum(axis=(1, 2)) for code in range(len(self.causes))]
+        self._add("limited_by", np.stack(counts, axis=-1))
+        self._add("effort_season", batch["effort_season"][:, :, self._managed].sum(axis=(1, 2)))
+
+        ssb = batch["ssb"][:, :, self._long_term].mean(axis=2).swapaxes(0, 1)
+        gap = ssb - ssb[:, [self._reference]]
+        self._running["below"].add(below_blim(batch)[:, :, self._long_term].swapaxes(0, 1))
+        self._running["gap"].add(gap)
+        self._running["gap_squared"].add(gap**2)
+
+    def _add(self, name: str, values: Array) -> None:
+        self._sums[name] = self._sums.get(name, 0) + values
+
+    def series(self, name: str, kind: Kind) -> Array:
+        """(regime, replicate, year, subject): a variable in the first `MOST_KEPT` replicates."""
+        if (name, kind) not in self._kept:
+            for worlds in self._case.batches():
+                if sum(part.shape[1] for part in self._kept.get((name, kind), [])) >= MOST_KEPT:
+                    break
+                values = next(worlds)[1].by(name, kind)
+                self._kept[name, kind].append(values)
+        return np.concatenate(self._kept[name, kind], axis=1, dtype=float)[:, :MOST_KEPT]
+
+    @cached_property
+    def limits(self) -> Array:
+        """(regime, fleet, cause): the share of managed years in which each held a fleet back."""
+        return self._sums["limited_by"] / (self._seen * len(self.managed_years))
+
+    @cached_property
+    def effort(self) -> Array:
+        """(regime, period, area): mean days at sea in the managed years."""
+        return self._sums["effort_season"] / (self._seen * len(self.managed_years))
+
+    def running_risk(self) -> tuple[Array, Array]:
+        """(count, regime, stock): long-term risk3 and its standard error, as replicates accrue."""
+        risk = self._running["below"].means.max(axis=2)
+        return risk, self._error(risk, risk)
+
+    def running_gap(self) -> tuple[Array, Array]:
+        """(count, regime, stock): long-term SSB less the reference's, and its standard error."""
+        gap = self._running["gap"].means
+        return gap, self._error(gap, self._running["gap_squared"].means)
+
+    def _error(self, mean: Array, mean_square: Array) -> Array:
+        freedom = np.maximum(self.counts - 1, 1)[:, None, None]
+        return np.sqrt(np.maximum(mean_square - mean**2, 0) / freedom)

@@ -1,0 +1,134 @@
+"""A batch of finished replicates, as the formula of a measure sees it."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mse.errors import UserError
+from mse.measures.subjects import Kind, subjects_of, sum_by_country
+from operating_model.fishery import Fishery
+from operating_model.interface.arrays import Array
+from operating_model.interface.observations import ReferencePoints
+from operating_model.interface.scope import unknown
+
+if TYPE_CHECKING:
+    from mse.results import Results
+
+
+def reference_points(fishery: Fishery, name: str) -> Array:
+    """(stock,): one reference point, and NaN for a stock without it."""
+    if name not in ReferencePoints.model_fields:
+        raise UserError(unknown("reference point", name, ReferencePoints.model_fields))
+    return np.array([getattr(f.reference_points, name) for f in fishery.facts.values()], float)
+
+
+def below(ssb: Array, level: Array) -> Array:
+    """1 where SSB is below its stock's level, 0 where it is not, and NaN if there is no level."""
+    return np.where(np.isnan(level), np.nan, ssb < level)
+
+
+class Batch:
+    """Some replicates of every regime at one sweep point. It reads each variable at most once."""
+
+    def __init__(self, point: "Results", places: slice | Sequence[int]) -> None:
+        self.point = point
+        self._places = places
+        self.size = len(point.data.variables["replicate"].values[places])
+        self._read: dict[str, Array] = {}
+        self._sums: dict[tuple[str, tuple[Kind, ...]], Array] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.point.data.data_vars
+
+    def __getitem__(self, name: str) -> Array:
+        """(regime, replicate, year, *its dimensions)"""
+        if name not in self._read:
+            if name not in self:
+                raise UserError(unknown("variable", name, self.point.data.data_vars))
+            values = np.asarray(self.point.data.variables[name][:, self._places].values, float)
+            self._read[name] = _read_only(values)
+        return self._read[name]
+
+    def by(self, name: str, *kinds: Kind) -> Array:
+        """(regime, replicate, year, subject): a variable summed over its other dimensions."""
+        if (name, kinds) not in self._sums:
+            if len(kinds) == 1:
+                values = self._sum(name, kinds[0])
+            else:
+                values = np.concatenate([self.by(name, kind) for kind in kinds], axis=-1)
+            self._sums[name, kinds] = _read_only(values)
+        return self._sums[name, kinds]
+
+    def _sum(self, name: str, kind: Kind) -> Array:
+        values, own = self[name], self.point.data.variables[name].dims[3:]
+        axes = range(len(own))
+        if kind in own:
+            return np.einsum(values, [..., *axes], [..., own.index(kind)])
+        if kind == "whole":
+            return np.einsum(values, [..., *axes], [...])[..., None]
+        if kind == "country" and "fleet" in own:
+            return sum_by_country(self.by(name, "fleet"), self.point.scenario.dimensions)
+        raise UserError(f"`{name}` is not recorded by {kind}.")
+
+
+def _read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+class Futures:
+    """What happened under one regime, over one span of years, in a batch of replicates.
+
+    The subjects are those that the measure is `per`, in that order: every stock, say, or every
+    fleet and then every country.
+    """
+
+    def __init__(
+        self,
+        batch: Batch,
+        regime: str,
+        years: range,
+        per: tuple[Kind, ...],
+        risk: Callable[[], Array],
+    ) -> None:
+        point, dimensions = batch.point, batch.point.scenario.dimensions
+        self.years = years
+        """The years of the span."""
+        self.subjects = subjects_of(dimensions, per)
+        """The kind and name of each subject."""
+        self.shape = batch.size, len(self.subjects)
+        """The shape to return: (replicate, subject)."""
+        self._batch, self._per, self._risk = batch, per, risk
+        self._fishery = point.scenario.fisheries[regime]
+        self._regime = point.regimes.index(regime)
+        first = dimensions.years.index(years.start)
+        self._span = slice(first, first + len(years))
+        self._totals: dict[str, Array] = {}
+
+    def __getitem__(self, variable: str) -> Array:
+        """(replicate, year, *its dimensions): a variable of the results, as it was recorded."""
+        return self._batch[variable][self._regime, :, self._span]
+
+    def yearly(self, variable: str) -> Array:
+        """(replicate, year, subject): a variable summed over its other dimensions."""
+        return self._batch.by(variable, *self._per)[self._regime, :, self._span]
+
+    def total(self, variable: str) -> Array:
+        """(replicate, subject): the sum over the span."""
+        if variable not in self._totals:
+            self._totals[variable] = _read_only(np.einsum("rys->rs", self.yearly(variable)))
+        return self._totals[variable]
+
+    def mean(self, variable: str) -> Array:
+        """(replicate, subject): the mean over the span."""
+        return self.total(variable) / len(self.years)
+
+    def reference_point(self, name: str) -> Array:
+        """(stock,): a reference point such as "blim", and NaN for a stock without it."""
+        return reference_points(self._fishery, name)
+
+    def risk_by_year(self) -> Array:
+        """(year, stock): the share of all the run's futures in which SSB is below Blim."""
+        return self._risk()[self._regime, self._span]

@@ -1,0 +1,1 @@
+"""The report, the terminal's summary and the exported files."""
