@@ -1,7 +1,7 @@
 """The yearly catch equation on one stock, and the F at which it meets a target.
 
 Arrays are (replicate, age), or (replicate,) for a whole stock. `pattern` is F at age for a mean F
-of one.
+of one. Weights and natural mortality may have one row for all replicates.
 """
 
 import math
@@ -14,7 +14,7 @@ from operating_model.interface.compiled import frozen, kernel
 HIGHEST_F = 5.0
 """No forecast uses a higher mean F, even for a catch that is more than the stock."""
 
-_TOLERANCE = 1e-7  # Newton's next step would be about the square of this.
+_TOLERANCE = 1e-5  # Newton's next step would be about the square of this.
 _MOST_STEPS = 100
 
 
@@ -30,32 +30,42 @@ def _caught(fishing: float, natural: float) -> tuple[float, float]:
 
 
 @kernel
-def _tonnes(fbar: Array, biomass: Array, pattern: Array, natural: Array) -> Array:
-    tonnes = np.zeros(len(fbar))
+def _catch_and_slope(
+    fbar: float, row: int, numbers: Array, weight: Array, pattern: Array, natural: Array
+) -> tuple[float, float]:
+    weight_row, natural_row = row % len(weight), row % len(natural)
+    tonnes = slope = 0.0
+    for age in range(numbers.shape[1]):
+        share, change = _caught(fbar * pattern[row, age], natural[natural_row, age])
+        biomass = numbers[row, age] * weight[weight_row, age]
+        tonnes += biomass * share
+        slope += biomass * change * pattern[row, age]
+    return tonnes, slope
+
+
+@kernel
+def _tonnes(fbar: Array, numbers: Array, weight: Array, pattern: Array, natural: Array) -> Array:
+    tonnes = np.empty(len(fbar))
     for row in range(len(fbar)):
-        for age in range(biomass.shape[1]):
-            share = _caught(fbar[row] * pattern[row, age], natural[row, age])[0]
-            tonnes[row] += biomass[row, age] * share
+        tonnes[row] = _catch_and_slope(fbar[row], row, numbers, weight, pattern, natural)[0]
     return tonnes
 
 
 @kernel
-def _fbar_for_tonnes(target: Array, biomass: Array, pattern: Array, natural: Array) -> Array:
+def _fbar_for_tonnes(
+    target: Array, numbers: Array, weight: Array, pattern: Array, natural: Array
+) -> Array:
     """The catch is concave in F, so Newton's steps from below never overshoot."""
     fbars = np.zeros(len(target))
     for row in range(len(target)):
-        exploitable = 0.0
-        for age in range(biomass.shape[1]):
-            exploitable += biomass[row, age] * pattern[row, age]
+        exploitable, weight_row = 0.0, row % len(weight)
+        for age in range(numbers.shape[1]):
+            exploitable += numbers[row, age] * weight[weight_row, age] * pattern[row, age]
         if not (target[row] > 0 and exploitable > 0):
             continue
         fbar = min(target[row] / exploitable, HIGHEST_F)
         for _ in range(_MOST_STEPS):
-            tonnes = slope = 0.0
-            for age in range(biomass.shape[1]):
-                share, change = _caught(fbar * pattern[row, age], natural[row, age])
-                tonnes += biomass[row, age] * share
-                slope += biomass[row, age] * change * pattern[row, age]
+            tonnes, slope = _catch_and_slope(fbar, row, numbers, weight, pattern, natural)
             last, fbar = fbar, min(fbar + (target[row] - tonnes) / slope, HIGHEST_F)
             if not fbar - last > _TOLERANCE * fbar:
                 break
@@ -83,20 +93,35 @@ def _fbar_leaving(target: Array, biomass: Array, pattern: Array) -> Array:
     return fbars
 
 
+@kernel
+def _survive(fbar: Array, numbers: Array, pattern: Array, natural: Array, recruits: Array) -> Array:
+    later, oldest = np.zeros(numbers.shape), numbers.shape[1] - 1
+    for row in range(len(fbar)):
+        later[row, 0], natural_row = recruits[row], row % len(natural)
+        for age in range(oldest + 1):
+            total = fbar[row] * pattern[row, age] + natural[natural_row, age]
+            later[row, min(age + 1, oldest)] += numbers[row, age] * math.exp(-total)
+    return later
+
+
 def _inputs(totals: Array | float, *at_age: Array) -> list[Array]:
-    shape = np.broadcast_shapes(*(values.shape for values in at_age))
-    whole = np.broadcast_to(np.asarray(totals, dtype=float), shape[:1])
-    return [frozen(whole), *(frozen(np.broadcast_to(values, shape)) for values in at_age)]
+    whole = np.empty(len(at_age[0]))
+    whole[:] = totals
+    return [frozen(values) for values in (whole, *at_age)]
 
 
-def tonnes_at(fbar: Array | float, biomass: Array, pattern: Array, natural: Array) -> Array:
-    """The catch at a mean F. `biomass` is numbers on 1 January x the weight that counts."""
-    return _tonnes(*_inputs(fbar, biomass, pattern, natural))
+def tonnes_at(
+    fbar: Array | float, numbers: Array, weight: Array, pattern: Array, natural: Array
+) -> Array:
+    """The catch at a mean F, from numbers on 1 January and the kg that count for each fish."""
+    return _tonnes(*_inputs(fbar, numbers, weight, pattern, natural))
 
 
-def fbar_for(tonnes: Array | float, biomass: Array, pattern: Array, natural: Array) -> Array:
+def fbar_for(
+    tonnes: Array | float, numbers: Array, weight: Array, pattern: Array, natural: Array
+) -> Array:
     """The mean F that gives a catch: the inverse of `tonnes_at`."""
-    return _fbar_for_tonnes(*_inputs(tonnes, biomass, pattern, natural))
+    return _fbar_for_tonnes(*_inputs(tonnes, numbers, weight, pattern, natural))
 
 
 def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array:
@@ -104,10 +129,8 @@ def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array
     return _fbar_leaving(*_inputs(tonnes, biomass, pattern))
 
 
-def a_year_older(survivors: Array, recruits: Array) -> Array:
+def a_year_later(
+    fbar: Array | float, numbers: Array, pattern: Array, natural: Array, recruits: Array
+) -> Array:
     """Numbers on the next 1 January, with the last age as a plus group."""
-    numbers = np.empty_like(survivors)
-    numbers[:, 0] = recruits
-    numbers[:, 1:] = survivors[:, :-1]
-    numbers[:, -1] += survivors[:, -1]
-    return numbers
+    return _survive(*_inputs(fbar, numbers, pattern, natural, recruits))

@@ -1,13 +1,14 @@
 """What an assessment believes about a stock in the last year of its data."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from management_model.forecast import AgeForecast, Forecast
 from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.observations import StockData
+from operating_model.interface.observations import StockData, until
 
 
 def mean_recruitment(numbers: Array) -> Array:
@@ -34,7 +35,7 @@ class Estimate:
     fbar: Array
     """(replicate,)"""
 
-    @property
+    @cached_property
     def is_usable(self) -> Mask:
         return np.isfinite(self.ssb) & np.isfinite(self.fbar) & (self.ssb >= 0) & (self.fbar >= 0)
 
@@ -70,7 +71,7 @@ class AgeEstimate(Estimate):
     pattern: Array
     """F at age over mean F, in the latest year with any fishing."""
     landed_share: Array
-    """The share of the known catch that was landed, in the latest year with any catch."""
+    """The share of the known catch that was landed, in the latest year with any; or else NaN."""
 
     @classmethod
     def of(
@@ -80,19 +81,29 @@ class AgeEstimate(Estimate):
         fishing_mortality: Array,
         recruits: Array,
         fbar: Array | None = None,
+        *,
+        ssb: Array | None = None,
+        landed_share: Array | None = None,
     ) -> Self:
         """Build an estimate from the numbers and F of the last year of `data`.
 
-        `fbar` is by default the plain mean of F over the stock's `fbar_ages`.
+        `fbar` is by default the plain mean of F over the stock's `fbar_ages`. The SSB and the
+        landed share by default follow from the data.
         """
         if fbar is None:
             chosen = fishing_mortality[:, data.facts.fbar_columns]
             fbar = np.einsum("ra->r", chosen) / chosen.shape[1]
         pattern = divide(fishing_mortality, fbar[:, None], otherwise=1)
-        landed = data.landings_numbers[:, -1]
-        landed_share = divide(landed, landed + data.discards_numbers[:, -1], otherwise=np.nan)
+        if landed_share is None:
+            landed = data.landings_numbers[:, -1]
+            landed_share = divide(landed, landed + data.discards_numbers[:, -1], otherwise=np.nan)
         estimate = cls(fbar, fbar, numbers, recruits, pattern, landed_share)
-        return replace(estimate, ssb=estimate.state(data).ssb)
+        return replace(estimate, ssb=estimate.state(data).ssb if ssb is None else ssb)
+
+    @cached_property
+    def is_usable(self) -> Mask:
+        total = np.einsum("ra,ra->r", self.numbers, self.pattern) + self.recruits
+        return super().is_usable & np.isfinite(total)
 
     def following(self, previous: Self) -> Self:
         """A year with no catch says nothing about selection or discards, so keep the last."""
@@ -123,8 +134,9 @@ class AgeEstimate(Estimate):
         )
 
     def advanced(self, data: StockData) -> Self:
-        state = self.state(data).after(self.fbar)
+        numbers = self.state(until(data, data.years[-1] - 1)).after(self.fbar).numbers
+        state = replace(self, numbers=numbers).state(data)
         fbar = state.fbar_for_landings(data.landings[:, -1])
         fbar = np.where(np.isnan(data.landings[:, -1]), self.fbar, fbar)
         ssb = replace(state, latest_fbar=fbar).ssb
-        return replace(self, ssb=ssb, fbar=fbar, numbers=state.numbers)
+        return replace(self, ssb=ssb, fbar=fbar, numbers=numbers)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from management_model.catch import a_year_older, fbar_for, fbar_leaving, tonnes_at
+from management_model.catch import a_year_later, fbar_for, fbar_leaving, tonnes_at
 from operating_model.interface.arrays import Array
 
 
@@ -80,8 +80,12 @@ class AgeForecast:
     def biomass(self) -> Array:
         return _sum_product(self.numbers, self.weight)
 
-    def _taking(self, weight: Array) -> tuple[Array, Array, Array]:
-        return self.numbers * weight, self.pattern, self.natural_mortality
+    def _taking(self, weight: Array) -> tuple[Array, Array, Array, Array]:
+        return self.numbers, weight, self._pattern, self.natural_mortality
+
+    @property
+    def _pattern(self) -> Array:
+        return np.broadcast_to(self.pattern, self.numbers.shape)
 
     def landings(self, fbar: Array | float) -> Array:
         return tonnes_at(fbar, *self._taking(self.landed_weight))
@@ -98,7 +102,7 @@ class AgeForecast:
     def fbar_for_next_ssb(self, tonnes: Array | float) -> Array:
         ages = self.numbers.shape[1]
         older = np.minimum(np.arange(1, ages + 1), ages - 1)
-        weight, early = self._spawning_weight, self.pattern * self.f_before_spawning
+        weight, early = self._spawning_weight, self._pattern * self.f_before_spawning
         survivors = self.numbers * np.exp(-self.natural_mortality)
         spawners = np.column_stack([self.recruits * weight[:, 0], survivors * weight[:, older]])
         exposure = np.column_stack([early[:, 0], self.pattern + early[:, older]])
@@ -106,8 +110,8 @@ class AgeForecast:
 
     def after(self, fbar: Array | float) -> "AgeForecast":
         fbar = np.broadcast_to(fbar, self.recruits.shape)
-        survivors = self.numbers * np.exp(-self.natural_mortality - fbar[:, None] * self.pattern)
-        return replace(self, numbers=a_year_older(survivors, self.recruits), latest_fbar=fbar)
+        inputs = self.numbers, self._pattern, self.natural_mortality, self.recruits
+        return replace(self, numbers=a_year_later(fbar, *inputs), latest_fbar=fbar)
 
 
 def _sum_product(numbers: Array, per_fish: Array) -> Array:

@@ -6,12 +6,14 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from management_model.assessments.beliefs import Beliefs
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.draws import Draws
 from operating_model.interface.observations import StockData, StockFacts
 from operating_model.interface.parameters import Parameter
+from operating_model.interface.scope import under
 from operating_model.interface.settings import Component, OneOrMore, StockName
 
 
@@ -47,6 +49,8 @@ class Assessment(Component, family="assessment method", key="method"):
     recruitment_years: Annotated[int, Field(ge=1)] | None = None
     """The forecast assumes the mean recruitment of this many years before the last data year;
     by default of all."""
+    beliefs: Beliefs | None = None
+    """Natural mortality, weights and maturity that it uses in place of the true ones."""
 
     @property
     def recruitment_span(self) -> slice:
@@ -55,9 +59,12 @@ class Assessment(Component, family="assessment method", key="method"):
 
     def verify(self, facts: StockFacts) -> None:
         """Raise SettingError if the stock lacks something that the method needs."""
+        if self.beliefs is not None:
+            with under("beliefs"):
+                self.beliefs.verify(facts)
 
     def is_ready(self, data: StockData) -> bool:
-        """Whether there are the data for a first estimate."""
+        """Whether there are the data for a first estimate. It must not depend on chance."""
         return len(data.years) >= self.years_needed
 
     def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
@@ -78,9 +85,12 @@ class StockAssessor:
 
     def update(self, data: StockData) -> None:
         """Take in one more year of data."""
-        previous, self.failed, self._data = self.estimate, None, data
+        previous, self.failed = self.estimate, None
         if previous is None and not self.method.is_ready(data):
             return
+        if self.method.beliefs is not None:
+            data = self.method.beliefs.applied_to(data, self._draws, self._years)
+        self._data = data
         self._since_assessed += 1
         if previous is not None and self._since_assessed < self.method.every:
             self.estimate = previous.advanced(data)

@@ -47,8 +47,9 @@ class Vpa(Assessment, name="vpa"):
     """
 
     terminal_f: Literal["actual", "forecast"] = "actual"
-    """The last year's F before its error: the true one, or what the last estimate implies for
-    the year's landings. Nothing corrects the second, so it drifts from the truth."""
+    """The last year's F before its error: the true one, less that of any unknown discards, or
+    what the last estimate implies for the year's landings. Nothing corrects the second, so it
+    drifts from the truth."""
     terminal_error: TerminalError | None = None
     """By default there is none."""
     oldest_f_ages: Span | None = None
@@ -70,7 +71,7 @@ class Vpa(Assessment, name="vpa"):
             )
 
     def is_ready(self, data: StockData) -> bool:
-        return super().is_ready(data) and not np.isnan(data.truth.fishing_mortality[0, -1]).all()
+        return super().is_ready(data) and data.truth.is_known
 
     def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
         catch, natural = data.catch_numbers, data.natural_mortality
@@ -91,7 +92,10 @@ class Vpa(Assessment, name="vpa"):
         return AgeEstimate.of(data, terminal, fishing, mean_recruitment(numbers), fbar)
 
     def _terminal_f(self, data: StockData, occasion: Occasion) -> Array:
-        fishing, previous = data.truth.fishing_mortality[:, -1], occasion.previous
+        truth, previous = data.truth, occasion.previous
+        fishing = truth.fishing_mortality[:, -1]
+        if truth.known_share is not None:
+            fishing = fishing * truth.known_share[:, -1]
         if self.terminal_f == "forecast" and isinstance(previous, AgeEstimate):
             expected = previous.advanced(data)
             forecast = expected.fbar[:, None] * expected.pattern

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.scope import SettingError
 from operating_model.interface.settings import Settings
 
@@ -66,10 +66,16 @@ class AbundanceIndex:
     start: float
     end: float
     """When it is taken, in fractions of the year."""
+    due: Mask | None = None
+    """(1, year): the years in which it is meant to be taken. None for all."""
 
     @property
     def by_age(self) -> bool:
         return self.values.ndim == 3
+
+    def is_due(self) -> Mask:
+        """(year,): whether it is meant to be taken, which is the same in every replicate."""
+        return np.ones(self.values.shape[1], dtype=bool) if self.due is None else self.due[0]
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,11 @@ class Truth:
     """(replicate, year, age): the share of the catch that was landed. None if the data tell."""
     known_share: Array | None = None
     """(replicate, year, age): the share of the catch that is not unknown discards. None for all."""
+
+    @property
+    def is_known(self) -> bool:
+        """Whether there is a truth for the last year."""
+        return not np.isnan(self.numbers[:, -1:]).all()
 
 
 @dataclass(frozen=True)

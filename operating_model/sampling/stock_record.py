@@ -66,6 +66,10 @@ class StockRecord:
             key: Series(years, *[ages] * settings.by_age, rows=rows)
             for key, settings in stock.indices.items()
         }
+        self._due = {
+            key: np.isin(self._years, settings.years_taken(run))[None]
+            for key, settings in stock.indices.items()
+        }
         self.observers = {
             key: observer(context, index, key, settings) for key, settings in stock.indices.items()
         }
@@ -120,6 +124,7 @@ class StockRecord:
             values = past(history.surveys.get(key))
             if settings.by_age:
                 values = np.where(settings.covered_ages(), values, np.nan)
+            self._due[key][:, :years] = ~np.isnan(values).all(axis=(0, 2))
             self._indices[key].extend(values if settings.by_age else values[..., 0], years)
 
     def end_year(self, year: int, stock: StockYear, catch: YearsCatch) -> None:
@@ -163,9 +168,11 @@ class StockRecord:
     def data(self) -> StockData:
         values = {key: series.values for key, series in self._data.items()}
         truth = Truth(**{key: series.values for key, series in self._truth.items()})
+        count = truth.ssb.shape[1]
         indices = {
-            key: AbundanceIndex(self._indices[key].values, *settings.timing)
+            key: AbundanceIndex(
+                self._indices[key].values, *settings.timing, self._due[key][:, :count]
+            )
             for key, settings in self._stock.indices.items()
         }
-        years = self._years[: truth.ssb.shape[1]]
-        return StockData(self._facts, years, **values, indices=indices, truth=truth)
+        return StockData(self._facts, self._years[:count], **values, indices=indices, truth=truth)
