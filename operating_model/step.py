@@ -33,9 +33,9 @@ class Step:
     fleet_size: Array = field(init=False)
     """(replicate, fleet): vessels, relative to the number that the stated effort is for."""
     fish: Fish = field(init=False)
-    gear: Gear = field(init=False)
     prices: Prices = field(init=False)
-    plan: Plan = field(init=False)
     quota: QuotaStanding = field(init=False)
+    gear: Gear = field(init=False)
+    plan: Plan = field(init=False)
     haul: Haul = field(init=False)
     books: Books = field(init=False)

@@ -5,7 +5,7 @@ from operating_model.context import Context
 from operating_model.economics.accounts import Accounts
 from operating_model.economics.market import Market
 from operating_model.fishery import Fishery
-from operating_model.fishing.fishing import LANDINGS, Fishing
+from operating_model.fishing.fishing import LANDINGS_BY_AREA, Fishing
 from operating_model.fleets.effort import Effort
 from operating_model.fleets.vessels import Vessels
 from operating_model.interface.arrays import Array
@@ -44,13 +44,14 @@ class World:
     def run_period(self, step: Step) -> None:
         self.vessels.enter_and_leave(step)
         self.stocks.recruit(step)
-        self.fishing.rig(step)
         self.market.quote(step)
+        self.quotas.open(step)
+        self.fishing.rig(step)
 
         self.effort.plan(step)
         self.behaviours.choose(step)
         self.effort.restrict(step)
-        self.quotas.limit(step)
+        self.fishing.settle(step, self.quotas.limit)
 
         self.fishing.catch(step)
         self.stocks.die(step)
@@ -65,17 +66,17 @@ class World:
         self.stocks.migrate(step)
 
     def _planned_landings(self) -> Array:
-        """(stock, fleet): the landings of the first year, with no regulations and no chance."""
+        """(stock, fleet, area): the first year's landings, with no regulations and no chance."""
         fishery = self.context.fishery
         results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
-        landings: Array = results[LANDINGS.name][0]
+        landings: Array = results[LANDINGS_BY_AREA.name][0]
         return landings
 
 
 def first_year(fishery: Fishery) -> dict[str, Array]:
     """Each variable as (1, *dimensions) in the first year, with no regulations and no chance."""
     dimensions = fishery.dimensions
-    recorder = Recorder(dimensions, 1)
+    recorder = Recorder(dimensions, 1, detail=["area"])
     world = World(fishery, Draws.central(), recorder)
     world.run_year(dimensions.years.start, Regulations.unregulated(dimensions, 1))
     return {variable.name: values[:, 0] for variable, values in recorder.results().items()}

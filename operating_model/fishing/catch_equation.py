@@ -75,20 +75,13 @@ def daily_pressure(exposure: Exposure, replicate: int, pressure: Array) -> None:
 
 
 @kernel
-def fishing_mortality(
-    exposure: Exposure, replicate: int, daily: Array, days: Array, by_curve: Array, out: Array
-) -> None:
-    """Fill (curve, area) `by_curve` with pressure, and (stock, area, cohort) `out` with F."""
+def mortality_from(exposure: Exposure, replicate: int, by_curve: Array, out: Array) -> None:
+    """Fill (stock, area, cohort) with F, from the pressure by curve and area."""
     selectivity = exposure.selectivity[replicate % len(exposure.selectivity)]
-    by_curve[:] = 0
-    for link in range(len(daily)):
-        curve, at_sea = exposure.link_curve[link], days[exposure.link_fleet[link]]
-        for area in range(daily.shape[1]):
-            by_curve[curve, area] += at_sea * daily[link, area]
     out[:] = 0
     for curve in range(len(by_curve)):
         stock = exposure.curve_stock[curve]
-        for area in range(daily.shape[1]):
+        for area in range(by_curve.shape[1]):
             if exposure.habitat[stock, area]:
                 pressure = by_curve[curve, area]
                 for cohort in range(out.shape[2]):
@@ -200,7 +193,12 @@ def _harvest(
     for replicate in range(len(days)):
         fishing, mean = out.fishing_mortality[replicate], out.mean_numbers[replicate]
         daily_pressure(exposure, replicate, daily)
-        fishing_mortality(exposure, replicate, daily, days[replicate], caught, fishing)
+        caught[:] = 0
+        for link in range(links):
+            curve, at_sea = exposure.link_curve[link], days[replicate, exposure.link_fleet[link]]
+            for area in range(areas):
+                caught[curve, area] += at_sea * daily[link, area]
+        mortality_from(exposure, replicate, caught, fishing)
         mean_numbers(exposure, replicate, fishing, mean)
 
         weigh(exposure, replicate, exposure.landings_weight, True, per_fish)
@@ -250,9 +248,16 @@ def _harvest(
                     out.effort[replicate, fleet, area] += days[replicate, fleet] * share
 
 
-def harvest(step: Step, kept: Array) -> Haul:
-    """Fish as the step's plan says. `kept` is the share of the landable catch that is landed."""
-    exposure, plan = Exposure.of(step), step.plan
+def harvest(
+    step: Step, kept: Array, days: Array | None = None, pattern: Array | None = None
+) -> Haul:
+    """Fish as the step's plan says, or with other days and another pattern.
+
+    `kept` is the share of the landable catch that is landed.
+    """
+    days = step.plan.days if days is None else days
+    pattern = step.plan.pattern if pattern is None else pattern
+    exposure = Exposure.of(step)._replace(pattern=frozen(pattern))
     replicates, stocks, areas, cohorts = shape = exposure.numbers.shape
     fleets, riggings = exposure.pattern.shape[1:3]
     by_cell, by_fleet = (replicates, fleets, riggings, areas), (replicates, stocks, fleets)
@@ -271,5 +276,5 @@ def harvest(step: Step, kept: Array) -> Haul:
     )
     worth = step.fish.landings_weight * step.prices.per_kg * KG_PER_TONNE
     factor = step.prices.link_factor
-    _harvest(exposure, frozen(plan.days), frozen(kept), frozen(worth), frozen(factor), out)
-    return Haul(step.gear, plan.days, plan.pattern, kept, *out)
+    _harvest(exposure, frozen(days), frozen(kept), frozen(worth), frozen(factor), out)
+    return Haul(step.gear, days, pattern, kept, *out)

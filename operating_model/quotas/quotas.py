@@ -1,121 +1,138 @@
-"""Shares each TAC among the fleets, and holds their fishing to it."""
-
-from collections.abc import Callable
+"""Gives out each year's quotas, and keeps what passes from one year to the next."""
 
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.catch_equation import Exposure
 from operating_model.fleets.effort import Effort
-from operating_model.fleets.plan import Limit
-from operating_model.interface.arrays import Array, divide, normalise, stack_rows
+from operating_model.interface.arrays import KG_PER_TONNE, Array, divide, normalise, stack_rows
 from operating_model.interface.parameters import stack
-from operating_model.interface.recording import Variable
-from operating_model.quotas.solver import NO_QUOTA, Allowances, Solution, solve
+from operating_model.interface.quota_systems import CatchLimit, TripLimit
+from operating_model.interface.recording import MONEY, Variable
+from operating_model.quotas.ledger import Ledger, PlannedLandings, open_ledger, shares_or_planned
+from operating_model.quotas.season import Season
 from operating_model.quotas.standing import QuotaStanding
+from operating_model.quotas.zones import Zones, separate_fisheries, zones_for
 from operating_model.step import Step
 
 QUOTA_TAKEN = Variable("quota_taken", ("stock",), "t", "catch counted against the TAC")
-
-# A miss early in the year is made good later, so only a fleet's last period needs to be exact.
-_EXACT, _ROUGH = 1e-7, 1e-3
+QUOTA_BOUGHT = Variable("quota_bought", ("stock", "fleet"), "t", "quota bought, less that sold")
+QUOTA_PRICE = Variable("quota_price", ("stock",), f"{MONEY}/kg", "mean price of leasing quota")
+QUOTA_PAYMENTS = Variable("quota_payments", ("fleet",), MONEY, "paid for quota, less receipts")
 
 
 class Quotas:
-    """Every fleet's quotas, and its response to them."""
+    """Every fleet's quotas."""
 
-    def __init__(
-        self, context: Context, effort: Effort, planned_landings: Callable[[], Array]
-    ) -> None:
-        self._context, self._effort, self._planned_landings = context, effort, planned_landings
+    def __init__(self, context: Context, effort: Effort, planned: PlannedLandings) -> None:
+        self._context, self._effort, self._planned = context, effort, planned
         dimensions, draws = context.dimensions, context.draws
-        rules = [fleet.compliance for fleet in context.fleets]
-        self._unlimited = QuotaStanding.unlimited(len(dimensions.stocks), len(rules))
-        self._paces = np.array([rule.response == "adjust_effort" for rule in rules])
-        self._fishes_on = np.array([rule.fishes_on for rule in rules])
-        ranks = {"first": 1, "last": np.iinfo(np.int32).max}
-        self._rank = np.array([ranks.get(str(rule.stop_at), rule.stop_at) for rule in rules])
-        fate = np.array([rule.response if rule.fishes_on else rule.over_quota for rule in rules])
-        overruns = self._fishes_on | (self._rank > 1)
-        self._discards, self._hides = overruns & (fate == "discard"), overruns & (fate == "hide")
-        self._bias = stack([rule.bias for rule in rules], draws)
-        self._errors = [
-            [
-                draws.lognormal_factor(
-                    f"fleets.{fleet}.compliance.{stock}",
-                    dimensions.years,
-                    rule.sigma.values(draws).by_year(),
-                )
-                for fleet, rule in zip(dimensions.fleets, rules, strict=True)
-            ]
-            for stock in dimensions.stocks
-        ]
-        self._error = stack_rows([stack_rows(by_fleet) for by_fleet in self._errors])
-        self._scale = np.ones((context.replicates, len(rules)))
+        shape = (len(dimensions.stocks), len(dimensions.fleets))
+        self._unlimited = QuotaStanding.unlimited(*shape)
+        self._fisheries = separate_fisheries(context)
+        self._zones: dict[bytes, Zones] = {}
+        self._season: Season | None = None
+        self._carried = self._shares_bought = np.zeros((1, *shape))
 
-    def _allot(self, step: Step) -> None:
-        """Give out the year's quotas."""
+        habits = [fleet.compliance for fleet in context.fleets]
+        self._bias = stack([habit.bias for habit in habits], draws)
+        by_fleet = [
+            stack_rows(
+                [
+                    draws.lognormal_factor(
+                        f"fleets.{name}.compliance.{stock}", dimensions.years, sigma
+                    )
+                    for stock in dimensions.stocks
+                ]
+            )
+            for name, habit in zip(dimensions.fleets, habits, strict=True)
+            for sigma in [habit.sigma.values(draws).by_year()]
+        ]
+        self._error = stack_rows(by_fleet).transpose(3, 0, 2, 1)
+
+    def open(self, step: Step) -> None:
+        """Tell the fleets where they stand, giving out the quotas if the year is new."""
+        if step.period == 0:
+            self._season = self._new_season(step)
+        step.quota = self._unlimited
+        if self._season is not None:
+            step.quota = self._season.standing()
+
+    def _new_season(self, step: Step) -> Season | None:
         regulations = step.regulations
-        limited = np.isfinite(regulations.tac)[:, :, None]
-        self._in_force = bool(limited.any())
-        if not self._in_force:
-            return
-        shares = regulations.shares
-        unset = ~shares.any(axis=2, keepdims=True)
-        if (unset & limited).any():
-            shares = np.where(unset, normalise(self._planned_landings()), shares)
-        year = self._context.dimensions.years.index(step.year)
-        believed = self._error[..., year] * self._bias.at(step.year)[:, None]
-        tonnes = np.where(limited, regulations.tac[:, :, None], 0) * shares * believed
-        self._held = np.where(limited, tonnes, np.inf)
-        self._left = self._held.copy()
-        self._forgone = tonnes * self._effort.year.outlook.forgone[:, None]
-        self._pace = self._effort.year.pace(step)
+        carried, self._carried = self._carried, np.zeros_like(self._carried[:1])
+        others = regulations.provisions_of(CatchLimit) or regulations.provisions_of(TripLimit)
+        if not others and np.isinf(regulations.tac).all():
+            return None
+        shares = shares_or_planned(regulations.shares, lambda: self._planned().sum(axis=2))
+        if self._shares_bought.any():
+            owned = normalise(np.maximum(shares + self._shares_bought, 0))
+            shares = owned * shares.sum(axis=2, keepdims=True)
+        ledger = open_ledger(regulations, shares, self._planned)
+        self._adjust(ledger, step.year, carried)
+        key = ledger.areas.tobytes()
+        if key not in self._zones:
+            self._zones[key] = zones_for(self._fisheries, list(ledger.areas))
+        return Season(self._context, step, ledger, self._zones[key], self._effort.year)
+
+    def _adjust(self, ledger: Ledger, year: int, carried: Array) -> None:
+        """Apply each fleet's error in implementation, and add what it banked or borrowed."""
+        error = self._error[self._context.dimensions.years.index(year)]
+        believed = error * self._bias.at(year)[:, None]
+        if (believed != 1).any() or carried.any():
+            believed = believed[:, ledger.stocks.argmax(axis=1)]
+            believed = np.where(ledger.pooled[:, None], 1, np.maximum(believed, 1e-300))
+            held = ledger.held * believed
+            held[:, : carried.shape[1]] += carried
+            ledger.held = ledger.left = np.maximum(held, 0)
 
     def limit(self, step: Step) -> None:
-        """Set each fleet's days, and what becomes of any catch over its quota."""
-        if step.period == 0:
-            self._allot(step)
-        step.quota = self._unlimited
-        if not self._in_force:
-            return
-        plan, pace = step.plan, np.where(self._paces, self._pace[:, step.period], 1)
-        usable = np.maximum(self._left - self._forgone * self._paces, 0)
-        with np.errstate(invalid="ignore"):
-            tonnes = usable * pace[:, None]
-        tonnes = np.where(np.isinf(usable) | self._fishes_on, np.inf, tonnes)
-        ceiling = np.where(self._paces & (plan.days > 0), plan.ceiling, plan.days)
-        limits = Allowances(
-            tonnes=tonnes,
-            counts=np.eye(tonnes.shape[1]),
-            discards_count=self._unlimited.hidden,
-            planned=plan.days,
-            ceiling=ceiling,
-            rank=self._rank,
-            guess=np.minimum(plan.days * self._scale, ceiling),
-        )
-        ending = ((pace > 1 - 1e-9) & (plan.days > 0)).any(axis=1)
-        solution = solve(Exposure.of(step), limits, np.where(ending, _EXACT, _ROUGH))
-        self._scale = divide(solution.days, plan.days, otherwise=self._scale)
-        at_ceiling = solution.binding == tonnes.shape[1]
-        cause = np.where(
-            at_ceiling & self._paces, plan.ceiling_cause, Limit.QUOTA + solution.binding
-        )
-        unmoved = (solution.binding == NO_QUOTA) | (plan.days == 0) | (at_ceiling & ~self._paces)
-        plan.cause, plan.days = np.where(unmoved, plan.cause, cause), solution.days
-        step.quota = self._standing(solution)
-
-    def _standing(self, solution: Solution) -> QuotaStanding:
-        kept, hidden = self._unlimited.kept, self._unlimited.hidden
-        if self._discards.any() or self._hides.any():
-            landable = solution.landed * solution.days[:, None]
-            over = 1 - np.minimum(1, divide(self._left, landable, otherwise=1))
-            kept, hidden = 1 - over * self._discards, over * self._hides
-        return QuotaStanding(self._held, self._left, kept, hidden)
+        if self._season is not None:
+            self._season.limit(step)
 
     def count(self, step: Step) -> None:
-        """Take the period's reported landings off the quotas."""
-        if self._in_force:
-            taken = step.haul.landings * (1 - step.quota.hidden)
-            self._left = np.maximum(self._left - taken, 0)
-            self._context.recorder.add(QUOTA_TAKEN, step.year, np.einsum("rsf->rs", taken))
+        """Take the period's catch off the quotas, and settle what the fleets owe for them."""
+        season, stocks = self._season, slice(len(self._context.stocks))
+        if season is None:
+            return
+        taken = season.count(step)[:, stocks]
+        self._context.recorder.add(QUOTA_TAKEN, step.year, np.einsum("rsf->rs", taken))
+        rate = season.responses.deemed_value
+        if np.isfinite(rate).any():
+            landed = step.haul.landings * (1 - step.quota.hidden)
+            overrun = -(season.ledger.left + season.credit)[:, stocks]
+            over = np.clip(overrun, 0, landed) * KG_PER_TONNE
+            step.charges["deemed values"] = (over * np.where(np.isinf(rate), 0, rate)).sum(axis=1)
+        if season.trades:
+            self._settle_trades(step, season)
+        if step.period == self._context.dimensions.periods - 1:
+            self._carry_over(season)
+
+    def _settle_trades(self, step: Step, season: Season) -> None:
+        recorder, year, periods = (
+            self._context.recorder,
+            step.year,
+            self._context.dimensions.periods,
+        )
+        paid = np.zeros(step.plan.days.shape)
+        for market, trades in season.trades:
+            bought, price = (values[:, : len(self._context.stocks)] for values in trades)
+            rent = np.einsum("rsf,rs->rf", bought, price)
+            if market.years_of_rent is not None:
+                rent = rent * market.years_of_rent[:, None]
+                sold_for_good = bought * (price > 0)[:, :, None]
+                tac = step.regulations.tac[:, :, None]
+                self._shares_bought = self._shares_bought + divide(sold_for_good, tac)
+            paid += rent
+            recorder.add(QUOTA_BOUGHT, year, bought)
+            recorder.add(QUOTA_PRICE, year, price / KG_PER_TONNE / periods)
+        step.trades["quota"] = paid
+        recorder.add(QUOTA_PAYMENTS, year, paid)
+
+    def _carry_over(self, season: Season) -> None:
+        responses, stocks = season.responses, slice(len(self._context.stocks))
+        if responses.bank.any() or responses.borrow.any():
+            held, left = (
+                np.where(np.isinf(tonnes), 0, tonnes)[:, stocks]
+                for tonnes in (season.ledger.held, season.ledger.left)
+            )
+            self._carried = np.clip(left, -season.credit[:, stocks], responses.bank * held)

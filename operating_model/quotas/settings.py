@@ -5,7 +5,21 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from operating_model.interface.parameters import Amount, Fraction, Parameter
-from operating_model.interface.settings import Settings
+from operating_model.interface.scope import SettingError
+from operating_model.interface.settings import AreaName, OneOrMore, RiggingName, Settings
+
+
+class SeparateFishery(Settings):
+    """Part of a fleet's fishing, which goes on when the quotas of the rest have run out."""
+
+    areas: Annotated[list[AreaName], OneOrMore] | None = None
+    """By default all."""
+    riggings: Annotated[list[RiggingName], OneOrMore] | None = None
+    """By default all."""
+
+    def check(self) -> None:
+        if self.areas is None and self.riggings is None:
+            raise SettingError("needs `areas`, `riggings` or both.")
 
 
 class Compliance(Settings):
@@ -18,6 +32,8 @@ class Compliance(Settings):
     """Which of its quotas the fleet stops at when they run out: the first, the last or the n-th."""
     over_quota: Literal["discard", "hide", "land"] = "discard"
     """What it does with the fish of quotas that ran out before it stopped."""
+    separate: Annotated[list[SeparateFishery], OneOrMore] | None = None
+    """Fisheries that the fleet scales apart from the rest, each to its own stocks' quotas."""
     bias: Amount = Parameter(1)
     """What the fleet takes to be its quota, as a multiple of the real one."""
     sigma: Amount = Parameter(0)

@@ -1,4 +1,4 @@
-"""Finds the days at which every fleet takes its allowance, all on the same total mortality."""
+"""Finds the effort at which every fleet takes its allowances, all on the same total mortality."""
 
 from typing import NamedTuple
 
@@ -8,158 +8,303 @@ from operating_model.fishing.catch_equation import (
     Exposure,
     catch_rates,
     daily_pressure,
-    fishing_mortality,
     mean_numbers,
+    mortality_from,
     weigh,
 )
-from operating_model.interface.arrays import Array, Index
+from operating_model.interface.arrays import Array, Index, Mask
 from operating_model.interface.compiled import frozen, kernel
 
-NO_QUOTA = -1
+AS_PLANNED, AT_CEILING = -1, -2
 _MOST_ROUNDS = 500
 
 
 class Allowances(NamedTuple):
-    """What fleets may take in one period. A quota covers one stock or several."""
+    """What the fleets may take in one period. Arrays may have one row for all replicates."""
 
     tonnes: Array
-    """(replicate, quota, fleet). Infinite where a quota does not stop a fleet."""
-    counts: Array
-    """(quota, stock): 1 where a stock's catch counts against a quota."""
+    """(replicate, quota, fleet). Infinite where a quota does not apply."""
+    overdraft: Array
+    """(replicate, quota, fleet): more that a fleet will take, but only to keep to its plan."""
+    pooled: Mask
+    """(quota,): a pool stops every fleet at once, and draws none beyond its plan."""
+    landings_count: Array
+    """(replicate, quota, stock, fleet): how far a tonne landed counts against a quota."""
     discards_count: Array
-    """(replicate, stock, fleet): how far discards count too."""
+    """The same for a tonne discarded."""
+    most_landed: Array
+    """(replicate, stock, fleet): tonnes a day, beyond which the catch is discarded."""
     planned: Array
-    """(replicate, fleet): the days of a fleet that no quota holds."""
+    """(replicate, fleet): days."""
     ceiling: Array
-    """(replicate, fleet): the most days that it will fish to take a quota."""
+    """(replicate, fleet): the most days that a fleet will fish to take its quotas."""
     rank: Index
-    """(fleet,): how many quotas must run out before it stops."""
-    guess: Array
-    """(replicate, fleet): days to start the search from."""
+    """(replicate, fleet): how many quotas must run out before it stops."""
+    fishes_on: Array
+    """(replicate, fleet): the share of the fleet that keeps to its plan regardless."""
+    zone: Index
+    """(fleet, rigging, area)"""
+    fishery: Index
+    """(fleet, zone)"""
+    covers: Mask
+    """(quota, fleet, zone)"""
 
 
 class Solution(NamedTuple):
-    days: Array
-    """(replicate, fleet)"""
+    factor: Array
+    """(replicate, fleet, zone): multiplies the planned days."""
+    planned: Array
+    """(replicate, fleet, zone): those days."""
     binding: Index
-    """(replicate, fleet): the quota that sets the days, or the count of quotas for the ceiling."""
-    landed: Array
-    """(replicate, stock, fleet): tonnes that a day at sea could land."""
-    discarded: Array
-    """(replicate, stock, fleet): tonnes that a day discards anyway, if any discards count."""
+    """(replicate, fleet): the quota that first stops a fleet, `AT_CEILING` or `AS_PLANNED`."""
+    landable: Array
+    """(replicate, stock, fleet, zone): tonnes that the planned days would land, at the catch
+    rates of the solution and before any trip limit."""
+    counted: Array
+    """(replicate, quota, fleet, zone): tonnes that they would count against each quota."""
+
+
+class _Scratch(NamedTuple):
+    """Room to work on one fleet."""
+
+    touches: Mask
+    """(quota, zone): whether a quota that has yet to run out can stop a zone."""
+    patience: Index
+    """(zone,): how many more quotas must run out to stop it. Zero once it has stopped."""
+    drawn: Mask
+    """(zone,): whether it has a quota to fish beyond its plan for."""
 
 
 @kernel
-def _daily_catch(exposure: Exposure, daily: Array, rates: Array, out: Array) -> None:
-    """Fill (stock, fleet) with the tonnes of one day at sea, from rates by curve and area."""
+def _by_zone(exposure: Exposure, zone: Index, planned: Array, rates: Array, out: Array) -> None:
+    """Fill (stock, fleet, zone) with tonnes, from pressure by link and rates by curve."""
     out[:] = 0
-    for link in range(len(daily)):
-        curve, tonnes = exposure.link_curve[link], 0.0
-        for area in range(daily.shape[1]):
-            tonnes += daily[link, area] * rates[curve, area]
-        out[exposure.link_stock[link], exposure.link_fleet[link]] += tonnes
+    for link in range(len(planned)):
+        fleet, rigging = exposure.link_fleet[link], exposure.link_rigging[link]
+        stock, curve = exposure.link_stock[link], exposure.link_curve[link]
+        for area in range(planned.shape[1]):
+            if planned[link, area] > 0:
+                place = zone[fleet, rigging, area]
+                out[stock, fleet, place] += planned[link, area] * rates[curve, area]
 
 
 @kernel
-def _days_allowed(limits: Allowances, replicate: int, out: Solution, lasts: Array) -> None:
-    """Set each fleet's days to those that use up its allowances at the present catch rates."""
-    quotas, stocks = limits.counts.shape
-    tonnes = limits.tonnes[replicate % len(limits.tonnes)]
+def _count(limits: Allowances, replicate: int, discarded: Array, out: Solution) -> None:
+    """Work out what the planned days would count against each quota."""
+    landings_count = limits.landings_count[replicate % len(limits.landings_count)]
     discards_count = limits.discards_count[replicate % len(limits.discards_count)]
-    for fleet in range(len(limits.rank)):
-        held, shortest = 0, NO_QUOTA
-        for quota in range(quotas):
-            rate = 0.0
-            for stock in range(stocks):
-                counted = out.discarded[replicate, stock, fleet] * discards_count[stock, fleet]
-                rate += limits.counts[quota, stock] * (
-                    out.landed[replicate, stock, fleet] + counted
-                )
-            lasts[quota] = np.inf
-            if rate > 0 and tonnes[quota, fleet] < np.inf:
-                lasts[quota] = tonnes[quota, fleet] / rate
-                held += 1
-        days = limits.planned[replicate, fleet]
-        for _ in range(min(held, limits.rank[fleet])):
-            shortest = 0
-            for quota in range(1, quotas):
-                if lasts[quota] < lasts[shortest]:
-                    shortest = quota
-            days, lasts[shortest] = lasts[shortest], np.inf
-        if days > limits.ceiling[replicate, fleet] and held:
-            days, shortest = limits.ceiling[replicate, fleet], quotas
-        out.days[replicate, fleet], out.binding[replicate, fleet] = days, shortest
+    most_landed = limits.most_landed[replicate % len(limits.most_landed)]
+    landable, counted = out.landable[replicate], out.counted[replicate]
+    counted[:] = 0
+    for stock in range(len(landable)):
+        for fleet in range(landable.shape[1]):
+            for zone in range(landable.shape[2]):
+                caught = landable[stock, fleet, zone]
+                if caught + discarded[stock, fleet, zone] > 0:
+                    most = most_landed[stock, fleet] * out.planned[replicate, fleet, zone]
+                    landed = min(caught, most)
+                    thrown_back = discarded[stock, fleet, zone] + caught - landed
+                    for quota in range(len(counted)):
+                        if limits.covers[quota, fleet, zone]:
+                            counted[quota, fleet, zone] += (
+                                landed * landings_count[quota, stock, fleet]
+                                + thrown_back * discards_count[quota, stock, fleet]
+                            )
 
 
 @kernel
-def _solve(exposure: Exposure, limits: Allowances, tolerance: Array, out: Solution) -> None:
+def _fill(limits: Allowances, replicate: int, out: Solution, scratch: _Scratch) -> None:
+    """Raise each fleet's zones together from nothing, and stop each as its quotas run out."""
+    tonnes = limits.tonnes[replicate % len(limits.tonnes)]
+    overdraft = limits.overdraft[replicate % len(limits.overdraft)]
+    counted, planned, factor = out.counted[replicate], out.planned[replicate], out.factor[replicate]
+    touches, patience, drawn = scratch
+    quotas, fleets, zones = counted.shape
+    for fleet in range(fleets):
+        for zone in range(zones):
+            held, drawn[zone] = 0, False
+            for quota in range(quotas):
+                touches[quota, zone] = False
+                if tonnes[quota, fleet] < np.inf and limits.covers[quota, fleet, zone]:
+                    for other in range(zones):
+                        if limits.fishery[fleet, other] == limits.fishery[fleet, zone]:
+                            touches[quota, zone] |= counted[quota, fleet, other] > 0
+                if touches[quota, zone] and not limits.pooled[quota]:
+                    held, drawn[zone] = held + 1, True
+            rank = limits.rank[replicate % len(limits.rank), fleet]
+            patience[zone] = max(1, min(rank, held)) if planned[fleet, zone] > 0 else 0
+            factor[fleet, zone] = 1.0
+        fishes_on = limits.fishes_on[replicate % len(limits.fishes_on), fleet]
+        ceiling = limits.ceiling[replicate % len(limits.ceiling), fleet]
+        binding = AS_PLANNED
+        while True:
+            rising = stopped = 0.0
+            level, event = np.inf, AS_PLANNED
+            for zone in range(zones):
+                if patience[zone] == 0:
+                    stopped += planned[fleet, zone] * factor[fleet, zone]
+                else:
+                    rising += planned[fleet, zone]
+                    level = level if drawn[zone] else 1.0
+            if rising == 0:
+                break
+            if (ceiling - stopped) / rising < level:
+                level, event = max(0.0, (ceiling - stopped) / rising), AT_CEILING
+            for quota in range(quotas):
+                slope = spent = 0.0
+                for zone in range(zones):
+                    if patience[zone] == 0:
+                        spent += counted[quota, fleet, zone] * factor[fleet, zone]
+                    elif touches[quota, zone]:
+                        slope += counted[quota, fleet, zone]
+                if slope > 0:
+                    gone = max(0.0, tonnes[quota, fleet] - spent) / slope
+                    if gone < 1 and not limits.pooled[quota]:
+                        gone = min(1.0, gone + overdraft[quota, fleet] / slope)
+                        gone += fishes_on * (1 - gone)
+                    if gone < level:
+                        level, event = gone, quota
+            for zone in range(zones):
+                if patience[zone] > 0:
+                    if event == AT_CEILING or (event == AS_PLANNED and not drawn[zone]):
+                        patience[zone] = 0
+                    elif event >= 0 and touches[event, zone]:
+                        patience[zone] = 0 if limits.pooled[event] else patience[zone] - 1
+                        touches[event, zone] = False
+                    if patience[zone] == 0:
+                        factor[fleet, zone] = level
+                        binding = event if binding == AS_PLANNED else binding
+        out.binding[replicate, fleet] = binding
+
+
+@kernel
+def _improve(guess: Array, answer: Array, last: Array, attempt: int) -> float:
+    """Move `guess` towards the fixed point, and return by how much it missed `answer`.
+
+    Taking the answer as the next guess always converges, since more fishing only lowers catch
+    rates. A secant step (Anderson 1965) gets there sooner, and is given up if it has not.
+    `last` holds the answer and the miss of the attempt before.
+    """
+    worst = along = size = 0.0
+    for place in range(len(guess)):
+        miss, scale = answer[place] - guess[place], max(answer[place], guess[place])
+        if scale > 0:
+            worst = max(worst, abs(miss) / scale)
+            if attempt > 0:
+                change = (miss - last[1, place]) / scale
+                along += change * miss / scale
+                size += change * change
+        last[1, place] = miss
+    secant = along / size if size > 0 and attempt < 20 else 0.0
+    for place in range(len(guess)):
+        guess[place] = answer[place]
+        if secant != 0 and -50 < secant < 1:
+            guess[place] = max(0.0, answer[place] - secant * (answer[place] - last[0, place]))
+        last[0, place] = answer[place]
+    return worst
+
+
+@kernel
+def _plan(
+    exposure: Exposure, limits: Allowances, replicate: int, pressure: Array, days: Array
+) -> None:
+    """Fill (link, area) `pressure` and (fleet, zone) `days` with what the fleets plan."""
+    planned = limits.planned[replicate % len(limits.planned)]
+    pattern = exposure.pattern[replicate % len(exposure.pattern)]
+    daily_pressure(exposure, replicate, pressure)
+    for link in range(len(pressure)):
+        for area in range(pressure.shape[1]):
+            pressure[link, area] *= planned[exposure.link_fleet[link]]
+    days[:] = 0
+    for fleet in range(len(pattern)):
+        for rigging in range(pattern.shape[1]):
+            for area in range(pattern.shape[2]):
+                zone = limits.zone[fleet, rigging, area]
+                days[fleet, zone] += planned[fleet] * pattern[fleet, rigging, area]
+
+
+@kernel
+def _solve(
+    exposure: Exposure, limits: Allowances, start: Array, tolerance: Array, out: Solution
+) -> None:
     links, areas = exposure.catchability.shape[1:]
     curves, cohorts = exposure.selectivity.shape[1:]
-    fleets = len(limits.rank)
-    daily = np.empty((links, areas))
+    quotas, fleets, zones = limits.covers.shape
+    planned = np.empty((links, areas))
     by_curve, rates = np.empty((curves, areas)), np.empty((curves, areas))
-    landable, unwanted = np.empty((curves, cohorts)), np.empty((curves, cohorts))
+    wanted, unwanted = np.empty((curves, cohorts)), np.empty((curves, cohorts))
     fishing, mean = np.empty(exposure.numbers.shape[1:]), np.empty(exposure.numbers.shape[1:])
-    lasts = np.empty(len(limits.counts))
-    days, last_answer, last_miss = np.empty(fleets), np.empty(fleets), np.empty(fleets)
+    discarded = np.zeros(out.landable.shape[1:])
+    guess, last = np.empty((fleets, zones)), np.empty((2, fleets * zones))
+    flat_guess, flat_answers = guess.reshape(-1), out.factor.reshape(len(out.factor), -1)
+    scratch = _Scratch(
+        np.empty((quotas, zones), np.bool_), np.empty(zones, np.intp), np.empty(zones, np.bool_)
+    )
     discards_count = limits.discards_count.max() > 0
-    for replicate in range(len(out.days)):
-        daily_pressure(exposure, replicate, daily)
-        weigh(exposure, replicate, exposure.landings_weight, True, landable)
+    for replicate in range(len(out.factor)):
+        _plan(exposure, limits, replicate, planned, out.planned[replicate])
+        weigh(exposure, replicate, exposure.landings_weight, True, wanted)
         if discards_count:
             weigh(exposure, replicate, exposure.discards_weight, False, unwanted)
         for fleet in range(fleets):
-            days[fleet] = limits.guess[replicate, fleet]
-        answer = out.days[replicate]
+            for zone in range(zones):
+                fished = out.planned[replicate, fleet, zone] > 0
+                guess[fleet, zone] = start[replicate % len(start), fleet, zone] if fished else 1.0
         for attempt in range(_MOST_ROUNDS):
-            fishing_mortality(exposure, replicate, daily, days, by_curve, fishing)
+            by_curve[:] = 0
+            for link in range(links):
+                fleet, rigging = exposure.link_fleet[link], exposure.link_rigging[link]
+                curve = exposure.link_curve[link]
+                for area in range(areas):
+                    factor = guess[fleet, limits.zone[fleet, rigging, area]]
+                    by_curve[curve, area] += factor * planned[link, area]
+            mortality_from(exposure, replicate, by_curve, fishing)
             mean_numbers(exposure, replicate, fishing, mean)
-            catch_rates(exposure, mean, landable, rates)
-            _daily_catch(exposure, daily, rates, out.landed[replicate])
+            catch_rates(exposure, mean, wanted, rates)
+            _by_zone(exposure, limits.zone, planned, rates, out.landable[replicate])
             if discards_count:
                 catch_rates(exposure, mean, unwanted, rates)
-                _daily_catch(exposure, daily, rates, out.discarded[replicate])
-            _days_allowed(limits, replicate, out, lasts)
-
-            worst = along = size = 0.0
-            for fleet in range(fleets):
-                miss = answer[fleet] - days[fleet]
-                scale = max(answer[fleet], days[fleet])
-                if scale > 0:
-                    worst = max(worst, abs(miss) / scale)
-                    if attempt > 0:
-                        change = (miss - last_miss[fleet]) / scale
-                        along += change * miss / scale
-                        size += change * change
-                last_miss[fleet] = miss
-            if worst <= tolerance[replicate % len(tolerance)]:
+                _by_zone(exposure, limits.zone, planned, rates, discarded)
+            _count(limits, replicate, discarded, out)
+            _fill(limits, replicate, out, scratch)
+            miss = _improve(flat_guess, flat_answers[replicate], last, attempt)
+            if miss <= tolerance[replicate % len(tolerance)]:
                 break
-            # Plain repetition always converges, as more days only lower the catch rates. A secant
-            # step (Anderson 1965) gets there sooner, and is dropped if it has not done so early.
-            secant = along / size if size > 0 and attempt < 20 else 0.0
-            secant = secant if -50 < secant < 1 else 0.0
-            for fleet in range(fleets):
-                step = answer[fleet] - last_answer[fleet] if secant else 0.0
-                last_answer[fleet] = answer[fleet]
-                highest = max(limits.ceiling[replicate, fleet], limits.planned[replicate, fleet])
-                days[fleet] = min(max(answer[fleet] - secant * step, 0.0), highest)
 
 
-def solve(exposure: Exposure, limits: Allowances, tolerance: Array) -> Solution:
-    """The days that use up the allowances, to a relative `tolerance` for each replicate."""
+def solve(exposure: Exposure, limits: Allowances, start: Array, tolerance: Array) -> Solution:
+    """The factors on planned effort that use up the allowances.
+
+    The search begins at `start`, and ends within a relative `tolerance` for each replicate.
+    """
     replicates, stocks = exposure.numbers.shape[:2]
-    shape = (replicates, len(limits.rank))
-    by_stock = (replicates, stocks, shape[1])
+    quotas, fleets, zones = limits.covers.shape
     out = Solution(
-        np.empty(shape), np.empty(shape, np.intp), np.empty(by_stock), np.zeros(by_stock)
+        factor=np.empty((replicates, fleets, zones)),
+        planned=np.empty((replicates, fleets, zones)),
+        binding=np.empty((replicates, fleets), np.intp),
+        landable=np.empty((replicates, stocks, fleets, zones)),
+        counted=np.empty((replicates, quotas, fleets, zones)),
     )
-    planned, ceiling, guess = (
-        frozen(np.broadcast_to(days, shape))
-        for days in (limits.planned, limits.ceiling, limits.guess)
-    )
-    tonnes, counts, discards_count = (frozen(values) for values in limits[:3])
-    limits = Allowances(
-        tonnes, counts, discards_count, planned, ceiling, frozen(limits.rank), guess
-    )
-    _solve(exposure, limits, frozen(tolerance), out)
+    _solve(exposure, Allowances._make(map(frozen, limits)), frozen(start), frozen(tolerance), out)
     return out
+
+
+@kernel
+def reweighted(pattern: Array, zone: Index, factor: Array) -> Array:
+    """Shares of a fleet's days, once each (replicate, fleet, zone) has had its factor."""
+    shares = np.empty((len(factor), *pattern.shape[1:]))
+    for replicate in range(len(factor)):
+        planned = pattern[replicate % len(pattern)]
+        for fleet in range(len(planned)):
+            total = 0.0
+            for rigging in range(planned.shape[1]):
+                for area in range(planned.shape[2]):
+                    scale = factor[replicate, fleet, zone[fleet, rigging, area]]
+                    shares[replicate, fleet, rigging, area] = planned[fleet, rigging, area] * scale
+                    total += shares[replicate, fleet, rigging, area]
+            inverse = 1 / total if total > 0 else 0.0
+            for rigging in range(planned.shape[1]):
+                for area in range(planned.shape[2]):
+                    shares[replicate, fleet, rigging, area] *= inverse
+    return shares

@@ -1,0 +1,207 @@
+"""Rules on how quotas are drawn up, carried over, overrun and traded."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from management_model.knowledge import Knowledge, Remit
+from management_model.rules.base import Rule
+from operating_model.interface.arrays import Mask, normalise
+from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
+from operating_model.interface.quota_systems import (
+    CarryOver,
+    CatchLimit,
+    CommonPool,
+    DeemedValue,
+    QuotaMarket,
+    StopAfter,
+    TripLimit,
+)
+from operating_model.interface.regulations import LandingObligation, Regulations
+from operating_model.interface.scope import SettingError
+from operating_model.interface.selection import FleetSelection
+from operating_model.interface.settings import AreaName, OneOrMore, StockName
+
+Stocks = Annotated[list[StockName], OneOrMore]
+Areas = Annotated[list[AreaName], OneOrMore]
+Sharing = Literal["shares", "pool"]
+
+
+def _catch_limit(
+    rule: FleetSelection, known: Knowledge, stocks: Mask, areas: Mask, tonnes: object, pooled: bool
+) -> CatchLimit:
+    """Logbooks do not give landings by area, so a region's shares follow the first year's plan."""
+    fleets = rule.fleet_mask(known.remit.register)
+    landings = known.observations.fleets.landings[:, :, stocks].sum(axis=(1, 2))
+    shares = normalise(landings * fleets * areas.all())
+    return CatchLimit(stocks, areas, fleets, np.asarray(tonnes, dtype=float), pooled, shares)
+
+
+class BasketTac(Rule, FleetSelection, name="basket_tac"):
+    """One TAC for several stocks together, whatever the mix that is caught."""
+
+    stocks: Stocks
+    tonnes: Amount | None = None
+    """By default the sum of the TACs drafted for these stocks, which it then replaces."""
+    areas: Areas | None = None
+    """Only the catch in these areas counts; by default all."""
+    held_as: Sharing = "shares"
+    """Whether each fleet holds a share by its past landings, or all fish it until it is gone."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        dimensions = known.dimensions
+        stocks, areas = dimensions.mask("stock", self.stocks), dimensions.mask("area", self.areas)
+        if self.tonnes is not None:
+            tonnes = known.value(self.tonnes)
+        else:
+            tonnes = draft.tac[:, stocks].sum(axis=1)
+            merged = np.isfinite(tonnes)[:, None] & stocks
+            draft = replace(draft, tac=np.where(merged, np.inf, draft.tac))
+        limit = _catch_limit(self, known, stocks, areas, tonnes, self.held_as == "pool")
+        return draft.with_provision(limit)
+
+
+class RegionalTac(Rule, FleetSelection, name="regional_tac"):
+    """A limit on a stock's catch in some areas. Once it is gone, fleets fish only elsewhere.
+
+    Held as a pool, it is a closure that the catch so far triggers.
+    """
+
+    stock: StockName
+    areas: Areas
+    tonnes: Amount | None = None
+    """The limit."""
+    share: Fraction | None = None
+    """The limit as a share of the stock's TAC, in place of `tonnes`."""
+    held_as: Sharing = "shares"
+    """Whether each fleet holds a share by its planned landings, or all fish it until it is gone."""
+
+    def check(self) -> None:
+        super().check()
+        if (self.tonnes is None) == (self.share is None):
+            raise SettingError("needs either `tonnes` or `share`.")
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        tonnes = draft.tac_of(self.stock)
+        if self.tonnes is not None:
+            tonnes = known.value(self.tonnes)
+        elif self.share is not None:
+            limited = np.isfinite(tonnes)
+            tonnes = np.where(
+                limited, np.where(limited, tonnes, 0) * known.value(self.share), np.inf
+            )
+        stocks = known.dimensions.mask("stock", [self.stock])
+        areas = known.dimensions.mask("area", self.areas)
+        limit = _catch_limit(self, known, stocks, areas, tonnes, self.held_as == "pool")
+        return draft.with_provision(limit)
+
+
+class CommonPoolRule(Rule, name="common_pool"):
+    """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
+
+    stock: StockName
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        return draft.with_provision(CommonPool(self.stock))
+
+
+class CloseAfterQuotas(Rule, FleetSelection, name="close_after_quotas"):
+    """A fleet stops once some number of its quotas are gone, rather than at the first."""
+
+    count: Annotated[int, Field(ge=1)]
+    """How many. A fleet with fewer quotas stops at its last."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
+
+
+class LandingObligationRule(Rule, name="landing_obligation"):
+    """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
+
+    Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
+    """
+
+    stock: StockName
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        return draft.with_provision(LandingObligation(self.stock))
+
+
+class BankingAndBorrowing(Rule, name="banking_and_borrowing"):
+    """Fleets save unused quota for next year, and borrow from it to keep to their plans."""
+
+    stock: StockName
+    bank: Fraction = Parameter(0.1)
+    """The most that a fleet may save, as a share of its quota."""
+    borrow: Fraction = Parameter(0.1)
+    """The most that it may take early."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        bank, borrow = known.value(self.bank), known.value(self.borrow)
+        return draft.with_provision(CarryOver(self.stock, bank, borrow))
+
+
+class TripLimitRule(Rule, FleetSelection, name="trip_limit"):
+    """A limit on what one trip may land of a stock. The rest of its catch is discarded."""
+
+    stock: StockName
+    tonnes: Amount
+    """For one trip."""
+    trip_days: Positive = Parameter(1)
+    """The length of a trip."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        daily = known.value(self.tonnes) / known.value(self.trip_days)
+        fleets = self.fleet_mask(known.remit.register)
+        return draft.with_provision(TripLimit(self.stock, fleets, daily))
+
+
+class DeemedValueRule(Rule, name="deemed_value"):
+    """Catch over quota may be landed, for a charge that goes to the treasury.
+
+    A fleet keeps to its plan past its quota if the margin on a day's fishing covers the charge.
+    One that overruns anyway lands the fish if their price does.
+    """
+
+    stock: StockName
+    per_kg: Amount
+    """The charge."""
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        return draft.with_provision(DeemedValue(self.stock, known.value(self.per_kg)))
+
+
+class QuotaTrading(Rule, FleetSelection, name="quota_trading"):
+    """Fleets lease or buy quota by their margins, at the price that clears the market.
+
+    Shares that follow past landings are fixed when trading starts, so a seller keeps its rights.
+    """
+
+    stocks: Stocks | None = None
+    """Those whose quota is traded; by default all."""
+    packages: bool = False
+    """Whether the stocks change hands only together, in the proportions of their TACs."""
+    transfer: Literal["lease", "sale"] = "lease"
+    """Whether quota goes for the year, or its share of the TAC goes for good."""
+    interest: Positive = Parameter(0.1)
+    """A share is sold for its lease price x (1 + 1 / interest) (Little and others 2009)."""
+
+    def check(self) -> None:
+        super().check()
+        if self.transfer == "lease":
+            self.refuse_unused("on a lease", "interest")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.fleet_mask(remit.register).sum() < 2:
+            raise SettingError("needs at least two fleets to trade with each other.")
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        stocks = known.dimensions.mask("stock", self.stocks)
+        owned = known.memory(self).setdefault("shares", draft.shares)
+        draft = replace(draft, shares=np.where(stocks[:, None], owned, draft.shares))
+        years = 1 + 1 / known.value(self.interest) if self.transfer == "sale" else None
+        fleets = self.fleet_mask(known.remit.register)
+        return draft.with_provision(QuotaMarket(stocks, fleets, self.packages, years))

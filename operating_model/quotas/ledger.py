@@ -1,0 +1,88 @@
+"""One year's quotas: what each covers, who holds it, and what is left of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from operating_model.interface.arrays import Array, Mask, divide, normalise, stack_rows
+from operating_model.interface.quota_systems import CatchLimit, CommonPool
+from operating_model.interface.regulations import Regulations
+
+PlannedLandings = Callable[[], Array]
+"""Gives (stock, fleet, area): the tonnes that the fleets plan to land in the first year."""
+
+
+class _Quota(NamedTuple):
+    stocks: Mask
+    areas: Mask
+    pooled: bool
+    tonnes: Array
+
+
+@dataclass
+class Ledger:
+    """Every quota of a year. The first are the stocks' own TACs, in their order."""
+
+    stocks: Mask
+    """(quota, stock)"""
+    areas: Mask
+    """(quota, area)"""
+    pooled: Mask
+    """(quota,): whether it is fished in common. Each of its fleets is then shown all of it."""
+    held: Array
+    """(replicate, quota, fleet) in tonnes. Infinite where a quota does not apply."""
+    left: Array
+    """In the same shape. It is negative once a fleet has overrun."""
+
+    def transfer(self, bought: Array) -> None:
+        self.held, self.left = self.held + bought, self.left + bought
+
+    def take(self, tonnes: Array) -> None:
+        """Count a (replicate, quota, fleet) catch."""
+        if self.pooled.any():
+            in_common = np.where(np.isfinite(self.held), tonnes, 0).sum(axis=2, keepdims=True)
+            tonnes = np.where(self.pooled[:, None], in_common, tonnes)
+        self.left = self.left - tonnes
+
+
+def shares_or_planned(shares: Array, planned: Callable[[], Array]) -> Array:
+    """Shares along the last axis, with those of the planned landings where none are set."""
+    unset = ~shares.any(axis=-1, keepdims=True)
+    return np.where(unset, normalise(planned()), shares) if unset.any() else shares
+
+
+def _shared_out(tonnes: Array, shares: Array) -> Array:
+    limited = np.isfinite(tonnes)[..., None]
+    return np.where(limited, np.where(limited, tonnes[..., None], 0) * shares, np.inf)
+
+
+def _catch_limit(limit: CatchLimit, planned: PlannedLandings) -> _Quota:
+    tonnes = divide(limit.tonnes, limit.strength, otherwise=np.inf)
+    if limit.pooled:
+        held = tonnes[:, None]
+    else:
+        shares = shares_or_planned(
+            limit.shares,
+            lambda: planned()[limit.stocks][:, :, limit.areas].sum(axis=(0, 2)) * limit.fleets,
+        )
+        held = _shared_out(tonnes, shares)
+    return _Quota(limit.stocks, limit.areas, limit.pooled, np.where(limit.fleets, held, np.inf))
+
+
+def open_ledger(regulations: Regulations, shares: Array, planned: PlannedLandings) -> Ledger:
+    """Give out a year's quotas. `shares` is (replicate, stock, fleet), of each stock's TAC."""
+    dimensions = regulations.dimensions
+    everywhere, own = dimensions.mask("area", None), np.eye(len(dimensions.stocks), dtype=bool)
+    tacs = _shared_out(regulations.tac, shares)
+    others = [_catch_limit(limit, planned) for limit in regulations.provisions_of(CatchLimit)]
+    for pool in regulations.provisions_of(CommonPool):
+        stock, pooled = dimensions.stocks.index(pool.stock), pool.strength[:, None] > 0
+        tonnes = np.where(pooled, regulations.tac[:, stock, None], np.inf)
+        others.append(_Quota(own[stock], everywhere, True, tonnes))
+        tacs[:, stock] = np.where(pooled, np.inf, tacs[:, stock])
+    quotas = [_Quota(row, everywhere, False, tacs[:, s]) for s, row in enumerate(own)] + others
+    stocks, areas, pooled_quotas, tonnes_held = zip(*quotas, strict=True)
+    held = stack_rows(list(tonnes_held))
+    return Ledger(np.array(stocks), np.array(areas), np.array(pooled_quotas), held, held)

@@ -1,0 +1,230 @@
+"""One year of fishing under quotas."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.fishing.catch_equation import Exposure
+from operating_model.fleets.day_limits import share_of_rest
+from operating_model.fleets.effort import YearOfEffort
+from operating_model.fleets.plan import Limit
+from operating_model.interface.arrays import (
+    KG_PER_TONNE,
+    Array,
+    Mask,
+    divide,
+    normalise,
+    stack_rows,
+)
+from operating_model.interface.compiled import frozen
+from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.quotas.earnings import Earnings
+from operating_model.quotas.ledger import Ledger
+from operating_model.quotas.responses import Responses
+from operating_model.quotas.solver import (
+    AS_PLANNED,
+    AT_CEILING,
+    Allowances,
+    Solution,
+    reweighted,
+    solve,
+)
+from operating_model.quotas.standing import QuotaStanding
+from operating_model.quotas.trading import Trades, clear
+from operating_model.quotas.zones import Zones
+from operating_model.step import Step
+
+# A miss early in the year is made good later, so only a quota's last period needs to be exact.
+_EXACT, _ROUGH = 1e-7, 1e-3
+
+
+class Season:
+    """Holds the fleets to a ledger of quotas, period by period."""
+
+    def __init__(
+        self, context: Context, step: Step, ledger: Ledger, zones: Zones, effort: YearOfEffort
+    ) -> None:
+        self._context, self.ledger, self._zones = context, ledger, zones
+        self.responses = responses = Responses(context, step.regulations)
+        self._markets = step.regulations.provisions_of(QuotaMarket)
+        self._stocks = len(context.stocks)
+        self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
+        self._covers = zones.within(ledger.areas)
+        self._paces = responses.paces & ~ledger.pooled[:, None]
+        self._pace = self._plan_pace(step, effort)
+        limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
+        self._forgone = limited * effort.outlook.forgone[:, None] * self._paces
+        self.credit = self._on_quotas(responses.borrow, 0) * limited
+        """(replicate, quota, fleet): what each fleet may borrow from next year."""
+        fleets = np.ones(len(context.fleets))
+        self._landings_count = (ledger.stocks[:, :, None] * fleets)[None]
+        self._discards_count = self._landings_count * responses.counts_discards[:, None, :, None]
+        self._factor = np.ones((1, *zones.fishery.shape))
+        self.trades: list[tuple[QuotaMarket, Trades]] = []
+        """Those of the latest period."""
+
+    def _on_quotas(self, by_stock: Array, otherwise: float) -> Array:
+        """Extend a (replicate, stock, fleet) array over the quotas that follow the stocks' own."""
+        others = len(self.ledger.pooled) - self._stocks
+        if not others:
+            return by_stock
+        return np.pad(by_stock, ((0, 0), (0, others), (0, 0)), constant_values=otherwise)
+
+    def _plan_pace(self, step: Step, effort: YearOfEffort) -> Array:
+        """(replicate, period, quota, fleet): the share of what is left that each period gets."""
+        days = effort.expected_days(step)[:, :, None]
+        if self._zones.count > 1:
+            cells = self._cells_of_quotas(step.fish.habitat).astype(float)
+            shares = [np.einsum("rfga,qfga->rqf", p, cells) for p in effort.outlook.patterns]
+            days = days * stack_rows(shares)
+        return np.where(self._paces, share_of_rest(days), 1)
+
+    def _cells_of_quotas(self, habitat: Mask) -> Mask:
+        """(quota, fleet, rigging, area): the fisheries in which a quota is spent, in its region."""
+        links, zones = self._context.links, self._zones
+        caught = np.zeros((self._stocks, *zones.of_cell.shape), dtype=bool)
+        caught[links.stock, links.fleet, links.rigging] = habitat[links.stock]
+        spent = (self.ledger.stocks[:, :, None, None, None] & caught).any(axis=1)
+        fishery = zones.fishery[np.arange(len(zones.fishery))[:, None, None], zones.of_cell]
+        members = np.equal.outer(fishery, np.arange(fishery.max() + 1))
+        involved = (spent[..., None] & members).any(axis=(2, 3), keepdims=True)
+        return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
+
+    def _allowances(self, step: Step, pace: Array) -> Allowances:
+        plan, responses, left = step.plan, self.responses, self.ledger.left
+        usable = left - self._forgone
+        pace = np.maximum(pace, 1e-300)  # An unlimited quota stays so in a period without fishing.
+        tonnes = np.maximum(usable, 0) * pace
+        overdraft = self.credit
+        if overdraft.any():
+            overdraft = np.clip(usable + overdraft, 0, overdraft) * pace
+        fishes_on = responses.fishes_on
+        if plan.fishes_on is not None:
+            fishes_on = np.maximum(fishes_on, plan.fishes_on)
+        return Allowances(
+            tonnes=tonnes,
+            overdraft=overdraft,
+            pooled=self.ledger.pooled,
+            landings_count=self._landings_count,
+            discards_count=self._discards_count,
+            most_landed=responses.most_landed,
+            planned=plan.days,
+            ceiling=np.where(responses.paces, plan.ceiling, plan.days),
+            rank=responses.rank,
+            fishes_on=fishes_on,
+            zone=self._zones.of_cell,
+            fishery=self._zones.fishery,
+            covers=self._covers,
+        )
+
+    def limit(self, step: Step) -> None:
+        """Set each fleet's effort, and what becomes of any catch that it may not land.
+
+        Nothing is booked until `count`, so this may be called again with another plan.
+        """
+        pace, exposure = self._pace[:, step.period], Exposure.of(step)
+        limits = self._allowances(step, pace)
+        last_chance = (
+            (pace > 1 - 1e-9) & np.isfinite(self.ledger.held) & (step.plan.days[:, None] > 0)
+        )
+        tolerance = np.where(last_chance.any(axis=(1, 2)), _EXACT, _ROUGH)
+
+        def solved(limits: Allowances) -> Solution:
+            solution = solve(exposure, limits, self._factor, tolerance)
+            self._factor = solution.factor
+            return solution
+
+        earnings = Earnings(step, self._zones)
+        if np.isfinite(self.responses.deemed_value).any():
+            limits = self._with_deemed_values(limits, earnings)
+        if self.ledger.pooled.any():
+            limits = self._with_pools_divided(limits, solved)
+        self.trades = []
+        for market in self._markets:
+            trades = clear(market, limits, solved, earnings)
+            limits = limits._replace(tonnes=np.maximum(limits.tonnes + trades.bought, 0))
+            self.trades.append((market, trades))
+        self._solution = solved(limits)
+        self._amend_plan(step)
+        step.quota = self._standing(limits, earnings)
+
+    def _with_deemed_values(self, limits: Allowances, earnings: Earnings) -> Allowances:
+        """A fleet keeps to its plan past a quota if a day's margin covers the charge on it."""
+        landed = earnings.haul.landings * KG_PER_TONNE
+        margin = np.einsum("rfz->rf", earnings.margin)[:, None]
+        pays = self._on_quotas(divide(margin, landed) > self.responses.deemed_value, False)
+        return limits._replace(overdraft=np.where(pays, np.inf, limits.overdraft))
+
+    def _with_pools_divided(
+        self, limits: Allowances, solved: Callable[[Allowances], Solution]
+    ) -> Allowances:
+        """What is left of a pool goes to the fleets in proportion to what they would catch."""
+        in_pool = self.ledger.pooled[:, None] & np.isfinite(limits.tonnes)
+        free = solved(limits._replace(tonnes=np.where(in_pool, np.inf, limits.tonnes)))
+        caught = np.einsum("rqfz,rfz->rqf", free.counted, free.factor) * in_pool
+        pool = np.where(in_pool, limits.tonnes, 0)
+        runs_out = in_pool & (caught.sum(axis=2, keepdims=True) > pool)
+        divided = np.where(runs_out, pool * normalise(caught), np.inf)
+        return limits._replace(tonnes=np.where(in_pool, divided, limits.tonnes))
+
+    def _amend_plan(self, step: Step) -> None:
+        plan, solution = step.plan, self._solution
+        plan.days = np.einsum("rfz,rfz->rf", solution.factor, solution.planned)
+        if self._zones.count > 1:
+            plan.pattern = reweighted(
+                frozen(plan.pattern), frozen(self._zones.of_cell), frozen(solution.factor)
+            )
+        by_quota = Limit.QUOTA + self.ledger.stocks.argmax(axis=1)[np.maximum(solution.binding, 0)]
+        raised = (solution.binding == AT_CEILING) & self.responses.paces
+        unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
+        plan.cause = np.where(solution.binding > AS_PLANNED, by_quota, unmoved)
+
+    def _standing(self, limits: Allowances, earnings: Earnings) -> QuotaStanding:
+        responses, solution = self.responses, self._solution
+        overruns = (limits.rank > 1) | (limits.fishes_on > 0)
+        if not overruns.any() and np.isinf(responses.most_landed).all():
+            return self.standing()
+        landable = solution.landable * solution.factor[:, None]
+        days = (solution.planned * solution.factor)[:, None]
+        legal = np.minimum(landable, responses.most_landed[..., None] * np.maximum(days, 1e-300))
+        kept = divide(legal.sum(axis=3), landable.sum(axis=3), otherwise=1)
+
+        counted = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
+        allowed = np.maximum(self.ledger.left + self.credit + self._bought, 0)
+        excess = 1 - np.minimum(1, divide(allowed, counted, otherwise=1))
+        excess = excess * overruns[:, None] * ~self.ledger.pooled[:, None]
+        inside = np.einsum("rsfz,qfz,qs->rqsf", legal, self._covers, self.ledger.stocks)
+        over = divide((inside * excess[:, :, None]).max(axis=1), legal.sum(axis=3))
+        if np.isfinite(responses.deemed_value).any():
+            price = divide(earnings.haul.value, earnings.haul.landings * KG_PER_TONNE)
+            over = np.where(price > responses.deemed_value, 0, over)
+        kept = kept * (1 - over * responses.discards)
+        return replace(self.standing(), kept=kept, hidden=over * responses.hides)
+
+    @property
+    def _bought(self) -> Array | int:
+        return sum(trades.bought for _, trades in self.trades)
+
+    def standing(self) -> QuotaStanding:
+        """Where the fleets stand before the period is fished."""
+        own = slice(self._stocks)
+        left = np.maximum(self.ledger.left[:, own], 0)
+        return replace(self._unlimited, held=self.ledger.held[:, own], left=left)
+
+    def count(self, step: Step) -> Array:
+        """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""
+        haul, solution = step.haul, self._solution
+        reported = haul.landings * (1 - step.quota.hidden)
+        taken = np.einsum("...qsf,...sf->...qf", self._landings_count, reported)
+        if self._discards_count.any():
+            taken = taken + np.einsum("...qsf,...sf->...qf", self._discards_count, haul.discards)
+        regional = ~self.ledger.areas.all(axis=1)
+        if regional.any():
+            inside = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
+            taken = np.where(regional[:, None], inside, taken)
+        if self.trades:
+            self.ledger.transfer(np.asarray(self._bought))
+        self.ledger.take(taken)
+        return taken

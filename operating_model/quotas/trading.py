@@ -1,0 +1,128 @@
+"""A market in quota, which clears once in each period.
+
+The market finds the fishing that earns the most from the quota on offer, which is where
+competitive bidding ends. The price is what one more tonne would earn the last fleet to get any.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from operating_model.interface.arrays import Array, divide, normalise
+from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.quotas.earnings import Earnings
+from operating_model.quotas.simplex import maximise
+from operating_model.quotas.solver import Allowances, Solution
+
+_BIDDING_ROUNDS = 4  # Trades change catch rates, which change what fleets bid for.
+_RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for nothing.
+
+
+class Offers(NamedTuple):
+    """What each trader has and could do. Fishing is in multiples of a zone's planned days."""
+
+    own: Array
+    """(replicate, quota, fleet): tonnes."""
+    uses: Array
+    """(replicate, quota, fleet, zone): tonnes."""
+    gains: Array
+    """(replicate, fleet, zone): the owners' margin."""
+    days: Array
+    """(replicate, fleet, zone)"""
+    ceiling: Array
+    """(replicate, fleet): days."""
+
+
+class Trades(NamedTuple):
+    bought: Array
+    """(replicate, quota, fleet): tonnes, which add to zero over the fleets."""
+    price: Array
+    """(replicate, quota): per tonne."""
+
+
+def _capacity_rows(offers: Offers) -> Array:
+    """(replicate, fleet, fleet x zone): the share of a fleet's ceiling that each zone uses."""
+    replicates, fleets, _ = offers.days.shape
+    shares = divide(offers.days, offers.ceiling[:, :, None])
+    return (np.eye(fleets)[:, :, None] * shares[:, None]).reshape(replicates, fleets, -1)
+
+
+def _gains(offers: Offers) -> Array:
+    able = (offers.days > 0) & (offers.ceiling[:, :, None] > 0)
+    return np.where(able, offers.gains, 0).reshape(len(able), -1)
+
+
+def _unit(offers: Offers) -> Array:
+    """(replicate, quota): tonnes that bring each quota's row of the programme near to one."""
+    unit = np.maximum(offers.own.sum(axis=2), offers.uses.sum(axis=(2, 3)))
+    return np.where(unit > 0, unit, 1)
+
+
+def trade_by_stock(offers: Offers) -> Trades:
+    """Each stock's quota has its own price. Quota that nobody needs stays with its holders."""
+    replicates, quotas, fleets, zones = offers.uses.shape
+    unit = _unit(offers)
+    uses = offers.uses.reshape(replicates, quotas, -1) / unit[:, :, None]
+    rows = np.concatenate([uses, _capacity_rows(offers)], axis=1)
+    limits = np.column_stack([offers.own.sum(axis=2) / unit, np.ones((replicates, fleets))])
+    fishing, prices = maximise(_gains(offers), rows, limits)
+    needs = np.einsum("rqfz,rfz->rqf", offers.uses, fishing.reshape(replicates, fleets, zones))
+    short, spare = np.maximum(needs - offers.own, 0), np.maximum(offers.own - needs, 0)
+    traded = np.minimum(short.sum(axis=2, keepdims=True), spare.sum(axis=2, keepdims=True))
+    return Trades(traded * (normalise(short) - normalise(spare)), prices[:, :quotas] / unit)
+
+
+def trade_in_packages(offers: Offers) -> Trades:
+    """A package is a slice of all the quota on offer. A seller must hold each of its stocks."""
+    replicates, quotas, fleets, zones = offers.uses.shape
+    unit, totals, each = _unit(offers), offers.own.sum(axis=2), np.eye(fleets)
+    uses = (each[:, :, None] * offers.uses[:, :, None]).reshape(replicates, quotas, fleets, -1)
+    buys = -each * totals[:, :, None, None]
+    holdings = np.concatenate([uses, buys, -buys], axis=3) / unit[:, :, None, None]
+    capacity = np.pad(_capacity_rows(offers), ((0, 0), (0, 0), (0, 2 * fleets)))
+    clearing = np.repeat([0.0, 1.0, -1.0], [fleets * zones, fleets, fleets])
+    rows = [holdings.reshape(replicates, quotas * fleets, -1), capacity]
+    rows.append(np.broadcast_to(clearing, (replicates, 1, len(clearing))))
+    limits = [(offers.own / unit[:, :, None]).reshape(replicates, -1)]
+    limits += [np.ones((replicates, fleets)), np.zeros((replicates, 1))]
+    gains = _gains(offers)
+    reluctance = _RELUCTANCE * np.abs(gains).max(axis=1, keepdims=True)
+    gains = np.column_stack([gains, np.repeat(-reluctance, 2 * fleets, axis=1)])
+    amounts, prices = maximise(gains, np.concatenate(rows, axis=1), np.column_stack(limits))
+    bought, sold = amounts[:, -2 * fleets : -fleets], amounts[:, -fleets:]
+    packages = bought.sum(axis=1, keepdims=True) * (normalise(bought) - normalise(sold))
+    price = np.where(prices[:, -1:] > 2 * reluctance, prices[:, -1:], 0)
+    per_tonne = divide(price, totals.sum(axis=1, keepdims=True))
+    return Trades(totals[:, :, None] * packages[:, None], per_tonne * (totals > 0))
+
+
+def clear(
+    market: QuotaMarket,
+    limits: Allowances,
+    solved: Callable[[Allowances], Solution],
+    earnings: Earnings,
+) -> Trades:
+    """The trades in one period's allowances. A fleet that ignores its quotas makes none."""
+    on_offer = np.pad(market.stocks, (0, len(limits.pooled) - len(market.stocks)))
+    traders = (market.strength[:, None] > 0) & market.fleets & (limits.fishes_on < 1)
+    traded = traders[:, None] & on_offer[:, None] & np.isfinite(limits.tonnes)
+    own, others = np.where(traded, limits.tonnes, 0), np.where(traded, np.inf, limits.tonnes)
+    tonnes = limits.tonnes
+    for _ in range(_BIDDING_ROUNDS):
+        solution = solved(limits._replace(tonnes=tonnes))
+        uses = solution.counted * traded[..., None]
+        trading = uses.any(axis=1)
+        elsewhere = (solution.planned * solution.factor * ~trading).sum(axis=2)
+        highest = divide(others[..., None], solution.counted, otherwise=np.inf).min(axis=1)
+        within_others = (np.where(trading, highest, 0) * solution.planned).sum(axis=2)
+        offers = Offers(
+            own=own,
+            uses=uses,
+            gains=earnings.margin_at(solution) * trading,
+            days=solution.planned * trading,
+            ceiling=np.clip(limits.ceiling - elsewhere, 0, within_others),
+        )
+        trades = (trade_in_packages if market.in_packages else trade_by_stock)(offers)
+        tonnes = np.maximum(limits.tonnes + trades.bought, 0)
+    return trades

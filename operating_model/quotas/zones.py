@@ -1,0 +1,56 @@
+"""The parts of a fleet's fishing that a quota can stop separately."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.interface.arrays import Index, Mask
+
+
+@dataclass(frozen=True)
+class Zones:
+    """A fleet's cells fall into its separate fisheries, and those into zones by regional quotas."""
+
+    of_cell: Index
+    """(fleet, rigging, area): the zone of each way of fishing."""
+    fishery: Index
+    """(fleet, zone): which of the fleet's fisheries each zone is in."""
+
+    @property
+    def count(self) -> int:
+        return self.fishery.shape[1]
+
+    @property
+    def members(self) -> Mask:
+        """(fleet, rigging, area, zone)"""
+        return np.equal.outer(self.of_cell, np.arange(self.count))
+
+    def within(self, areas: Mask) -> Mask:
+        """(quota, fleet, zone): which zones lie in each of some (quota, area) regions."""
+        return (self.members & areas[:, None, None, :, None]).any(axis=(2, 3))
+
+
+def separate_fisheries(context: Context) -> Index:
+    """(fleet, rigging, area): the fishery of each cell. All that a fleet does not list is 0."""
+    dimensions = context.dimensions
+    fisheries = np.zeros(dimensions.cells, dtype=np.intp)
+    for cells, fleet in zip(fisheries, context.fleets, strict=True):
+        for number, part in enumerate(fleet.compliance.separate or (), start=1):
+            riggings = [part.riggings is None or name in part.riggings for name in fleet.riggings]
+            chosen = np.outer(riggings, dimensions.mask("area", part.areas))
+            cells[: len(riggings)][chosen] = number
+    return fisheries
+
+
+def zones_for(fisheries: Index, regions: Sequence[Mask]) -> Zones:
+    """Split each fleet's fisheries along the borders of some (area,) regions."""
+    borders = np.unique(np.array(regions), axis=1, return_inverse=True)[1].ravel()
+    labels = fisheries * len(borders) + borders
+    found = [np.unique(cells, return_inverse=True) for cells in labels]
+    fishery = np.zeros((len(labels), max(len(kinds) for kinds, _ in found)), dtype=np.intp)
+    for row, (kinds, _) in zip(fishery, found, strict=True):
+        row[: len(kinds)] = kinds // len(borders)
+    of_cell = np.array([zone for _, zone in found]).reshape(labels.shape)
+    return Zones(of_cell, fishery)
