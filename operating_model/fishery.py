@@ -97,6 +97,9 @@ class Fishery(Economy, Geography, Frame):
         for name, fleet in self.fleets.items():
             with under("fleets", name):
                 fleet.check_against(self.stocks)
+        for name, stock in self.stocks.items():
+            with under("stocks", name):
+                stock.check_catch_rates(name, self.fleet_register)
 
     @cached_property
     def dimensions(self) -> Dimensions:

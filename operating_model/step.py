@@ -8,6 +8,7 @@ from operating_model.fleets.plan import Plan
 from operating_model.interface.arrays import Array
 from operating_model.interface.regulations import Regulations
 from operating_model.quotas.standing import QuotaStanding
+from operating_model.sampling.claims import Claims
 from operating_model.stocks.traits import Fish
 
 
@@ -27,6 +28,8 @@ class Step:
     """(replicate, fleet) by name: what fleets pay their treasury, such as fines."""
     trades: dict[str, Array] = field(default_factory=dict)
     """(replicate, fleet) by name: what fleets pay each other. Each adds to zero over fleets."""
+    claims: Claims | None = None
+    """What the landings are reported as, if any fleet misreports."""
 
     vessels: Array = field(init=False)
     """(replicate, fleet)"""

@@ -8,11 +8,12 @@ from operating_model.fishery import Fishery
 from operating_model.fishing.fishing import LANDINGS_BY_AREA, Fishing
 from operating_model.fleets.effort import Effort
 from operating_model.fleets.vessels import Vessels
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, normalise
 from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
 from operating_model.quotas.quotas import Quotas
+from operating_model.sampling.logbooks import LANDINGS_REPORTED
 from operating_model.sampling.sampler import Sampler
 from operating_model.step import Step
 from operating_model.stocks.population import Population
@@ -66,11 +67,14 @@ class World:
         self.stocks.migrate(step)
 
     def _planned_landings(self) -> Array:
-        """(stock, fleet, area): the first year's landings, with no regulations and no chance."""
+        """(stock, fleet, area): the first year's reported landings, with no rules and no chance."""
         fishery = self.context.fishery
         results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
-        landings: Array = results[LANDINGS_BY_AREA.name][0]
-        return landings
+        landings = results[LANDINGS_BY_AREA.name][0]
+        if LANDINGS_REPORTED.name not in results:
+            return landings
+        whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))
+        return results[LANDINGS_REPORTED.name][0, :, :, None] * whereabouts
 
 
 def first_year(fishery: Fishery) -> dict[str, Array]:

@@ -3,15 +3,17 @@
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.fishing.catch_equation import harvest
 from operating_model.fleets.effort import Effort
 from operating_model.interface.arrays import KG_PER_TONNE, Array, divide, normalise, stack_rows
 from operating_model.interface.parameters import stack
 from operating_model.interface.quota_systems import CatchLimit, TripLimit
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.quotas.ledger import Ledger, PlannedLandings, open_ledger, shares_or_planned
-from operating_model.quotas.season import Season
+from operating_model.quotas.season import Season, reported_landings
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.quotas.zones import Zones, separate_fisheries, zones_for
+from operating_model.sampling.misreporting import Misreporting
 from operating_model.step import Step
 
 QUOTA_TAKEN = Variable("quota_taken", ("stock",), "t", "catch counted against the TAC")
@@ -29,6 +31,7 @@ class Quotas:
         shape = (len(dimensions.stocks), len(dimensions.fleets))
         self._unlimited = QuotaStanding.unlimited(*shape)
         self._fisheries = separate_fisheries(context)
+        self._misreporting = Misreporting(context)
         self._zones: dict[bytes, Zones] = {}
         self._season: Season | None = None
         self._carried = self._shares_bought = np.zeros((1, *shape))
@@ -86,8 +89,19 @@ class Quotas:
             ledger.held = ledger.left = np.maximum(held, 0)
 
     def limit(self, step: Step) -> None:
-        if self._season is not None:
-            self._season.limit(step)
+        """Settle what the fleets will report, and hold their effort to their quotas."""
+        season, misreporting = self._season, self._misreporting
+        if season is None:
+            step.claims = misreporting.claims(step.year, step.period)
+            return
+        if misreporting.in_use:
+            step.claims = misreporting.claims(
+                step.year,
+                step.period,
+                season.allowed(step),
+                lambda: harvest(step, self._unlimited.kept).landings,
+            )
+        season.limit(step)
 
     def count(self, step: Step) -> None:
         """Take the period's catch off the quotas, and settle what the fleets owe for them."""
@@ -98,7 +112,7 @@ class Quotas:
         self._context.recorder.add(QUOTA_TAKEN, step.year, np.einsum("rsf->rs", taken))
         rate = season.responses.deemed_value
         if np.isfinite(rate).any():
-            landed = step.haul.landings * (1 - step.quota.hidden)
+            landed = reported_landings(step)
             overrun = -(season.ledger.left + season.credit)[:, stocks]
             over = np.clip(overrun, 0, landed) * KG_PER_TONNE
             step.charges["deemed values"] = (over * np.where(np.isinf(rate), 0, rate)).sum(axis=1)

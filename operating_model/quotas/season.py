@@ -53,14 +53,12 @@ class Season:
         self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
         self._covers = zones.within(ledger.areas)
         self._paces = responses.paces & ~ledger.pooled[:, None]
-        self._pace = self._plan_pace(step, effort)
+        # An unlimited quota stays so, even in a period that has no share of the plan.
+        self._even_pace = np.maximum(self._plan_pace(step, effort), 1e-300)
         limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
         self._forgone = limited * effort.outlook.forgone[:, None] * self._paces
         self.credit = self._on_quotas(responses.borrow, 0) * limited
         """(replicate, quota, fleet): what each fleet may borrow from next year."""
-        fleets = np.ones(len(context.fleets))
-        self._landings_count = (ledger.stocks[:, :, None] * fleets)[None]
-        self._discards_count = self._landings_count * responses.counts_discards[:, None, :, None]
         self._factor = np.ones((1, *zones.fishery.shape))
         self.trades: list[tuple[QuotaMarket, Trades]] = []
         """Those of the latest period."""
@@ -79,7 +77,7 @@ class Season:
             cells = self._cells_of_quotas(step.fish.habitat).astype(float)
             shares = [np.einsum("rfga,qfga->rqf", p, cells) for p in effort.outlook.patterns]
             days = days * stack_rows(shares)
-        return np.where(self._paces, share_of_rest(days), 1)
+        return share_of_rest(days)
 
     def _cells_of_quotas(self, habitat: Mask) -> Mask:
         """(quota, fleet, rigging, area): the fisheries in which a quota is spent, in its region."""
@@ -92,10 +90,15 @@ class Season:
         involved = (spent[..., None] & members).any(axis=(2, 3), keepdims=True)
         return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
 
+    def allowed(self, step: Step) -> Array:
+        """(replicate, stock, fleet): the period's part of what is left of each stock's TAC."""
+        own = slice(self._stocks)
+        pace = np.broadcast_to(self._even_pace, (*self._even_pace.shape[:2], *self._paces.shape))
+        return np.maximum(self.ledger.left[:, own], 0) * pace[:, step.period, own]
+
     def _allowances(self, step: Step, pace: Array) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left
         usable = left - self._forgone
-        pace = np.maximum(pace, 1e-300)  # An unlimited quota stays so in a period without fishing.
         tonnes = np.maximum(usable, 0) * pace
         overdraft = self.credit
         if overdraft.any():
@@ -107,8 +110,9 @@ class Season:
             tonnes=tonnes,
             overdraft=overdraft,
             pooled=self.ledger.pooled,
-            landings_count=self._landings_count,
-            discards_count=self._discards_count,
+            stocks=self.ledger.stocks,
+            discards_count=responses.counts_discards,
+            claims=np.empty((0, 0, 0, 0)) if step.claims is None else step.claims.as_stock,
             most_landed=responses.most_landed,
             planned=plan.days,
             ceiling=np.where(responses.paces, plan.ceiling, plan.days),
@@ -124,7 +128,10 @@ class Season:
 
         Nothing is booked until `count`, so this may be called again with another plan.
         """
-        pace, exposure = self._pace[:, step.period], Exposure.of(step)
+        pace, exposure = (
+            np.where(self._paces, self._even_pace[:, step.period], 1),
+            Exposure.of(step),
+        )
         limits = self._allowances(step, pace)
         last_chance = (
             (pace > 1 - 1e-9) & np.isfinite(self.ledger.held) & (step.plan.days[:, None] > 0)
@@ -216,10 +223,12 @@ class Season:
     def count(self, step: Step) -> Array:
         """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""
         haul, solution = step.haul, self._solution
-        reported = haul.landings * (1 - step.quota.hidden)
-        taken = np.einsum("...qsf,...sf->...qf", self._landings_count, reported)
-        if self._discards_count.any():
-            taken = taken + np.einsum("...qsf,...sf->...qf", self._discards_count, haul.discards)
+        counted = reported_landings(step)
+        if self.responses.counts_discards.any():
+            counted = counted + haul.discards * self.responses.counts_discards[:, :, None]
+        taken = counted
+        if len(self.ledger.pooled) > self._stocks:
+            taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)
         regional = ~self.ledger.areas.all(axis=1)
         if regional.any():
             inside = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
@@ -228,3 +237,11 @@ class Season:
             self.ledger.transfer(np.asarray(self._bought))
         self.ledger.take(taken)
         return taken
+
+
+def reported_landings(step: Step) -> Array:
+    """(replicate, stock, fleet): the tonnes that fleets own up to."""
+    claimed = step.haul.landings
+    if step.claims is not None:
+        claimed = step.claims.by_stock(step.haul.landed(step.fish.landings_weight))
+    return claimed * (1 - step.quota.hidden) if step.quota.hidden.any() else claimed

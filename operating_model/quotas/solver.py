@@ -28,10 +28,13 @@ class Allowances(NamedTuple):
     """(replicate, quota, fleet): more that a fleet will take, but only to keep to its plan."""
     pooled: Mask
     """(quota,): a pool stops every fleet at once, and draws none beyond its plan."""
-    landings_count: Array
-    """(replicate, quota, stock, fleet): how far a tonne landed counts against a quota."""
-    discards_count: Array
-    """The same for a tonne discarded."""
+    stocks: Mask
+    """(quota, stock): which stocks' catches count against each quota."""
+    discards_count: Mask
+    """(replicate, stock): whether a stock's discards count too."""
+    claims: Array
+    """(replicate, link, area, stock): the share of landings that is reported as each stock.
+    It has no rows if all report the truth."""
     most_landed: Array
     """(replicate, stock, fleet): tonnes a day, beyond which the catch is discarded."""
     planned: Array
@@ -89,27 +92,42 @@ def _by_zone(exposure: Exposure, zone: Index, planned: Array, rates: Array, out:
 
 
 @kernel
-def _count(limits: Allowances, replicate: int, discarded: Array, out: Solution) -> None:
+def _claimed(
+    exposure: Exposure, zone: Index, claims: Array, planned: Array, rates: Array, out: Array
+) -> None:
+    """Fill (stock, fleet, zone) with the tonnes that are reported as each stock."""
+    out[:] = 0
+    for link in range(len(planned)):
+        fleet, rigging = exposure.link_fleet[link], exposure.link_rigging[link]
+        for area in range(planned.shape[1]):
+            tonnes = planned[link, area] * rates[exposure.link_curve[link], area]
+            for stock in range(len(out)):
+                out[stock, fleet, zone[fleet, rigging, area]] += tonnes * claims[link, area, stock]
+
+
+@kernel
+def _count(
+    limits: Allowances, replicate: int, claimed: Array, discarded: Array, out: Solution
+) -> None:
     """Work out what the planned days would count against each quota."""
-    landings_count = limits.landings_count[replicate % len(limits.landings_count)]
-    discards_count = limits.discards_count[replicate % len(limits.discards_count)]
     most_landed = limits.most_landed[replicate % len(limits.most_landed)]
     landable, counted = out.landable[replicate], out.counted[replicate]
     counted[:] = 0
-    for stock in range(len(landable)):
-        for fleet in range(landable.shape[1]):
-            for zone in range(landable.shape[2]):
-                caught = landable[stock, fleet, zone]
-                if caught + discarded[stock, fleet, zone] > 0:
-                    most = most_landed[stock, fleet] * out.planned[replicate, fleet, zone]
-                    landed = min(caught, most)
-                    thrown_back = discarded[stock, fleet, zone] + caught - landed
-                    for quota in range(len(counted)):
-                        if limits.covers[quota, fleet, zone]:
-                            counted[quota, fleet, zone] += (
-                                landed * landings_count[quota, stock, fleet]
-                                + thrown_back * discards_count[quota, stock, fleet]
-                            )
+    for quota in range(len(counted)):
+        for stock in range(len(landable)):
+            if not limits.stocks[quota, stock]:
+                continue
+            on_catch = limits.discards_count[replicate % len(limits.discards_count), stock]
+            for fleet in range(landable.shape[1]):
+                for zone in range(landable.shape[2]):
+                    tonnes = claimed[stock, fleet, zone]
+                    if on_catch:
+                        tonnes += discarded[stock, fleet, zone]
+                    elif most_landed[stock, fleet] < np.inf:
+                        most = most_landed[stock, fleet] * out.planned[replicate, fleet, zone]
+                        tonnes = max(0.0, tonnes - max(0.0, landable[stock, fleet, zone] - most))
+                    if limits.covers[quota, fleet, zone]:
+                        counted[quota, fleet, zone] += tonnes
 
 
 @kernel
@@ -234,13 +252,13 @@ def _solve(
     by_curve, rates = np.empty((curves, areas)), np.empty((curves, areas))
     wanted, unwanted = np.empty((curves, cohorts)), np.empty((curves, cohorts))
     fishing, mean = np.empty(exposure.numbers.shape[1:]), np.empty(exposure.numbers.shape[1:])
-    discarded = np.zeros(out.landable.shape[1:])
+    discarded, misreported = np.zeros(out.landable.shape[1:]), np.zeros(out.landable.shape[1:])
     guess, last = np.empty((fleets, zones)), np.empty((2, fleets * zones))
     flat_guess, flat_answers = guess.reshape(-1), out.factor.reshape(len(out.factor), -1)
     scratch = _Scratch(
         np.empty((quotas, zones), np.bool_), np.empty(zones, np.intp), np.empty(zones, np.bool_)
     )
-    discards_count = limits.discards_count.max() > 0
+    discards_count = limits.discards_count.any()
     for replicate in range(len(out.factor)):
         _plan(exposure, limits, replicate, planned, out.planned[replicate])
         weigh(exposure, replicate, exposure.landings_weight, True, wanted)
@@ -261,11 +279,15 @@ def _solve(
             mortality_from(exposure, replicate, by_curve, fishing)
             mean_numbers(exposure, replicate, fishing, mean)
             catch_rates(exposure, mean, wanted, rates)
-            _by_zone(exposure, limits.zone, planned, rates, out.landable[replicate])
+            claimed = out.landable[replicate]
+            _by_zone(exposure, limits.zone, planned, rates, claimed)
+            if len(limits.claims):
+                claimed, claims = misreported, limits.claims[replicate % len(limits.claims)]
+                _claimed(exposure, limits.zone, claims, planned, rates, claimed)
             if discards_count:
                 catch_rates(exposure, mean, unwanted, rates)
                 _by_zone(exposure, limits.zone, planned, rates, discarded)
-            _count(limits, replicate, discarded, out)
+            _count(limits, replicate, claimed, discarded, out)
             _fill(limits, replicate, out, scratch)
             miss = _improve(flat_guess, flat_answers[replicate], last, attempt)
             if miss <= tolerance[replicate % len(tolerance)]:
