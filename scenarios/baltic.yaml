@@ -126,13 +126,13 @@ fleets:
         catches: &small_gillnet_catches
           eastern_cod: &eastern_gillnet
             catchability: &eastern
-              value: 2.2e-6
+              value: 1.95e-6
               times: {east: 2.2, bornholm: 7.8, gdansk: 31, gotland: 10, extension: 3.4}
-            selectivity: &dome {shape: normal, peak: 50, sd: 11, for_mesh: 110}    # assumed
+            selectivity: &dome {shape: normal, peak: 53, sd: 12, for_mesh: 110}    # assumed
             discards: &discards {l50: 33, l25: 42}    # fitted to Figure A.3.2
             catchability_sd: 0.1                      # assumed
           western_cod: &western_gillnet
-            catchability: &western {west: 4.4e-6}
+            catchability: &western {west: 5.2e-6}
             selectivity: *dome
             discards: *discards
             catchability_sd: 0.1
@@ -154,8 +154,8 @@ fleets:
         share: 0.7
         mesh: 110
         catches: &medium_gillnet_catches
-          eastern_cod: {<<: *eastern_gillnet, catchability: {value: *eastern, times: 3.5}}
-          western_cod: {<<: *western_gillnet, catchability: {value: *western, times: 3.5}}
+          eastern_cod: {<<: *eastern_gillnet, catchability: {value: *eastern, times: 3}}
+          western_cod: {<<: *western_gillnet, catchability: {value: *western, times: 3}}
       gillnet_130: {mesh: 130, catches: *medium_gillnet_catches}
     characteristics: {engine_power: 140, tonnage: 30}
     crew: 2.5
@@ -175,11 +175,11 @@ fleets:
         catches: &medium_trawl_catches
           eastern_cod: &eastern_trawl
             <<: *eastern_gillnet
-            catchability: {value: *eastern, times: 4}
+            catchability: {value: *eastern, times: 5.5}
             selectivity: {factor: 0.39, range: 11}    # fitted to F at age in 2005, ICES 2012
           western_cod: &western_trawl
             <<: *western_gillnet
-            catchability: {value: *western, times: 4}
+            catchability: {value: *western, times: 5.5}
             selectivity: {factor: 0.31, range: 11}    # Figure A.3.2.3, for mid-year lengths
       bacoma_120: {mesh: 120, catches: *medium_trawl_catches}
     characteristics: {engine_power: 210, tonnage: 45}
@@ -197,8 +197,8 @@ fleets:
         share: 0.8
         mesh: 110
         catches: &large_trawl_catches
-          eastern_cod: {<<: *eastern_trawl, catchability: {value: *eastern, times: 7}}
-          western_cod: {<<: *western_trawl, catchability: {value: *western, times: 7}}
+          eastern_cod: {<<: *eastern_trawl, catchability: {value: *eastern, times: 9.5}}
+          western_cod: {<<: *western_trawl, catchability: {value: *western, times: 9.5}}
       bacoma_120: {mesh: 120, catches: *large_trawl_catches}
     characteristics: {engine_power: 420, tonnage: 160}
     crew: 4
@@ -221,7 +221,7 @@ fleets:
         catches:
           sprat:
             catchability:
-              value: 1.2e-5
+              value: 1.11e-5
               times: {west: 12.5, east: 1.67, bornholm: 14.3, gdansk: 33.3, gotland: 14.3, extension: 6.67}
             selectivity: [0.2, 0.7, 1, 1, 1, 1, 1, 1]    # assumed
             catchability_sd: 0.1

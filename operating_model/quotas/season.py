@@ -53,8 +53,8 @@ class Season:
         self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
         self._covers = zones.within(ledger.areas)
         self._paces = responses.paces & ~ledger.pooled[:, None]
-        # An unlimited quota stays so, even in a period that has no share of the plan.
-        self._even_pace = np.maximum(self._plan_pace(step, effort), 1e-300)
+        self._effort = effort
+        self._pace: Array | None = None
         limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
         self._forgone = limited * effort.outlook.forgone[:, None] * self._paces
         self.credit = self._on_quotas(responses.borrow, 0) * limited
@@ -70,14 +70,17 @@ class Season:
             return by_stock
         return np.pad(by_stock, ((0, 0), (0, others), (0, 0)), constant_values=otherwise)
 
-    def _plan_pace(self, step: Step, effort: YearOfEffort) -> Array:
-        """(replicate, period, quota, fleet): the share of what is left that each period gets."""
-        days = effort.expected_days(step)[:, :, None]
-        if self._zones.count > 1:
-            cells = self._cells_of_quotas(step.fish.habitat).astype(float)
-            shares = [np.einsum("rfga,qfga->rqf", p, cells) for p in effort.outlook.patterns]
-            days = days * stack_rows(shares)
-        return share_of_rest(days)
+    def _even_pace(self, step: Step) -> Array:
+        """(replicate, quota, fleet): the period's share of the plan that is left for each quota."""
+        if self._pace is None:
+            days = self._effort.expected_days(step)[:, :, None]
+            if self._zones.count > 1:
+                cells = self._cells_of_quotas(step.fish.habitat).astype(float)
+                patterns = self._effort.outlook.patterns
+                days = days * stack_rows([np.einsum("rfga,qfga->rqf", p, cells) for p in patterns])
+            # Above zero, so that an unlimited quota stays so in a period with no share.
+            self._pace = np.maximum(share_of_rest(days), 1e-300)
+        return self._pace[:, step.period]
 
     def _cells_of_quotas(self, habitat: Mask) -> Mask:
         """(quota, fleet, rigging, area): the fisheries in which a quota is spent, in its region."""
@@ -93,8 +96,7 @@ class Season:
     def allowed(self, step: Step) -> Array:
         """(replicate, stock, fleet): the period's part of what is left of each stock's TAC."""
         own = slice(self._stocks)
-        pace = np.broadcast_to(self._even_pace, (*self._even_pace.shape[:2], *self._paces.shape))
-        return np.maximum(self.ledger.left[:, own], 0) * pace[:, step.period, own]
+        return (np.maximum(self.ledger.left, 0) * self._even_pace(step))[:, own]
 
     def _allowances(self, step: Step, pace: Array) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left
@@ -128,11 +130,8 @@ class Season:
 
         Nothing is booked until `count`, so this may be called again with another plan.
         """
-        pace, exposure = (
-            np.where(self._paces, self._even_pace[:, step.period], 1),
-            Exposure.of(step),
-        )
-        limits = self._allowances(step, pace)
+        pace = np.where(self._paces, self._even_pace(step), 1)
+        exposure, limits = Exposure.of(step), self._allowances(step, pace)
         last_chance = (
             (pace > 1 - 1e-9) & np.isfinite(self.ledger.held) & (step.plan.days[:, None] > 0)
         )
