@@ -29,17 +29,16 @@ stocks:
     spawning:                                         # assumed, after A.6.5 and A.6.6
       periods: [0, 0, 0.05, 0.2, 0.25, 0.25, 0.15, 0.1, 0, 0, 0, 0]
       success: {east: 0.1, bornholm: 1, gdansk: 0.2, gotland: 0.1, extension: 0.4}
-    recruitment:                                      # fitted to Table A.11.01
+    recruitment:                                      # fitted to Table A.11.01, from 1987 on
       model: hockey_stick
-      breakpoint: 92000                               # 184,000 t of ordinary SSB
-      plateau: 259000
-      sigma: 0.45
-      autocorrelation: 0.52
-      ssb_before: 38600                               # 77,172 t of ordinary SSB in 2004
+      breakpoint: 43100                               # 90,600 t of ordinary SSB
+      plateau: 130000
+      sigma: 0.26
+      ssb_before: 36700                               # 77,172 t of ordinary SSB in 2004
       areas: {east: 0.55, bornholm: 0.13, gdansk: 0.03, gotland: 0.04, extension: 0.25}  # assumed
       inflow:
         every: 6.8                                    # Table A.11.3.1
-        factor: 2.8
+        factor: 2.8                                   # fitted to all of Table A.11.01
         shared_as: baltic                             # assumed: one inflow serves both stocks
         success: {east: 0.2, bornholm: 1, gdansk: 0.8, gotland: 0.8, extension: 0.6}     # assumed
         areas: {east: 0.5, bornholm: 0.1, gdansk: 0.06, gotland: 0.12, extension: 0.22}  # assumed
@@ -65,12 +64,12 @@ stocks:
     maturity: {l50: 40.2, l75: 46.2}                  # Table A.2.4
     natural_mortality: [0.29, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2]    # Table A.2.6
     initial_numbers: {west: [23759, 49563, 15502, 5982, 1341, 364, 123]}    # Figure A.3.2.2
-    recruitment:                                      # fitted to Table A.11.01
+    recruitment:                                      # fitted to Table A.11.01, from 1987 on
       model: hockey_stick
-      breakpoint: 39600
-      plateau: 109000
-      sigma: 0.57
-      autocorrelation: 0.39
+      breakpoint: 10000
+      plateau: 50400
+      sigma: 0.52
+      autocorrelation: 0.32
       areas: {west: 1}                                # assumed: the stocks do not mix
       inflow: {every: 6, factor: 2.4, shared_as: baltic}    # Table A.11.3.1; factor fitted
     fbar_ages: {first: 3, last: 5}
@@ -80,7 +79,7 @@ stocks:
   sprat:
     ages: {first: 1, last: 8}
     growth: {linf: 11.32, k: 0.84, t0: -0.75}         # Table A.2.2
-    length_weight: {a: 0.76e-5, b: 3}                 # fitted to the SSB of 2005, Table A.11.10.1
+    length_weight: {a: 1e-5, b: 3}                    # Table A.2.2
     maturity: {l50: 8.85, l75: 8.94}                  # Table A.2.5
     natural_mortality: [0.64, 0.45, 0.39, 0.36, 0.4, 0.4, 0.47, 0.47]    # Table A.2.6
     f_before_spawning: 0.4                            # ICES 2021
@@ -221,7 +220,7 @@ fleets:
         catches:
           sprat:
             catchability:
-              value: 1.11e-5
+              value: 8e-6
               times: {west: 12.5, east: 1.67, bornholm: 14.3, gdansk: 33.3, gotland: 14.3, extension: 6.67}
             selectivity: [0.2, 0.7, 1, 1, 1, 1, 1, 1]    # assumed
             catchability_sd: 0.1
