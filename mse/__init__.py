@@ -4,28 +4,74 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mse.errors import ScenarioError
-    from mse.results import Results
+    from management_model.assessments.base import Assessment, Occasion
+    from management_model.estimate import AgeEstimate, Estimate
+    from management_model.knowledge import Knowledge, Remit
+    from management_model.rules.base import Rule
+    from mse.errors import ScenarioError, UserError
+    from mse.results import Results, open_results
     from mse.running import run
     from mse.scenario.loading import load
     from mse.scenario.scenario import Scenario
+    from operating_model.interface.observations import StockData, StockFacts
+    from operating_model.interface.parameters import Amount, Fraction
+    from operating_model.interface.regulations import Regulations
+    from operating_model.interface.scope import SettingError
+    from operating_model.interface.settings import AreaName, FleetName, StockName
 
-__all__ = ["Results", "Scenario", "ScenarioError", "load", "run"]
+__all__ = [
+    "AgeEstimate",
+    "Amount",
+    "AreaName",
+    "Assessment",
+    "Estimate",
+    "FleetName",
+    "Fraction",
+    "Knowledge",
+    "Occasion",
+    "Regulations",
+    "Remit",
+    "Results",
+    "Rule",
+    "Scenario",
+    "ScenarioError",
+    "SettingError",
+    "StockData",
+    "StockFacts",
+    "StockName",
+    "UserError",
+    "load",
+    "open_results",
+    "run",
+]
 
 # Names are imported on first use, so that `mse --help` need not load the scientific stack.
 _HOMES = {
-    "Results": "mse.results",
-    "Scenario": "mse.scenario.scenario",
-    "ScenarioError": "mse.errors",
-    "load": "mse.scenario.loading",
-    "run": "mse.running",
+    "management_model.assessments.base": ("Assessment", "Occasion"),
+    "management_model.estimate": ("AgeEstimate", "Estimate"),
+    "management_model.knowledge": ("Knowledge", "Remit"),
+    "management_model.rules.base": ("Rule",),
+    "mse.errors": ("ScenarioError", "UserError"),
+    "mse.results": ("Results", "open_results"),
+    "mse.running": ("run",),
+    "mse.scenario.loading": ("load",),
+    "mse.scenario.scenario": ("Scenario",),
+    "operating_model.interface.observations": ("StockData", "StockFacts"),
+    "operating_model.interface.parameters": ("Amount", "Fraction"),
+    "operating_model.interface.regulations": ("Regulations",),
+    "operating_model.interface.scope": ("SettingError",),
+    "operating_model.interface.settings": ("AreaName", "FleetName", "StockName"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'mse' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            if home.startswith("management_model"):
+                # Our components take their names first, so that a clash is the plugin's to mend.
+                importlib.import_module("management_model.regime")
+            return getattr(importlib.import_module(home), name)
+    raise AttributeError(f"module 'mse' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+import warnings
 
 import typer
 
@@ -28,9 +29,18 @@ def application() -> typer.Typer:
     return app
 
 
+def _show_warning(message: Warning | str, *where: object, **more: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
 def main() -> None:
+    warnings.showwarning = _show_warning
     try:
         application()(prog_name="mse")
     except UserError as error:
         print(error, file=sys.stderr)
+        raise SystemExit(BAD_INPUT) from None
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"{place}{error.strerror or error}.", file=sys.stderr)
         raise SystemExit(BAD_INPUT) from None

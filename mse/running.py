@@ -1,50 +1,146 @@
 """Runs every regime of a scenario through the same futures."""
 
-from collections.abc import Sequence
+import atexit
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import xarray as xr
-
+from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
+from mse.plugins.stand_ins import refuse_stand_ins
 from mse.results import Results
+from mse.runs import folder as folders
+from mse.runs.chunks import Chunks
+from mse.runs.inputs import Inputs
+from mse.runs.labelling import labelled
+from mse.runs.memory import Memory
+from mse.runs.plan import Batch, Counts, Plan
+from mse.runs.precision import Precision
+from mse.runs.progress import Progress
+from mse.runs.record import Record
+from mse.runs.store import STORE, read_store
+from mse.runs.writer import Writer
+from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
-from mse.simulation import batch_size, simulate
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
-from operating_model.interface.recording import MONEY, Variable, coordinates
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def run(
-    scenario: Scenario,
+    scenario: Scenario | str | Path,
     *,
     replicates: int | None = None,
     seed: int | None = None,
     deterministic: bool = False,
     regimes: Sequence[str] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    report: bool = True,
+    precision: Mapping[str, float] | None = None,
+    max_replicates: int | None = None,
+    workers: int | None = None,
+    client: "Client | str | Path | None" = None,
+    progress: bool = True,
 ) -> Results:
-    """Simulate a scenario. `replicates` and `seed` default to the scenario's own."""
-    replicates = 1 if deterministic else replicates or scenario.settings.replicates
-    seed = scenario.settings.seed if seed is None else seed
-    regimes, size = list(regimes or scenario.regimes), batch_size(scenario)
-    arrays: dict[Variable, Array] = {}
-    for start in range(0, replicates, size):
-        draws = Draws(seed, range(start, min(start + size, replicates)), deterministic)
-        for place, regime in enumerate(regimes):
-            for variable, values in simulate(scenario, regime, draws).items():
-                if variable not in arrays:
-                    arrays[variable] = np.full(
-                        (len(regimes), replicates, *values.shape[1:]), np.nan
-                    )
-                arrays[variable][place, start : start + size] = values
-    years = list(scenario.dimensions.years)
-    data = xr.Dataset(coords={"regime": regimes, "replicate": range(replicates), "year": years})
-    labels = coordinates(scenario.dimensions)
-    for variable, values in arrays.items():
-        units = variable.units.replace(MONEY, scenario.settings.currency)
-        attributes = {"units": units, "long_name": variable.long_name}
-        data[variable.name] = (
-            ("regime", "replicate", "year", *variable.dimensions),
-            values,
-            attributes,
-        )
-        data = data.assign_coords({name: list(labels[name]) for name in variable.dimensions})
-    return Results(data, scenario, seed, deterministic)
+    """Simulate a scenario. The results are the same wherever and however it is run.
+
+    Args:
+        scenario: From `mse.load`, or a path or a bundled name to load.
+        replicates: How many futures; by default the scenario's number.
+        seed: Picks the random numbers; by default the scenario's.
+        deterministic: Run one future, with no chance in it.
+        regimes: Those to run, the reference first; by default all.
+        out: The folder to write. If it holds the same run, that is resumed or extended.
+        overwrite: Start afresh in `out`, whatever it holds.
+        report: Write `report.html` in `out`.
+        precision: Add replicates until these measures' standard errors are this small, as in
+            `{"risk3:cod": 0.005}`.
+        max_replicates: Where `precision` gives up; by default 100,000.
+        workers: How many processes simulate, this one included. By default one for a small job,
+            and otherwise one for each core.
+        client: An existing dask cluster: a Client, a scheduler's address or a scheduler file.
+        progress: Show a progress bar and notes on standard error.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario)
+    plan = Plan.of(scenario, replicates, seed, deterministic, regimes)
+    goal = Precision.of(plan, precision, max_replicates)
+    with Workforce(workers, client, Progress(progress)) as workforce:
+        job = Job(plan, workforce, goal)
+        if out is None:
+            return job.without_folder()
+        return job.in_folder(Path(out).expanduser(), overwrite, report)
+
+
+class Job:
+    """Carries out a plan, and then more of it for as long as a precision is not reached."""
+
+    def __init__(self, plan: Plan, workforce: Workforce, goal: Precision | None = None) -> None:
+        self._plan, self._workforce, self._goal = plan, workforce, goal
+        self._progress = workforce.progress
+        self._inputs = Inputs(plan)
+        refuse_stand_ins(self._inputs.components)
+
+    @property
+    def _record(self) -> Record:
+        return Record.of(self._plan, self._inputs)
+
+    def without_folder(self) -> Results:
+        """A small run stays in memory. A large one is read from disk until Python exits."""
+        plan = self._plan
+        if self._goal is not None or plan.expected_seconds > SMALL_JOB_SECONDS:
+            scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
+            atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+            return self._until_precise(scratch, {}, shown_as=None)
+        memory, record = Memory(plan), self._record
+        self._simulate(memory.done, memory.add)
+        data = labelled(memory.variables, plan.labels, record, memory.done)
+        return Results(data, record, plan.sweep)
+
+    def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
+        from mse.report.folder import write_findings
+
+        copies = self._inputs.copies()
+        with folders.locked(folder, overwrite):
+            if overwrite:
+                with folders.writing_to(folder):
+                    folders.clear(folder, self._inputs)
+            elif (earlier := folders.run_to_resume(folder, self._record)) and self._goal:
+                self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
+            results = self._until_precise(folder, copies, shown_as=folder)
+            with folders.writing_to(folder):
+                write_findings(results, folder, report=report)
+        return results
+
+    def _extend(self, replicates: int) -> None:
+        self._plan = replace(self._plan, replicates=replicates)
+
+    def _until_precise(
+        self, folder: Path, copies: dict[str, bytes], shown_as: Path | None
+    ) -> Results:
+        while True:
+            record = self._record
+            with folders.writing_to(folder):
+                folders.remove_findings(folder)
+                folders.write_inputs(folder, record, copies)
+                with Writer(folder / STORE, self._plan) as writer:
+                    self._simulate(writer.done, writer.add)
+            results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
+            more = self._goal and self._goal.replicates_needed(results, self._progress.say)
+            if not more:
+                return results
+            self._extend(more)
+
+    def _simulate(self, done: Counts, keep: Callable[[Batch, Chunks], Any]) -> None:
+        batches, total = self._plan.batches(done), self._plan.counts.size
+        if len(batches) < total and not self._progress.advanced.is_set():
+            self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
+        finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
+        with self._progress.counting(total - len(batches), total), closing(finished):
+            for batch, chunks in finished:
+                keep(batch, chunks)
+                self._progress.advance()

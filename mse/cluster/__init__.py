@@ -1,0 +1,1 @@
+"""Spreads batches over processes, on this machine or on a dask cluster."""

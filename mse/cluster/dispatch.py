@@ -1,0 +1,116 @@
+"""Keeps a cluster supplied with tasks, and takes their results one at a time."""
+
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from distributed import Client, Future, KilledWorker
+from distributed.comm import CommClosedError
+
+from mse.cluster.tasks import Parcel, deliver, simulate_batches
+from mse.errors import UserError
+from mse.runs.batches import simulate_batch
+from mse.runs.chunks import Chunks
+from mse.runs.plan import Batch, Plan
+from mse.runs.progress import Progress
+from operating_model.interface.settings import Component
+
+TASKS_FOR_A_THREAD = 3
+"""One running, one waiting, and one whose result is on its way to the writer."""
+_SECONDS_IN_A_TASK = 0.25
+_SECONDS_BETWEEN_COUNTS = 1.0
+_RESUME = "In a results folder, finished batches are kept and the same command resumes."
+
+
+class Dispatch:
+    """The tasks in flight are bounded, so results never pile up faster than they are written.
+
+    When `helping`, this process simulates too whenever it has nothing to write.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        plan: Plan,
+        components: Sequence[type[Component]],
+        progress: Progress,
+        helping: bool,
+    ) -> None:
+        self._client, self._plan, self._progress, self._helping = client, plan, progress, helping
+        self._token = uuid.uuid4().hex
+        parcel = Parcel.of(plan, components)
+        self._parcel = client.submit(deliver, parcel, key=f"scenario-{self._token}")
+        self._in_flight: dict[Future[Any], list[Batch]] = {}
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._submitted = 0
+        self._threads: int | None = None
+        self._counted_at = -_SECONDS_BETWEEN_COUNTS
+
+    def simulate(
+        self, waiting: deque[Batch], seconds_each: float
+    ) -> Iterator[tuple[Batch, Chunks]]:
+        try:
+            while waiting or self._in_flight:
+                self._supply(waiting, seconds_each)
+                if self._helping and self._finished.empty() and self._take_back(waiting):
+                    batch = waiting.popleft()
+                    yield batch, simulate_batch(self._plan, batch)
+                else:
+                    yield from self._collect()
+        except KilledWorker as error:
+            raise UserError(
+                f"several workers died on the same batch, perhaps for lack of memory. {_RESUME}"
+            ) from error
+        except (CancelledError, CommClosedError) as error:
+            raise UserError(f"the connection to the scheduler was lost. {_RESUME}") from error
+        finally:
+            for future in (*self._in_flight, self._parcel):
+                future.release()
+
+    def _count_threads(self) -> int:
+        """Workers come and go, so they are counted again every so often."""
+        if self._client.status != "running":
+            raise CommClosedError
+        if not self._threads or time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS:
+            threads = sum(self._client.nthreads().values())
+            if threads == 0 and self._threads != 0 and not self._helping:
+                self._progress.say("Waiting for workers to join the cluster.")
+            self._threads, self._counted_at = threads, time.monotonic()
+        return self._threads
+
+    def _supply(self, waiting: deque[Batch], seconds_each: float) -> None:
+        """A cluster without workers gets tasks too, since an adaptive one grows only then."""
+        most = TASKS_FOR_A_THREAD * max(self._count_threads(), 1)
+        kept_back = int(self._helping)
+        while len(waiting) > kept_back and len(self._in_flight) < most:
+            size = max(1, min(int(_SECONDS_IN_A_TASK / seconds_each), len(waiting) // (2 * most)))
+            batches = [waiting.popleft() for _ in range(size)]
+            self._submitted += 1
+            key = (f"batches-{self._token}", self._submitted)
+            future = self._client.submit(
+                simulate_batches, self._parcel, batches, key=key, priority=-self._submitted
+            )
+            self._in_flight[future] = batches
+            future.add_done_callback(self._finished.put)
+
+    def _take_back(self, waiting: deque[Batch]) -> bool:
+        """Whether there is a batch to do here: at the end, one that no worker has started."""
+        if not waiting and len(self._in_flight) > self._count_threads():
+            future, batches = self._in_flight.popitem()
+            future.release()
+            waiting.extend(batches)
+        return bool(waiting)
+
+    def _collect(self) -> Iterator[tuple[Batch, Chunks]]:
+        try:
+            future = self._finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
+        except queue.Empty:
+            return
+        if future in self._in_flight:
+            results = future.result()
+            future.release()
+            yield from zip(self._in_flight.pop(future), results, strict=True)

@@ -1,0 +1,46 @@
+"""A worker of the local cluster. It reads the scheduler's address from standard input."""
+
+import asyncio
+import importlib
+import logging
+import os
+import sys
+import threading
+
+import dask
+from distributed import Worker
+
+from mse.cluster.local import LOOPBACK, UNMONITORED
+
+
+def _end_with_parent() -> None:
+    """Standard input closes when the run ends, even if it is killed."""
+    sys.stdin.read()
+    os._exit(0)
+
+
+async def _work(scheduler: str, scratch: str) -> None:
+    async with Worker(
+        scheduler,
+        nthreads=1,
+        host=LOOPBACK,
+        dashboard=False,
+        dashboard_address=f"{LOOPBACK}:0",
+        memory_limit=0,
+        local_directory=scratch,
+    ) as worker:
+        await worker.finished()
+
+
+def main() -> None:
+    logging.disable()  # A task's errors reach the user through the run.
+    dask.config.set(UNMONITORED)
+    importlib.import_module("mse.cluster.tasks")
+    if scheduler := sys.stdin.readline().strip():
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+        asyncio.run(_work(scheduler, sys.argv[1]))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

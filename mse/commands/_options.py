@@ -1,0 +1,69 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mse.errors import UserError
+
+if TYPE_CHECKING:
+    from mse.scenario.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled scenario's name.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a setting, as in stocks.cod.price=2. Repeatable."
+    ),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file of your own components."),
+]
+Replicates = Annotated[
+    int | None, typer.Option(metavar="N", help="How many futures; by default the scenario's.")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="The random seed; by default the scenario's.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="How many processes simulate. With 1, only this one does."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        "--scheduler-file",
+        metavar="ADDRESS",
+        help="Use an existing dask cluster, by its scheduler's address or file.",
+    ),
+]
+
+
+def pairs(option: str, written: list[str] | None, example: str) -> dict[str, Any]:
+    """The KEY=VALUE texts of an option, with each value read as YAML."""
+    from mse.reading.documents import parse_yaml
+
+    values = {}
+    for text in written or ():
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            raise UserError(f'{option} needs a name and a value, as in {example}, not "{text}".')
+        if key in values:
+            raise UserError(f"{option} gives {key} twice. Remove one.")
+        values[key] = parse_yaml(value, f"{option} {key}").content
+    return values
+
+
+def load_scenario(
+    name: str, changes: list[str] | None = None, plugins: list[Path] | None = None
+) -> "Scenario":
+    from mse.plugins.loading import load_plugins
+    from mse.scenario.loading import load
+
+    load_plugins(plugins)
+    return load(name, pairs("--set", changes, "stocks.cod.price=2"))

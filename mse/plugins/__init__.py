@@ -1,0 +1,1 @@
+"""Components that users write: loading them, sending them, and doing without them."""

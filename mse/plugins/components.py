@@ -1,0 +1,79 @@
+"""Finds the components in a scenario that are not ours, and the code that they are made of."""
+
+import inspect
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from types import FunctionType
+
+from mse.plugins.code import Code, is_ours
+from operating_model.interface.settings import Component, Settings
+
+_registry_lock = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """What a results folder says about a user's component."""
+
+    family: str
+    name: str
+    description: str
+    digest: str
+    """Changes when its code does."""
+    file: str | None = None
+    """The copy of its source, within the folder."""
+
+
+def components_in(part: object) -> list[type[Component]]:
+    """The classes of users' own within some settings."""
+    found = [type(part)] if isinstance(part, Component) and not is_ours(type(part)) else []
+    if isinstance(part, Settings | dict):
+        part = list(dict(part).values())
+    if isinstance(part, list | tuple):
+        found += [kind for item in part for kind in components_in(item)]
+    return list(dict.fromkeys(found))
+
+
+def describe(kind: type[Component]) -> Plugin:
+    return Plugin(kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), Code(kind).digest)
+
+
+def code_files(kind: type[Component]) -> set[str]:
+    """What tracebacks call the files of a component's methods, in whichever process they run."""
+    members = (m for base in kind.__mro__ if not is_ours(base) for m in vars(base).values())
+    return {member.__code__.co_filename for member in members if isinstance(member, FunctionType)}
+
+
+def source_files(kind: type[Component]) -> list[str]:
+    """A component's own file, and then those beside it that it uses.
+
+    There are none for one from a notebook, or from a package, which is installed instead.
+    """
+    modules = [sys.modules.get(name) for name in Code(kind).modules]
+    if modules[0] is None or modules[0].__package__:
+        return []
+    files = [getattr(module, "__file__", None) or "" for module in modules if module]
+    if not Path(files[0]).is_file():
+        return []
+    return [file for file in files if file and Path(file).parent == Path(files[0]).parent]
+
+
+@contextmanager
+def registered(kinds: Iterable[type[Component]]) -> Iterator[None]:
+    """Let scenarios that are built in the block find these classes by their names."""
+    with _registry_lock:
+        displaced = [(kind, kind.members.get(kind.name)) for kind in kinds]
+        for kind, _ in displaced:
+            kind.members[kind.name] = kind
+        try:
+            yield
+        finally:
+            for kind, before in displaced:
+                if before is None:
+                    del kind.members[kind.name]
+                else:
+                    kind.members[kind.name] = before

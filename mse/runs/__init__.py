@@ -1,0 +1,1 @@
+"""A run: its batches, and where their results are kept."""

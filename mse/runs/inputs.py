@@ -1,0 +1,117 @@
+"""Copies of all that a run was made from, so that its folder alone can repeat it."""
+
+import hashlib
+import io
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+
+from mse.errors import UserError
+from mse.plugins.components import components_in, describe, source_files
+from mse.reading.tables import read_table
+from mse.runs.plan import Plan
+from mse.scenario.settings import Study
+from operating_model.interface.scope import Table
+
+SCENARIO = "scenario.yaml"
+_NOT_SIMULATED = set(Study.model_fields) - {"regimes", "sweep", "detail"}
+
+
+def _plain(value: Any, text: Callable[[str], str]) -> Any:
+    """Settings in the types that YAML has, with every text passed through a function."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {_plain(key, str): _plain(item, text) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, text) for item in value]
+    return text(value) if isinstance(value, str) else value
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def _cells(table: Table) -> str:
+    return _digest((table.header, table.rows))
+
+
+def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
+    """A place for each file's copy. One whose name is taken goes in a numbered folder."""
+    names: dict[str, str] = {}
+    for file in files:
+        name = PurePosixPath(folder, Path(file).name)
+        if str(name).casefold() in map(str.casefold, names.values()):
+            name = PurePosixPath(folder, str(len(names)), name.name)
+        names[file] = str(name)
+    return names
+
+
+class Inputs:
+    """A run's scenario, tables and plugins. Making it checks every point of the sweep."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._scenario, self._seed = plan.scenario, plan.seed
+        self._replicates = None if plan.deterministic else plan.replicates
+        found = components_in(self._scenario.settings)
+        for point in range(len(plan.sweep)):
+            scenario = plan.sweep.scenario_at(point)
+            found += components_in([scenario.settings, *scenario.fisheries.values()])
+        self.components = list(dict.fromkeys(found))
+        """The classes of users' own that the run needs."""
+        self._tables = _names_in("tables", sorted({file for file, _ in self._scenario.tables}))
+        sources = {kind: source_files(kind) for kind in self.components}
+        self._code = _names_in("plugins", dict.fromkeys(f for s in sources.values() for f in s))
+        self.plugins = tuple(
+            replace(describe(kind), file=self._code[files[0]] if files else None)
+            for kind, files in sources.items()
+        )
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Where the copies go, within the folder."""
+        return (SCENARIO, *self._tables.values(), *self._code.values())
+
+    @property
+    def originals(self) -> set[Path]:
+        written = {file for file, _ in self._scenario.document.places.values()}
+        return {Path(file).resolve() for file in (*written, *self._tables, *self._code)}
+
+    @property
+    def fingerprint(self) -> str:
+        """The same wherever the files lie, and whatever the title, the report and the weights."""
+        sheets: dict[str, list[str]] = {}
+        for (file, _), table in self._scenario.tables.items():
+            sheets.setdefault(file, []).append(_cells(table))
+        content = _plain(
+            self._scenario.document.content,
+            lambda text: _digest(sorted(sheets[text])) if text in sheets else text,
+        )
+        for axis in content.get("sweep", {}).values():
+            axis.pop("weights", None)
+        return _digest([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
+
+    def copies(self) -> dict[str, bytes]:
+        """The content of each file in `names`."""
+        for (file, sheet), table in self._scenario.tables.items():
+            if _cells(read_table(Path(file), sheet)) != _cells(table):
+                raise UserError(f"{file} has changed since the scenario was loaded. Load it again.")
+        files = {
+            name: Path(file).read_bytes() for file, name in (self._tables | self._code).items()
+        }
+        return {SCENARIO: self._resolved().encode(), **files}
+
+    def _resolved(self) -> str:
+        content = _plain(self._scenario.document.content, lambda text: self._tables.get(text, text))
+        content["seed"] = self._seed
+        if self._replicates is not None:
+            content["replicates"] = self._replicates
+        yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+        yaml.representer.sort_base_mapping_type_on_output = False
+        yaml.width = 100
+        yaml.dump(content, text)
+        return text.getvalue()

@@ -1,0 +1,58 @@
+"""Which code makes a run's numbers."""
+
+import hashlib
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from mse.errors import UserError
+
+DISTRIBUTION = "fisheries-mse"
+MODEL_CODE = "model code"
+_LIBRARIES = ("numpy", "scipy", "numba", "pydantic", "xarray", "zarr", "distributed")
+_DECISIVE = (MODEL_CODE, "numpy", "scipy", "numba", "pydantic")
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+def _installed(name: str) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
+def _model_digest() -> str:
+    """Tells apart two clones that have the same version number."""
+    models = (_ROOT / "operating_model", _ROOT / "management_model")
+    files = [_ROOT / "mse" / "simulation.py", *(f for m in models for f in m.rglob("*.py"))]
+    digest = hashlib.sha256()
+    for file in sorted(files, key=Path.as_posix):
+        digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {
+        DISTRIBUTION: _installed(DISTRIBUTION),
+        MODEL_CODE: _model_digest(),
+        "python": platform.python_version(),
+        **{name: _installed(name) for name in _LIBRARIES},
+    }
+
+
+def check_versions(client: dict[str, str], worker: dict[str, str], address: str) -> None:
+    """Refuse a worker whose numbers could differ from the client's."""
+
+    def decisive(given: dict[str, str]) -> dict[str, str | None]:
+        python = given["python"].rpartition(".")[0]
+        return {"python": python, **{name: given.get(name) for name in _DECISIVE}}
+
+    here, there = decisive(client), decisive(worker)
+    differences = [f"{n} {there[n]} instead of {here[n]}" for n in here if there[n] != here[n]]
+    if differences:
+        raise UserError(
+            f"the worker {address} has {', and '.join(differences)}. Install the same versions "
+            "on every machine, and start the workers again."
+        )
