@@ -5,7 +5,9 @@
   changes: {stock: plaice, fpa: 0.3, blim: 2000, bpa: 9000}
 
 - rule: {rule: ices_msy, stock: cod, blim: 14000}
-  changes: {stock: plaice, fmsy: 0.2, btrigger: 12000, blim: 2000, below_blim: close}
+  changes: {stock: plaice, blim: 2000, below_blim: close}
+- rule: {rule: ices_msy, stock: cod}
+  changes: {fmsy: 0.2, btrigger: 20000}
 
 - before: &advice [{rule: ices_msy, stock: cod}, {rule: ices_msy, stock: plaice}]
   rule: {rule: tac_change_limit, stock: cod}
