@@ -1,12 +1,13 @@
 """What a behaviour is, and how the fleets that share one are handled together."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from operating_model.behaviour.group import Group
 from operating_model.context import Context
-from operating_model.interface.arrays import Index
+from operating_model.interface.scope import SettingError
 from operating_model.interface.settings import Component
 from operating_model.step import Step
 
@@ -27,8 +28,10 @@ class Habit:
 class Behaviour(Component, family="behaviour"):
     """How a fleet departs from its stated effort."""
 
-    alters_curves: ClassVar[bool] = False
-    """Whether it changes what a fleet catches or keeps, so that the fleet needs its own curves."""
+    @property
+    def alters_curves(self) -> bool:
+        """Whether it changes what a fleet keeps, so that the fleet needs its own curves."""
+        return False
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         """Raise SettingError if the fleet or the fishery lacks something that this needs."""
@@ -38,9 +41,23 @@ class Behaviour(Component, family="behaviour"):
         return None
 
     @classmethod
-    def start(cls, members: list[Self], fleets: Index, context: Context) -> Habit:
-        """Set the behaviour to work in `fleets`, whose settings are `members`."""
+    def start(cls, members: list[Self], group: Group) -> Habit:
+        """Set the behaviour to work in a group of fleets, whose settings are `members`."""
         raise NotImplementedError
+
+
+def require_prices(fishery: "Fishery", fleet: "Fleet") -> None:
+    """Refuse a behaviour that goes by money in a fleet that earns none."""
+    caught = [stock for name, stock in fishery.stocks.items() if fleet.takes(name)]
+    if not any(stock.price.central().any() for stock in caught):
+        raise SettingError("goes by revenue, so a stock that the fleet catches needs a `price`.")
+
+
+def require_caught(fleet: "Fleet", stocks: list[str] | None, key: str) -> None:
+    """Refuse a list with a stock that the fleet does not catch."""
+    for stock in stocks or ():
+        if not fleet.takes(stock):
+            raise SettingError(f"has {stock}, which the fleet does not catch. Remove it.", key)
 
 
 class Behaviours:
@@ -53,7 +70,7 @@ class Behaviours:
                 key = (position, type(behaviour), behaviour.variant())
                 groups.setdefault(key, {})[index] = behaviour
         self._habits = [
-            key[1].start(list(members.values()), np.array(list(members)), context)
+            key[1].start(list(members.values()), Group(context, np.array(list(members))))
             for key, members in sorted(groups.items(), key=lambda group: group[0][0])
         ]
 

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
+from pydantic import Field
+
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Settings
@@ -56,4 +58,5 @@ class PlannedEffort(Settings):
 class FleetEffort(Settings):
     max_days: Annotated[Parameter, Over("period", maximum=366)] = Parameter(365)
     """The most days that one vessel can be at sea in a year."""
-    effort: PlannedEffort
+    effort: PlannedEffort = Field(default={"days": 1, "density": 1})  # type: ignore[assignment]
+    """A fleet whose catches are all imposed may leave it out, and then has one nominal day."""

@@ -1,0 +1,70 @@
+"""The fleets that share a behaviour, and their part of arrays that cover every fleet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from operating_model.context import Context
+from operating_model.fleets.plan import Limit, Plan
+from operating_model.interface.arrays import Array, Index, divide, expand
+from operating_model.interface.parameters import Parameter, Values, stack
+
+
+class Group:
+    """Some of the fleets. Arrays have the fleet second, after the replicate."""
+
+    def __init__(self, context: Context, places: Index) -> None:
+        self.context = context
+        self.places = places
+        self.fleets = [context.fleets[place] for place in places]
+        self._is_all = len(places) == len(context.fleets)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def stack(self, parameters: Sequence[Parameter | None], absent: float = 0.0) -> Values:
+        """One parameter of each fleet, as (replicate, fleet, *dimensions)."""
+        return stack(parameters, self.context.draws, absent)
+
+    def of(self, values: Array) -> Array:
+        """The group's part of an array."""
+        return values if self._is_all else values.take(self.places, axis=1)
+
+    def into(self, values: Array | None, own: Array) -> Array:
+        """An array with the group's part replaced. None stands for zeros."""
+        if self._is_all:
+            return own
+        if values is None:
+            values = np.zeros((1, len(self.context.fleets), *own.shape[2:]))
+        values = expand(values, max(len(values), len(own)))
+        values[:, self.places] = own
+        return values
+
+    def days_by_area(self, plan: Plan) -> Array:
+        """(replicate, fleet, area)"""
+        return self.of(plan.days)[:, :, None] * self.of(plan.areas)
+
+    def set_days(self, plan: Plan, days: Array) -> None:
+        plan.days = expand(self.into(plan.days, days), self.context.replicates)
+
+    def set_areas(self, plan: Plan, weights: Array) -> None:
+        """Share the days in proportion to weights. A fleet that has none keeps its plan."""
+        total = np.einsum("rfa->rf", weights)[:, :, None]
+        plan.areas = self.into(plan.areas, divide(weights, total, otherwise=self.of(plan.areas)))
+
+    def set_days_by_area(self, plan: Plan, days: Array) -> None:
+        self.set_areas(plan, days)
+        self.set_days(plan, np.einsum("rfa->rf", days))
+
+    def hold_to(self, plan: Plan, most: Array) -> None:
+        """Choose to fish no more than some days, whatever quota is left."""
+        plan.lower_ceiling(self.into(plan.ceiling, most), Limit.PLAN)
+
+    def stock_mask(self, lists: Sequence[list[str] | None]) -> Array:
+        """(fleet, stock): 1 for the stocks in each fleet's list, or with none all that it takes."""
+        stocks = self.context.dimensions.stocks
+        rows = [
+            [fleet.takes(stock) if names is None else stock in names for stock in stocks]
+            for fleet, names in zip(self.fleets, lists, strict=True)
+        ]
+        return np.array(rows, dtype=float)
