@@ -65,7 +65,7 @@ class RandomUtility(Behaviour, name="random_utility"):
     or for the choice of fishing that of the same period in the first year."""
     returns: Literal["revenue", "cash_flow"] = "revenue"
     """Whether a day's return is its revenue, or that less its operating cost."""
-    tradition: Annotated[list[ByOption], OneOrMore] = Field(default=1)  # type: ignore[assignment]
+    tradition: Annotated[list[ByOption], OneOrMore] = Field(default=1)  # type: ignore[arg-type]
     """The utility of an option's share of last year's use. A list goes further back in years."""
     closures: Number = Parameter(0)
     """For the choice of fishing: the utility lost with each unit of revenue on closed grounds."""

@@ -17,7 +17,7 @@ def selected(gear: Gear, numbers: Array, per_fish: Array, retention: Array | Non
     each link's gear selects, or with a `retention` over those that it also keeps."""
     curves = gear.selectivity if retention is None else gear.selectivity * retention
     weights = curves * per_fish[:, gear.curve_stock]
-    return (numbers[:, gear.curve_stock] @ weights[..., None])[:, gear.curve, :, 0]
+    return (numbers[:, gear.curve_stock] @ weights[..., None])[..., 0][:, gear.curve]
 
 
 def tonnes_per_day(step: Step, numbers: Array, retention: Array | None = None) -> Array:

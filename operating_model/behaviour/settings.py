@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from operating_model.behaviour.base import Behaviour
+from operating_model.economics.settings import PortMarket
 from operating_model.interface.arrays import Array, Mask, stack_rows
 from operating_model.interface.draws import Draws
 from operating_model.interface.parameters import Amount, Over, Parameter
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 PortFact = Literal["population", "distances"]
 
 
-class Port(Settings):
+class Port(PortMarket):
     """A place that fleets sail from."""
 
     population: Amount | None = None
