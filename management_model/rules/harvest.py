@@ -5,15 +5,41 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from management_model.knowledge import Knowledge, Remit
+from management_model.levels import MortalityLevel, central_level, level_now
 from management_model.rules.tac import TacRule
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Amount, Parameter, Positive
+from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.parameters import Amount, Positive
 from operating_model.interface.regulations import Regulations
+from operating_model.interface.scope import SettingError
 
 
 def ramp(ssb: Array, lower: Array, upper: Array) -> Array:
     """0 at or below one SSB, 1 at or above another, and a straight line between."""
     return np.clip((ssb - lower) / np.maximum(upper - lower, 1e-9), 0, 1)
+
+
+def tonnes_for(known: Knowledge, draft: Regulations, stock: str, fbar: Array) -> Array:
+    """(replicate,): the TAC that a mean F implies, on the landings or the catch as drafted."""
+    forecast, on_catch = known.forecast(stock), draft.counts_discards(stock)
+    tonnes = forecast.landings(fbar)
+    return np.where(on_catch, forecast.catch(fbar), tonnes) if on_catch.any() else tonnes
+
+
+def fbar_for(known: Knowledge, draft: Regulations, stock: str, tonnes: Array) -> Array:
+    """(replicate,): the mean F that a TAC implies. The inverse of `tonnes_for`."""
+    forecast, on_catch = known.forecast(stock), draft.counts_discards(stock)
+    fbar = forecast.fbar_for_landings(tonnes)
+    return np.where(on_catch, forecast.fbar_for_catch(tonnes), fbar) if on_catch.any() else fbar
+
+
+def advise(
+    known: Knowledge, draft: Regulations, stock: str, fbar: Array, where: Mask
+) -> Regulations:
+    """Draft a target F and its TAC, in some replicates."""
+    fbar = np.where(where, fbar, 0)
+    tonnes = tonnes_for(known, draft, stock, fbar)
+    draft = draft.with_tac(stock, np.where(where, tonnes, draft.tac_of(stock)))
+    return draft.with_target_f(stock, np.where(where, fbar, draft.target_f_of(stock)))
 
 
 class HarvestRule(TacRule):
@@ -26,18 +52,17 @@ class HarvestRule(TacRule):
         super().verify(remit)
         remit.require_assessment(self.stock)
         for name in self.needed_points():
-            if getattr(self, name) is None:
-                remit.reference_point(self.stock, name)
+            self.central_point(remit, name)
 
     def needed_points(self) -> tuple[str, ...]:
         return self.reference_points
 
     def point(self, known: Knowledge, name: str) -> Array:
         """(replicate,): a reference point, from the rule's own setting or else the stock's."""
-        own: Parameter | None = getattr(self, name)
-        if own is None:
-            return np.full(1, known.reference_point(self.stock, name))
-        return known.value(own)
+        return level_now(getattr(self, name) or name, known, [self.stock])
+
+    def central_point(self, remit: Remit, name: str) -> Array:
+        return central_level(getattr(self, name) or name, remit, [self.stock])
 
     def target_f(self, known: Knowledge) -> Array:
         """(replicate,): the mean F to fish at in the advice year."""
@@ -46,17 +71,22 @@ class HarvestRule(TacRule):
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         if self.stock not in known.estimates:
             return draft
-        advised = known.estimates[self.stock].is_usable
-        fbar = np.where(advised, self.target_f(known), 0)
-        forecast = known.forecast(self.stock)
-        on_catch = draft.counts_discards(self.stock)
-        tonnes = forecast.landings(fbar)
-        if on_catch.any():
-            tonnes = np.where(on_catch, forecast.catch(fbar), tonnes)
-        draft = draft.with_tac(self.stock, np.where(advised, tonnes, draft.tac_of(self.stock)))
-        return draft.with_target_f(
-            self.stock, np.where(advised, fbar, draft.target_f_of(self.stock))
-        )
+        usable = known.estimates[self.stock].is_usable
+        return advise(known, draft, self.stock, self.target_f(known), usable)
+
+
+class ConstantF(HarvestRule, name="constant_f"):
+    """The same F, whatever the state of the stock."""
+
+    f: MortalityLevel = "fmsy"
+    """The mean F: a number, or a reference point."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        central_level(self.f, remit, [self.stock])
+
+    def target_f(self, known: Knowledge) -> Array:
+        return level_now(self.f, known, [self.stock])
 
 
 class PrecautionaryRamp(HarvestRule, name="precautionary_ramp"):
@@ -68,11 +98,16 @@ class PrecautionaryRamp(HarvestRule, name="precautionary_ramp"):
     reference_points = ("fpa", "blim", "bpa")
 
     fpa: Amount | None = None
-    """By default the stock's."""
+    """The F above Bpa; by default the stock's."""
     blim: Amount | None = None
-    """By default the stock's."""
+    """The SSB at which F is zero; by default the stock's."""
     bpa: Amount | None = None
-    """By default the stock's."""
+    """The SSB from which F is Fpa; by default the stock's."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if (self.central_point(remit, "bpa") < self.central_point(remit, "blim")).any():
+            raise SettingError("has its bpa below its blim. Raise `bpa`, or lower `blim`.")
 
     def target_f(self, known: Knowledge) -> Array:
         fpa, blim, bpa = (self.point(known, name) for name in self.reference_points)
@@ -85,11 +120,11 @@ class IcesMsy(HarvestRule, name="ices_msy"):
     reference_points = ("fmsy", "btrigger", "blim")
 
     fmsy: Amount | None = None
-    """By default the stock's."""
+    """The F above Btrigger; by default the stock's."""
     btrigger: Positive | None = None
-    """By default the stock's."""
+    """The SSB below which F is lowered; by default the stock's."""
     blim: Amount | None = None
-    """By default the stock's."""
+    """The SSB below which `below_blim` applies; by default the stock's."""
     below_blim: Literal["rebuild", "slope", "close"] = "rebuild"
     """Below Blim: lower F until the forecast SSB regains Blim, follow the slope, or close."""
 

@@ -1,0 +1,233 @@
+"""Rules that turn single-stock advice into days at sea (Sparre 2008, D.4.3.4 and D.5.2)."""
+
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from management_model.fleet_factors import closest_factors
+from management_model.knowledge import Knowledge, Remit, Scheme
+from management_model.rules.base import Rule
+from management_model.rules.harvest import fbar_for
+from operating_model.interface.arrays import Array, Mask, divide, normalise
+from operating_model.interface.parameters import Amount, Parameter
+from operating_model.interface.regulations import Regulations, YearlyTac
+from operating_model.interface.scope import SettingError
+from operating_model.interface.selection import FleetSelection
+from operating_model.interface.settings import OneOrMore, StockName
+
+
+class Advice(NamedTuple):
+    """What is known of the stocks that a rule manages."""
+
+    stocks: list[str]
+    target: Array
+    """(replicate, stock): the F that each drafted TAC implies. Zero where there is none."""
+    catchability: Array
+    """(replicate, stock, fleet): mean F for each day at sea. Zero for a stock with no advice."""
+
+
+class EffortFromAdvice(Rule, FleetSelection):
+    """A rule that allots days in place of the TACs that earlier rules have drafted.
+
+    A fleet that has caught none of the stocks is left alone.
+    """
+
+    counts_discards: ClassVar[bool] = True
+    """Whether a stock's F is divided among the fleets by their known catch, or by landings."""
+
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The stocks whose advice counts; by default all that are assessed and have a TAC."""
+    years: Annotated[int, Field(ge=1)] = 1
+    """How many of the latest assessed years the F of a day at sea is averaged over."""
+    keep_tacs: bool = False
+    """Whether the stocks' TACs stay in force beside the days."""
+
+    def managed(self, remit: Remit) -> list[str]:
+        return list(dict.fromkeys(self.stocks or (s for s in remit.stocks if s in remit.assessed)))
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        stocks = self.stocks or [s for s in self.managed(remit) if s in remit.earlier.tacs]
+        for stock in stocks or self.managed(remit) or remit.stocks:
+            remit.require_assessment(stock)
+            remit.require_tac(stock)
+        remit.require_catchers(self.stocks or (), self.fleet_mask(remit.register))
+
+    def may_set(self, remit: Remit) -> Scheme:
+        return Scheme(days=True)
+
+    def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
+        """(replicate, fleet): days, or infinity for a fleet that the advice does not bear on."""
+        raise NotImplementedError
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        stocks = [stock for stock in self.managed(known.remit) if stock in known.estimates]
+        if not stocks or not known.observations.fleets.years:
+            return draft
+        targets, rates, lifted = [], [], {}
+        for stock in stocks:
+            tac, rate = draft.tac_of(stock), self._catchability(known, stock)
+            advised = np.isfinite(tac) & known.estimates[stock].is_usable & rate.any(axis=1)
+            fbar = fbar_for(known, draft, stock, np.where(advised, tac, 0))
+            targets.append(np.where(advised, fbar, 0))
+            rates.append(rate * advised[:, None])
+            lifted[stock] = advised
+        days = self.allot(Advice(stocks, np.stack(targets, 1), np.stack(rates, 1)), known, draft)
+        is_allotted = self.fleet_mask(known.remit.register) & np.isfinite(days)
+        draft = draft.with_days(np.where(is_allotted, days, draft.days))
+        if not self.keep_tacs:
+            for stock, where in lifted.items():
+                draft = _without_tac(draft, stock, where)
+        return draft
+
+    def _catchability(self, known: Knowledge, stock: str) -> Array:
+        """(replicate, fleet): partial F per day. A fleet that has not fished keeps its last."""
+        record, estimate = known.observations.fleets, known.estimates[stock]
+        column = known.dimensions.stocks.index(stock)
+        landings = record.landings[:, -1, column]
+        catch = landings + record.discards[:, -1, column]
+        if not self.counts_discards:
+            catch = np.where(landings.any(axis=1, keepdims=True), landings, catch)
+        usable = estimate.is_usable[:, None]
+        partial_f = np.where(usable, estimate.fbar[:, None], 0) * normalise(catch)
+        memory = known.memory(self).setdefault(
+            f"catchability of {stock}", {"years": [], "rate": 0.0}
+        )
+        memory["years"] = [*memory["years"], (partial_f, record.effort[:, -1] * usable)]
+        memory["years"] = memory["years"][-self.years :]
+        memory["rate"] = rate = divide(*np.sum(memory["years"], axis=0), otherwise=memory["rate"])
+        return rate
+
+
+def _without_tac(draft: Regulations, stock: str, where: Mask) -> Regulations:
+    """Lift a TAC, but leave it on record for next year's limits on change."""
+    tac = draft.tac_of(stock)
+    draft = draft.with_provision(YearlyTac(stock, tac, strength=where.astype(float)))
+    return draft.with_tac(stock, np.where(where, np.inf, tac))
+
+
+class Compromise(EffortFromAdvice):
+    """A rule that finds an effort for each stock, and then settles on one."""
+
+    combine: Literal["minimum", "maximum", "weighted"] = "minimum"
+    """Take the lowest, which meets all of the advice, the highest, or a weighted mean."""
+    weigh_by: Literal["value", "landings"] = "value"
+    """For a weighted mean: what each stock was worth, or weighed, in the latest known landings."""
+    weights: dict[StockName, Amount] = {}
+    """For a weighted mean, in place of `weigh_by`: stated weights. A stock left out has none."""
+
+    def check(self) -> None:
+        super().check()
+        if self.combine != "weighted":
+            self.refuse_unused("unless `combine` is `weighted`", "weigh_by", "weights")
+        if self.weights:
+            self.refuse_unused("beside `weights`", "weigh_by")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        for stock in self.weights:
+            if stock not in self.managed(remit) or stock not in remit.earlier.tacs:
+                raise SettingError("is not a stock whose advice counts here.", "weights", stock)
+
+    def stock_weights(self, stocks: list[str], known: Knowledge) -> Array:
+        """(replicate, stock, fleet). A fleet that landed nothing keeps the weights that it had."""
+        record = known.observations.fleets
+        if self.weights:
+            stated = np.zeros((known.replicates, len(stocks), 1))
+            for column, stock in enumerate(stocks):
+                stated[:, column, 0] = (
+                    known.value(self.weights[stock]) if stock in self.weights else 0
+                )
+            return stated
+        latest = getattr(record, self.weigh_by)[:, -1]
+        earlier = known.memory(self).get("weights", latest)
+        latest = np.where(latest.any(axis=1, keepdims=True), latest, earlier)
+        known.memory(self)["weights"] = latest
+        return latest[:, [known.dimensions.stocks.index(stock) for stock in stocks]]
+
+    def settle(self, by_stock: Array, weights: Array) -> Array:
+        """Combine over axis 1, leaving out what is infinite. With no weight, the mean is plain."""
+        counts = np.isfinite(by_stock)
+        if self.combine == "minimum":
+            return by_stock.min(axis=1)
+        values = np.where(counts, by_stock, 0)
+        if self.combine == "maximum":
+            return np.where(counts.any(axis=1), values.max(axis=1), np.inf)
+        weights = weights * counts
+        weights = np.where(weights.any(axis=1, keepdims=True), weights, counts)
+        return divide((values * weights).sum(axis=1), weights.sum(axis=1), otherwise=np.inf)
+
+
+class FCubed(Compromise, name="f_cubed"):
+    """Give each fleet the days that would take its share of each stock's advice (F-cubed).
+
+    For one stock, days = the fleet's share of the TAC x the advised F / its partial F per day.
+    """
+
+    counts_discards = False
+
+    def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
+        shares = np.stack([known.shares(draft, stock) for stock in advice.stocks], axis=1)
+        by_stock = divide(advice.target[:, :, None] * shares, advice.catchability, np.inf)
+        return self.settle(by_stock, self.stock_weights(advice.stocks, known))
+
+
+class Reference(NamedTuple):
+    """The effort that factors multiply, and what it must achieve."""
+
+    days: Array
+    """(replicate, fleet): each fleet's days in the first year of data in which it fished."""
+    partial_f: Array
+    """(replicate, stock, fleet): the F of those days, for the fleets that the rule manages."""
+    target: Array
+    """(replicate, stock): the advised F, less that of the other fleets."""
+
+    @classmethod
+    def of(cls, rule: EffortFromAdvice, advice: Advice, known: Knowledge) -> "Reference":
+        latest, chosen = (
+            known.observations.fleets.effort[:, -1],
+            rule.fleet_mask(known.remit.register),
+        )
+        days = known.recall(rule, "reference", latest)
+        days = known.remember(rule, "reference", np.where(days > 0, days, latest))
+        others = np.einsum("rsf,rf->rs", advice.catchability, latest * ~chosen)
+        partial_f = advice.catchability * (days * chosen)[:, None]
+        return cls(days, partial_f, np.maximum(advice.target - others, 0))
+
+    def scaled(self, factors: Array) -> Array:
+        """(replicate, fleet): days, or infinity for a fleet that has no F to scale."""
+        bears = self.partial_f.any(axis=1)
+        return np.where(bears, self.days * np.where(bears, factors, 0), np.inf)
+
+
+class CommonEffortFactor(Compromise, name="common_effort_factor"):
+    """Scale all fleets' days by one factor, so that their shares of the effort stay as they were.
+
+    For one stock, the factor is the advised F over the F of the days when the rule started.
+    """
+
+    def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
+        reference = Reference.of(self, advice, known)
+        by_stock = divide(reference.target, reference.partial_f.sum(axis=2), np.inf)
+        weights = self.stock_weights(advice.stocks, known).sum(axis=2)
+        return reference.scaled(self.settle(by_stock, weights)[:, None])
+
+
+class FleetEffortFactors(EffortFromAdvice, name="fleet_effort_factors"):
+    """Scale each fleet's days by its own factor, within bounds, to come closest to all the advice."""
+
+    lowest: Amount = Parameter(0.25)
+    """The smallest factor on the days that a fleet had when the rule started."""
+    highest: Amount = Parameter(1.25)
+    """The largest factor."""
+
+    def check(self) -> None:
+        super().check()
+        if (self.highest.central() < self.lowest.central()).any():
+            raise SettingError("has its `highest` below its `lowest`. Change one of them.")
+
+    def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
+        reference = Reference.of(self, advice, known)
+        bounds = known.value(self.lowest)[:, None], known.value(self.highest)[:, None]
+        return reference.scaled(closest_factors(reference.partial_f, reference.target, *bounds))

@@ -1,0 +1,108 @@
+"""Relative stability: how a TAC is shared among countries and fleets (Sparre 2008, D.6)."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from management_model.knowledge import Knowledge, Remit
+from management_model.rules.base import SupportingRule, Term
+from operating_model.interface.arrays import Array, normalise
+from operating_model.interface.parameters import Over, Parameter
+from operating_model.interface.regulations import Regulations
+from operating_model.interface.scope import SettingError
+from operating_model.interface.settings import OneOrMore, StockName
+
+
+class RelativeStability(SupportingRule, name="relative_stability"):
+    """Share TACs in proportion to the fleets' reported history.
+
+    Where there is none yet, the shares stay as drafted. Without this rule they follow all past
+    landings.
+    """
+
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The stocks whose TACs it shares; by default all."""
+    basis: Literal["landings", "value", "effort"] = "landings"
+    """What counts: tonnes of the stock, their value, or the days of the fleets that catch it."""
+    years: Annotated[int, Field(ge=1)] | None = None
+    """How many of the latest known years count; by default all."""
+    reference_years: Term | None = None
+    """In place of `years`: a fixed run of years, as in `{first: 2005, last: 2007}`."""
+    discount: Annotated[float, Field(gt=0, le=1)] = 1
+    """The weight of each year, relative to the year after it."""
+
+    def check(self) -> None:
+        super().check()
+        if self.reference_years is not None:
+            self.refuse_unused("beside `reference_years`", "years")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.stocks or not remit.overall.tacs:
+            for stock in self.stocks or remit.stocks:
+                remit.require_tac(stock, earlier=False)
+        term, years = self.reference_years, remit.dimensions.years
+        if term is not None and not any(map(term.covers, years)):
+            message = f"covers none of the simulated years, {years[0]} to {years[-1]}."
+            raise SettingError(
+                f"{message} For an older key, use `fixed_shares`.", "reference_years"
+            )
+
+    def _weights(self, years: range) -> Array:
+        """(year,)"""
+        age = np.arange(len(years))[::-1]
+        counted = age < (self.years or len(years))
+        if self.reference_years is not None:
+            counted = np.array([self.reference_years.covers(year) for year in years], dtype=bool)
+        return counted * np.power(float(self.discount), age)
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        record = known.observations.fleets
+        weights = self._weights(record.years)
+        for stock in self.stocks or known.dimensions.stocks:
+            if self.basis == "effort":
+                history = record.effort * known.remit.catchers([stock])
+            else:
+                history = getattr(record, self.basis)[:, :, known.dimensions.stocks.index(stock)]
+            shares = normalise(np.einsum("ryf,y->rf", history, weights))
+            has_history = shares.any(axis=1, keepdims=True)
+            draft = draft.with_shares(stock, np.where(has_history, shares, draft.shares_of(stock)))
+        return draft
+
+
+class FixedShares(SupportingRule, name="fixed_shares"):
+    """Share a TAC by a stated key, among fleets or among countries."""
+
+    stock: StockName
+    """The stock whose TAC it shares."""
+    by_fleet: Annotated[Parameter, Over("fleet", shares="fleet")] | None = None
+    """Each fleet's share. They add to 1, and a fleet left out has none."""
+    by_country: Annotated[Parameter, Over("country", shares="country")] | None = None
+    """Each country's share, which goes to its fleets in proportion to their shares as drafted."""
+
+    def check(self) -> None:
+        super().check()
+        if (self.by_fleet is None) == (self.by_country is None):
+            raise SettingError("needs either `by_fleet` or `by_country`.")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        remit.require_tac(self.stock, earlier=False)
+        for fleet in remit.dimensions.fleet_labels if self.by_country else ():
+            if fleet.country is None:
+                raise SettingError(f"needs a `country` for the fleet {fleet.name}.", "by_country")
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        if self.by_fleet is not None:
+            return draft.with_shares(self.stock, known.value(self.by_fleet))
+        assert self.by_country is not None
+        flags = [fleet.country for fleet in known.dimensions.fleet_labels]
+        members = np.equal.outer(known.dimensions.labels("country"), np.array(flags, dtype=str))
+        drafted = known.shares(draft, self.stock)[:, None] * members
+        # A country with no history divides its share equally among the fleets that could use it.
+        equal = members & known.remit.catchers([self.stock])
+        equal = np.where(equal.any(axis=1, keepdims=True), equal, members)
+        within = normalise(np.where(drafted.any(axis=2, keepdims=True), drafted, equal))
+        shares = np.einsum("...c,...cf->...f", known.value(self.by_country), within)
+        return draft.with_shares(self.stock, shares)

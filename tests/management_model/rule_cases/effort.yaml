@@ -1,0 +1,39 @@
+- rule: {rule: days_at_sea, days: 20}
+  changes: {days: 10, periods: 1, per: fleet}
+- rule: {rule: days_at_sea, days_per_period: 10}
+  changes: {days_per_period: [10, 20], periods: 2}
+
+- rule: {rule: effort_cut, cut: 0.3}
+  changes: {cut: 0.5}
+
+- rule: {rule: stepwise_effort_cuts, cut_while: {stock: cod, below: b0}}
+  changes: {cut: 0.2, floor: 0.8, cut_while: {stock: cod, below: 10}}
+- rule: {rule: stepwise_effort_cuts, cut_while: {series: {steps: {2010: 1, 2014: 0}}, above: 0}}
+  changes: {restore: 0.1}
+
+- before: &advice [{rule: constant_f, stock: cod}, {rule: constant_f, stock: plaice}]
+  rule: {rule: f_cubed, combine: weighted}
+  changes: &compromise
+    stocks: cod
+    years: 3
+    keep_tacs: true
+    combine: maximum
+    weigh_by: landings
+    weights: {cod: 1, plaice: 9}
+
+- before: *advice
+  rule: {rule: common_effort_factor, combine: weighted}
+  changes: *compromise
+
+- before: *advice
+  rule: {rule: fleet_effort_factors}
+  changes: {stocks: cod, years: 3, keep_tacs: true, lowest: 0.6, highest: 0.26}
+
+- before:
+    - {rule: constant_f, stock: cod, f: {steps: {2010: 0.2, 2014: 2}}}
+    - {rule: common_effort_factor}
+  rule: {rule: effort_change_limit}
+  changes: {up: 0.3, down: 0.3}
+
+- rule: {rule: eu_cod_plan_days, target_f: {cod: 0.3}, initial: 20}
+  changes: {target_f: {cod: 2}, initial: 30, margin: 5, cut: 0.2}
