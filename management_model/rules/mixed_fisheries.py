@@ -96,7 +96,8 @@ class EffortFromAdvice(Rule, FleetSelection):
         )
         memory["years"] = [*memory["years"], (partial_f, record.effort[:, -1] * usable)]
         memory["years"] = memory["years"][-self.years :]
-        memory["rate"] = rate = divide(*np.sum(memory["years"], axis=0), otherwise=memory["rate"])
+        total_f, days = np.sum(memory["years"], axis=0)
+        memory["rate"] = rate = divide(total_f, days, otherwise=memory["rate"])
         return rate
 
 
@@ -215,7 +216,7 @@ class CommonEffortFactor(Compromise, name="common_effort_factor"):
 
 
 class FleetEffortFactors(EffortFromAdvice, name="fleet_effort_factors"):
-    """Scale each fleet's days by its own factor, within bounds, to come closest to all the advice."""
+    """Scale each fleet's days by its own factor, within bounds, to come nearest the advice."""
 
     lowest: Amount = Parameter(0.25)
     """The smallest factor on the days that a fleet had when the rule started."""

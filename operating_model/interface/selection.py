@@ -1,7 +1,7 @@
 """How a rule says which fleets, riggings and areas it applies to."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 import numpy as np
@@ -34,6 +34,8 @@ class Register:
     """(stock, fleet): whether any of the fleet's riggings takes the stock."""
     follows_mesh: Mask | None = None
     """(fleet, rigging): whether any of a rigging's selectivity curves moves with its mesh."""
+    features: Mapping[str, Mask] = field(default_factory=dict)
+    """(fleet,) by name: which fleets have a cost, or the like, that a rule may act on."""
 
 
 class Between(Settings):

@@ -49,7 +49,7 @@
   changes: {stock: plaice, f: fpa}
 
 - rule: {rule: broken_stick, stock: cod, limit: 3000, trigger: 30000}
-  changes: {stock: plaice, f: 0.2, limit: blim, trigger: 20000, f_below_limit: 0.1, biomass: total}
+  changes: {stock: plaice, f: 0.2, limit: 1000, trigger: 20000, f_below_limit: 0.1, biomass: total}
 - rule: {rule: broken_stick, stock: cod, limit: 0.1, trigger: 0.9, relative_to: b0}
   changes: {relative_to: null, limit: 0.2}
 - rule: {rule: broken_stick, stocks: [cod, plaice], trigger: blim, upper: 4000, f_above_upper: 0.4}
@@ -62,15 +62,18 @@
 
 - world: &surveyed
     stocks: {cod: {surveys: {acoustic: {measures: biomass}}}}
-  rule: {rule: catch_rate_trend, stock: cod}
-  changes: {stock: plaice, index: acoustic, years: 2, gain: 2}
+  before: &loose [{rule: fixed_tac, stock: cod, tonnes: 9000}]
+  rule: {rule: catch_rate_trend, stock: cod, years: 2}
+  changes: {stock: plaice, index: acoustic, years: 3, gain: 2}
 
 - world: *surveyed
+  before: *loose
   rule: {rule: two_over_three, stock: cod, recent: 1, earlier: 1}
   changes:
     {stock: plaice, index: acoustic, recent: 2, earlier: 2, cap: 0.01, buffer: 0.2, initial: 1000}
 
-- rule: {rule: eu_cod_plan, stock: cod, target_f: 0.3, high_f: 2}
+- before: *loose
+  rule: {rule: eu_cod_plan, stock: cod, target_f: 0.3, high_f: 2}
   changes: {stock: plaice, target_f: 1, cut: 0.3, initial: 6000}
 - rule: {rule: eu_cod_plan, stock: cod, target_f: 0.3, high_f: 4, cut: 0.5, initial: 6000}
   changes: {high_f: 0.4, down: 0.3}
