@@ -20,10 +20,14 @@ class Returns:
 
     step: Step
     claims: Claims
-    relabelled: bool
-    """Whether the claims may be false."""
+    """The step's, or truthful ones if it has none."""
     discards_known: Array | None
     """(replicate, stock, fleet): the share of the discards that is known. None for all."""
+
+    @property
+    def relabelled(self) -> bool:
+        """Whether the claims may be false."""
+        return self.step.claims is not None
 
     @cached_property
     def is_truthful(self) -> bool:

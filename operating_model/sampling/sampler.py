@@ -10,7 +10,6 @@ from operating_model.interface.parameters import stack
 from operating_model.sampling.catch_at_age import CatchAtAge
 from operating_model.sampling.claims import Claims
 from operating_model.sampling.logbooks import Logbooks
-from operating_model.sampling.misreporting import Misreporting
 from operating_model.sampling.returns import Returns
 from operating_model.sampling.stock_record import StockRecord, YearsCatch
 from operating_model.step import Step
@@ -31,7 +30,6 @@ class Sampler:
         self._discards_known = None if (known.by_year() == 1).all() else known
         self._incomplete = can_misreport or self._discards_known is not None
         self._truthful = Claims.truthful(context.dimensions, context.links)
-        self._misreporting = Misreporting(context)
         self._logbooks = Logbooks(context, can_misreport)
         self._landings, self._discards, self._true_landings, self._true_discards = (
             CatchAtAge(context.cohorts) for _ in range(4)
@@ -52,8 +50,7 @@ class Sampler:
         known = None
         if self._discards_known is not None:
             known = self._discards_known.at(step.year).swapaxes(1, 2)
-        claims = getattr(step, "claims", None) or self._misreporting.claims(step.year, step.period)
-        returns = Returns(step, claims or self._truthful, claims is not None, known)
+        returns = Returns(step, step.claims or self._truthful, known)
         fish, haul = step.fish, step.haul
         self._logbooks.add(returns)
         self._landings.add(returns.landings_numbers, fish.landings_weight)

@@ -1,0 +1,1 @@
+"""Reference points: per recruit, at equilibrium, and by simulation."""
