@@ -5,6 +5,7 @@ of one. Weights and natural mortality may have one row for all replicates.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def _caught(fishing: float, natural: float) -> tuple[float, float]:
 
 @kernel
 def _catch_and_slope(
-    fbar: float, row: int, numbers: Array, weight: Array, pattern: Array, natural: Array
+    fbar: float, row: int, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> tuple[float, float]:
     weight_row, natural_row = row % len(weight), row % len(natural)
     tonnes = slope = 0.0
@@ -44,16 +45,16 @@ def _catch_and_slope(
 
 
 @kernel
-def _tonnes(fbar: Array, numbers: Array, weight: Array, pattern: Array, natural: Array) -> Array:
+def _tonnes(fbar: Array, numbers: Array, pattern: Array, weight: Array, natural: Array) -> Array:
     tonnes = np.empty(len(fbar))
     for row in range(len(fbar)):
-        tonnes[row] = _catch_and_slope(fbar[row], row, numbers, weight, pattern, natural)[0]
+        tonnes[row] = _catch_and_slope(fbar[row], row, numbers, pattern, weight, natural)[0]
     return tonnes
 
 
 @kernel
 def _fbar_for_tonnes(
-    target: Array, numbers: Array, weight: Array, pattern: Array, natural: Array
+    target: Array, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> Array:
     """The catch is concave in F, so Newton's steps from below never overshoot."""
     fbars = np.zeros(len(target))
@@ -65,7 +66,7 @@ def _fbar_for_tonnes(
             continue
         fbar = min(target[row] / exploitable, HIGHEST_F)
         for _ in range(_MOST_STEPS):
-            tonnes, slope = _catch_and_slope(fbar, row, numbers, weight, pattern, natural)
+            tonnes, slope = _catch_and_slope(fbar, row, numbers, pattern, weight, natural)
             last, fbar = fbar, min(fbar + (target[row] - tonnes) / slope, HIGHEST_F)
             if not fbar - last > _TOLERANCE * fbar:
                 break
@@ -104,33 +105,42 @@ def _survive(fbar: Array, numbers: Array, pattern: Array, natural: Array, recrui
     return later
 
 
-def _inputs(totals: Array | float, *at_age: Array) -> list[Array]:
-    whole = np.empty(len(at_age[0]))
-    whole[:] = totals
-    return [frozen(values) for values in (whole, *at_age)]
+def _inputs(
+    totals: Array | float, own: Sequence[Array], shared: Sequence[Array] = ()
+) -> list[Array]:
+    """A kernel's inputs. Only those that are `shared` keep a single row."""
+    shape = np.broadcast_shapes(*(values.shape for values in (*own, *shared)))
+    inputs = [_filled(totals, shape[:1]), *(_filled(values, shape) for values in own)]
+    return [*inputs, *(_filled(values, (len(values), shape[1])) for values in shared)]
+
+
+def _filled(values: Array | float, shape: tuple[int, ...]) -> Array:
+    values = np.asarray(values, dtype=float)
+    return frozen(values if values.shape == shape else np.broadcast_to(values, shape))
 
 
 def tonnes_at(
-    fbar: Array | float, numbers: Array, weight: Array, pattern: Array, natural: Array
+    fbar: Array | float, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> Array:
     """The catch at a mean F, from numbers on 1 January and the kg that count for each fish."""
-    return _tonnes(*_inputs(fbar, numbers, weight, pattern, natural))
+    return _tonnes(*_inputs(fbar, (numbers, pattern), (weight, natural)))
 
 
 def fbar_for(
-    tonnes: Array | float, numbers: Array, weight: Array, pattern: Array, natural: Array
+    tonnes: Array | float, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> Array:
     """The mean F that gives a catch: the inverse of `tonnes_at`."""
-    return _fbar_for_tonnes(*_inputs(tonnes, numbers, weight, pattern, natural))
+    return _fbar_for_tonnes(*_inputs(tonnes, (numbers, pattern), (weight, natural)))
 
 
 def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array:
     """The highest mean F at which the sum of biomass x exp(-F x pattern) is `tonnes` or more."""
-    return _fbar_leaving(*_inputs(tonnes, biomass, pattern))
+    return _fbar_leaving(*_inputs(tonnes, (biomass, pattern)))
 
 
 def a_year_later(
     fbar: Array | float, numbers: Array, pattern: Array, natural: Array, recruits: Array
 ) -> Array:
     """Numbers on the next 1 January, with the last age as a plus group."""
-    return _survive(*_inputs(fbar, numbers, pattern, natural, recruits))
+    fbar, numbers, pattern, natural = _inputs(fbar, (numbers, pattern), (natural,))
+    return _survive(fbar, numbers, pattern, natural, _filled(recruits, fbar.shape))

@@ -90,6 +90,8 @@ class AgeEstimate(Estimate):
         `fbar` is by default the plain mean of F over the stock's `fbar_ages`. The SSB and the
         landed share by default follow from the data.
         """
+        fishing_mortality = np.broadcast_to(fishing_mortality, numbers.shape)
+        recruits = np.broadcast_to(recruits, numbers.shape[:1])
         if fbar is None:
             chosen = fishing_mortality[:, data.facts.fbar_columns]
             fbar = np.einsum("ra->r", chosen) / chosen.shape[1]

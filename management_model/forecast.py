@@ -24,6 +24,10 @@ class Forecast(Protocol):
     def biomass(self) -> Array:
         """The biomass of all ages on 1 January."""
 
+    @property
+    def latest_fbar(self) -> Array:
+        """The mean F that the forecast has assumed last."""
+
     def landings(self, fbar: Array | float) -> Array: ...
 
     def catch(self, fbar: Array | float) -> Array:
@@ -42,7 +46,10 @@ class Forecast(Protocol):
 
 @dataclass(frozen=True)
 class AgeForecast:
-    """Thompson and Bell's projection, with constant biology. Arrays are (replicate, age)."""
+    """Thompson and Bell's projection, with constant biology.
+
+    Arrays are (replicate, age). Those after `pattern` may have one row for all replicates.
+    """
 
     numbers: Array
     recruits: Array
@@ -81,11 +88,7 @@ class AgeForecast:
         return _sum_product(self.numbers, self.weight)
 
     def _taking(self, weight: Array) -> tuple[Array, Array, Array, Array]:
-        return self.numbers, weight, self._pattern, self.natural_mortality
-
-    @property
-    def _pattern(self) -> Array:
-        return np.broadcast_to(self.pattern, self.numbers.shape)
+        return self.numbers, self.pattern, weight, self.natural_mortality
 
     def landings(self, fbar: Array | float) -> Array:
         return tonnes_at(fbar, *self._taking(self.landed_weight))
@@ -102,7 +105,7 @@ class AgeForecast:
     def fbar_for_next_ssb(self, tonnes: Array | float) -> Array:
         ages = self.numbers.shape[1]
         older = np.minimum(np.arange(1, ages + 1), ages - 1)
-        weight, early = self._spawning_weight, self._pattern * self.f_before_spawning
+        weight, early = self._spawning_weight, self.pattern * self.f_before_spawning
         survivors = self.numbers * np.exp(-self.natural_mortality)
         spawners = np.column_stack([self.recruits * weight[:, 0], survivors * weight[:, older]])
         exposure = np.column_stack([early[:, 0], self.pattern + early[:, older]])
@@ -110,7 +113,7 @@ class AgeForecast:
 
     def after(self, fbar: Array | float) -> "AgeForecast":
         fbar = np.broadcast_to(fbar, self.recruits.shape)
-        inputs = self.numbers, self._pattern, self.natural_mortality, self.recruits
+        inputs = self.numbers, self.pattern, self.natural_mortality, self.recruits
         return replace(self, numbers=a_year_later(fbar, *inputs), latest_fbar=fbar)
 
 

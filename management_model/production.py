@@ -40,6 +40,7 @@ class ProductionForecast:
     rate_per_f: Array
     """The catch over the biomass that a mean F of one stands for."""
     landed_share: Array
+    latest_fbar: Array
 
     @property
     def ssb(self) -> Array:
@@ -68,7 +69,11 @@ class ProductionForecast:
         return self.fbar_for_catch(self._unfished - tonnes / self.ssb_per_tonne)
 
     def after(self, fbar: Array | float) -> Self:
-        return replace(self, biomass=self._unfished - self.catch(fbar))
+        latest = np.broadcast_to(fbar, self.biomass.shape)
+        return replace(self, biomass=self._unfished - self.catch(fbar), latest_fbar=latest)
+
+
+_SHARED = [field.name for field in fields(ProductionForecast) if field.name != "latest_fbar"]
 
 
 @dataclass(frozen=True)
@@ -85,10 +90,11 @@ class ProductionEstimate(Estimate):
 
     @classmethod
     def of(cls, state: ProductionForecast, fbar: Array) -> Self:
-        return cls(state.ssb, fbar, **{f.name: getattr(state, f.name) for f in fields(state)})
+        return cls(state.ssb, fbar, **{name: getattr(state, name) for name in _SHARED})
 
     def state(self, data: StockData) -> ProductionForecast:
-        return ProductionForecast(*(getattr(self, f.name) for f in fields(ProductionForecast)))
+        shared = {name: getattr(self, name) for name in _SHARED}
+        return ProductionForecast(**shared, latest_fbar=self.fbar)
 
     def advanced(self, data: StockData) -> Self:
         state, landings = self.state(data).after(self.fbar), data.landings[:, -1]

@@ -12,6 +12,7 @@ F_OF_LAST_FISH = 10.0
 
 _TOLERANCE = 1e-4  # The error after Halley's step is about the cube of the step.
 _MOST_STEPS = 50
+_NEGLIGIBLE_M = 1e-8  # Pope's approximation is exact without natural mortality.
 
 
 @kernel
@@ -37,10 +38,8 @@ def _solve(catch: float, survivors: float, natural: float, half: float) -> tuple
     if catch > 1e12 * survivors:
         return F_OF_LAST_FISH, catch / _share_caught(F_OF_LAST_FISH, natural)
     ratio = catch / survivors
-    growth = 1 + ratio / half
-    fishing = math.log(growth) if ratio > 1e-5 else ratio / half
-    growth *= half * half
-    if natural > 0:
+    fishing, growth = math.log1p(ratio / half), (half + ratio) * half
+    if natural > _NEGLIGIBLE_M:
         for _ in range(_MOST_STEPS):
             # The root of F x (exp(Z) - 1) - ratio x Z, where `growth` is exp(Z).
             value = fishing * (growth - 1) - ratio * (fishing + natural)

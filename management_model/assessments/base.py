@@ -1,6 +1,6 @@
 """What an assessment is, and what stands in for one that fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -98,6 +98,7 @@ class StockAssessor:
         self._since_assessed = 0
         occasion = Occasion(data.years[-1], self._years, self._draws, previous)
         estimate = self.method.estimate(data, occasion)
+        _check_shape(estimate, len(self._draws))
         self.failed = ~estimate.is_usable
         if previous is not None:
             estimate = estimate.following(previous)
@@ -120,3 +121,19 @@ class StockAssessor:
                 fbar = np.where(limited, implied, fbar)
             forecast = forecast.after(fbar)
         return forecast
+
+
+def _check_shape(estimate: object, replicates: int) -> None:
+    """Say plainly what is wrong with what a user's own method gives."""
+    if not isinstance(estimate, Estimate):
+        raise TypeError(
+            f"`estimate` gave {type(estimate).__name__}, but must give an Estimate, "
+            "such as AgeEstimate.of(...)."
+        )
+    for field in fields(estimate):
+        shape = np.shape(getattr(estimate, field.name))
+        if shape[:1] != (replicates,) or (field.name in ("ssb", "fbar") and len(shape) > 1):
+            raise ValueError(
+                f"the estimate's `{field.name}` has the shape {shape}, "
+                f"but needs one row for each of the {replicates} replicates."
+            )

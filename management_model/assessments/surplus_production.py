@@ -109,6 +109,7 @@ class SurplusProduction(Assessment, name="surplus_production"):
             ssb_per_tonne=ssb_per_tonne,
             rate_per_f=rate_per_f,
             landed_share=np.where(np.isnan(landed_share), 1, landed_share),
+            latest_fbar=np.zeros_like(biomass),
         )
         return ProductionEstimate.of(state, state.fbar_for_catch(catch[:, -1]))
 

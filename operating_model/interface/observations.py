@@ -173,7 +173,9 @@ def until(record: Record, year: int) -> Record:
 
 def _first_years(part: Any, count: int) -> Any:
     if isinstance(part, np.ndarray):
-        return part[:, :count]
+        view = part[:, :count]
+        view.flags.writeable = False
+        return view
     if isinstance(part, dict):
         return {name: _first_years(item, count) for name, item in part.items()}
     if isinstance(part, StockData | FleetData | Truth | AbundanceIndex):

@@ -100,7 +100,10 @@ def test_the_forecast_agrees_with_flr(plaice, name):
         ("constant_f", []),
         (
             "constant_catch",
-            [{"rule": "landing_obligation_here"}, {"rule": "fixed_tac", "stock": "plaice", "tonnes": 120_000}],
+            [
+                {"rule": "landing_obligation", "stock": "plaice"},
+                {"rule": "fixed_tac", "stock": "plaice", "tonnes": 120_000},
+            ],
         ),
     ],
 )

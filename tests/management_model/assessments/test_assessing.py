@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mse
 from management_model.assessments.base import StockAssessor
 from management_model.assessments.perfect import Perfect
+from management_model.estimate import Estimate
 from operating_model.interface.draws import Draws
 from tests.observing import observed
 from tests.support import SMALL, outcome, refusal, small
@@ -59,7 +60,9 @@ def test_the_recruits_of_a_stock_of_one_age_are_told_from_its_survivors():
 def test_forecast_recruitment_is_the_mean_before_the_last_year(years, mean):
     recruits = {"stocks.cod.recruitment.mean": {2010: 1000, 2013: 2000, 2015: 9000}}
     scenario = small(recruits | regime("perfect", recruitment_years=years))
-    assessor = StockAssessor(scenario.regimes["it"].assessment[0], Draws.central(), range(2010, 2016))
+    assessor = StockAssessor(
+        scenario.regimes["it"].assessment[0], Draws.central(), range(2010, 2016)
+    )
     assessor.update(observed(scenario).stocks["cod"])
     assert_allclose(assessor.estimate.recruits, mean)
 
@@ -191,3 +194,16 @@ def test_a_shortcut_that_sees_no_fish_closes_the_fishery():
     empty = result["ssb_estimated"][:, :-2] == 0
     assert empty.any()
     assert_array_equal(result["tac"][:, 2:][empty], 0)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (None, "must give an Estimate"),
+        (Estimate(np.ones(1), np.ones(1)), "each of the 2 replicates"),
+    ],
+)
+def test_an_estimate_of_the_wrong_kind_is_named(monkeypatch, given, words):
+    monkeypatch.setattr(Perfect, "estimate", lambda *_: given)
+    with pytest.raises(Exception, match=words):
+        assessed("perfect", replicates=2)

@@ -80,7 +80,7 @@ def test_growth_peaks_where_msy_is_said_to_be(shape):
 
 
 def test_the_forecast_by_hand():
-    stock = ProductionForecast(*np.array([[400, RATE, CAPACITY, 2, 0.5, 0.5, 0.8]]).T)
+    stock = ProductionForecast(*np.array([[400, RATE, CAPACITY, 2, 0.5, 0.5, 0.8, 0]]).T)
     assert_allclose([stock.ssb, stock.catch(0.3), stock.landings(0.3)], [[200], [60], [48]])
     assert_allclose(stock.after(0.3).biomass, 400 + 96 - 60)
     inverses = stock.fbar_for_catch(60), stock.fbar_for_landings(48), stock.fbar_for_next_ssb(218)
@@ -103,10 +103,16 @@ def test_either_scale_describes_the_same_fit():
         outcome(small(SURVEY | regime(scale=scale, **fixed))) for scale in ("relative", "absolute")
     )
     year = 0, 8, 0
-    assert_allclose(absolute["ssb_estimated"][year] * absolute["fbar_estimated"][year],
-                    absolute["landings"][year])
-    assert_allclose(relative["ssb_estimated"][year] / 1600, absolute["ssb_estimated"][year] / 4500, 1e-4)
-    assert_allclose(relative["fbar_estimated"][year] / 0.3, absolute["fbar_estimated"][year] / 0.4, 1e-4)
+    assert_allclose(
+        absolute["ssb_estimated"][year] * absolute["fbar_estimated"][year],
+        absolute["landings"][year],
+    )
+    assert_allclose(
+        relative["ssb_estimated"][year] / 1600, absolute["ssb_estimated"][year] / 4500, 1e-4
+    )
+    assert_allclose(
+        relative["fbar_estimated"][year] / 0.3, absolute["fbar_estimated"][year] / 0.4, 1e-4
+    )
 
 
 def test_an_index_by_age_is_fitted_as_its_biomass():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import spearmanr
 
 import mse
 from tests.support import outcome, refusal, small
@@ -49,7 +50,7 @@ def test_the_terminal_error_is_a_weighted_mean_of_two_factors(error, sd):
     result = assessed(replicates=1000, terminal_error=error)
     factors = ratio(result, "fbar")
     assert (factors.mean(), factors.std()) == pytest.approx((1, sd), rel=0.04)
-    assert np.corrcoef(factors.ravel(), ratio(result).ravel())[0, 1] < -0.6
+    assert spearmanr(factors.ravel(), ratio(result).ravel()).statistic < -0.6
 
 
 def test_the_forecasts_f_is_right_until_something_unforeseen_happens():
@@ -71,7 +72,7 @@ def test_the_f_of_the_oldest_ages_changes_the_recruitment_that_is_forecast():
 
 
 def test_after_a_year_without_catch_the_last_estimate_is_projected():
-    result = assessed({"fleets.boats.effort.days": {2010: 1000, 2011: 0, 2013: 1000}}, rules=())
+    result = assessed({"fleets.boats.effort.days": {2010: 1000, 2011: 0, 2013: 1000}})
     assert_allclose(ratio(result), 1)
     assert_allclose(result["fbar_estimated"][0, :4, 0], [0.5, 0, 0, 0.5])
     assert not result["assessment_failed"][0, :4].any()

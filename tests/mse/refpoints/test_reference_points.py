@@ -65,7 +65,9 @@ def test_the_operating_model_settles_at_the_equilibrium(multiplies):
     changes = BEVERTON_HOLT | {"stocks.cod.recruitment.inflow": inflow, "years.last": 2110}
     changes |= {"stocks.cod.recruitment.trend": 1.5}
     now, result = steady(changes).loc["Status quo"], outcome(small(changes))
-    assert_allclose([now["ssb"], now["landings"]], [result["ssb"][0, -1, 0], result["landings"][0, -1, 0, 0]])
+    assert_allclose(
+        [now["ssb"], now["landings"]], [result["ssb"][0, -1, 0], result["landings"][0, -1, 0, 0]]
+    )
 
 
 @pytest.mark.parametrize("stock", ["cod", "plaice"])

@@ -10,7 +10,10 @@ CATCH = np.array([1000, 500, 250]) * 0.5 / 0.7 * (1 - np.exp(-0.7))
 TONNES = CATCH @ [1, 2, 4]
 LIES = "fleets.boats.misreporting"
 CATCHES = "fleets.boats.riggings.net.catches"
-WITH_LING = {"stocks.ling": COD, f"{CATCHES}.ling": {"catchability": 5e-4, "selectivity": [0, 1, 1]}}
+WITH_LING = {
+    "stocks.ling": COD,
+    f"{CATCHES}.ling": {"catchability": 5e-4, "selectivity": [0, 1, 1]},
+}
 
 
 def quotas(**tonnes):
