@@ -200,8 +200,7 @@ class FishingChoice(Choice):
 
     def apply(self, step: Step, shares: Array) -> None:
         days = shares[:, :, 0, 0] * self._available(step)
-        self.group.set_days(step.plan, days)
-        self.group.hold_to(step.plan, days)
+        self.group.set_days(step.plan, days, firm=True)
 
     def taken(self, step: Step) -> Array:
         days = self.group.of(step.haul.days)

@@ -6,7 +6,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.plan import Limit, Plan
-from operating_model.interface.arrays import Array, Index, divide, expand
+from operating_model.interface.arrays import Array, Index, Mask, divide, expand, stack_rows
 from operating_model.interface.parameters import Parameter, Values, stack
 
 
@@ -44,21 +44,38 @@ class Group:
         """(replicate, fleet, area)"""
         return self.of(plan.days)[:, :, None] * self.of(plan.areas)
 
-    def set_days(self, plan: Plan, days: Array) -> None:
+    def set_days(self, plan: Plan, days: Array, firm: Mask | bool = False) -> None:
+        """Where `firm`, a fleet will not fish more than it plans in order to take a quota."""
         plan.days = expand(self.into(plan.days, days), self.context.replicates)
+        if np.any(firm):
+            if plan.firm is None:
+                plan.firm = np.zeros(plan.days.shape, dtype=bool)
+            plan.firm[:, self.places] |= firm
 
     def set_areas(self, plan: Plan, weights: Array) -> None:
         """Share the days in proportion to weights. A fleet that has none keeps its plan."""
         total = np.einsum("rfa->rf", weights)[:, :, None]
         plan.areas = self.into(plan.areas, divide(weights, total, otherwise=self.of(plan.areas)))
 
-    def set_days_by_area(self, plan: Plan, days: Array) -> None:
+    def set_days_by_area(self, plan: Plan, days: Array, firm: bool = False) -> None:
         self.set_areas(plan, days)
-        self.set_days(plan, np.einsum("rfa->rf", days))
+        self.set_days(plan, np.einsum("rfa->rf", days), firm)
 
     def hold_to(self, plan: Plan, most: Array) -> None:
         """Choose to fish no more than some days, whatever quota is left."""
         plan.lower_ceiling(self.into(plan.ceiling, most), Limit.PLAN)
+
+    def nearness(self, wanted: Sequence[bool]) -> Array:
+        """(replicate, fleet, area): the mean of 1 / km from a fleet's ports, or 1 if not wanted."""
+        fishery, draws = self.context.fishery, self.context.draws
+        return stack_rows(
+            [
+                (1 / fishery.of_ports(fleet, "distances", draws, fishery.years.first)).mean(axis=1)
+                if wants
+                else np.ones((1, len(fishery.areas)))
+                for fleet, wants in zip(self.fleets, wanted, strict=True)
+            ]
+        )
 
     def stock_mask(self, lists: Sequence[list[str] | None]) -> Array:
         """(fleet, stock): 1 for the stocks in each fleet's list, or with none all that it takes."""

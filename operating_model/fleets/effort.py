@@ -59,20 +59,24 @@ class YearOfEffort:
         self.day_accounts = [DayAccount(limit, *self.outlook[:2]) for limit in limits]
 
     @cached_property
+    def stated_days(self) -> Array:
+        """(replicate, fleet): the whole year's."""
+        return reduce(np.add, (self._stated.days(self._year, p) for p in range(self._periods)))
+
+    @cached_property
     def outlook(self) -> Outlook:
-        days, patterns, planned = [], [], []
+        days, patterns = [], []
         forgone: Array | float = 0.0
         for period in range(self._periods):
             stated = self._stated.days(self._year, period)
             pattern = self._stated.pattern(self._year, period)
-            planned.append(stated)
             if self.spells[period]:
                 closed = close(pattern, self.spells[period], self.reaction)
                 forgone = forgone + stated * closed.forgone
                 stated, pattern = stated * closed.remaining, closed.pattern
             days.append(stated)
             patterns.append(pattern)
-        return Outlook(stack_rows(days), patterns, divide(forgone, sum(planned)))
+        return Outlook(stack_rows(days), patterns, divide(forgone, self.stated_days))
 
     def expected_days(self, step: Step) -> Array:
         """(replicate, period, fleet): the outlook's days, within the limits on days."""
@@ -105,7 +109,8 @@ class Effort:
     def begin_year(self, year: int, regulations: Regulations) -> None:
         reaction = Reaction(frozen(self._infringement.at(year)), self._stays_near, self._near)
         self.year = YearOfEffort(self._stated, reaction, year, regulations)
-        self._managed = np.isfinite(regulations.effort_factor)
+        self._managed = np.isfinite(regulations.effort_factor) | np.isfinite(regulations.days)
+        self._allotted = regulations.days
         shape = (self._context.replicates, len(self._context.fleets))
         self._held_back = np.zeros((*shape, len(self._limited_by.flags)))
 
@@ -127,19 +132,29 @@ class Effort:
         )
 
     def restrict(self, step: Step) -> None:
-        """Obey, in order, managed effort, capacity, closures and limits on days."""
-        plan, managed = step.plan, self._managed
+        """Obey, in order, the fleet's own choice, managed effort, capacity, closures and limits
+        on days."""
+        plan = step.plan
         plan.pattern = joint(plan.areas, plan.riggings)
         self._wanted = plan.days
-        if managed.any():
-            plan.days = plan.days * np.where(managed, step.regulations.effort_factor, 1)
-            plan.cause = np.where(managed, Limit.DAYS, plan.cause)
-            plan.lower_ceiling(np.where(managed, plan.days, np.inf), Limit.DAYS)
+        if plan.firm is not None:
+            plan.lower_ceiling(np.where(plan.firm, plan.days, np.inf), Limit.PLAN)
+        if self._managed.any():
+            self._manage(step)
         plan.cut(plan.ceiling, plan.ceiling_cause)
         if plan.closures:
             self._keep_out(plan)
         for account in self.year.day_accounts:
             account.apply(step)
+
+    def _manage(self, step: Step) -> None:
+        """Scale the days to the effort that managers have set."""
+        plan, managed = step.plan, self._managed
+        factor = step.regulations.factor_on(self.year.stated_days * step.fleet_size)
+        # A behaviour may have planned more than was stated, but gets no more days for that.
+        plan.days = np.minimum(plan.days * np.where(managed, factor, 1), self._allotted)
+        plan.cause = np.where(managed, Limit.DAYS, plan.cause)
+        plan.lower_ceiling(np.where(managed, plan.days, np.inf), Limit.DAYS)
 
     def _keep_out(self, plan: Plan) -> None:
         outside = None if plan.outside_days is None else divide(plan.outside_days, plan.days)
@@ -155,6 +170,8 @@ class Effort:
         """Record the days that were fished, charge any fines, and note what held fleets back."""
         for account in self.year.day_accounts:
             account.count(step)
+        if self._managed.any():
+            self._allotted = np.maximum(self._allotted - step.plan.days, 0)
         if step.plan.fines is not None:
             step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
         causes = np.broadcast_to(step.plan.cause, self._wanted.shape).ravel()

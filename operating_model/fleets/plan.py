@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from operating_model.fleets.closures import Spell
-from operating_model.interface.arrays import Array, Index
+from operating_model.interface.arrays import Array, Index, Mask
 
 _NEGLIGIBLE = 1 - 1e-12
 
@@ -49,6 +49,8 @@ class Plan:
     """(replicate, fleet, rigging, area): the mean fine for a day fished."""
     pattern: Array = field(init=False)
     """(replicate, fleet, rigging, area): the share of the days for each rigging and area."""
+    firm: Mask | None = None
+    """Whether a fleet has chosen its days, so that they become its ceiling."""
     season: Array | None = None
     """(replicate, period, fleet): factors on the year's stated days, if set in its first period."""
     outside_days: Array | None = None
