@@ -1,0 +1,94 @@
+"""The look that all figures share, and the colour that each regime keeps."""
+
+import functools
+import io
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple, ParamSpec
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from mse.scenario.scenario import Scenario
+
+Arguments = ParamSpec("Arguments")
+
+INK, FAINT, RULE = "#1f2933", "#5f6b76", "#e3e7eb"
+# Okabe and Ito's colours, with Tol's wine for their yellow, which is too pale for a line.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
+_MARKERS = "osD^vPX*"
+_DASHES = ("-", "--", ":", "-.")
+
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # Names are text, even with a $ in them.
+    "text.usetex": False,
+    "text.color": INK,
+    "font.size": 9,
+    "font.family": "DejaVu Sans",
+    "figure.facecolor": "white",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "axes.edgecolor": FAINT,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.labelcolor": FAINT,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "axes.titley": 1.0,
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "xtick.color": FAINT,
+    "ytick.color": FAINT,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 0,
+    "lines.linewidth": 1.7,
+    "legend.frameon": False,
+}
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+    dashes: str
+
+
+def looks(scenario: Scenario) -> dict[str, Look]:
+    """By the regime's place in the scenario, so that it is the same in a run of only some."""
+    count = len(_COLOURS)
+    return {
+        name: Look(_COLOURS[n % count], _MARKERS[n % count], _DASHES[n // count % len(_DASHES)])
+        for n, name in enumerate(scenario.regimes)
+    }
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook shows without the help of pyplot."""
+
+    def _repr_svg_(self) -> str:
+        return svg_of(self)
+
+
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Draw with our settings, and leave the user's own as they were."""
+
+    @functools.wraps(draw)
+    def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
+        with mpl.rc_context(_SETTINGS):
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def svg_of(figure: Figure, salt: str = "mse") -> str:
+    """With text as text, and the same bytes each time. `salt` keeps figures' ids apart."""
+    out = io.StringIO()
+    settings = _SETTINGS | {"svg.fonttype": "none", "svg.hashsalt": salt, "savefig.bbox": None}
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        # The viewer's fonts will draw the letters that matplotlib's own lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(out, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return out.getvalue()

@@ -1,0 +1,208 @@
+"""Figures of how the measures respond to the settings that a sweep varies."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from mse.errors import UserError
+from mse.figures.sheet import (
+    LETTER,
+    NothingToShowError,
+    Sheet,
+    colour_bar,
+    key_of,
+    number_axis,
+    shortened,
+    value_axis,
+)
+from mse.figures.style import INK, looks, styled
+from mse.figures.through_time import MOST_BANDS, At, draw_band, draw_line, mark_levels
+from mse.measures.choice import DEFAULT_SPAN, Choice
+from mse.measures.findings import every_measure, sweep_place
+from mse.measures.moments import half_width
+from mse.measures.subjects import WHOLE
+from mse.measures.tables import rows_of
+from mse.report.verdicts import RISK_LIMIT
+from mse.report.wording import Scale, figure, span_name
+from operating_model.interface.arrays import Array
+from operating_model.interface.scope import unknown
+
+if TYPE_CHECKING:
+    from mse.results import Results
+
+RESPONSES = ("ssb", "risk3", "landings")
+_LETTERS_IN_A_CELL = 5
+
+
+class _Surface(NamedTuple):
+    """One measure over some axes of the sweep, on the scale that it is shown in."""
+
+    title: str
+    quantity: str
+    is_risk: bool
+    value: Array
+    """(regime, *axes), and NaN at a point that has not been run."""
+    reach: Array
+
+
+def _surface(results: "Results", choice: Choice, axes: Sequence[str], at: At) -> _Surface | None:
+    for axis in axes:
+        if axis not in results.axes:
+            raise UserError(unknown("sweep axis", axis, results.axes))
+    rows = rows_of(every_measure(results), choice.measure.name, choice.subject, choice.span)
+    for axis, label in held_still(results, axes, at).items():
+        rows = rows[rows[axis] == label]
+    if rows.empty:
+        return None
+    labels = [results.regimes, *(results.axes[axis] for axis in axes)]
+    grid = rows.set_index(["regime", *axes]).reindex(pd.MultiIndex.from_product(labels))
+    value, error, replicates = (
+        grid[name].to_numpy(float).reshape([len(each) for each in labels])
+        for name in ("value", "standard_error", "replicates")
+    )
+    scale = Scale.fitting(rows["unit"].iloc[0], value, 1e4)
+    name = {"ssb": "SSB", "risk3": "Risk below Blim"}.get(choice.measure.name, choice.measure.label)
+    return _Surface(
+        "All fleets" if choice.subject == WHOLE else choice.subject.name,
+        f"{name}, {span_name(choice.span)} ({scale.unit})",
+        choice.measure.name == "risk3",
+        value / scale.divisor,
+        half_width(error, replicates) / scale.divisor,
+    )
+
+
+def held_still(results: "Results", varied: Sequence[str], at: At) -> dict[str, Any]:
+    """Where a figure stands on each axis that it does not vary."""
+    place = {axis: labels[0] for axis, labels in results.axes.items()} | sweep_place(results, at)
+    return {axis: label for axis, label in place.items() if axis not in varied}
+
+
+@styled
+def response_curves(
+    results: "Results",
+    axis: str | None = None,
+    measures: str | Sequence[str] | None = None,
+    *,
+    at: At = None,
+) -> Figure:
+    """Measures along one axis of a sweep, by default the first, with 95% intervals.
+
+    `measures` are written as `"risk3:cod:long"`. The default is each stock's long-term SSB, risk3
+    and landings. Other axes stand where `at` says, or else at their first values.
+    """
+    if not results.axes:
+        raise NothingToShowError("response curves need a sweep.")
+    axis, scenario = axis or next(iter(results.axes)), results.scenario
+    if measures is None:
+        stocks = scenario.dimensions.stocks
+        measures = [f"{name}:stock {stock}:{DEFAULT_SPAN}" for stock in stocks for name in RESPONSES]
+    texts = [measures] if isinstance(measures, str) else measures
+    found = (_surface(results, Choice.parse(text, scenario), [axis], at) for text in texts)
+    surfaces, style = [each for each in found if each is not None], looks(scenario)
+    labels = results.axes[axis]
+    numeric = all(isinstance(label, Real) and not isinstance(label, bool) for label in labels)
+    order = np.argsort(labels) if numeric else np.arange(len(labels))
+    x = np.array(labels, float)[order] if numeric else order
+    key = key_of(style, results.regimes, markers=not numeric)
+    sheet = Sheet(len(surfaces), key=key, height=1.8, x_label=True)
+    for surface in surfaces:
+        axes = sheet.panel(surface.title, surface.quantity, axis)
+        for number, regime in enumerate(results.regimes):
+            value, reach, look = surface.value[number, order], surface.reach[number, order], style[regime]
+            if not numeric:
+                beside = x + 0.5 * ((number + 0.5) / len(results.regimes) - 0.5)
+                axes.vlines(beside, value - reach, value + reach, color=look.colour, linewidth=1)
+                axes.plot(beside, value, look.marker, color=look.colour, markersize=5)
+                continue
+            if len(results.regimes) <= MOST_BANDS:
+                draw_band(axes, x, value - reach, value + reach, look)
+            draw_line(axes, x, value, look, marker=look.marker if len(x) <= 15 else None, ms=4)
+        if numeric:
+            number_axis(axes.xaxis)
+        else:
+            axes.set_xlim(-0.5, len(x) - 0.5)
+            _label_cells(axes.xaxis, labels, sheet.panel_width)
+        if surface.is_risk:
+            mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"})
+        value_axis(axes)
+        if surface.is_risk:
+            axes.set_ylim(bottom=0)
+    return sheet.figure
+
+
+@styled
+def heat_map(
+    results: "Results",
+    measure: str,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    at: At = None,
+) -> Figure:
+    """A measure such as `"risk3:cod:long"` over two axes of a sweep, by default the first two."""
+    if len(results.axes) < 2:
+        raise NothingToShowError("a heat map needs a sweep with two axes.")
+    x = x or next(axis for axis in results.axes if axis != y)
+    y = y or next(axis for axis in results.axes if axis != x)
+    if x == y:
+        raise UserError(f'a heat map needs two different axes, but both are "{x}".')
+    choice = Choice.parse(measure, results.scenario)
+    surface = _surface(results, choice, [y, x], at)
+    if surface is None:
+        raise NothingToShowError(f"{choice} has no value in this run.")
+    columns, rows = results.axes[x], results.axes[y]
+    height = min(max(1.2, 0.3 * len(rows)), 2.6)
+    margin = 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
+    sheet = Sheet(len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True)
+    low, high = np.nanmin(surface.value), np.nanmax(surface.value)
+    if surface.is_risk:
+        low, high = 0, max(high, 200 * RISK_LIMIT)
+    high = high if high > low else low + 1
+    fits = sheet.panel_width / len(columns) > _LETTERS_IN_A_CELL * LETTER and height / len(rows) > 0.16
+    for regime, values in zip(results.regimes, surface.value, strict=True):
+        axes = sheet.panel(regime, f"{surface.title}: {surface.quantity}", x)
+        edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
+        colours = "Purples" if surface.is_risk else "YlGnBu"
+        mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high, edgecolor="face")
+        for (row, column), value in np.ndenumerate(values if fits else []):
+            ink = "white" if value > low + 0.55 * (high - low) else INK
+            axes.text(column, row, figure(value), ha="center", va="center", size=7.5, color=ink)
+        if surface.is_risk:
+            axes.plot(*_border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)
+        _label_cells(axes.xaxis, columns, sheet.panel_width)
+        _label_cells(axes.yaxis, rows, height)
+        axes.set_ylabel(shortened(y, height / LETTER), size=8.5)
+        axes.yaxis.set_label_coords((0.25 - margin) / sheet.panel_width, 0.5)
+    colour_bar(sheet, 0, mesh, surface.quantity)
+    return sheet.figure
+
+
+def _border(above: Array, within: Array) -> tuple[list[float], list[float]]:
+    """The line between the cells that are above a limit and those that are within it."""
+    x: list[float] = []
+    y: list[float] = []
+    for row, column in np.argwhere(above[:, 1:] & within[:, :-1] | within[:, 1:] & above[:, :-1]):
+        x, y = [*x, column + 0.5, column + 0.5, np.nan], [*y, row - 0.5, row + 0.5, np.nan]
+    for row, column in np.argwhere(above[1:] & within[:-1] | within[1:] & above[:-1]):
+        x, y = [*x, column - 0.5, column + 0.5, np.nan], [*y, row + 0.5, row + 0.5, np.nan]
+    return x, y
+
+
+def _written(label: Any) -> str:
+    return f"{label:,.6g}" if isinstance(label, float) else str(label)
+
+
+def _label_cells(axis: Axis, labels: Sequence[Any], length: float) -> None:
+    """Name as many of the cells along an axis as there is room for."""
+    texts = [shortened(_written(label), 14) for label in labels]
+    upright = axis.axis_name == "y"
+    each = 0.2 if upright else LETTER * (max(map(len, texts)) + 1)
+    step = int(np.ceil(each * len(texts) / length))
+    if not upright and isinstance(labels[0], str) and len(texts) <= 6:
+        step, texts = 1, [shortened(text, length / len(texts) / LETTER) for text in texts]
+    axis.set_ticks(range(0, len(texts), step), texts[::step])
