@@ -74,6 +74,8 @@ class Findings:
             self.digest.watch if len(case.worlds) == 1 else lambda batch: None,
         )
         self.spans = self.scores.spans
+        self.measured = {row.measure for row in self.scores.places}
+        """The names of the measures that have a value."""
 
     def line(self, measure: str, subject: Subject, span: str) -> Line | None:
         """None if no regime has a value."""
@@ -113,21 +115,34 @@ class Findings:
 
 
 def findings_of(
-    results: "Results", reference: str | None = None, at: Mapping[str, Any] | None = None
+    results: "Results",
+    reference: str | None = None,
+    at: Mapping[str, Any] | None = None,
+    pooled: bool = False,
 ) -> Findings:
-    """The findings at one sweep point, worked out once.
+    """The findings at one sweep point, or over its weighted worlds, worked out once.
 
     `reference` defaults to the first regime, and an axis that `at` leaves out to its first value.
     """
     reference = results.regimes[0] if reference is None else reference
     check_regimes(results, reference)
     place = sweep_place(results, at)
-    key = ("findings", reference, *place.items(), *measures_for(results.data.data_vars, None))
+    if pooled:
+        place = {axis: label for axis, label in place.items() if axis not in results.weights}
+    measures = measures_for(results.data.data_vars, None)
+    key = ("findings", reference, pooled, *place.items(), *measures)
     if key not in results.memo:
-        case = next(cases_of(results.at(**place) if place else results))
+        case = next(cases_of(results.at(**place) if place else results, pooled))
         results.memo[key] = Findings(Case(place | dict(case.labels), case.worlds), reference)
     findings: Findings = results.memo[key]
     return findings
+
+
+def main_findings(
+    results: "Results", reference: str | None = None, at: Mapping[str, Any] | None = None
+) -> Findings:
+    """What a summary leads with: the pooled worlds, if there are any and all have finished."""
+    return findings_of(results, reference, at, bool(results.weights) and results.finished)
 
 
 def sweep_place(results: "Results", at: Mapping[str, Any] | None) -> dict[str, Any]:
