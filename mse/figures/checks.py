@@ -48,8 +48,12 @@ def believed_ssb(results: "Results", *, reference: str | None = None, at: At = N
         for regime, pairs in points.items():
             colour, marker, _ = style[regime]
             axes.plot(*pairs / scale.divisor, marker, color=colour, alpha=0.45, ms=3, mew=0)
-        axes.text(0.03, 0.97, "overestimated", transform=axes.transAxes, va="top", color=FAINT, size=8)
-        axes.text(0.97, 0.03, "underestimated", transform=axes.transAxes, ha="right", color=FAINT, size=8)
+        axes.text(
+            0.03, 0.97, "overestimated", transform=axes.transAxes, va="top", color=FAINT, size=8
+        )
+        axes.text(
+            0.97, 0.03, "underestimated", transform=axes.transAxes, ha="right", color=FAINT, size=8
+        )
         axes.set(xlim=(0, top), ylim=(0, top))
         number_axis(axes.xaxis)
         number_axis(axes.yaxis)
@@ -63,9 +67,16 @@ def convergence(results: "Results", *, reference: str | None = None, at: At = No
     if findings.replicates < _FEWEST_REPLICATES:
         raise NothingToShowError(f"convergence needs {_FEWEST_REPLICATES} replicates or more.")
     digest, style = findings.digest, looks(findings.scenario)
-    counts, risks, gaps = digest.counts, np.array(digest.running_risk()), np.array(digest.running_gap())
+    counts, risks, gaps = (
+        digest.counts,
+        np.array(digest.running_risk()),
+        np.array(digest.running_gap()),
+    )
     panels = []
-    for is_risk, running, regimes in ((True, risks, findings.regimes), (False, gaps, findings.others)):
+    for is_risk, running, regimes in (
+        (True, risks, findings.regimes),
+        (False, gaps, findings.others),
+    ):
         for place, stock in enumerate(findings.stocks):
             if np.nan_to_num(running[1, ..., place]).any():
                 panels.append((is_risk, stock.name, running[..., place], regimes))
@@ -79,7 +90,9 @@ def convergence(results: "Results", *, reference: str | None = None, at: At = No
             number = findings.regimes.index(regime)
             middle = value[:, number] / scale.divisor
             reach = half_width(error[:, number], counts) / scale.divisor
-            ends = np.clip([middle - reach, middle + reach], *((0, 100) if is_risk else (None, np.inf)))
+            ends = np.clip(
+                [middle - reach, middle + reach], *((0, 100) if is_risk else (None, np.inf))
+            )
             if len(regimes) <= MOST_BANDS:
                 draw_band(axes, counts, ends[0], ends[1], style[regime])
             draw_line(axes, counts, middle, style[regime])

@@ -64,7 +64,9 @@ def winners_and_losers(
     for measure, base in panels:
         label = findings.scores.measures[measure].label
         of = "" if base == measure else f", as a share of {base}"
-        axes = sheet.panel(f"{label}, {span_name(span)}", f"Change{of}", f"against {findings.reference}")
+        axes = sheet.panel(
+            f"{label}, {span_name(span)}", f"Change{of}", f"against {findings.reference}"
+        )
         _stripes(axes, len(names))
         changes = np.array([_changes(findings, measure, base, each, span) for each in subjects])
         for number, regime in enumerate(findings.others):
@@ -117,19 +119,34 @@ def effort_shift(results: "Results", *, reference: str | None = None, at: At = N
     shifts = {name: effort[findings.regimes.index(name)] - base for name in findings.others}
     reach = max((np.abs(shift).max() for shift in shifts.values()), default=0) or 1
     maps = [(findings.reference, "Days at sea", base, "Greys", 0, 1.15 * base.max() or 1)]
-    maps += [(name, "Change in days", shift, "PuOr_r", -reach, reach) for name, shift in shifts.items()]
+    maps += [
+        (name, "Change in days", shift, "PuOr_r", -reach, reach) for name, shift in shifts.items()
+    ]
     height = max(0.9, 0.26 * len(dimensions.areas))
     left = room_for(dimensions.areas)
-    sheet = Sheet(len(maps), 2 if len(maps) in (2, 4) else 3, height=height, left=left, gap=0.3, below=0.7)
+    sheet = Sheet(
+        len(maps), 2 if len(maps) in (2, 4) else 3, height=height, left=left, gap=0.3, below=0.7
+    )
     for number, (name, label, days, colours, low, high) in enumerate(maps):
         axes = sheet.panel(name, label)
         edges = np.linspace(0, 12, dimensions.periods + 1), np.arange(len(days) + 1) - 0.5
-        mesh = axes.pcolormesh(*edges, days, cmap=colours, vmin=low, vmax=high, edgecolor="white", linewidth=0.6)
+        mesh = axes.pcolormesh(
+            *edges, days, cmap=colours, vmin=low, vmax=high, edgecolor="white", linewidth=0.6
+        )
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
         for month, title in enumerate(MONTHS):
             place = axes.get_xaxis_transform()
-            axes.text(month + 0.5, -0.04 / height, title[0], transform=place, ha="center", va="top", size=8, color=FAINT)
+            axes.text(
+                month + 0.5,
+                -0.04 / height,
+                title[0],
+                transform=place,
+                ha="center",
+                va="top",
+                size=8,
+                color=FAINT,
+            )
         name_rows(axes, dimensions.areas, sheet.in_first_column)
         if number < 2:
             colour_bar(sheet, number, mesh, f"{label} in each period", signed=number == 1)
@@ -141,11 +158,15 @@ def limits(results: "Results", *, reference: str | None = None, at: At = None) -
     """The share of managed years in which each cause held each fleet back."""
     findings = findings_of(results, reference, at)
     shares, fleets = findings.digest.limits, findings.scenario.dimensions.fleets
-    causes = {name: code for code, name in enumerate(findings.digest.causes) if shares[..., code].any()}
+    causes = {
+        name: code for code, name in enumerate(findings.digest.causes) if shares[..., code].any()
+    }
     if set(causes) <= {_NOT_HELD_BACK}:
         raise NothingToShowError("no fleet was ever held back.")
     others = [name for name in findings.digest.causes if name not in _CAUSES]
-    colours = _CAUSES | {name: _OTHER_CAUSES[n % len(_OTHER_CAUSES)] for n, name in enumerate(others)}
+    colours = _CAUSES | {
+        name: _OTHER_CAUSES[n % len(_OTHER_CAUSES)] for n, name in enumerate(others)
+    }
     wording = {"plan": "nothing: fished as it chose", "days": "limit on days"}
     key = {wording.get(name, name): Patch(color=colours[name]) for name in causes}
     # With one fleet, the regimes take the rows of a single panel.

@@ -63,7 +63,14 @@ def final_state(results: "Results", *, reference: str | None = None, at: At = No
             for number, (value, name) in enumerate(marks.items()):
                 x, side = value / scale.divisor, "left" if number else "right"
                 axes.axvline(x, color=INK, linewidth=0.7, linestyle=(0, (4, 3)))
-                axes.text(x, -1.2, f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}", ha=side, va="top", size=7.5)
+                axes.text(
+                    x,
+                    -1.2,
+                    f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}",
+                    ha=side,
+                    va="top",
+                    size=7.5,
+                )
     return sheet.figure
 
 
@@ -91,12 +98,16 @@ def trade_off(
     findings = findings_of(results, reference, at)
     if len(findings.regimes) < 2:
         raise NothingToShowError("a trade-off needs two regimes or more.")
-    lines = _usual_pairs(findings) if pairs is None else [
-        (_chosen(findings, x), _chosen(findings, y)) for x, y in pairs
-    ]
+    lines = (
+        _usual_pairs(findings)
+        if pairs is None
+        else [(_chosen(findings, x), _chosen(findings, y)) for x, y in pairs]
+    )
     style = looks(findings.scenario)
     key = key_of(style, findings.regimes, markers=True)
-    sheet = Sheet(len(lines), 2 if len(lines) == 4 else 3, key=key, height=2.0, x_label=True, gap=0.75)
+    sheet = Sheet(
+        len(lines), 2 if len(lines) == 4 else 3, key=key, height=2.0, x_label=True, gap=0.75
+    )
     for x, y in lines:
         same = x.subject == y.subject
         (x_label, x_scale), (y_label, y_scale) = _axis(x, not same), _axis(y, False)
@@ -111,7 +122,9 @@ def trade_off(
             across = [x_at - wide, x_at + wide, np.nan, x_at, x_at]
             upright = [y_at, y_at, np.nan, y_at - tall, y_at + tall]
             axes.plot(across, upright, color=colour, linewidth=0.9)
-            axes.plot(x_at, y_at, color=colour, marker=marker, markersize=8, markeredgecolor="white")
+            axes.plot(
+                x_at, y_at, color=colour, marker=marker, markersize=8, markeredgecolor="white"
+            )
         if y.measure.name == "risk3":
             mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"})
         axes.margins(0.12)
@@ -190,7 +203,9 @@ def kobe(results: "Results", *, reference: str | None = None, at: At = None) -> 
         for number, regime in enumerate(regimes):
             colour, marker, _ = style[regime]
             path = paths[:, number]
-            axes.plot(x[number, dots, -1], y[number, dots, -1], ".", color=colour, alpha=0.3, ms=4, mew=0)
+            axes.plot(
+                x[number, dots, -1], y[number, dots, -1], ".", color=colour, alpha=0.3, ms=4, mew=0
+            )
             axes.plot(*path, color=colour, linewidth=1.2, zorder=3)
             axes.plot(*path[:, -1], marker=marker, color=colour, ms=8, mec="white", zorder=4)
         start = paths[:, regimes.index(findings.reference), 0]

@@ -41,7 +41,9 @@ def room_for(names: Iterable[str]) -> float:
     return 0.3 + LETTER * max(len(shortened(name)) for name in names)
 
 
-def key_of(looks: Mapping[str, Look], names: Iterable[str], markers: bool = False) -> dict[str, Artist]:
+def key_of(
+    looks: Mapping[str, Look], names: Iterable[str], markers: bool = False
+) -> dict[str, Artist]:
     """A legend's entries for some regimes, as lines or as markers."""
     return {
         name: Line2D([], [], color=colour, marker=marker, linestyle="none")
@@ -170,7 +172,14 @@ def name_rows(axes: Axes, names: Sequence[str], labelled: bool, bold: int = 0) -
     for row, name in enumerate(names if labelled else ()):
         weight = "bold" if row < bold else "normal"
         axes.text(
-            margin, row, shortened(name), transform=beside, ha="right", va="center", size=8.5, weight=weight
+            margin,
+            row,
+            shortened(name),
+            transform=beside,
+            ha="right",
+            va="center",
+            size=8.5,
+            weight=weight,
         )
 
 

@@ -4,6 +4,7 @@ import functools
 import io
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib as mpl
@@ -16,6 +17,7 @@ Arguments = ParamSpec("Arguments")
 INK, FAINT, RULE = "#1f2933", "#5f6b76", "#e3e7eb"
 # Okabe and Ito's colours, with Tol's wine for their yellow, which is too pale for a line.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
+_DOTS_PER_INCH = 150
 _MARKERS = "osD^vPX*"
 _DASHES = ("-", "--", ":", "-.")
 
@@ -83,12 +85,22 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return in_style
 
 
-def svg_of(figure: Figure, salt: str = "mse") -> str:
-    """With text as text, and the same bytes each time. `salt` keeps figures' ids apart."""
-    out = io.StringIO()
+def save(figure: Figure, target: Path | io.BytesIO, kind: str, salt: str = "mse") -> None:
+    """Write a PNG, or an SVG with text as text, whose bytes are the same each time.
+
+    `salt` keeps the ids of SVG figures apart, where several share a page.
+    """
     settings = _SETTINGS | {"svg.fonttype": "none", "svg.hashsalt": salt, "savefig.bbox": None}
     with mpl.rc_context(settings), warnings.catch_warnings():
-        # The viewer's fonts will draw the letters that matplotlib's own lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(out, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return out.getvalue()
+        metadata = None
+        if kind == "svg":
+            metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            # The viewer's fonts will draw the letters that matplotlib's own lacks.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(target, format=kind, dpi=_DOTS_PER_INCH, metadata=metadata)
+
+
+def svg_of(figure: Figure, salt: str = "mse") -> str:
+    out = io.BytesIO()
+    save(figure, out, "svg", salt)
+    return out.getvalue().decode()

@@ -100,7 +100,9 @@ def response_curves(
     axis, scenario = axis or next(iter(results.axes)), results.scenario
     if measures is None:
         stocks = scenario.dimensions.stocks
-        measures = [f"{name}:stock {stock}:{DEFAULT_SPAN}" for stock in stocks for name in RESPONSES]
+        measures = [
+            f"{name}:stock {stock}:{DEFAULT_SPAN}" for stock in stocks for name in RESPONSES
+        ]
     texts = [measures] if isinstance(measures, str) else measures
     found = (_surface(results, Choice.parse(text, scenario), [axis], at) for text in texts)
     surfaces, style = [each for each in found if each is not None], looks(scenario)
@@ -113,7 +115,11 @@ def response_curves(
     for surface in surfaces:
         axes = sheet.panel(surface.title, surface.quantity, axis)
         for number, regime in enumerate(results.regimes):
-            value, reach, look = surface.value[number, order], surface.reach[number, order], style[regime]
+            value, reach, look = (
+                surface.value[number, order],
+                surface.reach[number, order],
+                style[regime],
+            )
             if not numeric:
                 beside = x + 0.5 * ((number + 0.5) / len(results.regimes) - 0.5)
                 axes.vlines(beside, value - reach, value + reach, color=look.colour, linewidth=1)
@@ -158,12 +164,16 @@ def heat_map(
     columns, rows = results.axes[x], results.axes[y]
     height = min(max(1.2, 0.3 * len(rows)), 2.6)
     margin = 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
-    sheet = Sheet(len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True)
+    sheet = Sheet(
+        len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True
+    )
     low, high = np.nanmin(surface.value), np.nanmax(surface.value)
     if surface.is_risk:
         low, high = 0, max(high, 200 * RISK_LIMIT)
     high = high if high > low else low + 1
-    fits = sheet.panel_width / len(columns) > _LETTERS_IN_A_CELL * LETTER and height / len(rows) > 0.16
+    fits = (
+        sheet.panel_width / len(columns) > _LETTERS_IN_A_CELL * LETTER and height / len(rows) > 0.16
+    )
     for regime, values in zip(results.regimes, surface.value, strict=True):
         axes = sheet.panel(regime, f"{surface.title}: {surface.quantity}", x)
         edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5

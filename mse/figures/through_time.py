@@ -49,7 +49,9 @@ def quantity(findings: Findings, variable: str, values: Array) -> tuple[str, Sca
     return name[0].upper() + name[1:] + unit, scale
 
 
-def levels(findings: Findings, variable: str, stock: int, regimes: Sequence[str]) -> dict[float, str]:
+def levels(
+    findings: Findings, variable: str, stock: int, regimes: Sequence[str]
+) -> dict[float, str]:
     """The reference points of a variable, by their values. Regimes may each have their own."""
     found: dict[float, list[str]] = {}
     for name in _LEVELS.get(variable, ()):
@@ -106,7 +108,9 @@ def time_series(
         kind = _kind_of(findings, variable)
         bands = quantiles(findings.digest.series(variable, kind).swapaxes(0, 1))
         titles = findings.scenario.dimensions.stocks if kind == "stock" else ["All fleets"]
-        panels += [(variable, place, title, bands[..., place]) for place, title in enumerate(titles)]
+        panels += [
+            (variable, place, title, bands[..., place]) for place, title in enumerate(titles)
+        ]
     per_variable = max(place for _, place, _, _ in panels) + 1 if panels else 1
     across = 2 if per_variable in (2, 4) or len(panels) == 4 else 3
     sheet = Sheet(len(panels), across, key=key_of(style, findings.regimes))

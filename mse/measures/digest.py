@@ -70,7 +70,9 @@ class Digest:
         codes = batch["limited_by"][:, :, self._managed]
         counts = [(codes == code).sum(axis=(1, 2)) for code in range(len(self.causes))]
         self._add("limited_by", np.stack(counts, axis=-1))
-        self._add("effort_season", batch["effort_season"][:, :, self._managed].sum(axis=(1, 2)))
+        seasonal = "effort_season" in batch
+        days = batch["effort_season" if seasonal else "effort"][:, :, self._managed].sum(axis=(1, 2))
+        self._add("effort", days if seasonal else days.sum(axis=1, keepdims=True))
 
         ssb = batch["ssb"][:, :, self._long_term].mean(axis=2).swapaxes(0, 1)
         gap = ssb - ssb[:, [self._reference]]
@@ -99,7 +101,7 @@ class Digest:
     @cached_property
     def effort(self) -> Array:
         """(regime, period, area): mean days at sea in the managed years."""
-        return self._sums["effort_season"] / (self._seen * len(self.managed_years))
+        return self._sums["effort"] / (self._seen * len(self.managed_years))
 
     def running_risk(self) -> tuple[Array, Array]:
         """(count, regime, stock): long-term risk3 and its standard error, as replicates accrue."""

@@ -6,15 +6,15 @@ its fleets' sums.
 
 from functools import partial
 
-from mse.measures.futures import Futures
-from mse.measures.measure import Better, measure
+from mse.measures.futures import Account, Futures
+from mse.measures.measure import FRACTION, Better, measure
 from mse.measures.moments import Ratio
 from mse.measures.subjects import FLEETS_AND_TOTALS
 from operating_model.interface.arrays import Array
 from operating_model.interface.recording import MONEY
 
 _fleet_measure = partial(measure, per=FLEETS_AND_TOTALS)
-_YEARLY_MONEY = f"{MONEY}/year"
+_YEARLY = f"{MONEY}/year"
 
 
 def _mean(name: str, label: str, unit: str, better: Better, definition: str) -> None:
@@ -27,11 +27,27 @@ def _mean(name: str, label: str, unit: str, better: Better, definition: str) -> 
     _fleet_measure(label, unit=unit, better=better, needs=[name], name=name)(formula)
 
 
-def _ratio(name: str, label: str, unit: str, better: Better, top: str, bottom: str) -> None:
+def _present_value(name: str, label: str, variable: str, account: Account) -> None:
+    def formula(futures: Futures) -> Array:
+        return futures.present_value(variable, account)
+
+    formula.__doc__ = f"`{variable}` discounted to the span's first year, at the {account} rate."
+    _fleet_measure(label, unit=MONEY, better="higher", needs=[variable], name=name)(formula)
+
+
+def _ratio(
+    name: str,
+    label: str,
+    unit: str,
+    top: str,
+    bottom: str,
+    better: Better = "higher",
+    times: float = 1,
+) -> None:
     """Register one variable's sum over the span, divided by another's."""
 
     def formula(futures: Futures) -> Ratio:
-        return Ratio(futures.total(top), futures.total(bottom))
+        return Ratio(times * futures.total(top), futures.total(bottom))
 
     formula.__doc__ = f"`{top}` over `{bottom}`."
     _fleet_measure(label, unit=unit, better=better, needs=[top, bottom], name=name)(formula)
@@ -39,7 +55,66 @@ def _ratio(name: str, label: str, unit: str, better: Better, top: str, bottom: s
 
 _mean("effort", "Effort", "days/year", "neither", "Mean days at sea.")
 _mean("vessels", "Vessels", "vessels", "neither", "Mean number of vessels.")
-_mean("revenue", "Revenue", _YEARLY_MONEY, "higher", "Mean revenue.")
-_mean("cash_flow", "Cash flow", _YEARLY_MONEY, "higher", "Mean net cash flow of vessel owners.")
+_mean("revenue", "Revenue", _YEARLY, "higher", "Mean revenue, from all fishing.")
+_mean("profit", "Profit", _YEARLY, "higher", "Revenue less operating costs, fixed costs and pay.")
+_mean("cash_flow", "Cash flow", _YEARLY, "higher", "Profit after taxes, subsidies and investment.")
+_present_value("npv", "Net present value", "cash_flow", "fleets")
 _mean("employment", "Employment", "full-time jobs", "higher", "Mean crew employed.")
-_ratio("landings_per_day", "Landings per day", "t/day", "higher", "landings", "effort")
+_mean("crew_pay", "Crew pay", _YEARLY, "higher", "Wages and shares paid to the crews.")
+_mean("treasury_cash_flow", "Treasury cash flow", _YEARLY, "higher", "Taxes and fees, less outlay.")
+_present_value("treasury_npv", "Treasury net present value", "treasury_cash_flow", "treasury")
+_mean("society_cash_flow", "Society's cash flow", _YEARLY, "higher", "Value less resources used.")
+_present_value("society_npv", "Society's net present value", "society_cash_flow", "society")
+
+
+@_fleet_measure("Value added over revenue", unit=FRACTION, better="higher", needs=["profit"])
+def value_added_share(futures: Futures) -> Ratio:
+    """Profit and crew pay, over revenue."""
+    return Ratio(futures.total("profit") + futures.total("crew_pay"), futures.total("revenue"))
+
+
+@_fleet_measure(
+    "Return above the risk-free rate", unit=FRACTION, better="higher", needs=["capital", "profit"]
+)
+def excess_return(futures: Futures) -> Ratio:
+    """The return on investment, less the fleets' discount rate."""
+    interest = futures["capital"].sum(axis=1) * futures.discount_rate("fleets")
+    return Ratio(futures.total("profit") - futures.by_subject(interest), futures.total("capital"))
+
+
+@_fleet_measure(
+    "Pay above work ashore", unit=f"{MONEY}/job", better="higher", needs=["opportunity_cost"]
+)
+def pay_premium(futures: Futures) -> Ratio:
+    """Yearly pay for each full-time job, less what the crew could earn ashore."""
+    premium = futures.total("crew_pay") - futures.total("opportunity_cost")
+    return Ratio(premium, futures.total("employment"))
+
+
+_PER_VESSEL, _PER_DAY, _PER_JOB = (f"{MONEY}/{each}" for each in ("vessel", "day", "job"))
+_ratio("gross_margin", "Gross margin", FRACTION, "profit", "revenue")
+_ratio("return_on_sales", "Return on sales", FRACTION, "cash_flow", "revenue")
+_ratio("return_on_investment", "Return on investment", FRACTION, "profit", "capital")
+_ratio("capital_turnover", "Revenue over capital", FRACTION, "revenue", "capital")
+_ratio("profit_per_vessel", "Profit per vessel", _PER_VESSEL, "profit", "vessels")
+_ratio("landings_per_vessel", "Landings per vessel", "t/vessel", "landings", "vessels")
+_ratio("landings_per_tonnage", "Landings per gross ton", "t/GT", "landings", "tonnage")
+_ratio("landings_per_day", "Landings per day", "t/day", "landings", "effort")
+_ratio("landings_per_job", "Landings per job", "t/job", "landings", "employment")
+_ratio("revenue_per_vessel", "Revenue per vessel", _PER_VESSEL, "revenue", "vessels")
+_ratio("revenue_per_tonnage", "Revenue per gross ton", f"{MONEY}/GT", "revenue", "tonnage")
+_ratio("revenue_per_day", "Revenue per day", _PER_DAY, "revenue", "effort")
+_ratio("revenue_per_job", "Revenue per job", _PER_JOB, "revenue", "employment")
+_ratio("revenue_per_kg", "Revenue per kg landed", f"{MONEY}/kg", "revenue", "landings", times=1e-3)
+_ratio("pay_per_job", "Pay per job", _PER_JOB, "crew_pay", "employment")
+_ratio("jobs_per_tonnage", "Jobs per gross ton", "jobs/GT", "employment", "tonnage", "neither")
+_ratio("fuel_per_vessel", "Fuel cost per vessel", _PER_VESSEL, "fuel_cost", "vessels", "lower")
+_ratio("fuel_per_day", "Fuel cost per day", _PER_DAY, "fuel_cost", "effort", "lower")
+_ratio(
+    "maintenance_per_vessel",
+    "Maintenance per vessel",
+    _PER_VESSEL,
+    "maintenance_cost",
+    "vessels",
+    "lower",
+)

@@ -1,12 +1,13 @@
 """A batch of finished replicates, as the formula of a measure sees it."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from mse.errors import UserError
 from mse.measures.subjects import Kind, subjects_of, sum_by_country
+from operating_model.economics.discounting import net_present_value
 from operating_model.fishery import Fishery
 from operating_model.interface.arrays import Array
 from operating_model.interface.observations import ReferencePoints
@@ -14,6 +15,8 @@ from operating_model.interface.scope import unknown
 
 if TYPE_CHECKING:
     from mse.results import Results
+
+Account = Literal["fleets", "treasury", "society"]
 
 
 def reference_points(fishery: Fishery, name: str) -> Array:
@@ -124,6 +127,25 @@ class Futures:
     def mean(self, variable: str) -> Array:
         """(replicate, subject): the mean over the span."""
         return self.total(variable) / len(self.years)
+
+    def by_subject(self, by_fleet: Array) -> Array:
+        """Turn a last axis of fleets into one of subjects, by summing for countries and the whole."""
+        sums = {
+            "fleet": lambda: by_fleet,
+            "country": lambda: sum_by_country(by_fleet, self._fishery.dimensions),
+            "whole": lambda: by_fleet.sum(axis=-1, keepdims=True),
+        }
+        if "stock" in self._per:
+            raise UserError("what is known by fleet cannot be summed by stock.")
+        return np.concatenate([sums[kind]() for kind in self._per], axis=-1)
+
+    def discount_rate(self, account: Account) -> Array:
+        """(fleet,): the yearly rate of "fleets", "treasury" or "society"."""
+        return self._fishery.discount_rates.by_fleet(account)
+
+    def present_value(self, variable: str, account: Account) -> Array:
+        """(replicate, subject): a fleets' cash flow, discounted to the span's first year."""
+        return self.by_subject(net_present_value(self[variable], self.discount_rate(account), 1))
 
     def reference_point(self, name: str) -> Array:
         """(stock,): a reference point such as "blim", and NaN for a stock without it."""

@@ -11,7 +11,14 @@ from operating_model.interface.forms import TABLE_SUFFIXES
 from operating_model.interface.observations import ReferencePoints
 from operating_model.interface.settings import Component
 
-_STEPS = {1: "yearly", 2: "half-yearly", 3: "four-monthly", 4: "quarterly", 6: "two-monthly", 12: "monthly"}
+_STEPS = {
+    1: "yearly",
+    2: "half-yearly",
+    3: "four-monthly",
+    4: "quarterly",
+    6: "two-monthly",
+    12: "monthly",
+}
 
 
 class Part(NamedTuple):
@@ -42,9 +49,13 @@ def parts_of(scenario: Scenario, name: str) -> list[Part]:
         stated = stated if isinstance(stated, list) else [stated]
         parts += [_part(*pair) for pair in zip(components, stated, strict=True)]
     if "lag" in written:
-        parts.append(Part("lag", "Years from the last data to the year regulated.", str(regime.lag)))
+        parts.append(
+            Part("lag", "Years from the last data to the year regulated.", str(regime.lag))
+        )
     if regime.override:
-        parts.append(Part("override", "The true world differs.", _inline(regime.override, bare=True)))
+        parts.append(
+            Part("override", "The true world differs.", _inline(regime.override, bare=True))
+        )
     return parts
 
 

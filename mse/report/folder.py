@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mse.measures.findings import every_measure
+from mse.measures.findings import every_measure, findings_of
 from mse.measures.tables import DESCRIPTIONS, measures_table
 from mse.report.files import write_csv
 
@@ -22,6 +22,7 @@ def write_findings(
     at: Mapping[str, Any] | None = None,
 ) -> None:
     """Write the measures and, if it is wanted, the report."""
+    findings_of(results, reference, at)  # Refuse a wrong name before anything is written.
     write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
     if results.weights and results.finished:
         write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))

@@ -14,7 +14,16 @@ from mse.report.wording import Scale, change, percent
 
 _STOCKS, _FLEETS, _SOCIETY = "stocks", "fleets", "society"
 _MAIN = {
-    _STOCKS: ("ssb", "fbar", "risk3", "recovery_time", "landings", "discards", "catch_variation", "years_closed"),
+    _STOCKS: (
+        "ssb",
+        "fbar",
+        "risk3",
+        "recovery_time",
+        "landings",
+        "discards",
+        "catch_variation",
+        "years_closed",
+    ),
     _FLEETS: ("effort", "vessels", "revenue", "cash_flow", "profit", "npv"),
     _SOCIETY: ("employment", "crew_pay", "treasury_npv", "society_npv"),
 }
@@ -92,7 +101,10 @@ def _telling(findings: Findings, names: Iterable[str], subject: Subject, span: s
         line
         for line in findings.lines(names, subject, span)
         if line.measure.name == "risk3"
-        or (not line.is_all_zero and (priced or findings.scenario.settings.currency not in line.unit))
+        or (
+            not line.is_all_zero
+            and (priced or findings.scenario.settings.currency not in line.unit)
+        )
     ]
 
 
@@ -109,14 +121,18 @@ def main_groups(findings: Findings, span: str) -> list[Group]:
     if len(countries) > 1:
         lines = [line for each in countries for line in findings.lines([gain], each, span)]
         groups.append(_group("Countries", lines, name_subjects=True))
-    groups.append(_group("Crews, treasury and society", _telling(findings, _MAIN[_SOCIETY], WHOLE, span)))
+    groups.append(
+        _group("Crews, treasury and society", _telling(findings, _MAIN[_SOCIETY], WHOLE, span))
+    )
     lines = [line for s in findings.stocks for line in _telling(findings, _OF_MANAGEMENT, s, span)]
     groups.append(_group("Management", lines, name_subjects=len(findings.stocks) > 1))
     own = [
         line
         for measure in measures.values()
         if not measure.is_built_in
-        for subject in subjects_of(dimensions, [kind for kind in measure.per if kind != "fleet"] or measure.per)
+        for subject in subjects_of(
+            dimensions, [kind for kind in measure.per if kind != "fleet"] or measure.per
+        )
         for line in findings.lines([measure.name], subject, span)
     ]
     groups.append(_group("Measures added for this study", own, name_subjects=True))
@@ -134,7 +150,9 @@ def all_groups(findings: Findings, span: str) -> list[Group]:
 def key_lines(findings: Findings, span: str) -> Iterator[Line]:
     """The few measures that a comparison is summed up by."""
     for stock in findings.stocks:
-        yield from (line for line in findings.lines(_KEY_OF_STOCKS, stock, span) if not line.is_all_zero)
+        yield from (
+            line for line in findings.lines(_KEY_OF_STOCKS, stock, span) if not line.is_all_zero
+        )
     yield from _telling(findings, _KEY_OF_FLEETS, WHOLE, span)
 
 
@@ -163,14 +181,18 @@ def match_spans(findings: Findings) -> list[str]:
 
 def head_to_head(findings: Findings, regime: str) -> list[MatchRow]:
     spans, rows = match_spans(findings), []
-    keys = {(line.subject, line.measure.name) for span in spans for line in key_lines(findings, span)}
+    keys = {
+        (line.subject, line.measure.name) for span in spans for line in key_lines(findings, span)
+    }
     for subject in (*findings.stocks, WHOLE):
         for name in _KEY_OF_FLEETS if subject == WHOLE else _KEY_OF_STOCKS:
             if (subject, name) not in keys:
                 continue
             lines = [findings.line(name, subject, span) for span in spans]
             known = [line for line in lines if line]
-            scale = Scale.fitting(known[0].unit, [line.scores[regime].difference for line in known], 1e5)
+            scale = Scale.fitting(
+                known[0].unit, [line.scores[regime].difference for line in known], 1e5
+            )
             rows.append(
                 MatchRow(
                     "All fleets" if subject == WHOLE else subject.name,

@@ -48,22 +48,35 @@ def report_html(results: "Results", reference: str | None = None, at: At = None)
     chapters: dict[str, list[Any]] = {}
     for exhibit, figure in gallery(results, reference, at):
         chapters.setdefault(exhibit.chapter, []).append((exhibit, _inline(figure, exhibit.name)))
-    return _templates().get_template("report.html").render(
-        **_summary(results, findings),
-        tables=[
-            (name, span_title(name, years), overview.main_groups(findings, name), overview.all_groups(findings, name))
-            for name, years in findings.spans.items()
-            if spans[years] == name
-        ],
-        first_span=findings.span_named(DEFAULT_SPAN),
-        match_spans=[span_title(name, findings.spans[name]) for name in overview.match_spans(findings)],
-        matches={name: overview.head_to_head(findings, name) for name in findings.others},
-        chapters=chapters,
-        figures_at=sweep_point(point.case.labels),
-        sizes=assumptions.sizes(results.scenario),
-        parts={name: assumptions.parts_of(results.scenario, name) for name in results.regimes},
-        reference_points=assumptions.reference_point_table(results.scenario),
-        definitions=[m for m in findings.scores.measures.values() if m.name in findings.measured],
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            **_summary(results, findings),
+            tables=[
+                (
+                    name,
+                    span_title(name, years),
+                    overview.main_groups(findings, name),
+                    overview.all_groups(findings, name),
+                )
+                for name, years in findings.spans.items()
+                if spans[years] == name
+            ],
+            first_span=findings.span_named(DEFAULT_SPAN),
+            match_spans=[
+                span_title(name, findings.spans[name]) for name in overview.match_spans(findings)
+            ],
+            matches={name: overview.head_to_head(findings, name) for name in findings.others},
+            chapters=chapters,
+            figures_at=sweep_point(point.case.labels),
+            sizes=assumptions.sizes(results.scenario),
+            parts={name: assumptions.parts_of(results.scenario, name) for name in results.regimes},
+            reference_points=assumptions.reference_point_table(results.scenario),
+            definitions=[
+                m for m in findings.scores.measures.values() if m.name in findings.measured
+            ],
+        )
     )
 
 
@@ -73,10 +86,14 @@ def notebook_view(results: "Results") -> str:
         findings = main_findings(results)
     except UserError as error:
         return str(Markup("<p>{}</p>").format(str(error)))
-    return _templates().get_template("notebook.html").render(
-        **_summary(results, findings),
-        span=span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN]),
-        groups=overview.main_groups(findings, DEFAULT_SPAN),
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(
+            **_summary(results, findings),
+            span=span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN]),
+            groups=overview.main_groups(findings, DEFAULT_SPAN),
+        )
     )
 
 

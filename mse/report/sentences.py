@@ -10,7 +10,16 @@ from mse.measures.subjects import WHOLE, subjects_of
 from mse.measures.tables import rows_of
 from mse.report.overview import key_lines
 from mse.report.verdicts import RISK_LIMIT, Verdict, chances, size, verdict
-from mse.report.wording import Scale, change, counted, listed, percent, span_name, sweep_point, years_of
+from mse.report.wording import (
+    Scale,
+    change,
+    counted,
+    listed,
+    percent,
+    span_name,
+    sweep_point,
+    years_of,
+)
 
 if TYPE_CHECKING:
     from mse.results import Results
@@ -37,7 +46,11 @@ class Finding(NamedTuple):
 
 def introduction(findings: Findings) -> str:
     scenario, regimes = findings.scenario, findings.regimes
-    what = f"compares {counted(len(regimes), 'regime')}" if findings.others else f"follows {regimes[0]}"
+    what = (
+        f"compares {counted(len(regimes), 'regime')}"
+        if findings.others
+        else f"follows {regimes[0]}"
+    )
     years = years_of(scenario.dimensions.years)
     if findings.point.deterministic:
         return f"This run {what} over {years} with chance switched off, so it says nothing of risk."
@@ -79,7 +92,13 @@ def _risks(line: Line, replicates: int) -> str:
     groups: dict[str, list[str]] = {"within": [], "above": [], "too near to tell from": []}
     for regime, score in line.scores.items():
         low, high = _risk_interval(score.value, replicates)
-        side = "within" if high <= RISK_LIMIT else "above" if low > RISK_LIMIT else "too near to tell from"
+        side = (
+            "within"
+            if high <= RISK_LIMIT
+            else "above"
+            if low > RISK_LIMIT
+            else "too near to tell from"
+        )
         groups[side].append(f"{regime} ({percent(score.value)})")
     clauses = [
         f"{side} {'it' if number else f'the {RISK_LIMIT:.0%} limit'} under {listed(names)}"

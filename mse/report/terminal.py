@@ -1,7 +1,7 @@
 """The short comparison that a run ends with."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rich import box
@@ -25,9 +25,14 @@ _STYLES = {Verdict.BETTER: "cyan", Verdict.WORSE: "yellow"}
 _CELL_WIDTH = 11
 
 
-def print_summary(results: "Results", console: Console, reference: str | None = None) -> None:
+def print_summary(
+    results: "Results",
+    console: Console,
+    reference: str | None = None,
+    at: Mapping[str, Any] | None = None,
+) -> None:
     """Print the main long-term measures. For a sweep, each is its range over the points."""
-    findings = findings_of(results, reference)
+    findings = findings_of(results, reference, at)
     futures = "a run without chance" if results.deterministic else None
     span = span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])
     console.print(Text(results.scenario.title, "bold"))

@@ -1,0 +1,31 @@
+"""What the commands that read a folder of results share."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from mse.results import Results
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `mse run` wrote.")]
+Reference = Annotated[
+    str | None,
+    typer.Option(metavar="REGIME", help="The regime to compare with; by default the first."),
+]
+At = Annotated[
+    list[str] | None,
+    typer.Option(metavar="AXIS=VALUE", help="The point of a sweep to show in full. Repeatable."),
+]
+
+
+def open_folder(folder: Path, plugins: list[Path] | None) -> "Results":
+    """Open results, with the user's own measures. The caller says if they are unfinished."""
+    from mse.plugins.loading import load_plugins
+    from mse.results import open_results
+
+    load_plugins(plugins)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the run in .* is unfinished")
+        return open_results(folder)

@@ -1,0 +1,19 @@
+"""`mse report`"""
+
+from mse.commands._findings import At, Folder, Reference, open_folder
+from mse.commands._options import Plugins, pairs
+
+
+def command(
+    folder: Folder, reference: Reference = None, at: At = None, plugin: Plugins = None
+) -> None:
+    """Rebuild a run's report and measures, without simulating again."""
+    from rich.console import Console
+
+    from mse.report.folder import REPORT, write_findings
+    from mse.report.terminal import print_summary
+
+    results, place = open_folder(folder, plugin), pairs("--at", at, "m=0.3")
+    write_findings(results, folder, reference=reference, at=place)
+    print_summary(results, Console(), reference, place)
+    print(f"Report: {folder / REPORT}")
