@@ -33,6 +33,11 @@ class Occasion:
         """(replicate, *dimensions): a setting in this year. Before the run it is as at first."""
         return parameter.at(self.draws, max(self.year, self.years.start))
 
+    def normal(self, source: str, shape: tuple[int, ...] = ()) -> Array:
+        """(replicate, *shape): this year's standard normal numbers, the same in every regime."""
+        years = self.years if self.year in self.years else range(self.year, self.year + 1)
+        return self.draws.normal(source, years, shape)[:, years.index(self.year)]
+
 
 class Assessment(Component, family="assessment method", key="method"):
     """How management estimates a stock."""

@@ -61,7 +61,7 @@ class Shortcut(Perfect, name="shortcut"):
             )
             normal = series[:, years.index(occasion.year)]
         else:
-            normal = draws.normal(source, [occasion.year])[:, 0]
+            normal = occasion.normal(source)
         sigma = occasion.value(self.sigma)
         if self.distribution == "lognormal":
             return lognormal_factor(normal, sigma)

@@ -29,14 +29,15 @@ class TerminalError(Settings):
 
     def factor(self, facts: StockFacts, occasion: Occasion) -> Array:
         """(replicate, age)"""
-        draws, years, source = occasion.draws, [occasion.year], f"terminal_f.{facts.name}"
-        year_sd, age_sd, weight = (
-            occasion.value(setting)[:, None, None]
-            for setting in (self.year_sd, self.age_sd, self.year_weight)
-        )
-        of_year = draws.normal_factor(f"{source}.year", years, year_sd, (1,))
-        of_age = draws.normal_factor(f"{source}.age", years, age_sd, (len(facts.ages),))
-        return ((of_year * weight + of_age) / (weight + 1))[:, 0]
+
+        def normal_factor(sd: Parameter, kind: str, count: int) -> Array:
+            normal = occasion.normal(f"terminal_f.{facts.name}.{kind}", (count,))
+            return np.maximum(0, 1 + occasion.value(sd)[:, None] * normal)
+
+        of_year = normal_factor(self.year_sd, "year", 1)
+        of_age = normal_factor(self.age_sd, "age", len(facts.ages))
+        weight = occasion.value(self.year_weight)[:, None]
+        return (of_year * weight + of_age) / (weight + 1)
 
 
 class Vpa(Assessment, name="vpa"):

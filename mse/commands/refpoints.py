@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mse.commands import _options as options
+import mse.commands._options as options
 from mse.errors import UserError
 
 

@@ -7,36 +7,45 @@ from operating_model.stocks.cohorts import Cohorts
 
 
 class CatchAtAge:
-    """The numbers of each period, with their weights, until the year is summed."""
+    """The running totals of a year's periods, as (replicate, stock, cohort)."""
 
     def __init__(self, cohorts: Cohorts) -> None:
         self._cohorts = cohorts
-        self._numbers: list[Array] = []
-        self._weights: list[Array] = []
+        self._periods = 0
 
     def add(self, numbers: Array, weights: Array) -> None:
-        """Both are (replicate, stock, cohort)."""
-        self._numbers.append(numbers)
-        self._weights.append(weights)
+        if not self._periods:
+            self._numbers, self._first_weights, self._weights = numbers, weights, weights
+            self._excess: Array | float = 0.0
+            """The tonnes beyond those that the first period's weights would give."""
+            self._steady = self._cohorts.counts == self._cohorts.age_counts
+            """(stock,): whether all the fish of an age have had the same weight."""
+        else:
+            self._numbers, self._weights = self._numbers + numbers, self._weights + weights
+            change = weights - self._first_weights
+            if change.any():
+                self._excess = self._excess + numbers * change
+                self._steady &= ~change.any(axis=(0, 2))
+        self._periods += 1
 
     def end_year(self) -> list[tuple[Array, Array]]:
         """Each stock's (replicate, age) numbers, and their mean weight.
 
         An age with no catch has the plain mean weight of its periods and cohorts.
         """
-        cohorts, periods = self._cohorts, list(zip(self._numbers, self._weights, strict=True))
-        numbers, first = sum(self._numbers[1:], self._numbers[0]), self._weights[0]
-        steady = cohorts.counts == cohorts.age_counts
-        for weights in self._weights[1:]:
-            steady &= (weights == first).all(axis=(0, 2))
-        self._numbers, self._weights = [], []
+        total, periods, self._periods = self._cohorts.total, self._periods, 0
+        if not self._steady.all():
+            tonnes = self._numbers * self._first_weights + self._excess
         at_age = []
-        for stock, count in enumerate(cohorts.counts):
-            caught, weight = cohorts.total(stock, numbers[:, stock]), first[:, stock, :count]
-            if not steady[stock]:
-                tonnes = np.add.reduce([n[:, stock] * w[:, stock] for n, w in periods])
-                plain = cohorts.total(stock, np.mean([w[:, stock] for _, w in periods], axis=0))
-                plain = plain / cohorts.total(stock, np.ones(count))
-                weight = divide(cohorts.total(stock, tonnes), caught, otherwise=plain)
-            at_age.append((caught, weight))
+        for stock, count in enumerate(self._cohorts.counts):
+            numbers, weight = (
+                total(stock, self._numbers[:, stock]),
+                self._first_weights[:, stock, :count],
+            )
+            if not self._steady[stock]:
+                plain = total(stock, self._weights[:, stock]) / total(
+                    stock, np.full(count, periods)
+                )
+                weight = divide(total(stock, tonnes[:, stock]), numbers, otherwise=plain)
+            at_age.append((numbers, weight))
         return at_age

@@ -76,19 +76,11 @@ class Claims:
         shape = len(self.links), len(dimensions.areas), len(dimensions.stocks)
         return add_up(self.shares, (routes.link, routes.true_area, routes.stock), shape)
 
-    def as_own_stock(self) -> Array:
-        """(replicate, link, area): the share of the landings reported as their true stock."""
-        return self.as_stock.swapaxes(2, 3)[:, np.arange(len(self.links)), self.links.stock]
-
     def by_route(self, landed: Array) -> Array:
         """(replicate, route): what is claimed, of (replicate, link, area) true landings."""
         return landed[:, self.routes.link, self.routes.true_area] * self.shares
 
     def by_stock(self, landed: Array) -> Array:
         """(replicate, stock, fleet): what is claimed, of (replicate, link, area) true landings."""
-        return self.totals(self.by_route(landed))
-
-    def totals(self, by_route: Array) -> Array:
-        """(replicate, stock, fleet): (replicate, route) values, summed as they are reported."""
         shape = len(self.dimensions.stocks), len(self.dimensions.fleets)
-        return add_up(by_route, (self.routes.stock, self.routes.fleet), shape)
+        return add_up(self.by_route(landed), (self.routes.stock, self.routes.fleet), shape)

@@ -89,9 +89,9 @@ class Misreporting:
             shortfall = 1 - covered[:, true.stock, true.fleet]
             shares = shares + shortfall * (self._highest.at(year)[:, self._entry] - shares)
         shares = shares * np.array([e.applies_in(period) for e in self._entries])[self._entry]
-        if allowed is not None:
+        if allowed is not None and (swaps := false.stock != true.stock).any():
             # Nobody passes fish off as a stock that they may not land.
-            barred = (allowed[:, false.stock, false.fleet] == 0) & (false.stock != true.stock)
+            barred = (allowed == 0)[:, false.stock, false.fleet] & swaps
             shares = shares * ~barred if barred.any() else shares
         total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = shares / np.maximum(1, total[:, self._cell])

@@ -7,6 +7,7 @@ import numpy as np
 
 from operating_model.interface.arrays import Array, divide
 from operating_model.sampling.claims import Claims
+from operating_model.sampling.tally import Tally, tally
 from operating_model.step import Step
 
 
@@ -24,15 +25,10 @@ class Returns:
     discards_known: Array | None
     """(replicate, stock, fleet): the share of the discards that is known. None for all."""
 
-    @property
-    def relabelled(self) -> bool:
-        """Whether the claims may be false."""
-        return self.step.claims is not None
-
     @cached_property
     def is_truthful(self) -> bool:
         """Whether all landings are reported as they are."""
-        return not (self.relabelled or self.step.quota.hidden.any())
+        return self.step.claims is None and not self.step.quota.hidden.any()
 
     @cached_property
     def by_route(self) -> Array:
@@ -44,12 +40,16 @@ class Returns:
         return claimed * (1 - step.quota.hidden)[:, routes.stock, routes.fleet]
 
     @cached_property
+    def _tally(self) -> Tally:
+        step = self.step
+        if self.is_truthful:
+            return Tally(step.haul.landings, step.haul.landings_numbers)
+        return tally(step.haul, step.fish.landings_weight, self.claims, step.quota.hidden)
+
+    @property
     def landings(self) -> Array:
         """(replicate, stock, fleet): tonnes."""
-        if self.relabelled:
-            return self.claims.totals(self.by_route)
-        landings = self.step.haul.landings
-        return landings if self.is_truthful else landings * (1 - self.step.quota.hidden)
+        return self._tally.tonnes
 
     @property
     def value(self) -> Array:
@@ -57,8 +57,8 @@ class Returns:
         haul = self.step.haul
         if self.is_truthful:
             return haul.value
-        of_stock = divide(haul.value.sum(2, keepdims=True), haul.landings.sum(2, keepdims=True))
-        return self.landings * divide(haul.value, haul.landings, otherwise=of_stock)
+        of_stock = divide(*(np.einsum("rsf->rs", part) for part in (haul.value, haul.landings)))
+        return self.landings * divide(haul.value, haul.landings, otherwise=of_stock[..., None])
 
     @property
     def discards(self) -> Array:
@@ -69,13 +69,7 @@ class Returns:
     @property
     def landings_numbers(self) -> Array:
         """(replicate, stock, cohort): the fish that are reported as their true stock."""
-        haul, links = self.step.haul, self.claims.links
-        if self.is_truthful:
-            return haul.landings_numbers
-        shares = (1 - self.step.quota.hidden)[:, links.stock, links.fleet, None]
-        if self.relabelled:
-            shares = shares * self.claims.as_own_stock()
-        return np.einsum("rsac->rsc", haul.numbers_caught(shares)[0])
+        return self._tally.numbers
 
     @property
     def discards_numbers(self) -> Array:

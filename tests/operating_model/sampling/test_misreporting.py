@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import mse
 from tests.observing import observed
 from tests.support import SMALL, outcome, refusal, small
 
@@ -155,3 +156,12 @@ def test_random_shares_never_report_less_than_nothing():
 )
 def test_misreporting_that_cannot_happen_is_refused(lies, words):
     assert words in refusal({"stocks.ling": COD, LIES: lies})
+
+
+def test_a_share_of_all_landings_is_that_share_of_every_age_in_a_seasonal_fishery():
+    lies = {f"fleets.{fleet}.misreporting": {"share": 0.25} for fleet in ("trawlers", "netters")}
+    honest, lying = (observed(mse.load("shelf-and-deep", c), replicates=2) for c in ({}, lies))
+    assert_allclose(lying.fleets.landings, 0.75 * honest.fleets.landings)
+    for name, stock in honest.stocks.items():
+        assert_allclose(lying.stocks[name].landings_numbers, 0.75 * stock.landings_numbers)
+        assert_allclose(lying.stocks[name].discards_numbers, stock.discards_numbers)
