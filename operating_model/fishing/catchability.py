@@ -3,21 +3,71 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide, stack_rows
-from operating_model.interface.parameters import stack
+from operating_model.fishing.imposed import Rate
+from operating_model.fishing.links import Links
+from operating_model.fleets.stated import StatedEffort
+from operating_model.interface.arrays import Array, Index, divide, expand, normalise, stack_rows
+from operating_model.interface.parameters import Values, stack
 from operating_model.step import Step
 
 _LEAST_BIOMASS_RATIO = 1e-6  # Keeps a negative exponent finite as an area empties.
 
 
+def stated_days(effort: StatedEffort, links: Links, chosen: Index, step: Step) -> Array:
+    """(replicate, chosen link, area): the period's days, before any choice or regulation."""
+    fleets, riggings = links.fleet[chosen], links.rigging[chosen]
+    pattern = effort.pattern(step.year, step.period)[:, fleets, riggings]
+    return effort.days(step.year, step.period)[:, fleets, None] * pattern
+
+
+def _map_factors(context: Context, fleet: int) -> Array:
+    """A fleet's map of effort, scaled to a mean of one over the sea's surface (OSMOSE 7.2.4)."""
+    density, surfaces = context.fleets[fleet].effort.density, context.fishery.surfaces
+    if density is None or surfaces is None:
+        return np.ones((1, 1, 1, 1))
+    factors = density.evaluate(context.draws)
+    weights = normalise(surfaces.evaluate(context.draws) * np.ones(len(context.dimensions.areas)))
+    return divide(factors, (factors * weights).sum(axis=-1, keepdims=True))
+
+
+def _stated(context: Context, link: int) -> Array:
+    """(replicate, year, period, area): a link's F in one day, or in the period if it is imposed."""
+    links, draws = context.links, context.draws
+    rigging, catch, stock = links.riggings[link], links.catches[link], links.stock[link]
+    if links.demands[link] is not None:
+        return np.zeros((1, 1, 1, 1))
+    if catch.catchability is not None:
+        mortality = catch.catchability.evaluate(draws)
+    elif catch.efficiency is not None:  # Atlantis 15.8.12
+        assert rigging.swept_area is not None
+        assert context.fishery.surfaces is not None
+        grounds = context.fishery.surfaces.evaluate(draws) * rigging.fishable.evaluate(draws)
+        mortality = catch.efficiency.evaluate(draws) * rigging.swept_area.evaluate(draws) / grounds
+    else:
+        rate = catch.imposed or rigging.imposed
+        assert isinstance(rate, Rate)
+        mortality = rate.per_year(draws, stock) / context.dimensions.periods
+        mortality = mortality * _map_factors(context, links.fleet[link])
+    if rigging.reach is not None:
+        mortality = mortality * rigging.reach.overlap(context.stocks[stock].whereabouts, draws)
+    return mortality * catch.availability.evaluate(draws)
+
+
 class Catchability:
-    """The stated catchability, with creep, the rigging's effect, noise and the pull of biomass."""
+    """The stated catchability, with creep, the rigging's effect, noise and the pull of biomass.
+
+    An imposed F becomes the catchability at which the fleet's stated days would cause it. So
+    whatever then moves or cuts those days does the same to the F.
+    """
 
     def __init__(self, context: Context) -> None:
         self._links = links = context.links
         self._years = years = context.dimensions.years
         draws, catches = context.draws, links.catches
-        self._stated = stack([catch.catchability for catch in catches], draws)
+        parts = [_stated(context, link) for link in range(len(links))]
+        self._stated = Values(parts, catches[0].availability.axes, stacked=True)
+        self._imposed = np.flatnonzero([not catch.needs_effort for catch in catches])
+        self._effort = StatedEffort(context) if len(self._imposed) else None
         self._exponent = stack([catch.biomass_exponent for catch in catches], draws)
         self._first_biomass: dict[int, Array] = {}
 
@@ -40,10 +90,15 @@ class Catchability:
         if step.period == 0 or self._stated.varies_by_period:
             factor = self._factor[:, self._years.index(step.year), :, None]
             self._current = self._stated.at(step.year, step.period) * factor
+        catchability = self._current
+        if self._effort is not None:
+            days = stated_days(self._effort, self._links, self._imposed, step)
+            catchability = expand(catchability, max(len(catchability), len(days)))
+            catchability[:, self._imposed] = divide(catchability[:, self._imposed], days)
         if self._exponent.is_zero:
-            return self._current
+            return catchability
         ratio = self._biomass_ratio(step)[:, self._links.stock]
-        return self._current * ratio ** self._exponent.at(step.year)[:, :, None]
+        return catchability * ratio ** self._exponent.at(step.year)[:, :, None]
 
     def _biomass_ratio(self, step: Step) -> Array:
         """Last period's biomass in each area, over that of the same period in the first year."""

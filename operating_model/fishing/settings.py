@@ -1,30 +1,60 @@
 """The settings of a fleet's gear, and of what it catches."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import numpy as np
 from pydantic import Field
 
-from operating_model.fishing.discards import Discards
+from operating_model.fishing.availability import (
+    Escapement,
+    LocalAmount,
+    LocalShare,
+    Reach,
+    Whereabouts,
+)
+from operating_model.fishing.discards import CoCatch, Discards, Grading
+from operating_model.fishing.encounter import ShareAtAge
+from operating_model.fishing.imposed import Demand, FisheryRate, Imposed, ImposedCatch
+from operating_model.fishing.nominal import with_defaults
 from operating_model.fishing.selectivity import Selectivity
 from operating_model.interface.parameters import Amount, Number, Over, Parameter
-from operating_model.interface.scope import SettingError
+from operating_model.interface.scope import SettingError, current_scope, under
 from operating_model.interface.settings import Settings, StockName
-from operating_model.stocks.settings import StockBiology
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fleet, Stock
+
+_MULTIPLIERS = ("availability", "biomass_exponent", "creep", "rigging_effect", "catchability_sd")
 
 
 class StockAvailability(Settings):
     """What a stock does that puts it in the way of fishing."""
 
+    whereabouts: Whereabouts = Field(default_factory=dict)  # type: ignore[assignment]
+    """Its depths and habitats, which are set against the `reach` of each rigging."""
+
 
 class Catch(Settings):
     """How one rigging catches one stock (Sparre 2008, A.5.1.6)."""
 
-    catchability: Annotated[Parameter, Over("period", "area", none_in=("area",))]
+    catchability: Annotated[Parameter, Over("period", "area", none_in=("area",))] | None = None
     """The fishing mortality of one day at sea, on fully selected fish in the area fished."""
+    efficiency: LocalShare | None = None
+    """In place of `catchability`: the share of the fish in the rigging's `swept_area` that it
+    catches."""
+    imposed: Imposed | None = None
+    """In place of `catchability`: the tonnes, the F or the harvest rate that is taken."""
     selectivity: Selectivity = Field(default=1)  # type: ignore[assignment]
+    """By default every age is fully selected."""
+    escapement: Escapement | None = None
+    """Multiplies selectivity by the share that does not escape."""
     discards: Discards | None = None
+    """By default all legal fish are landed while quota lasts."""
+    discard_survival: ShareAtAge | None = None
+    """The share of the discards that lives, and returns to the stock; by default none."""
+    availability: LocalAmount = Parameter(1)
+    """Multiplies catchability, as for a pelagic stock and a demersal gear."""
     biomass_exponent: Number = Parameter(0)
     """Catchability follows this power of the area's biomass, relative to the first year's."""
     creep: Number = Parameter(0)
@@ -34,6 +64,33 @@ class Catch(Settings):
     catchability_sd: Amount = Parameter(0)
     """The standard deviation of a yearly normal factor, which a fleet's riggings share."""
 
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        return {} if written is None else written
+
+    @property
+    def practices(self) -> list[Discards]:
+        return [] if self.discards is None else self.discards.parts
+
+    @property
+    def demands(self) -> list[Demand]:
+        """The tonnes that it must take: an imposed catch, forced discards and co-catch."""
+        parts: list[object] = [self.imposed, *self.practices]
+        return [part for part in parts if isinstance(part, Demand)]
+
+    @property
+    def needs_effort(self) -> bool:
+        return self.catchability is not None or self.efficiency is not None
+
+    def check(self) -> None:
+        given = [key for key in ("catchability", "efficiency", "imposed") if getattr(self, key)]
+        if len(given) > 1:
+            raise SettingError(f"has both `{given[0]}` and `{given[1]}`. Keep one.")
+        for practice in self.practices:
+            if isinstance(practice, Grading) and isinstance(self.imposed, ImposedCatch):
+                message = f"cannot be `{practice.name}` on an imposed catch. Impose an `f` instead."
+                raise SettingError(message, "discards")
+
 
 class Rigging(Settings):
     """One way of setting up a fleet's gear."""
@@ -42,27 +99,115 @@ class Rigging(Settings):
     """Its share of the fleet's days in an area. Riggings without one divide the rest evenly."""
     mesh: Annotated[Parameter, Over("period", positive=True)] | None = None
     """In mm."""
+    swept_area: LocalAmount | None = None
+    """The square km that it sweeps in a day at sea (Atlantis 15.8.12)."""
+    fishable: Annotated[Parameter, Over("period", "area", maximum=1, positive=True)] = Parameter(1)
+    """The share of an area's surface over which that sweeping is spread."""
+    reach: Reach | None = None
+    """The depths, habitats and hours that it fishes; by default it reaches every fish."""
+    imposed: FisheryRate | None = None
+    """One F or harvest rate for all of its catches, in place of their catchabilities."""
     catches: Annotated[dict[StockName, Catch], Field(min_length=1)]
+    """How it catches each stock."""
 
     @property
     def follows_mesh(self) -> bool:
         """Whether a change of mesh changes what it catches."""
         return any(catch.selectivity.needs_mesh for catch in self.catches.values())
 
+    def has_rate(self, catch: Catch) -> bool:
+        """Whether a catch comes from effort or an imposed rate, rather than from tonnes alone."""
+        rate = catch.imposed or self.imposed
+        return catch.needs_effort or not (rate is None or isinstance(rate, Demand))
+
     def check(self) -> None:
+        if all(catch.efficiency is None for catch in self.catches.values()):
+            self.refuse_unused("without a catch that has an `efficiency`", "swept_area", "fishable")
+        if not any(map(self.has_rate, self.catches.values())):
+            self.refuse_unused("on imposed tonnes", "reach")
+        if self.imposed is not None:
+            with under("imposed"):
+                self._check_stocks(self.imposed.stocks, "stocks")
         for stock, catch in self.catches.items():
-            if catch.selectivity.needs_mesh and self.mesh is None:
-                raise SettingError("needs the rigging's `mesh`.", "catches", stock, "selectivity")
+            with under("catches", stock):
+                self._check_catch(stock, catch)
+
+    def _check_catch(self, stock: str, catch: Catch) -> None:
+        if catch.selectivity.needs_mesh and self.mesh is None:
+            raise SettingError("needs the rigging's `mesh`.", "selectivity")
+        if catch.efficiency is not None and self.swept_area is None:
+            raise SettingError("needs the rigging's `swept_area`.", "efficiency")
+        if self.imposed is not None:
+            catch.refuse_unused(
+                "in a rigging with `imposed`", "catchability", "efficiency", "imposed"
+            )
+        if not self.has_rate(catch):
+            if not catch.demands:
+                raise SettingError("needs `catchability`, or else `efficiency` or `imposed`.")
+            catch.refuse_unused("on imposed tonnes", *_MULTIPLIERS)
+            if all(demand.by_age for demand in catch.demands):
+                catch.refuse_unused("on tonnes that have `ages`", "selectivity", "escapement")
+            if catch.imposed is None and len(catch.demands) < len(catch.practices):
+                raise SettingError("sorts a catch that is never landed. Remove that.", "discards")
+        for demand in catch.demands:
+            if isinstance(demand, CoCatch):
+                with under("discards"):
+                    self._check_stocks(demand.per_tonne_of, "per_tonne_of", but=stock)
+
+    def _check_stocks(self, by_stock: Parameter, key: str, but: str | None = None) -> None:
+        """Refuse a figure for a stock that has no catch here for the figure to act on."""
+        figures = by_stock.central().max(axis=(0, 1, 2))
+        if but is None and len(figures) == 1:
+            return
+        for stock, given in zip(current_scope().dimensions.stocks, figures, strict=False):
+            catch = self.catches.get(stock)
+            if given and stock == but:
+                raise SettingError(f"names {stock} itself. Name the stock that it comes with.", key)
+            if given and (catch is None or not (catch.imposed or self.has_rate(catch))):
+                message = (
+                    f"names {stock}, which this rigging does not fish for. Add it to `catches`."
+                )
+                raise SettingError(message, key)
+
+    def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool) -> None:
+        """Refuse gear that needs something which the stocks or the areas do not have."""
+        if self.swept_area is not None and not has_surfaces:
+            raise SettingError("needs the `surfaces` of the areas.", "swept_area")
+        if self.reach is not None:
+            whereabouts = {name: stock.whereabouts for name, stock in stocks.items()}
+            caught = [stock for stock, catch in self.catches.items() if self.has_rate(catch)]
+            with under("reach"):
+                self.reach.check_against(whereabouts, caught)
+        for name, catch in self.catches.items():
+            stock = stocks[name]
+            for key in ("selectivity", "escapement", "discards"):
+                curve = getattr(catch, key)
+                if curve is not None and curve.needs_lengths and not stock.has_lengths:
+                    message = f"is by length, so {name} needs `growth` or `length_weight`."
+                    raise SettingError(message, "catches", name, key)
+            priced = "price" in stock.model_fields_set
+            if not priced and any(
+                isinstance(p, Grading) and p.needs_price for p in catch.practices
+            ):
+                message = f"is by price, so {name} needs a `price`."
+                raise SettingError(message, "catches", name, "discards")
 
 
 class FleetGear(Settings):
     riggings: Annotated[dict[str, Rigging], Field(min_length=1)]
+    """The ways in which it sets up its gear, by name."""
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        written = super().expand(written)
+        return with_defaults(written) if isinstance(written, Mapping) else written
 
     @property
-    def needs_effort(self) -> bool:
-        """Whether any of its catches comes from days at sea."""
-        riggings = self.riggings.values()
-        return any(c.catchability is not None for r in riggings for c in r.catches.values())
+    def is_nominal(self) -> bool:
+        """Whether its fishing is all imposed, and its one day a year only stands for that."""
+        catches = [catch for r in self.riggings.values() for catch in r.catches.values()]
+        one_day = (cast("Fleet", self).effort.days.central() == 1).all()
+        return bool(one_day) and not any(catch.needs_effort for catch in catches)
 
     def takes(self, stock: str) -> bool:
         return any(stock in rigging.catches for rigging in self.riggings.values())
@@ -76,14 +221,7 @@ class FleetGear(Settings):
             added = worst if worst != 1 else total.max()
             raise SettingError(f"have shares that add to {added:g}. Make that 1.", "riggings")
 
-    def check_against(self, stocks: Mapping[str, StockBiology]) -> None:
-        """Refuse gear that needs the lengths of a stock that has none."""
+    def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool = True) -> None:
         for name, rigging in self.riggings.items():
-            for stock, catch in rigging.catches.items():
-                for key, curve in (
-                    ("selectivity", catch.selectivity),
-                    ("discards", catch.discards),
-                ):
-                    if curve is not None and curve.needs_lengths and not stocks[stock].has_lengths:
-                        message = f"is by length, so {stock} needs `growth` or `length_weight`."
-                        raise SettingError(message, "riggings", name, "catches", stock, key)
+            with under("riggings", name):
+                rigging.check_against(stocks, has_surfaces)
