@@ -16,11 +16,11 @@ def simulate(scenario: Scenario, regime: str, draws: Draws) -> dict[Variable, Ar
     fishery, management = scenario.fisheries[regime], scenario.regimes[regime]
     years = scenario.dimensions.years
     recorder = Recorder(scenario.dimensions, len(draws), scenario.settings.detail or ())
-    remit = management.remit(fishery.facts, fishery.fleet_register)
     managed_from = fishery.years.managed_from or years.start
+    remit = management.remit(fishery.facts, fishery.fleet_register, managed_from)
 
     world = World(fishery, draws, recorder)
-    manager = Manager(management, remit, managed_from, draws, recorder)
+    manager = Manager(management, remit, managed_from, draws, recorder, world.planned_landings)
     for year in years:
         regulations = manager.regulate(year, world.sampler.observations)
         world.run_year(year, regulations)

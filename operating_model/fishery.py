@@ -96,7 +96,7 @@ class Fishery(Economy, Geography, Frame):
         self.__dict__["dimensions"] = current_scope().dimensions
         for name, fleet in self.fleets.items():
             with under("fleets", name):
-                fleet.check_against(self.stocks)
+                fleet.check_against(self.stocks, self.surfaces is not None)
         for name, stock in self.stocks.items():
             with under("stocks", name):
                 stock.check_catch_rates(name, self.fleet_register)
@@ -125,13 +125,18 @@ class Fishery(Economy, Geography, Frame):
         """What management is told about the fleets."""
         fleets = self.fleets.values()
         mesh = np.full(self.dimensions.cells[:2], np.nan)
-        for row, fleet in zip(mesh, fleets, strict=True):
+        follows_mesh = np.zeros(mesh.shape, dtype=bool)
+        for row, fleet in enumerate(fleets):
             for place, rigging in enumerate(fleet.riggings.values()):
-                row[place] = np.nan if rigging.mesh is None else rigging.mesh.central().flat[0]
+                follows_mesh[row, place] = rigging.follows_mesh
+                if rigging.mesh is not None:
+                    mesh[row, place] = rigging.mesh.central().flat[0]
         names = dict.fromkeys(name for fleet in fleets for name in fleet.characteristics)
         characteristics = {
             name: np.array([fleet.characteristics.get(name, np.nan) for fleet in fleets])
             for name in names
         }
         catches = np.array([[fleet.takes(stock) for fleet in fleets] for stock in self.stocks])
-        return Register(self.dimensions, characteristics, mesh, catches)
+        return Register(
+            self.dimensions, characteristics, mesh, catches, follows_mesh, self.fleet_features
+        )

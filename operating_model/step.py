@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from operating_model.economics.books import Books, Prices
+from operating_model.economics.books import Books, Prices, Turnover
 from operating_model.fishing.haul import Gear, Haul
 from operating_model.fleets.plan import Plan
 from operating_model.interface.arrays import Array
@@ -28,6 +28,8 @@ class Step:
     """(replicate, fleet) by name: what fleets pay their treasury, such as fines."""
     trades: dict[str, Array] = field(default_factory=dict)
     """(replicate, fleet) by name: what fleets pay each other. Each adds to zero over fleets."""
+    turnover: Turnover | None = None
+    """The money that goes with changes in vessels, in a period that has any."""
     claims: Claims | None = None
     """What the landings are reported as, if any fleet misreports."""
 

@@ -30,7 +30,7 @@ class World:
         self.market = Market(context)
         self.behaviours = Behaviours(context)
         self.effort = Effort(context)
-        self.quotas = Quotas(context, self.effort, self._planned_landings)
+        self.quotas = Quotas(context, self.effort, self._planned_by_area)
         self.accounts = Accounts(context)
         self.sampler = Sampler(context)
 
@@ -66,8 +66,11 @@ class World:
 
         self.stocks.migrate(step)
 
-    def _planned_landings(self) -> Array:
-        """(stock, fleet, area): the first year's reported landings, with no rules and no chance."""
+    def planned_landings(self) -> Array:
+        """(stock, fleet): the first year's reported landings, with no rules and no chance."""
+        return self._planned_by_area().sum(axis=2)
+
+    def _planned_by_area(self) -> Array:
         fishery = self.context.fishery
         results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
         landings = results[LANDINGS_BY_AREA.name][0]

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
+from management_model.rules.base import SupportingRule
 from operating_model.interface.arrays import Mask, normalise
 from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.quota_systems import (
@@ -39,7 +39,7 @@ def _catch_limit(
     return CatchLimit(stocks, areas, fleets, np.asarray(tonnes, dtype=float), pooled, shares)
 
 
-class BasketTac(Rule, FleetSelection, name="basket_tac"):
+class BasketTac(SupportingRule, FleetSelection, name="basket_tac"):
     """One TAC for several stocks together, whatever the mix that is caught."""
 
     stocks: Stocks
@@ -49,6 +49,11 @@ class BasketTac(Rule, FleetSelection, name="basket_tac"):
     """Only the catch in these areas counts; by default all."""
     held_as: Sharing = "shares"
     """Whether each fleet holds a share by its past landings, or all fish it until it is gone."""
+
+    def verify(self, remit: Remit) -> None:
+        remit.require_catchers(self.stocks, self.fleet_mask(remit.register))
+        for stock in self.stocks if self.tonnes is None else ():
+            remit.require_tac(stock)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         dimensions = known.dimensions
@@ -63,7 +68,7 @@ class BasketTac(Rule, FleetSelection, name="basket_tac"):
         return draft.with_provision(limit)
 
 
-class RegionalTac(Rule, FleetSelection, name="regional_tac"):
+class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
     """A limit on a stock's catch in some areas. Once it is gone, fleets fish only elsewhere.
 
     Held as a pool, it is a closure that the catch so far triggers.
@@ -83,6 +88,11 @@ class RegionalTac(Rule, FleetSelection, name="regional_tac"):
         if (self.tonnes is None) == (self.share is None):
             raise SettingError("needs either `tonnes` or `share`.")
 
+    def verify(self, remit: Remit) -> None:
+        remit.require_catchers([self.stock], self.fleet_mask(remit.register))
+        if self.share is not None:
+            remit.require_tac(self.stock)
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tonnes = draft.tac_of(self.stock)
         if self.tonnes is not None:
@@ -98,16 +108,23 @@ class RegionalTac(Rule, FleetSelection, name="regional_tac"):
         return draft.with_provision(limit)
 
 
-class CommonPoolRule(Rule, name="common_pool"):
-    """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
+class TacTerms(SupportingRule):
+    """A rule on how a stock's TAC is held or counted, wherever the regime sets that."""
 
     stock: StockName
+
+    def verify(self, remit: Remit) -> None:
+        remit.require_tac(self.stock, earlier=False)
+
+
+class CommonPoolRule(TacTerms, name="common_pool"):
+    """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(CommonPool(self.stock))
 
 
-class CloseAfterQuotas(Rule, FleetSelection, name="close_after_quotas"):
+class CloseAfterQuotas(SupportingRule, FleetSelection, name="close_after_quotas"):
     """A fleet stops once some number of its quotas are gone, rather than at the first."""
 
     count: Annotated[int, Field(ge=1)]
@@ -117,7 +134,7 @@ class CloseAfterQuotas(Rule, FleetSelection, name="close_after_quotas"):
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
 
 
-class LandingObligationRule(Rule, name="landing_obligation"):
+class LandingObligationRule(SupportingRule, name="landing_obligation"):
     """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
 
     Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
@@ -129,10 +146,9 @@ class LandingObligationRule(Rule, name="landing_obligation"):
         return draft.with_provision(LandingObligation(self.stock))
 
 
-class BankingAndBorrowing(Rule, name="banking_and_borrowing"):
+class BankingAndBorrowing(TacTerms, name="banking_and_borrowing"):
     """Fleets save unused quota for next year, and borrow from it to keep to their plans."""
 
-    stock: StockName
     bank: Fraction = Parameter(0.1)
     """The most that a fleet may save, as a share of its quota."""
     borrow: Fraction = Parameter(0.1)
@@ -143,7 +159,7 @@ class BankingAndBorrowing(Rule, name="banking_and_borrowing"):
         return draft.with_provision(CarryOver(self.stock, bank, borrow))
 
 
-class TripLimitRule(Rule, FleetSelection, name="trip_limit"):
+class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
     """A limit on what one trip may land of a stock. The rest of its catch is discarded."""
 
     stock: StockName
@@ -152,20 +168,22 @@ class TripLimitRule(Rule, FleetSelection, name="trip_limit"):
     trip_days: Positive = Parameter(1)
     """The length of a trip."""
 
+    def verify(self, remit: Remit) -> None:
+        remit.require_catchers([self.stock], self.fleet_mask(remit.register))
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         daily = known.value(self.tonnes) / known.value(self.trip_days)
         fleets = self.fleet_mask(known.remit.register)
         return draft.with_provision(TripLimit(self.stock, fleets, daily))
 
 
-class DeemedValueRule(Rule, name="deemed_value"):
+class DeemedValueRule(TacTerms, name="deemed_value"):
     """Catch over quota may be landed, for a charge that goes to the treasury.
 
     A fleet keeps to its plan past its quota if the margin on a day's fishing covers the charge.
     One that overruns anyway lands the fish if their price does.
     """
 
-    stock: StockName
     per_kg: Amount
     """The charge."""
 
@@ -173,7 +191,7 @@ class DeemedValueRule(Rule, name="deemed_value"):
         return draft.with_provision(DeemedValue(self.stock, known.value(self.per_kg)))
 
 
-class QuotaTrading(Rule, FleetSelection, name="quota_trading"):
+class QuotaTrading(SupportingRule, FleetSelection, name="quota_trading"):
     """Fleets lease or buy quota by their margins, at the price that clears the market.
 
     Shares that follow past landings are fixed when trading starts, so a seller keeps its rights.
@@ -194,7 +212,10 @@ class QuotaTrading(Rule, FleetSelection, name="quota_trading"):
             self.refuse_unused("on a lease", "interest")
 
     def verify(self, remit: Remit) -> None:
-        super().verify(remit)
+        for stock in self.stocks or ():
+            remit.require_tac(stock, earlier=False)
+        if not remit.overall.tacs:
+            raise SettingError("has no quota to trade. Add a rule that sets a TAC.")
         if self.fleet_mask(remit.register).sum() < 2:
             raise SettingError("needs at least two fleets to trade with each other.")
 

@@ -35,4 +35,5 @@ def outline(content: dict[Any, Any]) -> Dimensions:
             for name, stock in _mapping(content.get("stocks")).items()
         },
         fleet_labels=tuple(_fleet(*item) for item in _mapping(content.get("fleets")).items()),
+        ports=tuple(map(str, _mapping(content.get("ports")))),
     )

@@ -37,7 +37,8 @@ class Scenario:
         for name, regime in self.regimes.items():
             name_sources(regime)
             fishery = self.fisheries[name]
-            for error in regime.problems(regime.remit(fishery.facts, fishery.fleet_register)):
+            remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
+            for error in regime.problems(remit):
                 problems.append(problem_at(document, ("regimes", name, *error.keys), str(error)))
         if problems:
             raise ScenarioError(problems)

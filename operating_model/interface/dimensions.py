@@ -31,6 +31,7 @@ class Dimensions:
     ages: Mapping[str, range] = field(default_factory=dict)
     """Each stock's ages. The last is a plus group."""
     fleet_labels: tuple[FleetLabels, ...] = ()
+    ports: tuple[str, ...] = ()
 
     @property
     def stocks(self) -> tuple[str, ...]:
@@ -51,13 +52,9 @@ class Dimensions:
         return len(self.fleet_labels), self.riggings, len(self.areas)
 
     def labels(self, kind: str) -> tuple[str, ...]:
-        """The names of every stock, area, fleet, rigging, country, gear or size."""
-        if kind == "stock":
-            return self.stocks
-        if kind == "area":
-            return self.areas
-        if kind == "fleet":
-            return self.fleets
+        """The names of every stock, area, fleet, port, rigging, country, gear or size."""
+        if kind in ("stock", "area", "fleet", "port"):
+            return tuple(getattr(self, f"{kind}s"))
         if kind == "rigging":
             names = [name for fleet in self.fleet_labels for name in fleet.riggings]
         else:

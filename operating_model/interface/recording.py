@@ -36,7 +36,7 @@ def coordinates(dimensions: Dimensions) -> dict[str, tuple[int, ...] | tuple[str
     """
     ages = sorted({age for ages in dimensions.ages.values() for age in ages})
     numbered = {"period": range(1, dimensions.periods + 1), "age": range(ages[0], ages[-1] + 1)}
-    named = ("stock", "fleet", "area", "rigging", "country")
+    named = ("stock", "fleet", "area", "rigging", "country", "port")
     return {
         **{name: tuple(labels) for name, labels in numbered.items()},
         **{name: dimensions.labels(name) for name in named},

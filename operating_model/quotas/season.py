@@ -34,6 +34,7 @@ from operating_model.quotas.solver import (
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.quotas.trading import Trades, clear
 from operating_model.quotas.zones import Zones
+from operating_model.sampling.tally import tally
 from operating_model.step import Step
 
 # A miss early in the year is made good later, so only a quota's last period needs to be exact.
@@ -112,6 +113,7 @@ class Season:
             tonnes=tonnes,
             overdraft=overdraft,
             pooled=self.ledger.pooled,
+            closes=self.ledger.pooled & ~self.ledger.areas.all(axis=1),
             stocks=self.ledger.stocks,
             discards_count=responses.counts_discards,
             claims=np.empty((0, 0, 0, 0)) if step.claims is None else step.claims.as_stock,
@@ -172,8 +174,7 @@ class Season:
         caught = np.einsum("rqfz,rfz->rqf", free.counted, free.factor) * in_pool
         pool = np.where(in_pool, limits.tonnes, 0)
         runs_out = in_pool & (caught.sum(axis=2, keepdims=True) > pool)
-        divided = np.where(runs_out, pool * normalise(caught), np.inf)
-        return limits._replace(tonnes=np.where(in_pool, divided, limits.tonnes))
+        return limits._replace(tonnes=np.where(runs_out, pool * normalise(caught), limits.tonnes))
 
     def _amend_plan(self, step: Step) -> None:
         plan, solution = step.plan, self._solution
@@ -199,8 +200,9 @@ class Season:
 
         counted = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
         allowed = np.maximum(self.ledger.left + self.credit + self._bought, 0)
+        allowed = np.where(limits.pooled[:, None], limits.tonnes, allowed)
         excess = 1 - np.minimum(1, divide(allowed, counted, otherwise=1))
-        excess = excess * overruns[:, None] * ~self.ledger.pooled[:, None]
+        excess = excess * overruns[:, None] * ~limits.closes[:, None]
         inside = np.einsum("rsfz,qfz,qs->rqsf", legal, self._covers, self.ledger.stocks)
         over = divide((inside * excess[:, :, None]).max(axis=1), legal.sum(axis=3))
         if np.isfinite(responses.deemed_value).any():
@@ -242,5 +244,5 @@ def reported_landings(step: Step) -> Array:
     """(replicate, stock, fleet): the tonnes that fleets own up to."""
     claimed = step.haul.landings
     if step.claims is not None:
-        claimed = step.claims.by_stock(step.haul.landed(step.fish.landings_weight))
+        claimed = tally(step.haul, step.fish.landings_weight, step.claims).tonnes
     return claimed * (1 - step.quota.hidden) if step.quota.hidden.any() else claimed

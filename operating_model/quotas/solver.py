@@ -27,7 +27,9 @@ class Allowances(NamedTuple):
     overdraft: Array
     """(replicate, quota, fleet): more that a fleet will take, but only to keep to its plan."""
     pooled: Mask
-    """(quota,): a pool stops every fleet at once, and draws none beyond its plan."""
+    """(quota,): a pool draws no fleet beyond its plan."""
+    closes: Mask
+    """(quota,): whether its running out stops a fleet whatever its habits."""
     stocks: Mask
     """(quota, stock): which stocks' catches count against each quota."""
     discards_count: Mask
@@ -147,8 +149,9 @@ def _fill(limits: Allowances, replicate: int, out: Solution, scratch: _Scratch) 
                     for other in range(zones):
                         if limits.fishery[fleet, other] == limits.fishery[fleet, zone]:
                             touches[quota, zone] |= counted[quota, fleet, other] > 0
-                if touches[quota, zone] and not limits.pooled[quota]:
-                    held, drawn[zone] = held + 1, True
+                if touches[quota, zone] and not limits.closes[quota]:
+                    held += 1
+                    drawn[zone] |= not limits.pooled[quota]
             rank = limits.rank[replicate % len(limits.rank), fleet]
             patience[zone] = max(1, min(rank, held)) if planned[fleet, zone] > 0 else 0
             factor[fleet, zone] = 1.0
@@ -177,7 +180,7 @@ def _fill(limits: Allowances, replicate: int, out: Solution, scratch: _Scratch) 
                         slope += counted[quota, fleet, zone]
                 if slope > 0:
                     gone = max(0.0, tonnes[quota, fleet] - spent) / slope
-                    if gone < 1 and not limits.pooled[quota]:
+                    if gone < 1 and not limits.closes[quota]:
                         gone = min(1.0, gone + overdraft[quota, fleet] / slope)
                         gone += fishes_on * (1 - gone)
                     if gone < level:
@@ -187,7 +190,7 @@ def _fill(limits: Allowances, replicate: int, out: Solution, scratch: _Scratch) 
                     if event == AT_CEILING or (event == AS_PLANNED and not drawn[zone]):
                         patience[zone] = 0
                     elif event >= 0 and touches[event, zone]:
-                        patience[zone] = 0 if limits.pooled[event] else patience[zone] - 1
+                        patience[zone] = 0 if limits.closes[event] else patience[zone] - 1
                         touches[event, zone] = False
                     if patience[zone] == 0:
                         factor[fleet, zone] = level
@@ -196,12 +199,13 @@ def _fill(limits: Allowances, replicate: int, out: Solution, scratch: _Scratch) 
 
 
 @kernel
-def _improve(guess: Array, answer: Array, last: Array, attempt: int) -> float:
+def _improve(guess: Array, answer: Array, days: Array, last: Array, attempt: int) -> float:
     """Move `guess` towards the fixed point, and return by how much it missed `answer`.
 
     Taking the answer as the next guess always converges, since more fishing only lowers catch
     rates. A secant step (Anderson 1965) gets there sooner, and is given up if it has not.
-    `last` holds the answer and the miss of the attempt before.
+    Zones count by their `days`, so that splitting a fleet in two changes nothing. `last` holds
+    the answer and the miss of the attempt before.
     """
     worst = along = size = 0.0
     for place in range(len(guess)):
@@ -210,8 +214,8 @@ def _improve(guess: Array, answer: Array, last: Array, attempt: int) -> float:
             worst = max(worst, abs(miss) / scale)
             if attempt > 0:
                 change = (miss - last[1, place]) / scale
-                along += change * miss / scale
-                size += change * change
+                along += days[place] * change * miss / scale
+                size += days[place] * change * change
         last[1, place] = miss
     secant = along / size if size > 0 and attempt < 20 else 0.0
     for place in range(len(guess)):
@@ -254,7 +258,8 @@ def _solve(
     fishing, mean = np.empty(exposure.numbers.shape[1:]), np.empty(exposure.numbers.shape[1:])
     discarded, misreported = np.zeros(out.landable.shape[1:]), np.zeros(out.landable.shape[1:])
     guess, last = np.empty((fleets, zones)), np.empty((2, fleets * zones))
-    flat_guess, flat_answers = guess.reshape(-1), out.factor.reshape(len(out.factor), -1)
+    flat_guess = guess.reshape(-1)
+    answers, days = out.factor.reshape(-1, guess.size), out.planned.reshape(-1, guess.size)
     scratch = _Scratch(
         np.empty((quotas, zones), np.bool_), np.empty(zones, np.intp), np.empty(zones, np.bool_)
     )
@@ -289,7 +294,7 @@ def _solve(
                 _by_zone(exposure, limits.zone, planned, rates, discarded)
             _count(limits, replicate, claimed, discarded, out)
             _fill(limits, replicate, out, scratch)
-            miss = _improve(flat_guess, flat_answers[replicate], last, attempt)
+            miss = _improve(flat_guess, answers[replicate], days[replicate], last, attempt)
             if miss <= tolerance[replicate % len(tolerance)]:
                 break
 

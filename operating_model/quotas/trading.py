@@ -103,14 +103,18 @@ def clear(
     solved: Callable[[Allowances], Solution],
     earnings: Earnings,
 ) -> Trades:
-    """The trades in one period's allowances. A fleet that ignores its quotas makes none."""
+    """The trades in one period's allowances. A fleet that ignores its quotas makes none.
+
+    None are made if the fleets would earn less from the period with them than without.
+    """
     on_offer = np.pad(market.stocks, (0, len(limits.pooled) - len(market.stocks)))
     traders = (market.strength[:, None] > 0) & market.fleets & (limits.fishes_on < 1)
     traded = traders[:, None] & on_offer[:, None] & np.isfinite(limits.tonnes)
     own, others = np.where(traded, limits.tonnes, 0), np.where(traded, np.inf, limits.tonnes)
-    tonnes = limits.tonnes
+    solution = solved(limits)
+    margin = earnings.margin_at(solution)
+    without_trade = np.einsum("rfz,rfz->r", margin, solution.factor)
     for _ in range(_BIDDING_ROUNDS):
-        solution = solved(limits._replace(tonnes=tonnes))
         uses = solution.counted * traded[..., None]
         trading = uses.any(axis=1)
         elsewhere = (solution.planned * solution.factor * ~trading).sum(axis=2)
@@ -119,10 +123,13 @@ def clear(
         offers = Offers(
             own=own,
             uses=uses,
-            gains=earnings.margin_at(solution) * trading,
+            gains=margin * trading,
             days=solution.planned * trading,
             ceiling=np.clip(limits.ceiling - elsewhere, 0, within_others),
         )
         trades = (trade_in_packages if market.in_packages else trade_by_stock)(offers)
-        tonnes = np.maximum(limits.tonnes + trades.bought, 0)
-    return trades
+        solution = solved(limits._replace(tonnes=np.maximum(limits.tonnes + trades.bought, 0)))
+        margin = earnings.margin_at(solution)
+    # Quota that frees a choked fleet adds fishing, which thins everyone's catch rates.
+    gainful = np.einsum("rfz,rfz->r", margin, solution.factor) >= without_trade
+    return Trades(trades.bought * gainful[:, None, None], trades.price)

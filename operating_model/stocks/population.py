@@ -138,6 +138,7 @@ class Population:
             self._cohorts.age_index,
             self._cohorts.counts,
             self.habitat,
+            np.array([step.period < stock.birth_periods[0] for stock in self._recruitment]),
         )
         self._last_biomass, spawners = biomass_and_spawners(
             frozen(haul.mean_numbers), frozen(fish.weight), frozen(fish.maturity), self.habitat

@@ -42,6 +42,7 @@ def count_escapes(
     age_index: Index,
     cohort_counts: Index,
     habitat: Mask,
+    awaiting_recruits: Mask,
 ) -> None:
     """Multiply (replicate, stock, age) `escaped` by exp(-F) of the stock (Sparre 2008, A.8.3).
 
@@ -65,7 +66,7 @@ def count_escapes(
                     continue
                 if unfished > 0:
                     escaped[replicate, stock, age] *= alive / unfished
-                elif age > 0:
+                elif age > 0 or not awaiting_recruits[stock]:
                     total = fishing_mortality[replicate, stock, :, cohort].sum()
                     escaped[replicate, stock, age] *= math.exp(-total / habitat[stock].sum())
                 unfished = alive = 0.0
