@@ -4,7 +4,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.economics import variables as result
-from operating_model.economics.books import Books
+from operating_model.economics.books import Books, Turnover
 from operating_model.economics.price_support import price_support
 from operating_model.economics.rates import NOTHING, Activity, total
 from operating_model.economics.terms import levy_rate
@@ -12,6 +12,7 @@ from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.parameters import stack
 from operating_model.interface.payments import INVESTMENT, OPERATING_COSTS, PROFIT
 from operating_model.interface.recording import Variable
+from operating_model.interface.regulations import Regulations
 from operating_model.step import Step
 
 Entries = dict[Variable, Array]
@@ -30,16 +31,20 @@ class Accounts:
         if self._has_opportunity.any():
             self._opportunity = stack([fleet.opportunity_cost for fleet in fleets], draws)
         self._named = result.named_costs(context.fishery)
+        self._year: Entries = {}
         self._reported = result.reported(context.fishery)
         self._management_shares = _management_shares(context)
 
     def keep(self, step: Step) -> None:
         entries = self._period(step)
         if step.period == 0:
-            self._year: Entries = {}
-            self._turnover = getattr(step, "turnover", None)
+            self._year = dict.fromkeys((result.INVESTMENT, result.CREW_COMPENSATION), NOTHING)
+            self._fishing_cash_flow = NOTHING
         self._post(entries)
+        if step.turnover is not None:
+            self._post(_turnover_entries(step.turnover, step.regulations))
         cash_flow = entries[result.CASH_FLOW]
+        self._fishing_cash_flow = total([self._fishing_cash_flow, cash_flow])
         if step.period == self._context.dimensions.periods - 1:
             cash_flow = cash_flow - self._tax_profit(step)
             self._close(step)
@@ -110,34 +115,17 @@ class Accounts:
         return days * divide(self._crew.at(step.year), self._max_days.at(step.year, step.period))
 
     def _tax_profit(self, step: Step) -> Array:
+        """Levy the tax on the year's cash flow from fishing, where that is above zero."""
         rate = levy_rate(step.regulations, PROFIT, subsidy=False)
         if rate is NOTHING:
             return NOTHING
-        tax = rate * np.maximum(self._year[result.CASH_FLOW], 0)
+        tax = rate * np.maximum(self._fishing_cash_flow, 0)
         self._post({result.TAXES: tax, result.CASH_FLOW: -tax})
         return tax
 
-    def _turnover_entries(self, step: Step) -> Entries:
-        turnover = self._turnover
-        if turnover is None:
-            return {result.INVESTMENT: NOTHING, result.CREW_COMPENSATION: NOTHING}
-        tax, grant = (
-            levy_rate(step.regulations, INVESTMENT, subsidy) * turnover.new_vessels
-            for subsidy in (False, True)
-        )
-        investment = turnover.new_vessels + turnover.refits
-        return {
-            result.INVESTMENT: investment,
-            result.TAXES: tax,
-            result.SUBSIDIES: grant + turnover.paid_to_owners,
-            result.CREW_COMPENSATION: turnover.paid_to_crew,
-            result.CASH_FLOW: grant + turnover.paid_to_owners - investment - tax,
-        }
-
     def _close(self, step: Step) -> None:
-        """Add what comes once a year, draw up the other two accounts, and record all three."""
+        """Draw up the treasury's account and society's, and record the year."""
         context, year = self._context, self._year
-        self._post(self._turnover_entries(step))
         cost = context.fishery.management_cost.at(context.draws, step.year)
         year[result.MANAGEMENT_COST] = cost.reshape(len(cost), -1) @ self._management_shares
         paid_out = total(year[variable] for variable in result.TREASURY_OUTLAYS)
@@ -147,6 +135,22 @@ class Accounts:
         year[result.SOCIETY_CASH_FLOW] = sales - used_up
         for variable in self._reported:
             context.recorder.record(variable, step.year, year[variable])
+
+
+def _turnover_entries(turnover: Turnover, regulations: Regulations) -> Entries:
+    """What building, refitting and decommissioning vessels costs and brings (C.4.3, C.4.4)."""
+    tax, grant = (
+        levy_rate(regulations, INVESTMENT, subsidy) * turnover.new_vessels
+        for subsidy in (False, True)
+    )
+    investment, subsidies = turnover.new_vessels + turnover.refits, grant + turnover.paid_to_owners
+    return {
+        result.INVESTMENT: investment,
+        result.TAXES: tax,
+        result.SUBSIDIES: subsidies,
+        result.CREW_COMPENSATION: turnover.paid_to_crew,
+        result.CASH_FLOW: subsidies - investment - tax,
+    }
 
 
 def _management_shares(context: Context) -> Array:

@@ -54,7 +54,7 @@ class Rates:
         )
 
     def on_one_day(self, revenue: Array, tonnes: Array) -> Array:
-        """The money for one more day, given its catch. All are (replicate, fleet, rigging, area)."""
+        """The money for a day with a given catch. All are (replicate, fleet, rigging, area)."""
         parts = [self.per["days"][:, :, None]] if "days" in self.per else []
         for quantity, amount in (("revenue", revenue), ("tonnes", tonnes)):
             if quantity in self.per:

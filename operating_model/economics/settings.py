@@ -8,6 +8,7 @@ from pydantic import Field
 
 from operating_model.economics.cost_settings import Costs, PerDay, is_stated
 from operating_model.economics.discounting import DiscountRates
+from operating_model.interface import features
 from operating_model.interface.arrays import Mask
 from operating_model.interface.parameters import Amount, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope, under, unknown
@@ -80,6 +81,13 @@ class FishMarket(Settings):
 class PortMarket(Settings):
     market: str | None = None
     """The market that its landings are sold in. By default they fetch the stocks' own prices."""
+    population_response: Amount | None = None
+    """The port's `population` follows this power of its vessels, relative to the stated ones."""
+
+    def check(self) -> None:
+        super().check()
+        if getattr(self, "population", None) is None:
+            self.refuse_unused("without the port's `population`", "population_response")
 
 
 class _WholeOrByCountry(Over):
@@ -154,9 +162,12 @@ class Economy(Settings):
     def fleet_features(self) -> dict[str, Mask]:
         """(fleet,) by name: which fleets have each thing that a rule about money may act on."""
         fleets = cast("Fishery", self).fleets
-        features = [fleet.costs.bases | fleet.vessel_features for fleet in fleets.values()]
-        for fleet, own in zip(fleets.values(), features, strict=True):
-            own.update(["a crew"] if is_stated(fleet.crew) else [])
-            own.update(["prices or costs"] if self.has_money else [])
-        names = sorted(set().union(*features))
-        return {name: np.array([name in own for own in features]) for name in names}
+        joined = {refit.to for fleet in fleets.values() for refit in fleet.dynamics.refits}
+        by_fleet = []
+        for name, fleet in fleets.items():
+            own = dict.fromkeys(sorted(fleet.costs.bases), True) | fleet.vessel_features
+            own[features.ENTRY] |= name in joined
+            own |= {features.CREW: is_stated(fleet.crew), features.MONEY: self.has_money}
+            by_fleet.append(own)
+        keys = dict.fromkeys(key for own in by_fleet for key in own)
+        return {key: np.array([own.get(key, False) for own in by_fleet]) for key in keys}

@@ -1,0 +1,265 @@
+"""How many vessels are built, withdrawn, scrapped or offered up (Sparre 2008, C.7.2 and C.7.3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from operating_model.behaviour.logit import logit
+from operating_model.fleets.vessel_ages import OLDEST_AGE, AgedVessels
+from operating_model.fleets.vessel_history import History
+from operating_model.interface.arrays import Array, Index, divide
+from operating_model.interface.draws import Draws
+from operating_model.interface.parameters import Amount, Fraction, Number, Parameter, stack
+from operating_model.interface.scope import SettingError
+from operating_model.interface.settings import Component, Period, Settings
+
+Role = Literal["decommissioning", "withdrawal", "attrition", "investment"]
+VesselAge = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
+YearCount = Annotated[int, Field(ge=1, le=100)]
+
+USUAL_RETURN = 0.1
+"""The yearly cash flow that repays a vessel, as a share of its price: 20 years at about 8%."""
+
+
+class Columns:
+    """The settings of several fleets or routes, read side by side."""
+
+    def __init__(self, members: Sequence[Settings | None], draws: Draws) -> None:
+        self._members, self._draws = members, draws
+
+    def plain(self, key: str) -> Index:
+        """(member,): a setting that is a whole number or a flag."""
+        return np.array([getattr(member, key) for member in self._members])
+
+    def at(self, key: str, year: int, absent: float = 0.0) -> Array:
+        """(replicate, member): a parameter in a year."""
+        parameters = tuple(getattr(member, key, None) for member in self._members)
+        if all(parameter is None for parameter in parameters):
+            return np.full((1, len(parameters)), absent)
+        draws, identity = self._draws, (parameters, str(absent))
+        return draws.keep(identity, lambda: stack(parameters, draws, absent)).at(year)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What the owners in some fleets decide on. Arrays are (replicate, one of those fleets)."""
+
+    role: Role
+    year: int
+    fleets: Index
+    vessels: AgedVessels
+    history: History
+    vessel_price: Array
+    """After taxes and subsidies."""
+    payment: Array
+    """What decommissioning offers, with a last axis for age."""
+
+
+class Decision(Component, family="vessel decision"):
+    """How many of a fleet's vessels enter or leave for one reason. The oldest leave first."""
+
+    from_age: VesselAge = 0
+    """The youngest vessels that may leave."""
+
+    @property
+    def start(self) -> int:
+        """The period at whose start it is taken, counted from zero."""
+        return 0
+
+    @property
+    def follows_money(self) -> bool:
+        return True
+
+    def check_role(self, role: Role, has_ages: bool, has_price: bool) -> None:
+        """Refuse settings that mean nothing for this decision, or that the fleet cannot meet."""
+        if role == "investment":
+            self.refuse_unused("on new vessels", "from_age")
+        if self.from_age and not has_ages:
+            raise SettingError("needs the fleet's `vessel_ages`.", "from_age")
+
+    @classmethod
+    def decide(cls, settings: Columns, situation: Situation) -> Array:
+        """(replicate, fleet): the vessels that enter or leave, in fleets with these settings."""
+        raise NotImplementedError
+
+
+class Given(Decision, name="given"):
+    """A stated number or share of vessels each year, the first included, whatever they earn.
+
+    With `from_age`, this is the simple rule for attrition (Sparre 2008, C.7.3.4).
+    """
+
+    vessels: Amount | None = None
+    """A number of vessels. No more leave than there are."""
+    share: Fraction | None = None
+    """A share of the vessels, in place of a number."""
+    period: Period = 1
+    """The period at whose start it happens."""
+
+    @property
+    def start(self) -> int:
+        return self.period - 1
+
+    @property
+    def follows_money(self) -> bool:
+        return False
+
+    def check(self) -> None:
+        if (self.vessels is None) == (self.share is None):
+            raise SettingError("needs either `vessels` or `share`, and not both.")
+
+    def check_role(self, role: Role, has_ages: bool, has_price: bool) -> None:
+        super().check_role(role, has_ages, has_price)
+        if role == "decommissioning":
+            self.refuse_unused("here, since the scheme sets the period", "period")
+
+    @classmethod
+    def decide(cls, settings: Columns, situation: Situation) -> Array:
+        year, eligible = situation.year, situation.vessels.from_age(settings.plain("from_age"))
+        number = settings.at("vessels", year) + settings.at("share", year) * eligible
+        return number if situation.role == "investment" else np.minimum(number, eligible)
+
+
+class Threshold(Decision, name="threshold"):
+    """The simple rules: vessels enter after a run of good years, or leave after a run of bad ones.
+
+    From Sparre (2008), C.7.3.2 and C.7.3.3.
+    """
+
+    cash_flow: Number | None = None
+    """A year is good above this cash flow for one vessel, and bad below it. By default it is a
+    tenth of the `vessel_price` for investment, a tenth of the payment for decommissioning, and
+    otherwise zero."""
+    years: YearCount = 2
+    """The length of the run."""
+    share: Fraction = Parameter(0.05)
+    """The share of the vessels that enters or leaves in each year while the run lasts."""
+
+    def check_role(self, role: Role, has_ages: bool, has_price: bool) -> None:
+        super().check_role(role, has_ages, has_price)
+        if role == "investment" and self.cash_flow is None and not has_price:
+            raise SettingError("needs the `cash_flow` to exceed, or the fleet's `vessel_price`.")
+
+    @classmethod
+    def decide(cls, settings: Columns, situation: Situation) -> Array:
+        from_age, years = settings.plain("from_age"), settings.plain("years")
+        threshold = settings.at("cash_flow", situation.year, absent=np.nan)
+        threshold = np.where(np.isnan(threshold), cls._usual(situation), threshold)
+        recent = situation.history.recent("cash_flow", years.max())[:, :, situation.fleets]
+        beyond = recent > threshold if situation.role == "investment" else recent < threshold
+        forgotten = np.arange(len(recent))[:, None, None] >= years
+        share = settings.at("share", situation.year) * (beyond | forgotten).all(axis=0)
+        return share * situation.vessels.from_age(from_age)
+
+    @staticmethod
+    def _usual(situation: Situation) -> Array:
+        """The return on the money that is at stake."""
+        if situation.role == "investment":
+            return USUAL_RETURN * situation.vessel_price
+        if situation.role == "decommissioning":
+            offered = (situation.vessels.by_age * situation.payment).sum(axis=2)
+            return USUAL_RETURN * divide(offered, situation.vessels.total)
+        return np.zeros((1, 1))
+
+
+class RandomUtility(Decision, name="random_utility"):
+    """Each year, each owner acts with the probability 1 / (1 + exp(-utility)).
+
+    The utility is the constant plus each coefficient times its quantity (Sparre 2008, C.7.2).
+    Nobody acts in the first year, when there is no past to go by.
+    """
+
+    constant: Number
+    """At -3, about 5% act in a year in which the other terms add to zero."""
+    cash_flow: Number | None = None
+    """The coefficient of one vessel's past yearly cash flow."""
+    revenue: Number | None = None
+    """The coefficient of one vessel's past yearly revenue."""
+    profitability: Number | None = None
+    """The coefficient of that cash flow as a share of the `vessel_price`."""
+    vessel_price: Number | None = None
+    """The coefficient of the price of a new vessel, after taxes and subsidies."""
+    payment: Number | None = None
+    """The coefficient of the decommissioning payment."""
+    age: Amount | None = None
+    """The coefficient of the vessel's age."""
+    years: YearCount = 3
+    """How many past years count."""
+    memory: Fraction = Parameter(0.7)
+    """Each past year's weight, relative to that of the year after it."""
+
+    @property
+    def follows_money(self) -> bool:
+        return any(term is not None for term in (self.cash_flow, self.revenue, self.profitability))
+
+    def check(self) -> None:
+        if not self.follows_money:
+            reason = "without `cash_flow`, `revenue` or `profitability`"
+            self.refuse_unused(reason, "years", "memory")
+
+    def check_role(self, role: Role, has_ages: bool, has_price: bool) -> None:
+        super().check_role(role, has_ages, has_price)
+        if role != "decommissioning":
+            self.refuse_unused("except on decommissioning", "payment")
+        if role == "investment":
+            self.refuse_unused("on new vessels", "age")
+        if not has_ages:
+            self.refuse_unused("without the fleet's `vessel_ages`", "age")
+        if not has_price:
+            self.refuse_unused("without the fleet's `vessel_price`", "profitability", "vessel_price")
+
+    @classmethod
+    def decide(cls, settings: Columns, situation: Situation) -> Array:
+        def coefficient(key: str) -> Array:
+            return settings.at(key, situation.year)
+
+        past = (situation.fleets, settings.plain("years"), coefficient("memory"))
+        cash_flow, price = situation.history.mean("cash_flow", *past), situation.vessel_price
+        utility = coefficient("constant") + coefficient("vessel_price") * price
+        utility = utility + cash_flow * (
+            coefficient("cash_flow") + coefficient("profitability") / np.maximum(price, 1)
+        )
+        if coefficient("revenue").any():
+            utility = utility + coefficient("revenue") * situation.history.mean("revenue", *past)
+        utility = np.where(np.isnan(utility), -np.inf, utility)
+
+        vessels, from_age = situation.vessels, settings.plain("from_age")
+        if not (coefficient("age").any() or coefficient("payment").any()):
+            return _probability(utility) * vessels.from_age(from_age)
+        by_age = (
+            utility[:, :, None]
+            + coefficient("age")[:, :, None] * vessels.ages
+            + coefficient("payment")[:, :, None] * situation.payment
+        )
+        eligible = vessels.by_age * (vessels.ages >= from_age[:, None])
+        return (_probability(by_age) * eligible).sum(axis=2)
+
+
+def _probability(utility: Array) -> Array:
+    """The chance of acting, when not acting has a utility of zero."""
+    return logit(np.stack([utility, np.zeros_like(utility)]), axis=0)[0]
+
+
+@dataclass(frozen=True)
+class Deciders:
+    """The fleets that take one decision in the same way and at the same time."""
+
+    model: type[Decision]
+    period: int
+    fleets: Index
+    settings: Columns
+
+    @classmethod
+    def among(cls, decisions: Sequence[Decision | None], draws: Draws) -> list[Self]:
+        """Group the decisions of all fleets."""
+        groups: dict[tuple[type[Decision], int], dict[int, Decision]] = {}
+        for fleet, decision in enumerate(decisions):
+            if decision is not None:
+                groups.setdefault((type(decision), decision.start), {})[fleet] = decision
+        return [
+            cls(model, period, np.array(list(members)), Columns(list(members.values()), draws))
+            for (model, period), members in groups.items()
+        ]
