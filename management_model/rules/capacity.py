@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
+from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_any
 from operating_model.interface import features
 from operating_model.interface.arrays import Mask
@@ -16,7 +16,7 @@ from operating_model.interface.scope import SettingError, unknown
 from operating_model.interface.selection import FleetSelection, Register
 
 
-class CapacityRule(Rule, FleetSelection):
+class CapacityRule(SupportingRule, FleetSelection):
     """A rule that holds for the chosen fleets together, or for groups of them."""
 
     per: Literal["country", "gear", "size", "fleet"] | None = None
@@ -129,5 +129,7 @@ class EntryExit(CapacityRule, name="entry_exit"):
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         groups, ratio = self.groups(known.remit.register), known.value(self.ratio)
-        provision = EntryAgainstExit(groups, self.characteristic, self.replace_decommissioned, ratio)
+        provision = EntryAgainstExit(
+            groups, self.characteristic, self.replace_decommissioned, ratio
+        )
         return draft.with_provision(provision)

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
+from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_all, require_of_any
 from operating_model.interface import features
-from operating_model.interface.capacity import DecommissioningScheme
+from operating_model.interface.capacity import OLDEST_VESSEL, DecommissioningScheme
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError
@@ -17,10 +17,10 @@ from operating_model.interface.selection import FleetSelection
 from operating_model.interface.settings import Period
 
 
-class Decommissioning(Rule, FleetSelection, name="decommissioning"):
+class Decommissioning(SupportingRule, FleetSelection, name="decommissioning"):
     """A buy-back: the treasury pays for vessels to leave, the oldest first.
 
-    It acts in every year in which the rule applies.
+    It acts in every year in which the rule applies, so give a single buy-back its `during`.
     """
 
     vessels: Amount | None = None
@@ -30,7 +30,7 @@ class Decommissioning(Rule, FleetSelection, name="decommissioning"):
     voluntary: bool = False
     """Whether owners choose, by their fleet's `dynamics.decommissioning`. Then `vessels` and
     `share` are the most that the scheme takes, and neither is needed."""
-    from_age: Annotated[int, Field(ge=0)] = 0
+    from_age: Annotated[int, Field(ge=0, le=OLDEST_VESSEL)] = 0
     """The youngest vessels that qualify."""
     period: Period = 1
     """The period at whose start the vessels leave."""

@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import Rule
+from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_any
 from operating_model.interface import features
 from operating_model.interface.parameters import Over, Parameter
@@ -16,7 +16,7 @@ from operating_model.interface.settings import StockName
 ByFleet = Annotated[Parameter, Over("fleet")]
 
 
-class Transfer(Rule, FleetSelection):
+class Transfer(SupportingRule, FleetSelection):
     """Money that passes between fleets and their treasuries."""
 
     is_subsidy: ClassVar[bool] = False
@@ -81,7 +81,7 @@ class Subsidy(Transfer, name="subsidy"):
     is_subsidy = True
 
 
-class LicenceFee(Rule, FleetSelection, name="licence_fee"):
+class LicenceFee(SupportingRule, FleetSelection, name="licence_fee"):
     """Fleets pay their treasury for each vessel, whether it fishes or not."""
 
     per_vessel: ByFleet
@@ -96,7 +96,7 @@ class LicenceFee(Rule, FleetSelection, name="licence_fee"):
         return draft.with_provision(Levy("vessels", fleets, known.value(self.per_vessel)))
 
 
-class InterventionPrice(Rule, FleetSelection, name="intervention_price"):
+class InterventionPrice(SupportingRule, FleetSelection, name="intervention_price"):
     """The treasury makes up what landings fetch below a floor (Sparre 2008, C.2.1.3)."""
 
     stock: StockName

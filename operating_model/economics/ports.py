@@ -4,10 +4,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, normalise
+from operating_model.context import Context
+from operating_model.economics.variables import EMPLOYMENT, REVENUE
+from operating_model.fishing.fishing import LANDINGS
+from operating_model.interface.arrays import Array, divide, normalise, stack_rows
+from operating_model.interface.parameters import stack
+from operating_model.interface.recording import MONEY, Variable
+from operating_model.step import Step
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery
+
+PORT_VESSELS = Variable("port_vessels", ("port",), "vessels", "vessels based in the port")
+PORT_LANDINGS = Variable("port_landings", ("port",), "t", "landings of the port's vessels")
+PORT_REVENUE = Variable("port_revenue", ("port",), MONEY, "revenue of the port's vessels")
+PORT_EMPLOYMENT = Variable("port_employment", ("port",), "full-time jobs", "crew from the port")
 
 
 def port_shares(fishery: "Fishery") -> Array:
@@ -19,5 +30,30 @@ def port_shares(fishery: "Fishery") -> Array:
 def market_shares(fishery: "Fishery") -> Array:
     """(fleet, market): the share of each fleet's landings that is sold in each market."""
     ports = fishery.ports.values()
-    sells = [[getattr(p, "market", None) == market for market in fishery.markets] for p in ports]
+    sells = [[port.market == market for market in fishery.markets] for port in ports]
     return port_shares(fishery) @ np.array(sells, dtype=float)
+
+
+def population_factor(step: Step, context: Context) -> Array:
+    """(replicate, port): what the vessels based in each port multiply its population by."""
+    responses = [port.population_response for port in context.fishery.ports.values()]
+    if all(response is None for response in responses):
+        return np.ones((1, len(responses)))
+    draws, shares = context.draws, port_shares(context.fishery)
+    first_year = context.dimensions.years.start
+    first = stack_rows([fleet.vessels.at(draws, first_year) for fleet in context.fleets])
+    activity = divide(step.vessels @ shares, first @ shares, otherwise=1)
+    return activity ** stack(responses, draws).at(step.year)
+
+
+def record_port_activity(context: Context, year: int, vessels: Array) -> None:
+    """Add up a finished year's results by port. `vessels` is (replicate, fleet)."""
+    recorder, shares = context.recorder, port_shares(context.fishery)
+    by_fleet = {
+        PORT_VESSELS: vessels,
+        PORT_LANDINGS: recorder.year_of(LANDINGS, year).sum(axis=1),
+        PORT_REVENUE: recorder.year_of(REVENUE, year),
+        PORT_EMPLOYMENT: recorder.year_of(EMPLOYMENT, year),
+    }
+    for variable, values in by_fleet.items():
+        recorder.record(variable, year, values @ shares)

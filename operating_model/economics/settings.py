@@ -82,7 +82,7 @@ class PortMarket(Settings):
     market: str | None = None
     """The market that its landings are sold in. By default they fetch the stocks' own prices."""
     population_response: Amount | None = None
-    """The port's `population` follows this power of its vessels, relative to the stated ones."""
+    """The port's `population` follows this power of its vessels, relative to those at first."""
 
     def check(self) -> None:
         super().check()
@@ -134,7 +134,7 @@ class Economy(Settings):
             raise SettingError(f"has no effect until a fleet gives `costs.{key}`.", "fuel_price")
 
     def _check_markets(self, fishery: "Fishery") -> None:
-        sells_in = {name: getattr(port, "market", None) for name, port in fishery.ports.items()}
+        sells_in = {name: port.market for name, port in fishery.ports.items()}
         for port, market in sells_in.items():
             if market is not None and market not in self.markets:
                 raise SettingError(unknown("market", market, self.markets), "ports", port, "market")

@@ -8,9 +8,7 @@ from typing import Self
 import numpy as np
 
 from operating_model.interface.arrays import Array, Index, divide
-
-OLDEST_AGE = 100
-"""The plus group."""
+from operating_model.interface.capacity import OLDEST_VESSEL
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class AgedVessels:
     def one_each(cls, ages: Sequence[Mapping[int, float] | None], years: int) -> Self:
         """One vessel in each fleet, spread by the given weights, with room to age for `years`."""
         stated = [max(weights) for weights in ages if weights]
-        size = min(max(stated) + years, OLDEST_AGE + 1) if stated else 1
+        size = min(max(stated) + years, OLDEST_VESSEL + 1) if stated else 1
         by_age = np.zeros((len(ages), size))
         for row, weights in zip(by_age, ages, strict=True):
             for age, weight in (weights or {0: 1.0}).items():

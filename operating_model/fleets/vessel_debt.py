@@ -32,8 +32,8 @@ class Reserves:
 
     def spend(self, money: Array, vessels: Array, new_vessels: Array | float = 0.0) -> None:
         """Pay out of the funds of `vessels`, which any new ones then share."""
-        funds = self._balance * vessels - money
-        self._balance = divide(funds, vessels + new_vessels, otherwise=self._balance)
+        drawn = money + self._balance * new_vessels
+        self._balance = self._balance - divide(drawn, vessels + new_vessels)
 
     def end_year(self, year: int, cash_flow: Array, vessels: Array) -> Array:
         """Add interest and one vessel's cash flow. Returns each fleet's total, if it keeps one."""

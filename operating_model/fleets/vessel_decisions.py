@@ -8,16 +8,17 @@ import numpy as np
 from pydantic import Field
 
 from operating_model.behaviour.logit import logit
-from operating_model.fleets.vessel_ages import OLDEST_AGE, AgedVessels
+from operating_model.fleets.vessel_ages import AgedVessels
 from operating_model.fleets.vessel_history import History
 from operating_model.interface.arrays import Array, Index, divide
+from operating_model.interface.capacity import OLDEST_VESSEL
 from operating_model.interface.draws import Draws
 from operating_model.interface.parameters import Amount, Fraction, Number, Parameter, stack
 from operating_model.interface.scope import SettingError
 from operating_model.interface.settings import Component, Period, Settings
 
 Role = Literal["decommissioning", "withdrawal", "attrition", "investment"]
-VesselAge = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
+VesselAge = Annotated[int, Field(ge=0, le=OLDEST_VESSEL)]
 YearCount = Annotated[int, Field(ge=1, le=100)]
 
 USUAL_RETURN = 0.1
@@ -209,7 +210,9 @@ class RandomUtility(Decision, name="random_utility"):
         if not has_ages:
             self.refuse_unused("without the fleet's `vessel_ages`", "age")
         if not has_price:
-            self.refuse_unused("without the fleet's `vessel_price`", "profitability", "vessel_price")
+            self.refuse_unused(
+                "without the fleet's `vessel_price`", "profitability", "vessel_price"
+            )
 
     @classmethod
     def decide(cls, settings: Columns, situation: Situation) -> Array:

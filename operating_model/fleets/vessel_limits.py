@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.capacity import CapacityCeiling, CapacityProvision, EntryAgainstExit
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import Register
@@ -20,6 +20,8 @@ class _Limit:
     sizes: Array
     level: Array
     """(replicate, group): the ceiling, or for entry against exit the capacity at New Year."""
+    held: Array | float = 0.0
+    """(replicate, group): capacity that has moved to other gear without making room."""
 
     @property
     def identity(self) -> tuple[str, bytes]:
@@ -50,7 +52,9 @@ class CapacityLimits:
     def _set(self, provision: CapacityProvision, vessels: Array) -> _Limit:
         sizes = provision.groups.T.astype(float)
         if provision.characteristic is not None:
-            sizes *= np.nan_to_num(self._register.characteristics[provision.characteristic])[:, None]
+            sizes *= np.nan_to_num(self._register.characteristics[provision.characteristic])[
+                :, None
+            ]
         if not isinstance(provision, CapacityCeiling):
             return _Limit(provision, sizes, vessels @ sizes)
         unit = self._first_vessels @ sizes if provision.relative else 1
@@ -83,7 +87,9 @@ class CapacityLimits:
         for limit in self._limits:
             if isinstance(limit.provision, CapacityCeiling) and limit.provision.withdraw_excess:
                 capacity = staying @ limit.sizes
-                allowed = np.where(capacity > limit.level * _SLACK, divide(limit.level, capacity), 1)
+                allowed = np.where(
+                    capacity > limit.level * _SLACK, divide(limit.level, capacity), 1
+                )
                 staying = staying * limit.cut(allowed, limit.sizes)
         return vessels - staying
 
@@ -94,6 +100,12 @@ class CapacityLimits:
         """
         for limit in self._limits:
             growth = np.maximum(changes @ limit.sizes, 0)
-            room = self._ceiling_on_entry(limit) - vessels @ limit.sizes
+            room = self._ceiling_on_entry(limit) - vessels @ limit.sizes - limit.held
             wanted = wanted * limit.cut(divide(room, wanted @ growth, otherwise=1), growth)
         return wanted
+
+    def count_moves(self, moving: Array, changes: Array, temporary: Mask) -> None:
+        """A move is no exit, and a vessel that will come back keeps its place under a ceiling."""
+        for limit in self._limits:
+            holding = temporary | isinstance(limit.provision, EntryAgainstExit)
+            limit.held = (moving * holding) @ np.maximum(-changes @ limit.sizes, 0)

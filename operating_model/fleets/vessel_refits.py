@@ -44,9 +44,11 @@ class Refits:
         here, there = earned[:, self._origin], earned[:, self._to]
         pays = ((there - here) * self._annuity > cost) & ((here < 0) | ~self._needs_loss)
         shares = self._settings.at("share", year) * pays
+        # Shares that were drawn at random may add to more than the fleet.
         shares = shares / np.maximum(shares @ self._leaves, 1)[:, self._origin]
-        present = vessels.total[:, self._origin]
-        moving = limits.admit(shares * present, self._joins - self._leaves, vessels.total)
+        present, changes = vessels.total[:, self._origin], self._joins - self._leaves
+        moving = limits.admit(shares * present, changes, vessels.total)
+        limits.count_moves(moving, changes, self._temporary)
         vessels = _transfer(vessels, divide(moving, present), self._leaves, self._joins)
         if self._temporary.any():
             self._visiting = moving * self._temporary

@@ -3,6 +3,7 @@
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.economics.ports import record_port_activity
 from operating_model.fleets.vessel_ages import AgedVessels
 from operating_model.fleets.vessel_decisions import Columns
 from operating_model.fleets.vessel_turnover import EntryAndExit
@@ -47,7 +48,9 @@ class Vessels:
         if not self._stated.varies_by_year:
             return vessels
         stated, before = self._stated.at(year), self._stated.at(year - 1)
-        relative = AgedVessels(divide(vessels.at_least, before[:, :, None], self._one_each.at_least))
+        relative = AgedVessels(
+            divide(vessels.at_least, before[:, :, None], self._one_each.at_least)
+        )
         return relative.times(stated)
 
     def learn(self, step: Step) -> None:
@@ -67,3 +70,5 @@ class Vessels:
             recorder.record(TONNAGE, year, vessels * tonnage)
         if any(fleet.vessel_price is not None for fleet in context.fleets):
             recorder.record(CAPITAL, year, vessels * self._fleets.at("vessel_price", year, np.nan))
+        if any(fleet.ports for fleet in context.fleets):
+            record_port_activity(context, year, vessels)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.regulations import Provision
 
+OLDEST_VESSEL = 100
+"""The plus group of the vessels' ages."""
+
 
 @dataclass(frozen=True)
 class CapacityProvision(Provision):
