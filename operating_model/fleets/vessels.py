@@ -44,7 +44,7 @@ class Vessels:
         step.fleet_size = self._size
 
     def _on_stated_path(self, vessels: AgedVessels, year: int) -> AgedVessels:
-        """Scale each fleet as its stated number changes. One that was stated as zero starts anew."""
+        """Scale each fleet as its stated number changes. One that had none starts anew."""
         if not self._stated.varies_by_year:
             return vessels
         stated, before = self._stated.at(year), self._stated.at(year - 1)
