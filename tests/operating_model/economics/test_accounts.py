@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 
 from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder
@@ -49,13 +48,13 @@ def test_the_accounts_match_a_hand_calculation():
         "society_cash_flow": REVENUE - OPERATING - 250_000 - 40 * 15000 - 70_000,
         "employment": 4 * 1000 / 200,
     }
-    assert {name: year[name] for name in expected} == approx(expected)
+    assert {name: year[name] for name in expected} == pytest.approx(expected)
 
 
 def test_the_accounts_do_not_depend_on_the_length_of_a_period():
     annual, monthly = first_year(), first_year(periods=12)
     for name in ("revenue", "operating_costs", "fixed_costs", "cash_flow", "employment"):
-        assert monthly[name] == approx(annual[name])
+        assert monthly[name] == pytest.approx(annual[name])
 
 
 @pytest.mark.parametrize(
@@ -70,11 +69,11 @@ def test_the_accounts_do_not_depend_on_the_length_of_a_period():
 )
 def test_the_crew_shares_what_is_left_after_the_chosen_deductions(deductions, deducted):
     year = first_year(BOATS | {"costs": COSTS | {"deductions": deductions}})
-    assert year["crew_pay"] == approx(200_000 + 0.3 * (REVENUE - deducted))
+    assert year["crew_pay"] == pytest.approx(200_000 + 0.3 * (REVENUE - deducted))
 
 
 def test_the_crew_takes_no_share_of_a_loss():
-    assert run({"costs": {"per_day": 1e5, "crew_share": 0.5}})["crew_pay"] == approx(0)
+    assert run({"costs": {"per_day": 1e5, "crew_share": 0.5}})["crew_pay"] == pytest.approx(0)
 
 
 def test_days_cost_what_their_area_and_season_cost():
@@ -84,7 +83,7 @@ def test_days_cost_what_their_area_and_season_cost():
     }
     cod = {"initial_numbers": {"near": [1000, 500, 250]}, "recruitment": {"areas": {"near": 1}}}
     results = run(boats, periods=2, areas=["near", "far"], stocks={"cod": cod})
-    assert results["operating_costs"] == approx(600 * 100 + 300 * 200 + 100 * 400)
+    assert results["operating_costs"] == pytest.approx(600 * 100 + 300 * 200 + 100 * 400)
 
 
 @pytest.mark.parametrize(
@@ -100,10 +99,10 @@ def test_days_cost_what_their_area_and_season_cost():
 @pytest.mark.parametrize(("rule", "sign"), [("tax", -1), ("subsidy", 1)])
 def test_a_transfer_goes_between_fleet_and_treasury(rule, sign, settings, amount):
     year = first_year(BOATS, {"rule": rule, **settings})
-    assert year["profit"] == approx(PROFIT)
-    assert year["cash_flow"] == approx(PROFIT + sign * amount)
-    assert year["treasury_cash_flow"] == approx(-sign * amount)
-    assert year["society_cash_flow"] == approx(PROFIT)
+    assert year["profit"] == pytest.approx(PROFIT)
+    assert year["cash_flow"] == pytest.approx(PROFIT + sign * amount)
+    assert year["treasury_cash_flow"] == pytest.approx(-sign * amount)
+    assert year["society_cash_flow"] == pytest.approx(PROFIT)
 
 
 def test_profit_is_taxed_after_fees_and_only_in_good_years():
@@ -112,15 +111,15 @@ def test_profit_is_taxed_after_fees_and_only_in_good_years():
         {"rule": "licence_fee", "per_vessel": 200},
     )
     results = run(earning({2010: 1000, 2011: -1000}), *rules, periods=4)
-    assert results["taxes"][:2] == approx([2000 + 0.25 * 8000, 2000])
+    assert results["taxes"][:2] == pytest.approx([2000 + 0.25 * 8000, 2000])
 
 
 def test_management_cost_is_divided_within_each_country():
     others = {"more": fleet(country="DK", vessels=30), "swedes": fleet(country="SE")}
     by_country = run({"country": "DK"}, others=others, management_cost={"DK": 400, "SE": 70})
-    assert by_country["treasury_cash_flow"][0] == approx([-100, -300, -70])
+    assert by_country["treasury_cash_flow"][0] == pytest.approx([-100, -300, -70])
     in_all = run({"country": "DK"}, others=others, management_cost=500)
-    assert in_all["management_cost"][0] == approx([100, 300, 100])
+    assert in_all["management_cost"][0] == pytest.approx([100, 300, 100])
 
 
 def test_the_books_balance_and_no_transfer_changes_the_account_of_society():
@@ -153,11 +152,11 @@ def test_the_books_balance_and_no_transfer_changes_the_account_of_society():
 
     received = gain("cash_flow") + gain("crew_pay") + gain("crew_compensation")
     assert np.abs(received).min() > 0
-    assert received == approx(-gain("treasury_cash_flow"))
-    assert after["society_cash_flow"] == approx(before["society_cash_flow"])
+    assert received == pytest.approx(-gain("treasury_cash_flow"))
+    assert after["society_cash_flow"] == pytest.approx(before["society_cash_flow"])
     private = after["cash_flow"] + after["crew_pay"] + after["crew_compensation"]
     everyone = private + after["treasury_cash_flow"] - after["opportunity_cost"]
-    assert everyone == approx(after["society_cash_flow"])
+    assert everyone == pytest.approx(after["society_cash_flow"])
 
 
 def kept_after(scenario, change):
@@ -176,9 +175,9 @@ def test_fines_go_to_the_treasury_and_trades_to_other_fleets():
         step.trades["quota"] = np.array([[500.0, -500]])
 
     year = kept_after(small(fleets={"boats": earning(0), "others": earning(0)}), pay)
-    assert year["cash_flow"] == approx([-570, 500])
-    assert year["treasury_cash_flow"] == approx([70, 0])
-    assert year["society_cash_flow"] == approx([0, 0])
+    assert year["cash_flow"] == pytest.approx([-570, 500])
+    assert year["treasury_cash_flow"] == pytest.approx([70, 0])
+    assert year["society_cash_flow"] == pytest.approx([0, 0])
 
 
 def test_fishing_outside_the_modelled_sea_brings_revenue_costs_and_jobs():
@@ -187,9 +186,9 @@ def test_fishing_outside_the_modelled_sea_brings_revenue_costs_and_jobs():
         step.plan.outside_revenue = np.array([[3e5]])
 
     year = kept_after(small(fleets={"boats": {"crew": 4, "costs": {"per_day": 100}}}), sail)
-    assert year["revenue"] == approx(SALES + 3e5)
-    assert year["operating_costs"] == approx(140_000)
-    assert year["employment"] == approx(4 * 1400 / 200)
+    assert year["revenue"] == pytest.approx(SALES + 3e5)
+    assert year["operating_costs"] == pytest.approx(140_000)
+    assert year["employment"] == pytest.approx(4 * 1400 / 200)
 
 
 def test_the_margin_of_a_day_is_what_the_owner_keeps_of_it():
@@ -197,16 +196,16 @@ def test_the_margin_of_a_day_is_what_the_owner_keeps_of_it():
 
     def look(step):
         margins.append(step.prices.margin(step.haul.value_per_day, step.haul.landings_per_day))
-        assert step.prices.day_cost == approx(900 + 200)
+        assert step.prices.day_cost == pytest.approx(900 + 200)
 
     boats = BOATS | {"other_revenue": {"per_day": 50}}
     year = kept_after(small(fleets={"boats": boats}, fuel_price=0.5), look)
-    assert 1000 * margins[0].item() == approx(year["cash_flow"] + year["fixed_costs"])
+    assert 1000 * margins[0].item() == pytest.approx(year["cash_flow"] + year["fixed_costs"])
 
 
 def test_a_scenario_without_money_keeps_no_accounts_of_it():
     results = run(stocks={"cod": {"price": 0}})
-    assert results["cash_flow"] == approx(0)
+    assert results["cash_flow"] == pytest.approx(0)
     assert not {"profit", "taxes", "society_cash_flow"} & results.keys()
 
 

@@ -1,5 +1,5 @@
 import numpy as np
-from pytest import approx
+import pytest
 
 from operating_model.economics.discounting import net_present_value
 from tests.money import fleet, refused
@@ -9,14 +9,14 @@ FALLING = np.arange(100, 0, -10)
 
 
 def test_net_present_values_match_table_c_1_1():
-    assert net_present_value(FALLING, 0.05) == approx(478.436, abs=5e-4)
-    assert net_present_value(FALLING[::-1], 0.05) == approx(413.425, abs=5e-4)
+    assert net_present_value(FALLING, 0.05) == pytest.approx(478.436, abs=5e-4)
+    assert net_present_value(FALLING[::-1], 0.05) == pytest.approx(413.425, abs=5e-4)
 
 
 def test_each_fleet_is_discounted_at_its_own_rate():
     by_year_and_fleet = np.stack([FALLING, FALLING], axis=1)
     values = net_present_value(by_year_and_fleet, [0.05, 0], axis=0)
-    assert values == approx([478.436, 550], abs=5e-4)
+    assert values == pytest.approx([478.436, 550], abs=5e-4)
 
 
 def test_rates_differ_by_account_and_country():
@@ -24,9 +24,9 @@ def test_rates_differ_by_account_and_country():
         fleets={"boats": {"country": "DK"}, "others": fleet(country="SE")},
         discount_rates={"fleets": 0.08, "treasury": {"DK": 0.02, "SE": 0.03}},
     ).settings.discount_rates
-    assert rates.by_fleet("fleets") == approx([0.08, 0.08])
-    assert rates.by_fleet("treasury") == approx([0.02, 0.03])
-    assert rates.by_fleet("society") == approx([0.05, 0.05])
+    assert rates.by_fleet("fleets") == pytest.approx([0.08, 0.08])
+    assert rates.by_fleet("treasury") == pytest.approx([0.02, 0.03])
+    assert rates.by_fleet("society") == pytest.approx([0.05, 0.05])
 
 
 def test_a_rate_in_percent_or_at_random_is_refused():

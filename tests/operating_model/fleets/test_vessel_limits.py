@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.special import expit
 
 from tests.money import earning, fleet, refused, run
@@ -16,37 +15,41 @@ def growing(tonnage=10, **settings):
 
 def test_entry_stops_at_the_last_licence():
     results = run(growing(), {"rule": "licences", "number": 15})
-    assert results["vessels"] == approx([12, 14, 15, 15, 15, 15])
+    assert results["vessels"] == pytest.approx([12, 14, 15, 15, 15, 15])
 
 
 def test_room_is_shared_by_demand_and_measured_by_the_characteristic():
     limit = {"rule": "capacity_limit", "characteristic": "tonnage", "at_most": 440}
-    assert run(growing(10), limit, others={"big": growing(30)})["vessels"][-1] == approx([11, 11])
+    assert run(growing(10), limit, others={"big": growing(30)})["vessels"][-1] == pytest.approx(
+        [11, 11]
+    )
 
 
 def test_each_country_has_its_own_limit():
     others = {"idle": fleet(country="DK"), "swedes": growing(country="SE")}
     limit = {"rule": "capacity_limit", "per": "country", "of_initial": 1.2}
-    assert run(growing(country="DK"), limit, others=others)["vessels"][-1] == approx([14, 10, 12])
+    assert run(growing(country="DK"), limit, others=others)["vessels"][-1] == pytest.approx(
+        [14, 10, 12]
+    )
 
 
 def test_vessels_above_a_limit_leave_as_it_is_phased_in_unless_they_may_stay():
     limit = {"rule": "capacity_limit", "at_most": 6}
-    assert run({}, limit | {"phase_in": 2})["vessels"][:3] == approx([8, 6, 6])
-    assert run(growing(), limit | {"excess": "stays"})["vessels"] == approx(10)
+    assert run({}, limit | {"phase_in": 2})["vessels"][:3] == pytest.approx([8, 6, 6])
+    assert run(growing(), limit | {"excess": "stays"})["vessels"] == pytest.approx(10)
 
 
 @pytest.mark.parametrize(("replaced", "vessels"), [(False, 7), (True, 10)])
 def test_decommissioned_capacity_is_not_replaced_unless_allowed(replaced, vessels):
     limit = {"rule": "capacity_limit", "replace_decommissioned": replaced}
     results = run(growing(), limit, {"rule": "decommissioning", "vessels": 3, **ONCE})
-    assert results["vessels"][-1] == approx(vessels)
+    assert results["vessels"][-1] == pytest.approx(vessels)
 
 
 def test_a_later_limit_forgets_earlier_decommissioning():
     limit = {"rule": "licences", "number": 14, "during": {"first": 2012}}
     results = run(growing(), limit, {"rule": "decommissioning", "vessels": 3, **ONCE})
-    assert results["vessels"] == approx([12, 11, 13, 14, 14, 14])
+    assert results["vessels"] == pytest.approx([12, 11, 13, 14, 14, 14])
 
 
 @pytest.mark.parametrize(
@@ -60,7 +63,7 @@ def test_one_big_vessel_enters_against_three_small_ones(settings, built):
         {"rule": "decommissioning", "vessels": 3, "fleets": "small"},
     )
     results = run(growing(30), *rules, others={"small": small_ones})
-    assert results["vessels_built"][0] == approx([built, 0])
+    assert results["vessels_built"][0] == pytest.approx([built, 0])
 
 
 def test_a_buy_back_takes_the_oldest_and_pays_owners_by_age_and_crew_by_head():
@@ -69,31 +72,33 @@ def test_a_buy_back_takes_the_oldest_and_pays_owners_by_age_and_crew_by_head():
     scheme |= {"payment": 1e5, "depreciation": 0.02, "crew_payment": 5000}
     year = {name: values[0] for name, values in run(boats, scheme, periods=2).items()}
     to_owners = 1e5 * (2 * 0.98**30 + 0.98**20)
-    assert year["vessels"] == approx(8.5)
-    assert year["cash_flow"] - year["profit"] == approx(to_owners)
-    assert year["crew_compensation"] == approx(3 * 4 * 5000)
-    assert year["treasury_cash_flow"] == approx(-to_owners - 60000)
+    assert year["vessels"] == pytest.approx(8.5)
+    assert year["cash_flow"] - year["profit"] == pytest.approx(to_owners)
+    assert year["crew_compensation"] == pytest.approx(3 * 4 * 5000)
+    assert year["treasury_cash_flow"] == pytest.approx(-to_owners - 60000)
 
 
 def test_a_number_of_vessels_is_taken_from_fleets_by_their_sizes():
     scheme = {"rule": "decommissioning", "vessels": 8, **ONCE}
-    assert run({}, scheme, others={"many": fleet(vessels=30)})["vessels"][-1] == approx([8, 24])
+    assert run({}, scheme, others={"many": fleet(vessels=30)})["vessels"][-1] == pytest.approx(
+        [8, 24]
+    )
 
 
 def test_owners_weigh_the_payment_against_their_cash_flow():
     choice = {"model": "random_utility", "constant": -2, "cash_flow": -1e-4, "payment": 1e-5}
     boats = earning(1e4, dynamics={"decommissioning": choice})
     scheme = {"rule": "decommissioning", "voluntary": True, "payment": 2e5, **ONCE}
-    assert run(boats)["vessels"] == approx(10)
-    assert run(boats, scheme)["vessels_decommissioned"][:3] == approx([0, 10 * expit(-1), 0])
-    assert run(boats, scheme | {"vessels": 2})["vessels"][-1] == approx(8)
+    assert run(boats)["vessels"] == pytest.approx(10)
+    assert run(boats, scheme)["vessels_decommissioned"][:3] == pytest.approx([0, 10 * expit(-1), 0])
+    assert run(boats, scheme | {"vessels": 2})["vessels"][-1] == pytest.approx(8)
 
 
 @pytest.mark.parametrize(("payment", "taken"), [(0.9e5, 0), (1.1e5, 0.5)])
 def test_by_the_simple_rule_owners_accept_ten_years_cash_flow(payment, taken):
     boats = earning(1e4, dynamics={"decommissioning": "threshold"})
     scheme = {"rule": "decommissioning", "voluntary": True, "payment": payment}
-    assert run(boats, scheme)["vessels_decommissioned"][2] == approx(taken)
+    assert run(boats, scheme)["vessels_decommissioned"][2] == pytest.approx(taken)
 
 
 def test_flows_add_up_and_limits_hold_in_every_future():
@@ -126,10 +131,12 @@ def test_flows_add_up_and_limits_hold_in_every_future():
     gained = results["vessels_built"] + results["vessels_switched"]
     lost = results["vessels_withdrawn"] + results["vessels_decommissioned"]
     assert results["vessels_built"].max() > 1
-    assert np.diff(vessels, axis=1, prepend=10) == approx(gained - lost, abs=1e-9)
+    assert np.diff(vessels, axis=1, prepend=10) == pytest.approx(gained - lost, abs=1e-9)
     assert results["tonnage"].sum(axis=2).max() <= 400 + 1e-9
-    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == approx((14, 9))
-    assert outcome(scenario, replicates=[31])["cash_flow"][0] == approx(results["cash_flow"][31])
+    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == pytest.approx((14, 9))
+    assert outcome(scenario, replicates=[31])["cash_flow"][0] == pytest.approx(
+        results["cash_flow"][31]
+    )
 
 
 @pytest.mark.parametrize(
