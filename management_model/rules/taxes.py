@@ -55,7 +55,7 @@ class Transfer(SupportingRule, FleetSelection):
         super().verify(remit)
         register = remit.register
         require_of_any(self, register, features.MONEY)
-        costs = [name for name in register.features if name.isidentifier()]
+        costs = [name for name in register.features if name not in features.ALL]
         bases = ["revenue", INVESTMENT, *costs, *([] if self.is_subsidy else [PROFIT])]
         if self.of not in bases:
             raise SettingError(unknown("cost or other base", self.of, bases), "of")

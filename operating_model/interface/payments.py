@@ -1,9 +1,9 @@
 """Provisions that move money between the fleets and their treasuries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.regulations import Provision
+from operating_model.interface.regulations import Provision, axes
 
 QUANTITIES = ("tonnes", "days", "vessels", "revenue")
 """Bases of a levy that every fleet has."""
@@ -23,10 +23,9 @@ class Levy(Provision):
 
     base: str
     """One of the bases above, or the name of a cost."""
-    fleets: Mask
-    """(fleet,)"""
-    rate: Array
-    """(replicate, fleet), for each unit of the base. For vessels, that is a vessel and year."""
+    fleets: Mask = field(metadata=axes("fleet"))
+    rate: Array = field(metadata=axes("replicate", "fleet"))
+    """For each unit of the base. For vessels, that is a vessel and year."""
     subsidy: bool = False
     """Whether the treasury pays, rather than the fleet."""
 
@@ -41,7 +40,6 @@ class PriceFloor(Provision):
     """The treasury makes up what a stock's landings fetch below a price."""
 
     stock: str
-    fleets: Mask
-    """(fleet,)"""
+    fleets: Mask = field(metadata=axes("fleet"))
     price: Array
     """(replicate, age), per kg."""

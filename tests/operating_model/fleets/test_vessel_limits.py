@@ -118,7 +118,7 @@ def test_flows_add_up_and_limits_hold_in_every_future():
 
     rules = [
         {"rule": "capacity_limit", "characteristic": "tonnage", "excess": "stays"},
-        {"rule": "licences", "number": {2010: 14, 2015: 9}, "per": "fleet"},
+        {"rule": "licences", "number": {2010: 12, 2015: 9}, "per": "fleet"},
         {"rule": "decommissioning", "share": 0.02},
     ]
     scenario = small(
@@ -133,7 +133,7 @@ def test_flows_add_up_and_limits_hold_in_every_future():
     assert results["vessels_built"].max() > 1
     assert np.diff(vessels, axis=1, prepend=10) == pytest.approx(gained - lost, abs=1e-9)
     assert results["tonnage"].sum(axis=2).max() <= 400 + 1e-9
-    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == pytest.approx((14, 9))
+    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == pytest.approx((12, 9))
     assert outcome(scenario, replicates=[31])["cash_flow"][0] == pytest.approx(
         results["cash_flow"][31]
     )

@@ -114,7 +114,9 @@ def test_under_open_access_entry_drives_profit_to_the_investment_threshold(vesse
     results = run(boats, years={"last": 2119})
     per_vessel = results["profit"] / results["vessels"]
     assert abs(per_vessel[3] - 50000) > 50000
-    assert per_vessel[-20:] == pytest.approx(50000, rel=0.15)
+    # The rule is all or nothing, and the stock answers with a lag, so profit swings about it.
+    assert per_vessel[-24:].mean() == pytest.approx(50000, rel=0.05)
+    assert per_vessel[-24:] == pytest.approx(50000, rel=0.2)
 
 
 def test_random_utility_goes_by_a_mean_in_which_older_years_weigh_less():
