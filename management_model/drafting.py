@@ -14,8 +14,8 @@ from operating_model.interface.arrays import Array, by_replicate
 from operating_model.interface.regulations import Provision, Regulations
 
 
-def enact(rule: Rule, known: Knowledge, draft: Regulations) -> tuple[Regulations, Array]:
-    """The draft as a rule amends it, and the rule's strength in each replicate.
+def enact(rule: Rule, known: Knowledge, draft: Regulations) -> Regulations:
+    """The draft as a rule amends it.
 
     The rule is kept out of the replicates where `known.years_in_force` is zero. Within its years
     it is applied even if it is in force nowhere, so that what it remembers of one replicate does
@@ -26,8 +26,9 @@ def enact(rule: Rule, known: Knowledge, draft: Regulations) -> tuple[Regulations
         in_force = known.years_in_force > 0
         if rule.when is not None:
             in_force = in_force & rule.when.holds(known)
+            known.triggered.append(np.zeros(1))
         if rule.during is not None and not rule.during.covers(known.year):
-            return draft, np.zeros(1)
+            return draft
         memory = known.memories.setdefault(("trigger", id(rule)), {})
         memory["years"] = years = (memory.get("years", 0) + 1) * in_force
         known = replace(known, years_in_force=years)
@@ -39,11 +40,13 @@ def enact(rule: Rule, known: Knowledge, draft: Regulations) -> tuple[Regulations
             where = f"replicate {known.draws.replicates[fault.row]}"
         raise ComponentError(f"in {known.year}, {where}, {title} gave {fault.text}.")
     strength = np.minimum(years / rule.phase_in, 1)
+    if rule.when is not None:
+        known.triggered.append(strength)
     if rule.phase_in > 1:
         memory["origin"] = _origin(known, memory.get("origin"))
     if (strength < 1).any():
         amended = blend(draft, amended, strength, memory.get("origin", {}))
-    return amended.locked(), strength
+    return amended.locked()
 
 
 def _origin(known: Knowledge, earlier: dict[str, Array] | None) -> dict[str, Array]:

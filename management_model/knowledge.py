@@ -114,6 +114,8 @@ class Knowledge:
     planned_landings: Callable[[], Array] = field(repr=False)
     """Gives (stock, fleet): the first year's plans, which stand in for a history of landings."""
     memories: dict[Hashable, dict[str, Any]] = field(repr=False)
+    triggered: list[Array] = field(default_factory=list, repr=False)
+    """The strengths of the rules so far that wait on a condition, for the results."""
 
     @property
     def replicates(self) -> int:

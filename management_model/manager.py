@@ -110,11 +110,8 @@ class Manager:
     def _apply_rules(self, known: Knowledge) -> Regulations:
         landings = known.observations.fleets.landings
         draft = replace(self._unregulated, shares=normalise(landings.sum(axis=1))).locked()
-        triggered = []
         for rule in self._regime.rules:
-            draft, strength = enact(rule, known, draft)
-            if rule.when is not None:
-                triggered.append(strength)
-        if triggered:
-            self._recorder.record(TRIGGERED, known.year, reduce(np.maximum, triggered))
+            draft = enact(rule, known, draft)
+        if known.triggered:
+            self._recorder.record(TRIGGERED, known.year, reduce(np.maximum, known.triggered))
         return draft

@@ -46,6 +46,10 @@ class Rule(Component, family="rule", key="rule"):
     """The years that it takes to reach full strength, in equal steps, each time that it starts."""
 
     @classmethod
+    def expand(cls, written: Any) -> Any:
+        return {"rule": "package", "rules": written} if isinstance(written, list) else written
+
+    @classmethod
     def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
         super().__pydantic_init_subclass__(**keywords)
         for name, shared in Rule.model_fields.items():

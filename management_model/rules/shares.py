@@ -1,5 +1,6 @@
 """Relative stability: how a TAC is shared among countries and fleets (Sparre 2008, D.6)."""
 
+from itertools import compress
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,11 +8,13 @@ from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule, Term
-from operating_model.interface.arrays import Array, normalise
-from operating_model.interface.parameters import Over, Parameter
+from operating_model.interface.arrays import Array, normalise, stack_rows
+from operating_model.interface.parameters import Fraction, Over, Parameter
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.settings import CountryName, OneOrMore, StockName
+
+_ROUNDING = 0.005  # Enough for shares that were rounded to three decimals.
 
 
 class RelativeStability(SupportingRule, name="relative_stability"):
@@ -78,19 +81,23 @@ class FixedShares(SupportingRule, name="fixed_shares"):
     """The stock whose TAC it shares."""
     by_fleet: Annotated[Parameter, Over("fleet", shares="fleet")] | None = None
     """Each fleet's share. They add to 1, and a fleet left out has none."""
-    by_country: Annotated[Parameter, Over("country", shares="country")] | None = None
+    by_country: dict[CountryName, Fraction] | None = None
     """Each country's share, which goes to its fleets in proportion to their shares as drafted."""
 
     def check(self) -> None:
         super().check()
         if (self.by_fleet is None) == (self.by_country is None):
             raise SettingError("needs either `by_fleet` or `by_country`.")
+        if self.by_country is not None:
+            totals = np.ravel(sum(share.central() for share in self.by_country.values()))
+            for total in totals[np.abs(totals - 1) > _ROUNDING]:
+                raise SettingError(f"must add to 1, but adds to {total:g}.", "by_country")
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
         remit.require_tac(self.stock, earlier=False)
-        for fleet in remit.dimensions.fleet_labels if self.by_country else ():
-            if fleet.country is None:
+        for fleet in compress(remit.dimensions.fleet_labels, remit.catchers([self.stock])):
+            if self.by_country and fleet.country is None:
                 raise SettingError(f"needs a `country` for the fleet {fleet.name}.", "by_country")
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
@@ -98,11 +105,12 @@ class FixedShares(SupportingRule, name="fixed_shares"):
             return draft.with_shares(self.stock, known.value(self.by_fleet))
         assert self.by_country is not None
         flags = [fleet.country for fleet in known.dimensions.fleet_labels]
-        members = np.equal.outer(known.dimensions.labels("country"), np.array(flags, dtype=str))
+        members = np.equal.outer(list(self.by_country), np.array(flags, dtype=str))
         drafted = known.shares(draft, self.stock)[:, None] * members
         # A country with no history divides its share equally among the fleets that could use it.
         equal = members & known.remit.catchers([self.stock])
         equal = np.where(equal.any(axis=1, keepdims=True), equal, members)
         within = normalise(np.where(drafted.any(axis=2, keepdims=True), drafted, equal))
-        shares = np.einsum("...c,...cf->...f", known.value(self.by_country), within)
+        key = normalise(stack_rows([known.value(share) for share in self.by_country.values()]))
+        shares = np.einsum("...c,...cf->...f", key, within)
         return draft.with_shares(self.stock, shares)

@@ -39,3 +39,6 @@
     rungs: [{rule: closure, areas: south}]
     every: 2
     start: 1
+
+- rule: {rule: package, rules: [{rule: closure, areas: north}, {rule: effort_cut, cut: 0.2}]}
+  changes: {rules: [{rule: closure, areas: north}]}

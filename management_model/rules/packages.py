@@ -1,4 +1,4 @@
-"""Measures that are tightened step by step until a stock recovers (Sparre 2008, D.8.2)."""
+"""Rules that are made of other rules."""
 
 from dataclasses import replace
 from typing import Annotated
@@ -12,16 +12,37 @@ from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.rules.base import Rule, problems_of, scheme_of
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError, under
-from operating_model.interface.settings import OneOrMore
+
+
+class Package(Rule, name="package"):
+    """Several rules that share one trigger. A list in place of a rule stands for this."""
+
+    rules: Annotated[list[Rule], Field(min_length=1)]
+    """Applied in order."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        with under("rules"):
+            for problem in problems_of(self.rules, remit):
+                raise problem
+
+    def may_set(self, remit: Remit) -> Scheme:
+        return scheme_of(self.rules, remit)
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        for rule in self.rules:
+            draft = enact(rule, known, draft)
+        return draft
 
 
 class Ladder(Rule, name="ladder"):
     """Review a condition every few years, and while it holds move on to the next rung of rules.
 
     Only the rung that has been reached applies, and it stays once the condition has ceased.
+    This is Sparre 2008, D.8.2.
     """
 
-    rungs: Annotated[list[Annotated[list[Rule], OneOrMore]], Field(min_length=1)]
+    rungs: Annotated[list[Rule], Field(min_length=1)]
     """In the order in which they are tried: each is a rule, or a list of rules."""
     climb_while: Condition
     """What makes a review move on, as in `{stock: cod, below: bpa}`."""
@@ -40,12 +61,11 @@ class Ladder(Rule, name="ladder"):
         with under("climb_while"):
             self.climb_while.verify(remit)
         for place, rung in enumerate(self.rungs):
-            with under("rungs", place):
-                for problem in problems_of(rung, remit):
-                    raise problem
+            for problem in problems_of([rung], remit):
+                raise SettingError(str(problem), "rungs", place, *problem.keys[1:])
 
     def may_set(self, remit: Remit) -> Scheme:
-        return scheme_of([rule for rung in self.rungs for rule in rung], remit)
+        return scheme_of(self.rungs, remit)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         years = known.years_in_force
@@ -54,6 +74,5 @@ class Ladder(Rule, name="ladder"):
         known.remember(self, "rung", reached)
         for number, rung in enumerate(self.rungs, start=1):
             on_rung = replace(known, years_in_force=years * (reached == number))
-            for rule in rung:
-                draft, _ = enact(rule, on_rung, draft)
+            draft = enact(rung, on_rung, draft)
         return draft

@@ -1,0 +1,48 @@
+# Does the EU's plan for cod do better than ICES's advice? Articles are those of Annex G.
+# Sections refer to Sparre (2008), which is cited in full in baltic.yaml.
+extends: baltic
+title: "Baltic cod: the EU plan or ICES advice"
+
+regimes:
+  ices: &reference
+    description: TACs from ICES's precautionary advice, changing by at most 15% a year.
+    assessment: {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
+    rules:
+      # Until the first advice, in 2007, landings are held at about those of 2005 (assumed).
+      - &start
+        - {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}
+        - {rule: fixed_tac, stock: western_cod, tonnes: 23000}
+        - {rule: fixed_tac, stock: sprat, tonnes: 405300}
+      -                                               # D.4.3.2
+        - {rule: precautionary_ramp, stock: eastern_cod}
+        - {rule: precautionary_ramp, stock: western_cod}
+        - {rule: precautionary_ramp, stock: sprat}
+      -                                               # D.7.1
+        - {rule: tac_change_limit, stock: eastern_cod}
+        - {rule: tac_change_limit, stock: western_cod}
+        - {rule: tac_change_limit, stock: sprat}
+
+  eu_plan:
+    <<: *reference
+    description: The plan's TACs, days at sea, closed seasons and closed boxes, from 2007.
+    rules:
+      - *start
+      - {rule: precautionary_ramp, stock: sprat}      # the plan is for cod alone
+      - {rule: tac_change_limit, stock: sprat}
+      - rule: package
+        during: {first: 2007}                         # assumed: the year of the first advice
+        rules:
+          # Articles 4 and 6. Western F is for ages 3 to 5 here, and 3 to 6 in the plan.
+          - {rule: eu_cod_plan, stock: eastern_cod, target_f: 0.3, high_f: 0.6}
+          - {rule: eu_cod_plan, stock: western_cod, target_f: 0.6, high_f: 1}
+          # Article 8(1). Of the gears that it names, these fleets use trawls and gillnets.
+          - {rule: closure, mesh: &cod_gear {at_least: 90}, areas: west, from: 1 April, to: 30 April}
+          - {rule: closure, mesh: *cod_gear, areas: &east [east, bornholm, gdansk, gotland, extension],
+             from: 1 July, to: 31 August}
+          # Article 8(2) to (4). It starts from the days that were open in 2006 (F.4.2).
+          - {rule: eu_cod_plan_days, mesh: *cod_gear, areas: west, target_f: {western_cod: 0.6},
+             initial: 274}
+          - {rule: eu_cod_plan_days, mesh: *cod_gear, areas: *east, target_f: {eastern_cod: 0.3},
+             initial: 246}
+          # Article 10. No fleet here has the lines, or the gillnets of 157 mm, that it exempts.
+          - {rule: closure, areas: [bornholm, gdansk, gotland], from: 1 May, to: 31 October}
