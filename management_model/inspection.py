@@ -1,8 +1,8 @@
 """Checks that what a rule gave back can be obeyed."""
 
 from collections.abc import Iterator
-from dataclasses import fields
-from typing import NamedTuple
+from dataclasses import Field, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,7 +89,7 @@ def _provision_faults(provision: object, draft: Regulations) -> Iterator[Fault]:
             yield Fault(f"{title} is not an array. Give one with the replicate first")
         elif is_array and "axes" in field.metadata:
             yield from _shape_faults(values, field.metadata["axes"], title, draft)
-        if not is_array or values.dtype != float:
+        if not is_array or not (values.dtype == float or _counts_as_numbers(field, values)):
             continue
         if values.ndim == 0 or len(values) not in (1, replicates):
             yield Fault(f"{title} has the shape {values.shape}, without the replicate first")
@@ -97,6 +97,11 @@ def _provision_faults(provision: object, draft: Regulations) -> Iterator[Fault]:
         for place in () if fit.all() else np.argwhere(~fit):
             row = place[0] if len(values) == replicates else None
             yield Fault(f"{title} is {_unfit(values[*place])}", row)
+
+
+def _counts_as_numbers(field: Field[Any], values: Array) -> bool:
+    """Whole numbers are quantities where floats were asked for, and otherwise labels."""
+    return field.type in (Array, Array | None) and values.dtype.kind in "iuf"
 
 
 def _shape_faults(
