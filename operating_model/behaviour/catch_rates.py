@@ -72,7 +72,7 @@ class FollowCatchRates(ByCatchRates, name="follow_catch_rates"):
     """Share the days among the fleet's areas in proportion to their recent catch rates."""
 
     near_ports: bool = False
-    """Whether each area's share is also in proportion to 1 / its distance from the fleet's ports."""
+    """Whether an area's share is also in proportion to 1 / its distance from the fleet's ports."""
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         super().check_against(fishery, fleet)

@@ -81,9 +81,8 @@ class DiscardChoice(Choice):
         curves = step.gear.curve[self._links]
         kept = stack_rows([retention[:, curves] for retention in self._retentions])
         retention = step.gear.retention * np.ones((max(len(shares), len(kept)), 1, 1))
-        retention[:, curves] = np.einsum(
-            "...lp,...plc->...lc", shares[:, self._members, :, 0], kept
-        )
+        of_link = shares[..., 0][:, self._members]
+        retention[:, curves] = np.einsum("...lp,...plc->...lc", of_link, kept)
         step.gear = replace(step.gear, retention=np.minimum(retention, 1))
         step.plan.fishes_on = self.group.into(step.plan.fishes_on, shares[:, :, -1, 0])
         self._chosen = shares

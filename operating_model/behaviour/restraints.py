@@ -23,7 +23,7 @@ class Inertia(Behaviour, name="inertia"):
     rate: Annotated[Parameter, Over("area", maximum=1)] = Parameter(1)
     """The share of the way that is covered in a period."""
     reach: Positive | None = None
-    """In km. The rate is multiplied by reach / distance, averaged over the fleet's ports, up to 1."""
+    """In km. Multiplies the rate by the mean of reach / distance from the ports, up to 1."""
     total: Literal["free", "planned", "last_fished"] = "free"
     """The sum of the days: whatever results, the plan's, or that fished in the last period."""
 
@@ -102,7 +102,7 @@ class _Exploring(Habit):
 
 
 class EffortCap(Behaviour, name="effort_cap"):
-    """A limit on a fleet's own plans, such as the room on a ground. For a regulation, use a rule."""
+    """A limit on a fleet's own plans, such as the room on a ground. A regulation is a rule."""
 
     per_area: Annotated[Parameter, Over("area")] | None = None
     """Days a year in each area, of which each period may have an even part. Any excess goes to the

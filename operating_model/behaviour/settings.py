@@ -49,11 +49,8 @@ class Geography(Settings):
                 for port in fleet.ports:
                     if port not in self.ports:
                         raise SettingError(unknown("port", port, self.ports), "ports")
-                if "effort" in fleet.model_fields_set:
-                    with under("effort"):
-                        fleet.effort.check_against(fishery, fleet)
-                elif fleet.needs_effort:
-                    raise SettingError("needs `effort`, as in `effort: {days: 5000}`.")
+                with under("effort"):
+                    fleet.effort.check_against(fishery, fleet)
                 for place, behaviour in enumerate(fleet.behaviour):
                     with under("behaviour", place):
                         behaviour.check_against(fishery, fleet)

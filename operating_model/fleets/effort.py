@@ -7,7 +7,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.closures import Reaction, close, fines_per_day, spells
-from operating_model.fleets.day_limits import DayAccount, share_of_rest
+from operating_model.fleets.day_limits import DayAccount
 from operating_model.fleets.patterns import joint, over_cells
 from operating_model.fleets.plan import Limit, Plan
 from operating_model.fleets.stated import StatedEffort
@@ -88,10 +88,6 @@ class YearOfEffort:
             days = days * step.plan.season
         return np.where(days > 1e-9, days, 0)
 
-    def pace(self, step: Step) -> Array:
-        """(replicate, period, fleet): each period's share of the plan that is then left."""
-        return share_of_rest(self.expected_days(step))
-
 
 class Effort:
     """The effort of every fleet."""
@@ -109,8 +105,9 @@ class Effort:
     def begin_year(self, year: int, regulations: Regulations) -> None:
         reaction = Reaction(frozen(self._infringement.at(year)), self._stays_near, self._near)
         self.year = YearOfEffort(self._stated, reaction, year, regulations)
-        self._managed = np.isfinite(regulations.effort_factor) | np.isfinite(regulations.days)
-        self._allotted = regulations.days
+        factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
+        self._managed = np.isfinite(factor) | allotted
+        self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
         shape = (self._context.replicates, len(self._context.fleets))
         self._held_back = np.zeros((*shape, len(self._limited_by.flags)))
 

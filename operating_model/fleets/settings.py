@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field
-
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Settings
@@ -35,6 +33,7 @@ class PlannedEffort(Settings):
     """A map of the relative days on each square km. One number spreads the days by the areas'
     `surfaces`. The fleet stays in port in a period whose map is all zero."""
     recreational: Recreation | None = None
+    """Makes the days those of each person who fishes from the fleet's `ports`."""
     displaced_to: Literal["anywhere", "neighbours"] = "anywhere"
     """Which of the fleet's open areas take the effort that a closure displaces."""
 
@@ -58,5 +57,5 @@ class PlannedEffort(Settings):
 class FleetEffort(Settings):
     max_days: Annotated[Parameter, Over("period", maximum=366)] = Parameter(365)
     """The most days that one vessel can be at sea in a year."""
-    effort: PlannedEffort = Field(default={"days": 1, "density": 1})  # type: ignore[assignment]
-    """A fleet whose catches are all imposed may leave it out, and then has one nominal day."""
+    effort: PlannedEffort
+    """When and where the fleet fishes, before any behaviour or regulation."""

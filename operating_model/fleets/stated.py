@@ -47,9 +47,8 @@ class StatedEffort:
     def _weights(self, year: int, period: int) -> Array:
         """(replicate, fleet, area): the days in each area, for each of the stated days."""
         context, weights = self._context, self._maps.at(year, period)
-        if self._by_density.any():
-            given = context.fishery.surfaces
-            surfaces = 1 if given is None else given.at(context.draws, year)[:, None]
+        if context.fishery.surfaces is not None:
+            surfaces = context.fishery.surfaces.at(context.draws, year)[:, None]
             weights = np.where(self._by_density[:, None], normalise(weights * surfaces), weights)
         if self._recreational:
             weights = expand(weights, context.replicates)

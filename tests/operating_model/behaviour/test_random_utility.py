@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mse
-from tests.operating_model.behaviour.grounds import days, monthly_days, net, sea, shares, stock
+from tests.operating_model.grounds import days, monthly_days, net, sea, shares, stock
 from tests.support import outcome
 
 
@@ -175,6 +175,46 @@ def test_fewer_fish_when_revenue_falls_and_a_quota_does_not_make_it_up():
 def test_closures_can_put_a_fleet_off_fishing():
     scenario = sea(choosing("fishing", closures=2), rules=[{"rule": "closure", "areas": "a"}])
     assert days(scenario)[0] == pytest.approx([0, 2000 * shares(-1, 0)[0]])
+
+
+@pytest.mark.parametrize("first", [2010, 2011])
+def test_a_reopened_area_has_kept_its_standing_however_the_sea_has_changed(first):
+    closure = {"rule": "closure", "areas": "a", "during": {"first": first, "last": 2013}}
+    # Fishers cannot see that the closed area has become far better than the others.
+    rates = {"a": {2010: 1, 2012: 50}, "b": {2010: 1, 2012: 4}, "c": {2010: 1, 2012: 4}}
+    behaviour = choosing("area", tradition=0)
+    effort = days(
+        sea(behaviour, areas={"a": 0.5, "b": 0.3, "c": 0.2}, rates=rates, rules=[closure])
+    )
+    assert effort[3] == pytest.approx([0, 600, 400])
+    assert effort[4] == pytest.approx([500, 300, 200])
+
+
+def test_a_fleet_returns_by_degrees_to_an_area_that_was_closed():
+    closure = {"rule": "closure", "areas": "a", "during": {"first": 2011, "last": 2011}}
+    effort = days(sea(choosing("area"), rules=[closure]))[:, 0] / 1000
+    assert effort[2] == pytest.approx(shares(0, 1)[0])
+    assert effort[2] < effort[3] < effort[4] < effort[5] < 0.5
+
+
+@pytest.mark.parametrize(("end", "mean_fine"), [("31 December", 2000), ("14 March", 400)])
+def test_a_fine_deters_at_once(end, mean_fine):
+    fine = {"rule": "closure", "areas": "a", "fine": 2000, "to": end}
+    effort = days(sea(choosing("area"), rules=[fine])) / 1000
+    assert effort[0] == pytest.approx(shares(-mean_fine / 1000, 0))
+
+
+def test_with_the_sea_closed_the_fleet_earns_its_living_outside():
+    choice = choosing("area", outside={"share": 0.2, "revenue_per_day": 700})
+    assert outcome(sea(choice))["revenue"][0, 0, 0] == pytest.approx(1e6 + 250 * 700)
+    closed = outcome(sea(choice, rules=[{"rule": "closure"}]))
+    assert closed["revenue"][0, :, 0] == pytest.approx(np.full(6, 1250 * 700))
+
+
+def test_days_inside_and_outside_share_the_fleets_capacity():
+    choice = choosing("area", outside={"share": 0.2, "revenue_per_day": 700})
+    tac = {"rule": "fixed_tac", "stock": "cod", "tonnes": 1e6}
+    assert days(sea(choice, rules=[tac]))[0].sum() == pytest.approx(2000 - 250)
 
 
 def test_outside_grounds_draw_effort_as_the_sea_gets_poorer():
