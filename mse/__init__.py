@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from management_model.knowledge import Knowledge, Remit
     from management_model.rules.base import Rule
     from mse.errors import ScenarioError, UserError
+    from mse.measures.futures import Futures
+    from mse.measures.measure import measure
+    from mse.reading.lowestoft import read_lowestoft
     from mse.results import Results, open_results
     from mse.running import run
     from mse.scenario.loading import load
@@ -27,6 +30,7 @@ __all__ = [
     "Estimate",
     "FleetName",
     "Fraction",
+    "Futures",
     "Knowledge",
     "Occasion",
     "Regulations",
@@ -41,7 +45,9 @@ __all__ = [
     "StockName",
     "UserError",
     "load",
+    "measure",
     "open_results",
+    "read_lowestoft",
     "run",
 ]
 
@@ -52,6 +58,9 @@ _HOMES = {
     "management_model.knowledge": ("Knowledge", "Remit"),
     "management_model.rules.base": ("Rule",),
     "mse.errors": ("ScenarioError", "UserError"),
+    "mse.measures.futures": ("Futures",),
+    "mse.measures.measure": ("measure",),
+    "mse.reading.lowestoft": ("read_lowestoft",),
     "mse.results": ("Results", "open_results"),
     "mse.running": ("run",),
     "mse.scenario.loading": ("load",),

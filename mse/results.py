@@ -171,18 +171,24 @@ class Results:
         return measures_table(self, names, pooled=pooled, described=described)
 
     def compare(
-        self, first: str, second: str, names: Sequence[str] | None = None, *, pooled: bool = False
+        self,
+        first: str,
+        second: str,
+        names: Sequence[str] | None = None,
+        *,
+        pooled: bool = False,
+        described: bool = False,
     ) -> "pd.DataFrame":
         """Paired differences between two regimes, and the probability that the first is higher."""
         from mse.measures.tables import comparison_table
 
-        return comparison_table(self, first, second, names, pooled=pooled)
+        return comparison_table(self, first, second, names, pooled=pooled, described=described)
 
-    def write_report(self, path: str | Path, **options: Any) -> None:
-        """Write the report as one HTML file."""
+    def write_report(self, path: str | Path, *, reference: str | None = None, at: Mapping[str, Label] | None = None) -> None:
+        """Write the report as one HTML file, against a reference regime and at a sweep point."""
         from mse.report.page import write_report
 
-        write_report(self, Path(path), **options)
+        write_report(self, Path(path), reference=reference, at=at)
 
     def _repr_html_(self) -> str:
         from mse.report.page import notebook_view

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
 from mse.plugins.stand_ins import refuse_stand_ins
+from mse.report.folder import write_findings
 from mse.results import Results
 from mse.runs import folder as folders
 from mse.runs.chunks import Chunks
@@ -102,8 +103,6 @@ class Job:
         return Results(data, record, plan.sweep)
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
-        from mse.report.folder import write_findings
-
         copies = self._inputs.copies()
         with folders.locked(folder, overwrite):
             if overwrite:
@@ -125,9 +124,10 @@ class Job:
         while True:
             record = self._record
             with folders.writing_to(folder):
-                folders.remove_findings(folder)
                 folders.write_inputs(folder, record, copies)
                 with Writer(folder / STORE, self._plan) as writer:
+                    if record.unfinished_batches(writer.done):
+                        folders.remove_findings(folder)
                     self._simulate(writer.done, writer.add)
             results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
             more = self._goal and self._goal.replicates_needed(results, self._progress.say)

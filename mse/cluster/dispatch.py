@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from mse.cluster.tasks import Parcel, deliver, simulate_batches
 from mse.errors import UserError

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from distributed import Client
-from distributed.deploy import Cluster
+from distributed.deploy.cluster import Cluster
 
 from mse.errors import UserError
 from mse.runs.versions import DISTRIBUTION, check_versions, versions

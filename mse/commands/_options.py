@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -56,6 +57,15 @@ def pairs(option: str, written: list[str] | None, example: str) -> dict[str, Any
         if key in values:
             raise UserError(f"{option} gives {key} twice. Remove one.")
         values[key] = parse_yaml(value, f"{option} {key}").content
+    return values
+
+
+def numbers(option: str, written: list[str] | None, example: str) -> dict[str, float]:
+    """The NAME=NUMBER texts of an option."""
+    values = pairs(option, written, example)
+    for name, value in values.items():
+        if type(value) not in (int, float) or not math.isfinite(value):
+            raise UserError(f'{option} {name} needs a number, as in {example}, not "{value}".')
     return values
 
 

@@ -64,7 +64,7 @@ def command(
             out=folder,
             overwrite=overwrite,
             report=not no_report,
-            precision=options.pairs("--precision", precision, "risk3:cod=0.005"),
+            precision=options.numbers("--precision", precision, "risk3:cod=0.005"),
             max_replicates=max_replicates,
             workers=workers,
             client=scheduler,

@@ -1,6 +1,7 @@
 """Finds the components in a scenario that are not ours, and the code that they are made of."""
 
 import inspect
+import linecache
 import sys
 import threading
 from collections.abc import Iterable, Iterator
@@ -48,18 +49,21 @@ def code_files(kind: type[Component]) -> set[str]:
     return {member.__code__.co_filename for member in members if isinstance(member, FunctionType)}
 
 
-def source_files(kind: type[Component]) -> list[str]:
-    """A component's own file, and then those beside it that it uses.
+def sources(kind: type[Component]) -> dict[str, bytes]:
+    """A component's own file and then those beside it that it uses, each by its path.
 
-    There are none for one from a notebook, or from a package, which is installed instead.
+    From a notebook there is the cell that defined it. A package is installed, and not copied.
     """
-    modules = [sys.modules.get(name) for name in Code(kind).modules]
-    if modules[0] is None or modules[0].__package__:
-        return []
-    files = [getattr(module, "__file__", None) or "" for module in modules if module]
-    if not Path(files[0]).is_file():
-        return []
-    return [file for file in files if file and Path(file).parent == Path(files[0]).parent]
+    home, *others = (sys.modules.get(name) for name in Code(kind).modules)
+    if home is not None and home.__package__:
+        return {}
+    own = Path(getattr(home, "__file__", None) or "")
+    if not own.is_file():
+        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(code_files(kind)))
+        return {f"{kind.__name__}.py": cells.encode()} if cells.strip() else {}
+    used = (Path(getattr(module, "__file__", None) or "") for module in others)
+    beside = (file for file in used if file.is_file() and file.parent == own.parent)
+    return {str(file): file.read_bytes() for file in (own, *beside)}
 
 
 @contextmanager

@@ -17,6 +17,7 @@ ENTRY_POINTS = "fisheries_mse.plugins"
 @cache
 def load_entry_points() -> None:
     """Import the plugins of installed packages."""
+    importlib.import_module("mse.scenario.settings")  # Our components take their names first.
     for entry in metadata.entry_points(group=ENTRY_POINTS):
         try:
             entry.load()

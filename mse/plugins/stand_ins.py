@@ -8,6 +8,7 @@ from pydantic import ConfigDict
 
 from mse.errors import UserError
 from mse.plugins.components import Plugin, describe
+from operating_model.interface.scope import unknown
 from operating_model.interface.settings import FAMILIES, Component
 
 
@@ -17,6 +18,8 @@ class StandIn:
 
 def class_for(plugin: Plugin) -> type[Component]:
     """The plugin's own class if the user has loaded the very same code, or else a stand-in."""
+    if plugin.family not in FAMILIES:
+        raise UserError(unknown("kind of component", plugin.family, FAMILIES))
     family = FAMILIES[plugin.family]
     loaded = family.members.get(plugin.name)
     if loaded is not None and describe(loaded).digest == plugin.digest:

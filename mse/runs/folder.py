@@ -9,13 +9,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mse.errors import UserError
+from mse.report.folder import MEASURES, POOLED_MEASURES, REPORT
 from mse.runs.files import PARTIAL, write_whole
 from mse.runs.inputs import Inputs
 from mse.runs.record import RECORD, Record
 from mse.runs.store import STORE
 
 _LOCK = ".lock"
-_FINDINGS = ("measures.csv", "report.html")
+_FINDINGS = (MEASURES, POOLED_MEASURES, REPORT)
 _LEFTOVERS = {_LOCK, RECORD + PARTIAL, ".DS_Store", "Thumbs.db"}
 _REMEDY = "Choose another folder with --out, or pass --overwrite (overwrite=True in Python)"
 
@@ -94,6 +95,7 @@ def clear(folder: Path, inputs: Inputs) -> None:
 
 
 def remove_findings(folder: Path) -> None:
+    """They must never describe anything but what the folder holds."""
     for name in _FINDINGS:
         (folder / name).unlink(missing_ok=True)
 
@@ -103,4 +105,5 @@ def write_inputs(folder: Path, record: Record, copies: dict[str, bytes]) -> None
     for name, content in {RECORD: record.model_dump_json(indent=2).encode(), **copies}.items():
         path = folder / name
         if not path.is_file() or path.read_bytes() != content:
+            remove_findings(folder)
             write_whole(path, content)

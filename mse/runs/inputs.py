@@ -11,7 +11,7 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from mse.errors import UserError
-from mse.plugins.components import components_in, describe, source_files
+from mse.plugins.components import components_in, describe, sources
 from mse.reading.tables import read_table
 from mse.runs.plan import Plan
 from mse.scenario.settings import Study
@@ -64,11 +64,12 @@ class Inputs:
         self.components = list(dict.fromkeys(found))
         """The classes of users' own that the run needs."""
         self._tables = _names_in("tables", sorted({file for file, _ in self._scenario.tables}))
-        sources = {kind: source_files(kind) for kind in self.components}
-        self._code = _names_in("plugins", dict.fromkeys(f for s in sources.values() for f in s))
+        code = {kind: sources(kind) for kind in self.components}
+        self._sources = {file: text for files in code.values() for file, text in files.items()}
+        self._code = _names_in("plugins", self._sources)
         self.plugins = tuple(
-            replace(describe(kind), file=self._code[files[0]] if files else None)
-            for kind, files in sources.items()
+            replace(describe(kind), file=next((self._code[file] for file in files), None))
+            for kind, files in code.items()
         )
 
     @property
@@ -100,10 +101,11 @@ class Inputs:
         for (file, sheet), table in self._scenario.tables.items():
             if _cells(read_table(Path(file), sheet)) != _cells(table):
                 raise UserError(f"{file} has changed since the scenario was loaded. Load it again.")
-        files = {
-            name: Path(file).read_bytes() for file, name in (self._tables | self._code).items()
+        return {
+            SCENARIO: self._resolved().encode(),
+            **{name: Path(file).read_bytes() for file, name in self._tables.items()},
+            **{name: self._sources[file] for file, name in self._code.items()},
         }
-        return {SCENARIO: self._resolved().encode(), **files}
 
     def _resolved(self) -> str:
         content = _plain(self._scenario.document.content, lambda text: self._tables.get(text, text))

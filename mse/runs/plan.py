@@ -77,8 +77,8 @@ class Plan:
     def labels(self) -> dict[str, Sequence[int | float | str]]:
         """The labels along every dimension but the replicate."""
         dimensions = self.scenario.dimensions
-        shared = {"regime": self.regimes, "year": tuple(dimensions.years)}
-        return {**self.sweep.labels, **shared, **coordinates(dimensions)}
+        own = coordinates(dimensions)
+        return {**self.sweep.labels, "regime": self.regimes, "year": dimensions.years, **own}
 
     @property
     def counts(self) -> Counts:

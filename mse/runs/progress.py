@@ -53,7 +53,7 @@ class Progress:
             self.say(f"{task.completed:.0f} of {task.total:.0f} batches are done.")
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
+class _CompileNotice(event.Listener):
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
 
