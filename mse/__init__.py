@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from management_model.assessments.base import Assessment, Occasion
+    from management_model.conditions import Condition
+    from management_model.errors import ComponentError
     from management_model.estimate import AgeEstimate, Estimate
     from management_model.knowledge import Knowledge, Remit
     from management_model.rules.base import Rule
@@ -17,9 +19,11 @@ if TYPE_CHECKING:
     from mse.scenario.loading import load
     from mse.scenario.scenario import Scenario
     from operating_model.interface.observations import StockData, StockFacts
-    from operating_model.interface.parameters import Amount, Fraction
+    from operating_model.interface.parameters import Amount, Fraction, Parameter
     from operating_model.interface.regulations import Regulations
+    from operating_model.interface.restrictions import ClosedGrounds, DayLimit
     from operating_model.interface.scope import SettingError
+    from operating_model.interface.selection import CellSelection, FleetSelection
     from operating_model.interface.settings import AreaName, FleetName, StockName
 
 __all__ = [
@@ -27,12 +31,19 @@ __all__ = [
     "Amount",
     "AreaName",
     "Assessment",
+    "CellSelection",
+    "ClosedGrounds",
+    "ComponentError",
+    "Condition",
+    "DayLimit",
     "Estimate",
     "FleetName",
+    "FleetSelection",
     "Fraction",
     "Futures",
     "Knowledge",
     "Occasion",
+    "Parameter",
     "Regulations",
     "Remit",
     "Results",
@@ -54,6 +65,8 @@ __all__ = [
 # Names are imported on first use, so that `mse --help` need not load the scientific stack.
 _HOMES = {
     "management_model.assessments.base": ("Assessment", "Occasion"),
+    "management_model.conditions": ("Condition",),
+    "management_model.errors": ("ComponentError",),
     "management_model.estimate": ("AgeEstimate", "Estimate"),
     "management_model.knowledge": ("Knowledge", "Remit"),
     "management_model.rules.base": ("Rule",),
@@ -66,9 +79,11 @@ _HOMES = {
     "mse.scenario.loading": ("load",),
     "mse.scenario.scenario": ("Scenario",),
     "operating_model.interface.observations": ("StockData", "StockFacts"),
-    "operating_model.interface.parameters": ("Amount", "Fraction"),
+    "operating_model.interface.parameters": ("Amount", "Fraction", "Parameter"),
     "operating_model.interface.regulations": ("Regulations",),
+    "operating_model.interface.restrictions": ("ClosedGrounds", "DayLimit"),
     "operating_model.interface.scope": ("SettingError",),
+    "operating_model.interface.selection": ("CellSelection", "FleetSelection"),
     "operating_model.interface.settings": ("AreaName", "FleetName", "StockName"),
 }
 

@@ -9,6 +9,7 @@ import typer
 
 from mse import commands
 from mse.errors import UserError
+from mse.plugins.faults import plugin_fault
 
 BAD_INPUT = 2
 
@@ -33,14 +34,25 @@ def _show_warning(message: Warning | str, *where: object, **more: object) -> Non
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def main() -> None:
-    warnings.showwarning = _show_warning
-    try:
-        application()(prog_name="mse")
-    except UserError as error:
-        print(error, file=sys.stderr)
-        raise SystemExit(BAD_INPUT) from None
-    except OSError as error:
+def _users_fault(error: Exception) -> str | None:
+    """The message for an error that the user can put right. Any other is a fault of ours."""
+    if isinstance(error, UserError):
+        return str(error)
+    if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
-        print(f"{place}{error.strerror or error}.", file=sys.stderr)
-        raise SystemExit(BAD_INPUT) from None
+        return plugin_fault(error) or f"{place}{error.strerror or error}."
+    from management_model.errors import ComponentError
+
+    return str(error) if isinstance(error, ComponentError) else plugin_fault(error)
+
+
+def main() -> None:
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            application()(prog_name="mse")
+        except Exception as error:
+            if (message := _users_fault(error)) is None:
+                raise
+            print(message, file=sys.stderr)
+            raise SystemExit(BAD_INPUT) from None

@@ -184,7 +184,13 @@ class Results:
 
         return comparison_table(self, first, second, names, pooled=pooled, described=described)
 
-    def write_report(self, path: str | Path, *, reference: str | None = None, at: Mapping[str, Label] | None = None) -> None:
+    def write_report(
+        self,
+        path: str | Path,
+        *,
+        reference: str | None = None,
+        at: Mapping[str, Label] | None = None,
+    ) -> None:
         """Write the report as one HTML file, against a reference regime and at a sweep point."""
         from mse.report.page import write_report
 

@@ -43,8 +43,8 @@ def describe(kind: type[Component]) -> Plugin:
     return Plugin(kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), Code(kind).digest)
 
 
-def code_files(kind: type[Component]) -> set[str]:
-    """What tracebacks call the files of a component's methods, in whichever process they run."""
+def _code_files(kind: type[Component]) -> set[str]:
+    """What tracebacks call the files, or the notebook cells, of a component's methods."""
     members = (m for base in kind.__mro__ if not is_ours(base) for m in vars(base).values())
     return {member.__code__.co_filename for member in members if isinstance(member, FunctionType)}
 
@@ -59,7 +59,7 @@ def sources(kind: type[Component]) -> dict[str, bytes]:
         return {}
     own = Path(getattr(home, "__file__", None) or "")
     if not own.is_file():
-        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(code_files(kind)))
+        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(_code_files(kind)))
         return {f"{kind.__name__}.py": cells.encode()} if cells.strip() else {}
     used = (Path(getattr(module, "__file__", None) or "") for module in others)
     beside = (file for file in used if file.is_file() and file.parent == own.parent)

@@ -9,7 +9,7 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
 from mse.errors import UserError
-from mse.plugins.faults import fault_in
+from mse.plugins.faults import plugin_fault, plugin_files
 
 ENTRY_POINTS = "fisheries_mse.plugins"
 
@@ -59,6 +59,7 @@ def _import_file(file: Path) -> None:
         return
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))  # So that it can import the files beside it.
+    plugin_files.add(str(path))
     loader = SourceFileLoader(name, str(path))
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
@@ -68,4 +69,4 @@ def _import_file(file: Path) -> None:
         exec(loader.source_to_code(path.read_bytes(), str(path)), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
-        raise UserError(fault_in(error, {str(path)}) or f"{file}: {error}") from error
+        raise UserError(plugin_fault(error) or f"{file}: {error}") from error

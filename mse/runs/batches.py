@@ -7,8 +7,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from mse.errors import UserError
-from mse.plugins.faults import plugin_fault
+from management_model.errors import ComponentError
 from mse.runs.chunks import Chunks, pack
 from mse.runs.plan import Batch, Plan
 from mse.simulation import simulate
@@ -54,12 +53,10 @@ def simulate_batch(plan: Plan, batch: Batch) -> Chunks:
         for regime in plan.regimes:
             try:
                 outcomes.append(simulate(scenario, regime, draws))
-            except Exception as error:
-                if (fault := plugin_fault(error, scenario)) is None:
-                    raise
+            except ComponentError as error:
                 point = in_words(plan.sweep.labels_at(batch.point))
-                place = f'under regime "{regime}"' + (f" at {point}" if point else "")
-                raise UserError(f"{place}, {fault}") from error
+                place = f"regime {regime}" + (f" at {point}" if point else "")
+                raise ComponentError(f"{place}: {error}") from error
     variables = dict.fromkeys(variable for outcome in outcomes for variable in outcome)
     return {
         variable: pack(variable, [outcome.get(variable) for outcome in outcomes], plan.batch_size)

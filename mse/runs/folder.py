@@ -44,6 +44,8 @@ def locked(folder: Path, overwrite: bool) -> Iterator[None]:
         others = sorted({path.name for path in folder.iterdir()} - _LEFTOVERS)
         if others and RECORD not in others and not overwrite:
             raise UserError(f"{folder} holds other files, such as {others[0]}. {_REMEDY}.")
+        if RECORD in others and not overwrite:
+            _earlier_run(folder)
         lock = FileLock(folder / _LOCK)
         try:
             lock.acquire(blocking=False)
@@ -56,14 +58,18 @@ def locked(folder: Path, overwrite: bool) -> Iterator[None]:
         lock.release()
 
 
+def _earlier_run(folder: Path) -> Record:
+    try:
+        return Record.read(folder)
+    except UserError as error:
+        raise UserError(f"{error} {_REMEDY}.") from None
+
+
 def run_to_resume(folder: Path, record: Record) -> Record | None:
     """The record of the same run, if the folder holds it. Any other run is refused."""
     if not (folder / RECORD).exists():
         return None
-    try:
-        earlier = Record.read(folder)
-    except UserError as error:
-        raise UserError(f"{error} {_REMEDY}.") from None
+    earlier = _earlier_run(folder)
     if difference := earlier.difference(record):
         message = f"{folder} holds a different run, made with {difference}."
         raise UserError(f"{message} {_REMEDY} to replace it.")

@@ -57,9 +57,11 @@ class Plan:
             raise UserError("a deterministic run has one replicate. Leave out `replicates`.")
         if replicates is None:
             replicates = 1 if deterministic else scenario.settings.replicates
+        chosen = _chosen_regimes(scenario, regimes)
+        _refuse_idle_axes(scenario, chosen)
         return cls(
             Sweep(scenario),
-            _chosen_regimes(scenario, regimes),
+            chosen,
             whole_number("replicates", replicates, 1, MOST_REPLICATES),
             whole_number("seed", scenario.settings.seed if seed is None else seed, 0),
             bool(deterministic),
@@ -137,3 +139,13 @@ def _chosen_regimes(scenario: Scenario, names: Sequence[str] | None) -> tuple[st
         if name in chosen[:place]:
             raise UserError(f'`regimes` names "{name}" twice. Remove one.')
     return chosen
+
+
+def _refuse_idle_axes(scenario: Scenario, regimes: Sequence[str]) -> None:
+    left_out = tuple(f"regimes.{name}." for name in scenario.regimes if name not in regimes)
+    for name, axis in scenario.settings.sweep.items():
+        if all(f"{dotted}.".startswith(left_out) for dotted in axis.set):
+            raise UserError(
+                f"the sweep over {name} has no effect on the regimes chosen. "
+                f"Remove it with --set sweep.{name}=null."
+            )
