@@ -1,0 +1,1 @@
+"""Assesses a real stock once, from a working group's files."""

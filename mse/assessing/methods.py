@@ -1,0 +1,89 @@
+"""Picks the method for a real record, and reads its settings."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import xarray as xr
+
+from management_model.assessments.xsa import XsaSettings
+from mse.assessing.fitted import Method
+from mse.assessing.indices import surveys_by_age
+from mse.assessing.record import ages_of, years_of
+from mse.assessing.vpa import VpaMethod, VpaSettings
+from mse.assessing.xsa import XsaMethod, tunable_surveys
+from mse.errors import ScenarioError, UserError
+from mse.reading.documents import Document, parse_yaml, read_yaml
+from mse.reading.tables import read_table
+from mse.scenario.loading import anchor_tables
+from mse.scenario.merging import with_setting
+from mse.scenario.validation import problem_at, validate
+from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.scope import Scope, SettingError, Table
+from operating_model.interface.settings import Settings
+
+Kind = TypeVar("Kind", bound=Settings)
+
+
+@dataclass(frozen=True)
+class MethodChoice:
+    """What the user has said about the assessment."""
+
+    name: str | None = None
+    settings: Path | None = None
+    terminal_f: str | None = None
+    """A table's name, or a number or a list in YAML."""
+    tables_read: list[Path] = field(default_factory=list)
+
+    def _document(self) -> Document:
+        document = Document({}, {(): ("the settings", None)})
+        if self.settings is not None:
+            document = read_yaml(self.settings)
+            content = anchor_tables(document.content or {}, self.settings.parent)
+            if not isinstance(content, dict):
+                message = "should hold settings, a line each, such as `min_se: 0.3`."
+                raise ScenarioError([document.problem((), message)])
+            document = Document(content, document.places)
+        if self.terminal_f is not None:
+            value = anchor_tables(self.terminal_f, Path())
+            if not Path(value).is_absolute():
+                value = parse_yaml(value, "--terminal-f").content
+            document = with_setting(document, "terminal_f", value, "--terminal-f")
+        return document
+
+    def _table(self, file: str, sheet: str | None) -> Table:
+        self.tables_read.append(Path(file))
+        try:
+            return read_table(Path(file), sheet)
+        except ScenarioError as error:
+            raise SettingError(f"has a faulty table: {error}") from None
+
+    def _validated(self, kind: type[Kind], document: Document, record: xr.Dataset) -> Kind:
+        dimensions = Dimensions(years_of(record), ages={"the stock": ages_of(record)})
+        return validate(kind, document, Scope(dimensions, self._table, "the stock"))
+
+    def xsa(self, record: xr.Dataset) -> XsaMethod:
+        if self.terminal_f is not None:
+            raise UserError("--terminal-f has no effect on XSA. Remove it, or use --method vpa.")
+        document, tunable = self._document(), tunable_surveys(record)
+        settings = self._validated(XsaSettings, document, record)
+        if not (settings.surveys or tunable):
+            raise UserError(
+                "XSA needs a survey by age, and these files have none for the stock's years and "
+                "ages. Name a tuning file with --role tuning=FILE, or use --method vpa."
+            )
+        settings = settings.model_copy(update={"surveys": settings.surveys or tunable})
+        try:
+            settings.check_against(ages_of(record), surveys_by_age(record))
+        except SettingError as error:
+            raise ScenarioError([problem_at(document, error.keys, str(error))]) from None
+        return XsaMethod(settings)
+
+    def method(self, record: xr.Dataset) -> Method:
+        """Unless one is named: XSA if there is a survey by age and no terminal F, or else the VPA."""
+        can_tune, document = bool(tunable_surveys(record)), self._document()
+        is_for_vpa = document.content.keys() & VpaSettings.model_fields.keys()
+        if self.name == "xsa" or (self.name is None and can_tune and not is_for_vpa):
+            return self.xsa(record)
+        settings = self._validated(VpaSettings, document, record)
+        return VpaMethod(settings, MethodChoice().xsa(record) if can_tune else None)
