@@ -6,13 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
+from mse.figures import marks
 from mse.figures.sheet import NothingToShowError, Sheet, key_of, number_axis, value_axis
 from mse.figures.style import FAINT, INK, looks, styled
-from mse.figures.through_time import MOST_BANDS, At, draw_band, draw_line, mark_levels
-from mse.measures.findings import findings_of
-from mse.measures.moments import half_width
-from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import Scale
+from mse.measures.findings import At, findings_of
+from mse.measures.measure import PROBABILITY
 
 if TYPE_CHECKING:
     from mse.results import Results
@@ -41,12 +39,12 @@ def believed_ssb(results: "Results", *, reference: str | None = None, at: At = N
             count = min(known.sum(), _DOTS_IN_A_PANEL // len(regimes))
             points[name] = pairs[:, np.linspace(0, known.sum() - 1, count).astype(int)]
         top = 1.05 * np.concatenate(list(points.values()), axis=1).max() or 1
-        scale = Scale.fitting("t", top, 1e4)
+        scale = marks.axis_scale("t", top)
         name, top = findings.stocks[place].name, top / scale.divisor
         axes = sheet.panel(name, f"Believed SSB ({scale.unit})", f"True SSB ({scale.unit})")
-        axes.plot([0, top], [0, top], color=INK, linewidth=0.7, linestyle=(0, (4, 3)), zorder=3)
+        axes.plot([0, top], [0, top], color=INK, linewidth=0.7, linestyle=marks.DASHED, zorder=3)
         for regime, pairs in points.items():
-            colour, marker, _ = style[regime]
+            colour, marker, *_ = style[regime]
             axes.plot(*pairs / scale.divisor, marker, color=colour, alpha=0.45, ms=3, mew=0)
         axes.text(
             0.03, 0.97, "overestimated", transform=axes.transAxes, va="top", color=FAINT, size=8
@@ -67,36 +65,29 @@ def convergence(results: "Results", *, reference: str | None = None, at: At = No
     if findings.replicates < _FEWEST_REPLICATES:
         raise NothingToShowError(f"convergence needs {_FEWEST_REPLICATES} replicates or more.")
     digest, style = findings.digest, looks(findings.scenario)
-    counts, risks, gaps = (
-        digest.counts,
-        np.array(digest.running_risk()),
-        np.array(digest.running_gap()),
-    )
-    panels = []
+    counts, panels = digest.counts, []
     for is_risk, running, regimes in (
-        (True, risks, findings.regimes),
-        (False, gaps, findings.others),
+        (True, digest.running_risk(), findings.regimes),
+        (False, digest.running_gap(), findings.others),
     ):
         for place, stock in enumerate(findings.stocks):
-            if np.nan_to_num(running[1, ..., place]).any():
+            if np.nan_to_num(running[..., place]).any():
                 panels.append((is_risk, stock.name, running[..., place], regimes))
     key = key_of(style, findings.regimes)
     sheet = Sheet(len(panels), 2 if len(panels) == 4 else 3, key=key, height=1.4, x_label=True)
-    for is_risk, stock, (value, error), regimes in panels:
-        scale = Scale.fitting("probability" if is_risk else "t", value, 1e4)
+    for is_risk, name, paths, regimes in panels:
+        scale = marks.axis_scale(PROBABILITY if is_risk else "t", paths)
         label = "Risk below Blim, worst year" if is_risk else f"Change in SSB ({scale.unit})"
-        axes = sheet.panel(stock, label, "Replicates")
+        axes = sheet.panel(name, label, "Replicates")
         for regime in regimes:
-            number = findings.regimes.index(regime)
-            middle = value[:, number] / scale.divisor
-            reach = half_width(error[:, number], counts) / scale.divisor
-            ends = np.clip(
-                [middle - reach, middle + reach], *((0, 100) if is_risk else (None, np.inf))
-            )
-            if len(regimes) <= MOST_BANDS:
-                draw_band(axes, counts, ends[0], ends[1], style[regime])
-            draw_line(axes, counts, middle, style[regime])
-        mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"} if is_risk else {0: ""})
+            low, middle, high = paths[:, :, findings.regimes.index(regime)] / scale.divisor
+            if len(regimes) <= marks.MOST_BANDS:
+                marks.draw_band(axes, counts, low, high, style[regime])
+            marks.draw_line(axes, counts, middle, style[regime])
+        if is_risk:
+            marks.draw_risk_limit(axes)
+        else:
+            axes.axhline(0, color=INK, linewidth=0.7, linestyle=marks.DASHED)
         axes.set(xscale="log", xlim=(counts[0], counts[-1]))
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if counts[-1] <= 200 else (1,)))
         axes.xaxis.set_minor_locator(NullLocator())

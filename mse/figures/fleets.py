@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mse.figures.sheet import (
+    Key,
     NothingToShowError,
     Sheet,
     colour_bar,
@@ -17,10 +18,9 @@ from mse.figures.sheet import (
     number_axis,
     room_for,
 )
-from mse.figures.style import FAINT, looks, styled
-from mse.figures.through_time import At
+from mse.figures.style import FAINT, INK, looks, styled
 from mse.measures.choice import DEFAULT_SPAN
-from mse.measures.findings import Findings, findings_of
+from mse.measures.findings import At, Findings, findings_of
 from mse.measures.moments import quotient
 from mse.measures.subjects import WHOLE, Subject, subjects_of
 from mse.report.wording import span_name
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from mse.results import Results
 
 _ROW = 0.18
+_ALMOST_ALL = 0.9
 _STRIPE = "#f3f5f7"
 _NOT_HELD_BACK = "plan"
 # Greys and Tol's muted colours, so that no cause looks like a regime.
@@ -53,7 +54,7 @@ def winners_and_losers(
     countries = subjects_of(dimensions, ["country"])
     totals = [WHOLE, *(countries if 1 < len(countries) < len(dimensions.fleets) else [])]
     subjects = totals + subjects_of(dimensions, ["fleet"])
-    names = ["All fleets", *(subject.name for subject in subjects[1:])]
+    names = [subject.title for subject in subjects]
     panels = [("effort", "effort"), ("landings", "landings")]
     panels += [("cash_flow", "revenue")] if findings.has("revenue", WHOLE) else []
 
@@ -72,7 +73,7 @@ def winners_and_losers(
         for number, regime in enumerate(findings.others):
             rows = np.arange(len(names)) + 0.8 * ((number + 0.5) / count - 0.5)
             middle, low, high = changes[:, number].T
-            colour, marker, _ = style[regime]
+            colour, marker, *_ = style[regime]
             ends = np.column_stack([low, high, np.full_like(low, np.nan)])
             axes.plot(ends.ravel(), rows.repeat(3), color=colour, linewidth=1.2)
             axes.plot(middle, rows, marker, color=colour, markersize=4.5, markeredgewidth=0)
@@ -81,7 +82,7 @@ def winners_and_losers(
         reach = np.nan_to_num(changes)
         low, high = min(reach.min(), -0.5), max(reach.max(), 0.5)
         axes.set_xlim(low - 0.08 * (high - low), high + 0.08 * (high - low))
-        number_axis(axes.xaxis, suffix="%", signed=True)
+        number_axis(axes.xaxis, 4, "%", signed=True)
         axes.grid(axis="x")
         name_rows(axes, names, sheet.in_first_column, bold=len(totals))
     return sheet.figure
@@ -110,7 +111,10 @@ def _box(left: float, right: float, row: int, height: float) -> list[tuple[float
 
 @styled
 def effort_shift(results: "Results", *, reference: str | None = None, at: At = None) -> Figure:
-    """Mean days at sea by area and season under the reference, and each other regime's change."""
+    """Mean days at sea by area and season under the reference, and each other regime's change.
+
+    A cross marks where at least nine tenths of the fishing has gone.
+    """
     findings = findings_of(results, reference, at)
     dimensions, effort = findings.scenario.dimensions, findings.digest.effort.swapaxes(1, 2)
     if effort[0].size == 1 or not effort.any():
@@ -133,24 +137,24 @@ def effort_shift(results: "Results", *, reference: str | None = None, at: At = N
         mesh = axes.pcolormesh(
             *edges, days, cmap=colours, vmin=low, vmax=high, edgecolor="white", linewidth=0.6
         )
-        axes.set_xticks([])
-        axes.spines["bottom"].set_visible(False)
-        for month, title in enumerate(MONTHS):
-            place = axes.get_xaxis_transform()
-            axes.text(
-                month + 0.5,
-                -0.04 / height,
-                title[0],
-                transform=place,
-                ha="center",
-                va="top",
-                size=8,
-                color=FAINT,
-            )
+        if number:
+            row, column = np.nonzero((base > 0) & (days <= -_ALMOST_ALL * base))
+            middle = (column + 0.5) * len(MONTHS) / dimensions.periods
+            axes.plot(middle, row, "x", color=INK, markersize=4, markeredgewidth=0.8)
+        _name_months(axes, height)
         name_rows(axes, dimensions.areas, sheet.in_first_column)
         if number < 2:
             colour_bar(sheet, number, mesh, f"{label} in each period", signed=number == 1)
     return sheet.figure
+
+
+def _name_months(axes: Axes, height: float) -> None:
+    axes.set(xticks=[], xlim=(0, len(MONTHS)))
+    axes.spines["bottom"].set_visible(False)
+    place = axes.get_xaxis_transform()
+    for number, month in enumerate(MONTHS):
+        x, y = number + 0.5, -0.04 / height
+        axes.text(x, y, month[0], transform=place, ha="center", va="top", size=8, color=FAINT)
 
 
 @styled
@@ -168,7 +172,7 @@ def limits(results: "Results", *, reference: str | None = None, at: At = None) -
         name: _OTHER_CAUSES[n % len(_OTHER_CAUSES)] for n, name in enumerate(others)
     }
     wording = {"plan": "nothing: fished as it chose", "days": "limit on days"}
-    key = {wording.get(name, name): Patch(color=colours[name]) for name in causes}
+    key: Key = [(wording.get(name, name), Patch(color=colours[name])) for name in causes]
     # With one fleet, the regimes take the rows of a single panel.
     titles, rows = (findings.regimes, fleets) if len(fleets) > 1 else (fleets, findings.regimes)
     shares = shares if len(fleets) > 1 else shares.swapaxes(0, 1)

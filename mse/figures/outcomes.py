@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from mse.figures import marks
 from mse.figures.sheet import (
     NothingToShowError,
     Sheet,
@@ -18,14 +19,12 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.figures.through_time import At, levels, mark_levels, quantiles, quantity
 from mse.measures.choice import DEFAULT_SPAN, Choice
-from mse.measures.findings import Findings, Line, findings_of
+from mse.measures.findings import At, Findings, Line, findings_of
 from mse.measures.futures import reference_points
+from mse.measures.measure import PROBABILITY
 from mse.measures.moments import half_width
 from mse.measures.subjects import WHOLE
-from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import Scale, span_name
 from operating_model.interface.arrays import Array
 
 if TYPE_CHECKING:
@@ -45,32 +44,25 @@ def final_state(results: "Results", *, reference: str | None = None, at: At = No
         raise NothingToShowError("a run of one future has no distribution.")
     style, regimes = looks(findings.scenario), findings.regimes
     year, stocks = findings.scenario.dimensions.years[-1], len(findings.stocks)
-    height = 0.25 + 0.32 * len(regimes)
+    height = 0.2 + 0.36 * len(regimes)
     across = 3 if stocks % 3 == 0 else 2
-    sheet = Sheet(2 * stocks, across, height=height, left=room_for(regimes), gap=0.35)
+    key = marks.key_of_levels(findings, ["ssb"])
+    sheet = Sheet(2 * stocks, across, height=height, key=key, left=room_for(regimes), gap=0.35)
     for variable in ("ssb", "landings"):
         last = findings.digest.series(variable, "stock")[:, :, -1]
         for place, stock in enumerate(findings.stocks):
-            marks = levels(findings, variable, place, regimes)
-            top = 1.1 * max(np.quantile(last[..., place], 0.99, axis=1).max(), *marks, 0) or 1
-            label, scale = quantity(findings, variable, np.array(top))
+            levels = list(marks.levels(findings, variable, place, regimes))
+            ends = np.quantile(last[..., place], 0.99, axis=1)
+            top = 1.1 * max([*ends, *(level.value for level in levels)]) or 1
+            label, scale = marks.variable_label(findings, variable, top)
             axes = sheet.panel(stock.name, f"{label} in {year}")
             for row, values in enumerate(last[..., place] / scale.divisor):
                 _ridge(axes, row, values, top / scale.divisor, style[regimes[row]].colour)
             name_rows(axes, regimes, sheet.in_first_column)
-            axes.set(xlim=(0, top / scale.divisor), ylim=(len(regimes) - 0.6, -1.2))
+            axes.set(xlim=(0, top / scale.divisor), ylim=(len(regimes) - 0.6, -0.8))
             number_axis(axes.xaxis)
-            for number, (value, name) in enumerate(marks.items()):
-                x, side = value / scale.divisor, "left" if number else "right"
-                axes.axvline(x, color=INK, linewidth=0.7, linestyle=(0, (4, 3)))
-                axes.text(
-                    x,
-                    -1.2,
-                    f"\N{NO-BREAK SPACE}{name}\N{NO-BREAK SPACE}",
-                    ha=side,
-                    va="top",
-                    size=7.5,
-                )
+            for level in levels:
+                axes.axvline(level.value / scale.divisor, **level.style)
     return sheet.figure
 
 
@@ -79,7 +71,7 @@ def _ridge(axes: Axes, row: int, values: Array, top: float, colour: str) -> None
     heights = 0.7 * counts / max(counts.max(), 1)
     outline = row - np.concatenate([[0], heights.repeat(2), [0]])
     axes.fill(edges.repeat(2), outline, color=colour, alpha=0.35, linewidth=0)
-    low, median, high = quantiles(values)
+    low, median, high = marks.quantiles(values)
     axes.plot([low, median, high], [row] * 3, color=colour, marker="o", markersize=5, markevery=[1])
 
 
@@ -109,28 +101,35 @@ def trade_off(
         len(lines), 2 if len(lines) == 4 else 3, key=key, height=2.0, x_label=True, gap=0.75
     )
     for x, y in lines:
-        same = x.subject == y.subject
-        (x_label, x_scale), (y_label, y_scale) = _axis(x, not same), _axis(y, False)
-        axes = sheet.panel(_whose(y), y_label, x_label)
+        x_scale, y_scale = (marks.axis_scale(line.unit, line.values) for line in (x, y))
+        x_label = marks.measure_label(x.measure, x.span, x_scale)
+        axes = sheet.panel(
+            y.subject.title,
+            marks.measure_label(y.measure, y.span, y_scale),
+            x_label if x.subject == y.subject else f"{x.subject.title}: {x_label}",
+        )
         for regime in findings.regimes:
-            (x_at, x_error), (y_at, y_error) = (
-                np.array(line.scores[regime][:2]) / scale.divisor
+            (left, x_at, right), (bottom, y_at, top) = (
+                _with_interval(line, regime, findings.replicates) / scale.divisor
                 for line, scale in ((x, x_scale), (y, y_scale))
             )
-            wide, tall = half_width(np.array([x_error, y_error]), findings.replicates)
-            colour, marker, _ = style[regime]
-            across = [x_at - wide, x_at + wide, np.nan, x_at, x_at]
-            upright = [y_at, y_at, np.nan, y_at - tall, y_at + tall]
-            axes.plot(across, upright, color=colour, linewidth=0.9)
-            axes.plot(
-                x_at, y_at, color=colour, marker=marker, markersize=8, markeredgecolor="white"
-            )
+            colour, marker, *_ = style[regime]
+            cross = [left, right, np.nan, x_at, x_at], [y_at, y_at, np.nan, bottom, top]
+            axes.plot(*cross, color=colour, linewidth=0.8, alpha=0.6)
+            axes.plot(x_at, y_at, color=colour, marker=marker, ms=8, mec="white", zorder=3)
         if y.measure.name == "risk3":
-            mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"})
-        axes.margins(0.12)
-        number_axis(axes.xaxis, suffix="%" if x_scale.unit == "%" else "")
-        value_axis(axes, "%" if y_scale.unit == "%" else "", from_zero=False)
+            marks.draw_risk_limit(axes)
+        axes.margins(0.08)
+        number_axis(axes.xaxis, 4)
+        value_axis(axes, from_zero=False)
     return sheet.figure
+
+
+def _with_interval(line: Line, regime: str, replicates: int) -> Array:
+    value, error = line.scores[regime][:2]
+    ends = value + half_width(error, replicates) * np.array([-1, 1])
+    low, high = ends.clip(0, 1) if line.unit == PROBABILITY else ends
+    return np.array([low, value, high])
 
 
 def _usual_pairs(findings: Findings) -> list[tuple[Line, Line]]:
@@ -153,18 +152,6 @@ def _chosen(findings: Findings, text: str) -> Line:
     if line is None:
         raise NothingToShowError(f"{choice} has no value in this run.")
     return line
-
-
-def _whose(line: Line) -> str:
-    return "All fleets" if line.subject == WHOLE else line.subject.name
-
-
-def _axis(line: Line, with_subject: bool) -> tuple[str, Scale]:
-    scale = Scale.fitting(line.unit, line.values, 1e4)
-    name = {"ssb": "SSB", "risk3": "Risk below Blim"}.get(line.measure.name, line.measure.label)
-    unit = "" if scale.unit == "%" else f" ({scale.unit})"
-    subject = f"{_whose(line)}: " if with_subject else ""
-    return f"{subject}{name}, {span_name(line.span)}{unit}", scale
 
 
 @styled
@@ -191,7 +178,7 @@ def kobe(results: "Results", *, reference: str | None = None, at: At = None) -> 
         x, y = ssb[..., place] / b_target[:, None, None], fbar[..., place] / f_target[:, None, None]
         paths = np.median([x, y], axis=2)
         right, top = (
-            max(2, 1.08 * path.max(), 1.08 * np.quantile(values[:, :, -1], 0.98))
+            max(2, 1.08 * path.max(), 1.08 * np.quantile(values[:, :, -1], 0.95))
             for path, values in zip(paths, (x, y), strict=True)
         )
         for corner, width, height, colour in (
@@ -201,7 +188,7 @@ def kobe(results: "Results", *, reference: str | None = None, at: At = None) -> 
         axes.plot([1, 1, np.nan, 0, right], [0, top, np.nan, 1, 1], color=INK, linewidth=0.5)
         dots = slice(_DOTS_IN_A_PANEL // len(regimes))
         for number, regime in enumerate(regimes):
-            colour, marker, _ = style[regime]
+            colour, marker, *_ = style[regime]
             path = paths[:, number]
             axes.plot(
                 x[number, dots, -1], y[number, dots, -1], ".", color=colour, alpha=0.3, ms=4, mew=0

@@ -23,6 +23,8 @@ _WIDEST_PANEL = 6.0
 _LONGEST_NAME = 34
 _SHADES = 25
 
+Key = list[tuple[str, Artist]]
+
 
 class NothingToShowError(UserError):
     """The run has nothing for this figure. The report leaves such a figure out."""
@@ -41,17 +43,15 @@ def room_for(names: Iterable[str]) -> float:
     return 0.3 + LETTER * max(len(shortened(name)) for name in names)
 
 
-def key_of(
-    looks: Mapping[str, Look], names: Iterable[str], markers: bool = False
-) -> dict[str, Artist]:
+def key_of(looks: Mapping[str, Look], names: Iterable[str], markers: bool = False) -> Key:
     """A legend's entries for some regimes, as lines or as markers."""
-    return {
-        name: Line2D([], [], color=colour, marker=marker, linestyle="none")
-        if markers
-        else Line2D([], [], color=colour, linestyle=dashes, linewidth=2.5)
-        for name in names
-        for colour, marker, dashes in [looks[name]]
-    }
+
+    def entry(look: Look) -> Line2D:
+        if markers:
+            return Line2D([], [], color=look.colour, marker=look.marker, linestyle="none")
+        return Line2D([], [], color=look.colour, linestyle=look.dashes, linewidth=2.5)
+
+    return [(name, entry(looks[name])) for name in names]
 
 
 class Sheet:
@@ -63,7 +63,7 @@ class Sheet:
         across: int = 3,
         *,
         height: float = 1.6,
-        key: Mapping[str, Artist] | None = None,
+        key: Key | None = None,
         left: float = _GAP,
         gap: float = _GAP,
         below: float = 0.0,
@@ -76,8 +76,8 @@ class Sheet:
         spare = WIDTH - left - _EDGE - gap * (self.across - 1)
         self.panel_width = min(spare / self.across, _WIDEST_PANEL)
         self._row = _TITLE + height + _TICKS + (LINE if x_label else 0)
-        key = key or {}
-        entry = 0.7 + LETTER * max((len(shortened(name)) for name in key), default=0)
+        key = key or []
+        entry = 0.7 + LETTER * max((len(shortened(name)) for name, _ in key), default=0)
         key_columns = max(1, min(len(key), int((WIDTH - 0.2) / entry)))
         self._top = LINE * math.ceil(len(key) / key_columns) + (0.12 if key else 0)
         self._total = self._top + self._row * math.ceil(panels / self.across) + below
@@ -86,15 +86,17 @@ class Sheet:
         if key:
             self._legend(key, key_columns)
 
-    def _legend(self, key: Mapping[str, Artist], columns: int) -> None:
-        names = [name for column in range(columns) for name in list(key)[column::columns]]
+    def _legend(self, key: Key, columns: int) -> None:
+        names, handles = zip(
+            *(entry for n in range(columns) for entry in key[n::columns]), strict=True
+        )
         legend = self.figure.legend(
-            [key[name] for name in names],
+            handles,
             ["name"] * len(names),  # Matplotlib would drop a name that starts with "_".
             loc="upper left",
             ncols=columns,
             borderaxespad=0.2,
-            handlelength=1.6,
+            handlelength=2,
             columnspacing=1.6,
         )
         for text, name in zip(legend.get_texts(), names, strict=True):
@@ -134,7 +136,7 @@ class Sheet:
         return axes
 
 
-def number_axis(axis: Axis, ticks: int = 4, suffix: str = "", signed: bool = False) -> None:
+def number_axis(axis: Axis, ticks: int = 5, suffix: str = "", signed: bool = False) -> None:
     """A few round numbers, written in full."""
 
     def write(value: float, _: int) -> str:

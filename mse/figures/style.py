@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.figure import Figure
 
 from mse.scenario.scenario import Scenario
@@ -56,13 +57,16 @@ class Look(NamedTuple):
     colour: str
     marker: str
     dashes: str
+    width: float
 
 
 def looks(scenario: Scenario) -> dict[str, Look]:
     """By the regime's place in the scenario, so that it is the same in a run of only some."""
     count = len(_COLOURS)
+    # Lines thin from one regime to the next, so that none wholly hides an earlier one.
+    widths = np.linspace(2.6 if len(scenario.regimes) > 1 else 1.8, 1.3, len(scenario.regimes))
     return {
-        name: Look(_COLOURS[n % count], _MARKERS[n % count], _DASHES[n // count % len(_DASHES)])
+        name: Look(_COLOURS[n % count], _MARKERS[n % count], _DASHES[n // count % 4], widths[n])
         for n, name in enumerate(scenario.regimes)
     }
 

@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from mse.errors import UserError
+from mse.figures import marks
 from mse.figures.sheet import (
     LETTER,
     NothingToShowError,
@@ -21,14 +22,12 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.figures.through_time import MOST_BANDS, At, draw_band, draw_line, mark_levels
 from mse.measures.choice import DEFAULT_SPAN, Choice
-from mse.measures.findings import every_measure, sweep_place
+from mse.measures.findings import At, every_measure, sweep_place
 from mse.measures.moments import half_width
-from mse.measures.subjects import WHOLE
 from mse.measures.tables import rows_of
 from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import Scale, figure, span_name
+from mse.report.wording import figure
 from operating_model.interface.arrays import Array
 from operating_model.interface.scope import unknown
 
@@ -65,11 +64,10 @@ def _surface(results: "Results", choice: Choice, axes: Sequence[str], at: At) ->
         grid[name].to_numpy(float).reshape([len(each) for each in labels])
         for name in ("value", "standard_error", "replicates")
     )
-    scale = Scale.fitting(rows["unit"].iloc[0], value, 1e4)
-    name = {"ssb": "SSB", "risk3": "Risk below Blim"}.get(choice.measure.name, choice.measure.label)
+    scale = marks.axis_scale(rows["unit"].iloc[0], value)
     return _Surface(
-        "All fleets" if choice.subject == WHOLE else choice.subject.name,
-        f"{name}, {span_name(choice.span)} ({scale.unit})",
+        choice.subject.title,
+        marks.measure_label(choice.measure, choice.span, scale),
         choice.measure.name == "risk3",
         value / scale.divisor,
         half_width(error, replicates) / scale.divisor,
@@ -125,16 +123,18 @@ def response_curves(
                 axes.vlines(beside, value - reach, value + reach, color=look.colour, linewidth=1)
                 axes.plot(beside, value, look.marker, color=look.colour, markersize=5)
                 continue
-            if len(results.regimes) <= MOST_BANDS:
-                draw_band(axes, x, value - reach, value + reach, look)
-            draw_line(axes, x, value, look, marker=look.marker if len(x) <= 15 else None, ms=4)
+            if len(results.regimes) <= marks.MOST_BANDS:
+                marks.draw_band(axes, x, value - reach, value + reach, look)
+            marks.draw_line(
+                axes, x, value, look, marker=look.marker if len(x) <= 15 else None, ms=4
+            )
         if numeric:
             number_axis(axes.xaxis)
         else:
             axes.set_xlim(-0.5, len(x) - 0.5)
             _label_cells(axes.xaxis, labels, sheet.panel_width)
         if surface.is_risk:
-            mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"})
+            marks.draw_risk_limit(axes)
         value_axis(axes)
         if surface.is_risk:
             axes.set_ylim(bottom=0)

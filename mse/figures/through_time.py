@@ -1,130 +1,68 @@
 """Figures of how things unfold, year by year."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mse.errors import UserError
+from mse.figures import marks
 from mse.figures.sheet import NothingToShowError, Sheet, key_of, value_axis, year_axis
-from mse.figures.style import INK, Look, looks, styled
-from mse.measures.findings import Findings, findings_of
-from mse.measures.futures import reference_points
-from mse.measures.subjects import Kind
-from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import Scale
+from mse.figures.style import looks, styled
+from mse.measures.findings import At, Findings, findings_of
 from operating_model.interface.arrays import Array
 from operating_model.interface.scope import unknown
 
 if TYPE_CHECKING:
     from mse.results import Results
 
-At = Mapping[str, Any] | None
 
-MOST_BANDS = 3
-"""More bands than this on one panel hide each other, so only the reference regime gets one."""
-STOCK_VARIABLES = ("ssb", "fbar", "landings", "recruits")
-FLEET_VARIABLES = ("effort", "vessels", "revenue", "cash_flow", "profit", "employment")
-_SHORT_NAMES = {"ssb": "SSB", "fbar": "Fishing mortality", "cash_flow": "Cash flow"}
-_LEVELS = {"ssb": ("blim", "bpa"), "fbar": ("fmsy", "fpa")}
-_AXIS_LIMIT = 1e4
-
-
-def quantiles(values: Array) -> Array:
-    """(3, ...): the 5th, 50th and 95th percentiles over the first axis, leaving out NaN."""
-    ordered, last = np.sort(values, axis=0), np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0)
-    place = np.multiply.outer([0.05, 0.5, 0.95], last)
-    low, high = (np.take_along_axis(ordered, f(place).astype(int), 0) for f in (np.floor, np.ceil))
-    return low + (high - low) * (place % 1)
-
-
-def quantity(findings: Findings, variable: str, values: Array) -> tuple[str, Scale]:
-    """A variable's name and unit for an axis, and the scale that suits these values of it."""
-    attributes = findings.point.data[variable].attrs
-    name = _SHORT_NAMES.get(variable, attributes["long_name"])
-    scale = Scale.fitting(attributes["units"], values, _AXIS_LIMIT)
-    unit = "" if scale.unit in ("1", name) else f" ({scale.unit})"
-    return name[0].upper() + name[1:] + unit, scale
-
-
-def levels(
-    findings: Findings, variable: str, stock: int, regimes: Sequence[str]
-) -> dict[float, str]:
-    """The reference points of a variable, by their values. Regimes may each have their own."""
-    found: dict[float, list[str]] = {}
-    for name in _LEVELS.get(variable, ()):
-        values = {r: reference_points(findings.scenario.fisheries[r], name)[stock] for r in regimes}
-        given = {regime: value for regime, value in values.items() if not np.isnan(value)}
-        for value in dict.fromkeys(given.values()):
-            owners = [regime for regime in given if given[regime] == value]
-            whose = "" if len(owners) == len(regimes) else f" ({', '.join(owners)})"
-            found.setdefault(value, []).append(name.capitalize() + whose)
-    return {value: ", ".join(names) for value, names in sorted(found.items())}
-
-
-def mark_levels(axes: Axes, marks: Mapping[float, str], divisor: float = 1) -> None:
-    """Dashed lines, named at alternate ends so that close ones stay legible."""
-    for number, (value, name) in enumerate(marks.items()):
-        axes.axhline(value / divisor, color=INK, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1.5)
-        axes.update_datalim([(0, 1.08 * value / divisor)], updatex=False)
-        x, side = (0.01, "left") if number % 2 else (0.99, "right")
-        place = axes.get_yaxis_transform()
-        axes.text(x, value / divisor, name, transform=place, ha=side, va="bottom", size=7.5)
-
-
-def draw_line(axes: Axes, x: Any, y: Array, look: Look, **more: Any) -> None:
-    marker = look.marker if len(y) == 1 else None
-    axes.plot(x, y, color=look.colour, linestyle=look.dashes, **({"marker": marker} | more))
-
-
-def draw_band(axes: Axes, x: Any, low: Array, high: Array, look: Look) -> None:
-    axes.fill_between(x, low, high, color=look.colour, alpha=0.16, linewidth=0)
-
-
-def _kind_of(findings: Findings, variable: str) -> Kind:
+def _series(findings: Findings, variable: str) -> tuple[Sequence[str], Array]:
+    """The names of a variable's subjects, and its values as (regime, replicate, year, subject)."""
     data = findings.point.data
     if variable not in data.data_vars:
         raise UserError(unknown("variable", variable, data.data_vars))
     if "flag_names" in data[variable].attrs:
         raise UserError(f"`{variable}` holds codes, which cannot be summed or drawn as a line.")
-    return "stock" if "stock" in data[variable].dims else "whole"
+    if "stock" in data[variable].dims:
+        return findings.scenario.dimensions.stocks, findings.digest.series(variable, "stock")
+    return ["All fleets"], findings.digest.series(variable, "whole")
 
 
 @styled
 def time_series(
     results: "Results",
-    variables: str | Sequence[str] = STOCK_VARIABLES,
+    variables: str | Sequence[str] = ("ssb", "fbar", "landings", "recruits"),
     *,
     reference: str | None = None,
     at: At = None,
 ) -> Figure:
-    """Medians and 90% bands of any variables, by stock or else summed over the whole fishery."""
+    """Medians and 90% bands of any variables, by stock or else summed over the whole fishery.
+
+    With more than three regimes, only the reference has a band.
+    """
     findings = findings_of(results, reference, at)
     style, years = looks(findings.scenario), findings.scenario.dimensions.years
+    variables, regimes = [variables] if isinstance(variables, str) else variables, findings.regimes
     panels = []
-    for variable in [variables] if isinstance(variables, str) else variables:
-        kind = _kind_of(findings, variable)
-        bands = quantiles(findings.digest.series(variable, kind).swapaxes(0, 1))
-        titles = findings.scenario.dimensions.stocks if kind == "stock" else ["All fleets"]
-        panels += [
-            (variable, place, title, bands[..., place]) for place, title in enumerate(titles)
-        ]
-    per_variable = max(place for _, place, _, _ in panels) + 1 if panels else 1
-    across = 2 if per_variable in (2, 4) or len(panels) == 4 else 3
-    sheet = Sheet(len(panels), across, key=key_of(style, findings.regimes))
-    banded = findings.regimes if len(findings.regimes) <= MOST_BANDS else [findings.reference]
+    for variable in variables:
+        titles, series = _series(findings, variable)
+        bands = marks.quantiles(series.swapaxes(0, 1))
+        panels += [(variable, n, title, bands[..., n]) for n, title in enumerate(titles)]
+    in_pairs = len(panels) == 4 or len(panels) in (2 * len(variables), 4 * len(variables))
+    key = key_of(style, regimes) + marks.key_of_levels(findings, variables)
+    sheet = Sheet(len(panels), 2 if in_pairs else 3, key=key)
+    banded = regimes if len(regimes) <= marks.MOST_BANDS else [findings.reference]
     for variable, place, title, bands in panels:
-        label, scale = quantity(findings, variable, bands)
+        label, scale = marks.variable_label(findings, variable, bands)
         axes = sheet.panel(title, label)
-        for regime, (low, median, high) in zip(
-            findings.regimes, bands.swapaxes(0, 1) / scale.divisor, strict=True
-        ):
+        for number, regime in enumerate(regimes):
+            low, median, high = bands[:, number] / scale.divisor
             if regime in banded and findings.replicates > 1:
-                draw_band(axes, years, low, high, style[regime])
-            draw_line(axes, years, median, style[regime])
-        mark_levels(axes, levels(findings, variable, place, findings.regimes), scale.divisor)
+                marks.draw_band(axes, years, low, high, style[regime])
+            marks.draw_line(axes, years, median, style[regime])
+        marks.draw_levels(axes, marks.levels(findings, variable, place, regimes), scale)
         year_axis(axes, years)
         value_axis(axes)
     return sheet.figure
@@ -143,42 +81,30 @@ def trajectories(
     findings = findings_of(results, reference, at)
     if findings.replicates < 2:
         raise NothingToShowError("a run of one future has no others to set it against.")
-    kind, years = _kind_of(findings, variable), findings.scenario.dimensions.years
-    series, style = findings.digest.series(variable, kind), looks(findings.scenario)
-    titles = findings.scenario.dimensions.stocks if kind == "stock" else ["All fleets"]
-    bands, shown = quantiles(series.swapaxes(0, 1)), series[:, :count]
+    titles, series = _series(findings, variable)
+    style, years = looks(findings.scenario), findings.scenario.dimensions.years
+    bands, shown = marks.quantiles(series.swapaxes(0, 1)), series[:, :count]
     regimes = len(findings.regimes)
-    sheet = Sheet(len(titles) * regimes, _across(regimes, len(titles)), height=1.35)
-    cells = [(s, r) for s in range(len(titles)) for r in range(regimes)]
-    if sheet.across == len(titles) != regimes:
+    cells = [(place, number) for place in range(len(titles)) for number in range(regimes)]
+    across = regimes if 2 <= regimes <= 4 else 4 if regimes in (7, 8) else 3
+    if len(titles) in (2, 3, 4) and (len(titles) > regimes or regimes % across):
+        across = len(titles)
         cells.sort(key=lambda cell: cell[1])
+    sheet = Sheet(len(cells), across, height=1.3, key=marks.key_of_levels(findings, [variable]))
     for place, number in cells:
         regime = findings.regimes[number]
-        extent = np.append(bands[..., place], shown[..., place])
-        label, scale = quantity(findings, variable, extent)
+        extent = np.nan_to_num(np.append(bands[..., place], shown[..., place]))
+        label, scale = marks.variable_label(findings, variable, extent)
         axes = sheet.panel(regime, f"{titles[place]}: {label}")
         low, _, high = bands[:, number, :, place] / scale.divisor
-        draw_band(axes, years, low, high, style[regime])
+        marks.draw_band(axes, years, low, high, style[regime])
         for future, path in enumerate(shown[number, :, :, place] / scale.divisor):
-            look = style[regime]._replace(dashes=("-", "--", ":")[future % 3])
-            draw_line(axes, years, path, look, linewidth=1.1)
-        mark_levels(axes, levels(findings, variable, place, [regime]), scale.divisor)
-        axes.update_datalim([(years[0], end / scale.divisor) for end in _ends(extent)])
+            marks.draw_line(axes, years, path, style[regime], linewidth=(1.8, 1.1, 0.6)[future % 3])
+        marks.draw_levels(axes, marks.levels(findings, variable, place, [regime]), scale)
+        axes.update_datalim([(years[0], end(extent) / scale.divisor) for end in (np.min, np.max)])
         year_axis(axes, years)
         value_axis(axes)
     return sheet.figure
-
-
-def _across(regimes: int, subjects: int) -> int:
-    """Columns that keep each row to one regime or to one subject, where that can be."""
-    if 2 <= subjects <= 4 and not subjects <= regimes <= 4:
-        return subjects
-    return regimes if 2 <= regimes <= 4 else 3 if regimes in (1, 5, 6, 9) else 4
-
-
-def _ends(values: Array) -> tuple[float, float]:
-    known = np.nan_to_num(values)
-    return known.min(), known.max()
 
 
 @styled
@@ -194,9 +120,8 @@ def risk_by_year(results: "Results", *, reference: str | None = None, at: At = N
     for place in stocks:
         axes = sheet.panel(findings.stocks[place].name, "Probability of SSB below Blim")
         for regime, path in zip(findings.regimes, risk[..., place], strict=True):
-            draw_line(axes, years, 100 * path, style[regime], clip_on=False, zorder=3)
-        mark_levels(axes, {100 * RISK_LIMIT: f"{RISK_LIMIT:.0%} limit"})
-        axes.update_datalim([(years[0], 200 * RISK_LIMIT)])
+            marks.draw_line(axes, years, 100 * path, style[regime], clip_on=False, zorder=3)
+        marks.draw_risk_limit(axes)
         year_axis(axes, years)
         value_axis(axes, "%")
     return sheet.figure

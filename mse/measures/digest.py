@@ -7,6 +7,7 @@ import numpy as np
 
 from mse.measures.cases import Case, below_blim
 from mse.measures.futures import Batch
+from mse.measures.moments import half_width, proportion_interval
 from mse.measures.subjects import Kind
 from operating_model.interface.arrays import Array
 
@@ -71,7 +72,9 @@ class Digest:
         counts = [(codes == code).sum(axis=(1, 2)) for code in range(len(self.causes))]
         self._add("limited_by", np.stack(counts, axis=-1))
         seasonal = "effort_season" in batch
-        days = batch["effort_season" if seasonal else "effort"][:, :, self._managed].sum(axis=(1, 2))
+        days = batch["effort_season" if seasonal else "effort"][:, :, self._managed].sum(
+            axis=(1, 2)
+        )
         self._add("effort", days if seasonal else days.sum(axis=1, keepdims=True))
 
         ssb = batch["ssb"][:, :, self._long_term].mean(axis=2).swapaxes(0, 1)
@@ -103,16 +106,15 @@ class Digest:
         """(regime, period, area): mean days at sea in the managed years."""
         return self._sums["effort"] / (self._seen * len(self.managed_years))
 
-    def running_risk(self) -> tuple[Array, Array]:
-        """(count, regime, stock): long-term risk3 and its standard error, as replicates accrue."""
+    def running_risk(self) -> Array:
+        """(3, count, regime, stock): long-term risk3 between the ends of its interval."""
         risk = self._running["below"].means.max(axis=2)
-        return risk, self._error(risk, risk)
+        low, high = proportion_interval(risk, self.counts[:, None, None])
+        return np.array([low, risk, high])
 
-    def running_gap(self) -> tuple[Array, Array]:
-        """(count, regime, stock): long-term SSB less the reference's, and its standard error."""
-        gap = self._running["gap"].means
-        return gap, self._error(gap, self._running["gap_squared"].means)
-
-    def _error(self, mean: Array, mean_square: Array) -> Array:
-        freedom = np.maximum(self.counts - 1, 1)[:, None, None]
-        return np.sqrt(np.maximum(mean_square - mean**2, 0) / freedom)
+    def running_gap(self) -> Array:
+        """(3, count, regime, stock): the same for long-term SSB less the reference regime's."""
+        gap, counts = self._running["gap"].means, self.counts[:, None, None]
+        variance = np.maximum(self._running["gap_squared"].means - gap**2, 0)
+        reach = half_width(np.sqrt(variance / np.maximum(counts - 1, 1)), counts)
+        return np.array([gap - reach, gap, gap + reach])

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from mse.results import Results
 
 
+At = Mapping[str, Any] | None
+"""A place in a sweep: a label on each of some axes."""
+
+
 class Score(NamedTuple):
     """One regime's value of one measure, and how it stands against the reference regime's."""
 
@@ -117,7 +121,7 @@ class Findings:
 def findings_of(
     results: "Results",
     reference: str | None = None,
-    at: Mapping[str, Any] | None = None,
+    at: At = None,
     pooled: bool = False,
 ) -> Findings:
     """The findings at one sweep point, or over its weighted worlds, worked out once.
@@ -138,14 +142,12 @@ def findings_of(
     return findings
 
 
-def main_findings(
-    results: "Results", reference: str | None = None, at: Mapping[str, Any] | None = None
-) -> Findings:
+def main_findings(results: "Results", reference: str | None = None, at: At = None) -> Findings:
     """What a summary leads with: the pooled worlds, if there are any and all have finished."""
     return findings_of(results, reference, at, bool(results.weights) and results.finished)
 
 
-def sweep_place(results: "Results", at: Mapping[str, Any] | None) -> dict[str, Any]:
+def sweep_place(results: "Results", at: At) -> dict[str, Any]:
     """The sweep's own labels for some that a user gave, perhaps as text."""
     place = {}
     for axis, given in (at or {}).items():

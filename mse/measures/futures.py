@@ -129,7 +129,7 @@ class Futures:
         return self.total(variable) / len(self.years)
 
     def by_subject(self, by_fleet: Array) -> Array:
-        """Turn a last axis of fleets into one of subjects, by summing for countries and the whole."""
+        """Turn a last axis of fleets into one of subjects, summed for countries and the whole."""
         sums = {
             "fleet": lambda: by_fleet,
             "country": lambda: sum_by_country(by_fleet, self._fishery.dimensions),

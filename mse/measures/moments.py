@@ -5,10 +5,10 @@ Errors follow by the delta method, which for a plain mean is the usual s / sqrt(
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from operating_model.interface.arrays import Array
 
@@ -30,9 +30,16 @@ def quotient(numerator: Array, denominator: Array) -> Array:
     return np.divide(numerator, denominator, out=out, where=denominator != 0)
 
 
-def half_width(standard_error: Array, replicates: Array | int) -> Array:
+def half_width(standard_error: Array | float, replicates: Any) -> Array:
     """How far the interval reaches on each side of an estimate, by Student's t."""
     return standard_error * stdtrit(np.maximum(replicates - 1, 1), (1 + CONFIDENCE) / 2)
+
+
+def proportion_interval(share: Any, replicates: Any) -> tuple[Array, Array]:
+    """Wilson's interval, which does not shrink to nothing when an event has never been seen."""
+    spread = ndtri((1 + CONFIDENCE) / 2) ** 2 / replicates
+    reach = np.sqrt(spread * np.maximum(share * (1 - share), 0) + spread**2 / 4)
+    return (share + spread / 2 - reach) / (1 + spread), (share + spread / 2 + reach) / (1 + spread)
 
 
 class Moments:

@@ -16,6 +16,10 @@ class Subject(NamedTuple):
     kind: Kind
     name: str
 
+    @property
+    def title(self) -> str:
+        return "All fleets" if self.kind == "whole" else self.name
+
 
 WHOLE = Subject("whole", "all")
 

@@ -1,11 +1,11 @@
 """What a run took for granted, in words that can be read without the scenario file."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from mse.report.wording import NO_VALUE, counted, listed
+from mse.report.wording import NO_VALUE, counted, listed, quoted
 from mse.scenario.scenario import Scenario
 from operating_model.interface.forms import TABLE_SUFFIXES
 from operating_model.interface.observations import ReferencePoints
@@ -38,7 +38,23 @@ def sizes(scenario: Scenario) -> str:
     return f"The model has {counts}, in {steps} steps from {years.first} to {years.last}.{managed}"
 
 
-def parts_of(scenario: Scenario, name: str) -> list[Part]:
+def regime_parts(scenario: Scenario, regimes: Sequence[str]) -> dict[str, list[Part]]:
+    """What makes up each regime. Nothing is explained twice, nor the first regime repeated."""
+    first, *others = regimes
+    parts = {name: _parts_of(scenario, name) for name in regimes}
+    shared = len(parts[first])
+    for name in others:
+        if shared > 1 and parts[name][:shared] == parts[first]:
+            parts[name][:shared] = [Part(f"Everything in {quoted(first)}", "", "")]
+    explained = set()
+    for own in parts.values():
+        for place, part in enumerate(own):
+            own[place] = part._replace(meaning="") if part.name in explained else part
+            explained.add(part.name)
+    return parts
+
+
+def _parts_of(scenario: Scenario, name: str) -> list[Part]:
     """A regime's assessments and rules, with the settings that the scenario states for them."""
     regime = scenario.regimes[name]
     regimes = scenario.document.content.get("regimes") or {}

@@ -1,9 +1,9 @@
 """Results in the forms that other tools read: tidy CSV, NetCDF, SVG and PNG."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import dask.config
 import numpy as np
@@ -13,7 +13,7 @@ import xarray as xr
 from mse.errors import UserError
 from mse.figures.style import save
 from mse.measures.cases import cases_of
-from mse.measures.findings import every_measure
+from mse.measures.findings import At, every_measure
 from mse.measures.measure import measures_for
 from mse.measures.scores import Scores
 from mse.measures.tables import check_regimes, differences_table, measures_table
@@ -39,7 +39,7 @@ def export(
     *,
     overwrite: bool = False,
     reference: str | None = None,
-    at: Mapping[str, Any] | None = None,
+    at: At = None,
 ) -> Iterator[Path]:
     """Write each file in turn, and give its path. Nothing is written if any is in the way."""
     known = [str(name) for name in results.data.data_vars]

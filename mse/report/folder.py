@@ -1,10 +1,9 @@
 """The findings that every results folder holds."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from mse.measures.findings import every_measure, findings_of
+from mse.measures.findings import At, every_measure, findings_of
 from mse.measures.tables import DESCRIPTIONS, measures_table
 from mse.report.files import write_csv
 
@@ -19,7 +18,7 @@ def write_findings(
     folder: Path,
     report: bool = True,
     reference: str | None = None,
-    at: Mapping[str, Any] | None = None,
+    at: At = None,
 ) -> None:
     """Write the measures and, if it is wanted, the report."""
     findings_of(results, reference, at)  # Refuse a wrong name before anything is written.

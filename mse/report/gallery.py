@@ -4,29 +4,26 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from mse import figures
+from mse.figures.marks import MOST_BANDS
 from mse.figures.sheet import NothingToShowError
 from mse.figures.sweeps import held_still
-from mse.figures.through_time import FLEET_VARIABLES, MOST_BANDS, At
 from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.digest import MOST_KEPT
-from mse.measures.findings import Findings, findings_of
+from mse.measures.findings import At, Findings, findings_of
 from mse.measures.subjects import WHOLE
-from mse.report.wording import sweep_point, years_of
+from mse.report.wording import quoted, sweep_point, years_of
 
 if TYPE_CHECKING:
     from mse.results import Results
 
-SWEEP, STOCKS, TRADE_OFFS, FLEETS, CHECKS = CHAPTERS = (
-    "The sweep",
-    "Stocks",
-    "Trade-offs",
-    "Fleets",
-    "How far to trust it",
-)
+SWEEP, STOCKS, TRADE_OFFS = "The sweep", "Stocks", "Trade-offs"
+FLEETS, CHECKS = "Fleets", "How far to trust it"
 _MOST_STOCKS_MAPPED = 4
+_OF_FLEETS = ("effort", "vessels", "revenue", "profit", "cash_flow", "employment")
 
 
 class Exhibit(NamedTuple):
@@ -64,7 +61,7 @@ def _of_sweep(results: "Results", findings: Findings) -> Iterator[Exhibit]:
     x, y, *_ = results.axes
     for number, stock in enumerate(findings.stocks[:_MOST_STOCKS_MAPPED], 1):
         for measure, title, caption in (
-            ("risk3", "Risk to", "The line parts the cells within the 5% limit from those above."),
+            ("risk3", "Risk to", "A line parts the risks within 5% from those above it."),
             ("landings", "Landings of", "Mean landings a year in the long term."),
         ):
             text = f"{measure}:stock {stock.name}:{DEFAULT_SPAN}"
@@ -80,129 +77,106 @@ def _of_sweep(results: "Results", findings: Findings) -> Iterator[Exhibit]:
 def _bands(findings: Findings) -> str:
     if findings.replicates == 1:
         return "The one future of this run."
-    kept = f" Both come from the first {MOST_KEPT:,}." if findings.replicates > MOST_KEPT else ""
+    bands = "bands hold 90% of the futures"
     if len(findings.regimes) > MOST_BANDS:
-        return f"Lines are medians. The band holds 90% of the futures under {findings.reference}.{kept}"
-    return f"Lines are medians, and bands hold 90% of the futures.{kept}"
+        bands = f"the band holds 90% of the futures under {quoted(findings.reference)}"
+    kept = f" Both come from the first {MOST_KEPT:,}." if findings.replicates > MOST_KEPT else ""
+    return f"Lines are medians, and {bands}.{kept}"
 
 
 def _of_point(
     results: "Results", findings: Findings, reference: str | None, at: At
 ) -> Iterator[Exhibit]:
-    def exhibit(
-        chapter: str,
-        draw: Callable[..., Figure],
-        title: str,
-        caption: str,
-        *more: object,
-        name: str = "",
-    ) -> Exhibit:
-        drawn = partial(draw, results, *more, reference=reference, at=at)
-        return Exhibit(chapter, name or draw.__name__, title, caption, drawn)
+    def exhibit(chapter: str, draw: Callable[..., Figure], title: str, *caption: str) -> Exhibit:
+        drawn = partial(draw, results, reference=reference, at=at)
+        return Exhibit(chapter, draw.__name__, title, " ".join(filter(None, caption)), drawn)
 
-    last = findings.scenario.dimensions.years[-1]
-    managed, long_term = (
-        years_of(findings.digest.managed_years),
-        years_of(findings.spans[DEFAULT_SPAN]),
-    )
-    several = findings.replicates > 1
-    yield exhibit(
-        STOCKS,
-        figures.time_series,
-        "Stocks through time",
-        f"{_bands(findings)} Dashed lines are reference points.",
-    )
+    def if_several(text: str) -> str:
+        return text if findings.replicates > 1 else ""
+
+    def if_compared(text: str) -> str:
+        return text if findings.others else ""
+
+    def fleet_time_series(results: "Results", reference: str | None, at: At) -> Figure:
+        money = () if findings.has("revenue", WHOLE) else ("cash_flow", "profit")
+        names = [name for name in _OF_FLEETS if findings.has(name, WHOLE) and name not in money]
+        moving = [name for name in names if np.ptp(findings.digest.series(name, "whole")) > 0]
+        return figures.time_series(results, moving, reference=reference, at=at)
+
+    last, base = findings.scenario.dimensions.years[-1], quoted(findings.reference)
+    managed = years_of(findings.digest.managed_years)
+    yield exhibit(STOCKS, figures.time_series, "Stocks through time", _bands(findings))
     yield exhibit(
         STOCKS,
         figures.trajectories,
-        "Three single futures",
-        "No future is as smooth as a median. These are the same three under every regime, over "
-        "the band that holds 90% of them all.",
+        "Single futures",
+        "No future is as smooth as a median. These are the same few under every regime, over the",
+        "band that holds 90% of them all.",
     )
     yield exhibit(
         STOCKS,
         figures.risk_by_year,
         "Risk in each year",
-        "The share of futures in which the spawning stock is below Blim, where recruitment is "
+        "The share of futures in which the spawning stock is below Blim, where recruitment is",
         "impaired. ICES calls a rule precautionary if this stays within 5%.",
     )
     yield exhibit(
         STOCKS,
         figures.final_state,
         f"Where things stand in {last}",
-        "Each shape shows how the futures are spread. The dot is the median, and the line holds "
-        "90% of them.",
+        "Each shape shows how the futures spread. The dot is the median, and its line holds 90%.",
     )
     yield exhibit(
         STOCKS,
         figures.kobe,
         "Stock size against fishing pressure",
-        f"Each line is a regime's median path, and ends at its mark in {last}. "
-        + (f"Small dots are single futures in {last}. " if several else "")
-        + "At the lower right the stock is above its target and F is below; the upper left is the reverse.",
+        f"In this Kobe plot, each line is a regime's median path, which ends at its mark in {last}.",
+        if_several("Small dots are single futures in that year."),
+        "The lower right is safe: the stock is above its reference point, and F is below its own.",
     )
     yield exhibit(
         TRADE_OFFS,
         figures.trade_off,
         "What is gained, and what is given up",
-        "Each mark is a regime"
-        + (", with 95% intervals for its Monte Carlo error. " if several else ". ")
-        + "Which balance is best is a choice for managers: the model cannot make it.",
+        "Each mark is a regime, and the best balance is for managers to choose.",
+        if_several("Crosses are 95% intervals for each regime alone. Two that overlap may still"),
+        if_several("differ clearly future by future, as the head-to-head tables show."),
     )
     yield exhibit(
         TRADE_OFFS,
         figures.winners_and_losers,
         "Winners and losers",
-        f"How each country and fleet fares against {findings.reference} in {long_term}."
-        + (
-            " Lines are 95% intervals: where one crosses zero, the replicates cannot tell a gain from a loss."
-            if several
-            else ""
-        ),
+        f"How each fleet fares against {base} in {years_of(findings.spans[DEFAULT_SPAN])}.",
+        if_several("Lines are 95% intervals. Where one crosses zero, the replicates cannot tell"),
+        if_several("a gain from a loss."),
     )
-    priced = findings.has("revenue", WHOLE)
-    variables = [
-        name
-        for name in FLEET_VARIABLES
-        if findings.has(name, WHOLE) and (priced or name not in ("cash_flow", "profit"))
-    ]
-    yield exhibit(
-        FLEETS,
-        figures.time_series,
-        "Fleets through time",
-        _bands(findings),
-        variables,
-        name="fleet_time_series",
-    )
+    yield exhibit(FLEETS, fleet_time_series, "Fleets through time", _bands(findings))
     yield exhibit(
         FLEETS,
         figures.effort_shift,
         "Where and when the fleets fish",
-        f"Mean days at sea of all fleets in {managed}, by area and time of year."
-        + (
-            f" Orange is more than under {findings.reference}, and purple less."
-            if findings.others
-            else ""
-        ),
+        f"Mean days at sea of all fleets in {managed}, by area and time of year.",
+        if_compared(f"Orange is more than under {base}, and purple less."),
+        if_compared("A cross marks where at least nine tenths of the fishing has gone."),
     )
     yield exhibit(
         FLEETS,
         figures.limits,
         "What held each fleet back",
-        f"The share of the years {managed}, over all futures, in which each cause limited a fleet's effort.",
+        f"The share of the years {managed}, over all futures, in which each cause limited effort.",
     )
     yield exhibit(
         CHECKS,
         figures.believed_ssb,
         "What managers believed",
-        "Each dot is one year of one future. Above the dashed line, the assessment saw more fish "
+        "Each dot is one year of one future. Above the dashed line, the assessment saw more fish",
         "than there were.",
     )
     yield exhibit(
         CHECKS,
         figures.convergence,
         "Are there enough replicates?",
-        "Long-term results as replicates are added. Where a line has yet to settle, or its 95% "
-        "band still spans a dashed line that matters to you, run more."
-        + (f" Changes are from {findings.reference}." if findings.others else ""),
+        "Long-term results as replicates are added.",
+        if_compared(f"Changes are from {base}."),
+        "Run more if a line has yet to settle, or if its 95% band still spans the dashed line.",
     )

@@ -10,7 +10,7 @@ from mse.measures.findings import Findings, Line, Score
 from mse.measures.measure import SHARES
 from mse.measures.subjects import WHOLE, Subject, subjects_of
 from mse.report.verdicts import RISK_LIMIT, Verdict, chances, size, verdict
-from mse.report.wording import Scale, change, percent
+from mse.report.wording import Scale, change
 
 _STOCKS, _FLEETS, _SOCIETY = "stocks", "fleets", "society"
 _MAIN = {
@@ -30,6 +30,7 @@ _MAIN = {
 _OF_MANAGEMENT = ("assessment_bias", "failed_assessments", "quota_uptake")
 _KEY_OF_STOCKS = ("ssb", "risk3", "landings")
 _KEY_OF_FLEETS = ("effort", "revenue", "cash_flow", "employment", "treasury_npv", "society_npv")
+_MATCH_LABELS = {"ssb": "SSB", "risk3": "Risk below Blim"}
 _SHADES = (0.01, 0.05, 0.2)
 """The sizes of difference at which the shading deepens."""
 _MARKS = {Verdict.SAME: "same", Verdict.UNCLEAR: "unclear", Verdict.NONE: ""}
@@ -195,8 +196,8 @@ def head_to_head(findings: Findings, regime: str) -> list[MatchRow]:
             )
             rows.append(
                 MatchRow(
-                    "All fleets" if subject == WHOLE else subject.name,
-                    known[0].measure.label,
+                    subject.title,
+                    _MATCH_LABELS.get(name, known[0].measure.label),
                     "points" if scale.unit == "%" else scale.unit,
                     [line and _match(line, line.scores[regime], scale) for line in lines],
                 )
@@ -216,5 +217,9 @@ def _match(line: Line, score: Score, scale: Scale) -> Match | None:
         outcome.value,
         ("better", "tied", "worse") if judged else ("higher", "tied", "lower"),
         shares,
-        tuple(map(percent, shares)),
+        tuple(map(_whole_percent, shares)),
     )
+
+
+def _whole_percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

@@ -1,7 +1,6 @@
 """The report as one HTML file that needs nothing else, and its short form for notebooks."""
 
 import re
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 from mse.errors import UserError
 from mse.figures.style import looks, svg_of
 from mse.measures.choice import DEFAULT_SPAN
-from mse.measures.findings import Findings, findings_of, main_findings
+from mse.measures.findings import At, Findings, findings_of, main_findings
 from mse.report import assumptions, overview, sentences
 from mse.report.files import write_text
 from mse.report.gallery import gallery
@@ -21,8 +20,6 @@ from mse.report.wording import span_title, sweep_point
 
 if TYPE_CHECKING:
     from mse.results import Results
-
-At = Mapping[str, Any] | None
 
 
 @cache
@@ -71,7 +68,7 @@ def report_html(results: "Results", reference: str | None = None, at: At = None)
             chapters=chapters,
             figures_at=sweep_point(point.case.labels),
             sizes=assumptions.sizes(results.scenario),
-            parts={name: assumptions.parts_of(results.scenario, name) for name in results.regimes},
+            parts=assumptions.regime_parts(results.scenario, results.regimes),
             reference_points=assumptions.reference_point_table(results.scenario),
             definitions=[
                 m for m in findings.scores.measures.values() if m.name in findings.measured

@@ -1,11 +1,12 @@
 """The plain sentences that a report opens with. They set out trade-offs, and pick no winner."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.findings import Findings, Line, every_measure
-from mse.measures.moments import half_width
+from mse.measures.moments import proportion_interval
 from mse.measures.subjects import WHOLE, subjects_of
 from mse.measures.tables import rows_of
 from mse.report.overview import key_lines
@@ -16,6 +17,7 @@ from mse.report.wording import (
     counted,
     listed,
     percent,
+    quoted,
     span_name,
     sweep_point,
     years_of,
@@ -41,7 +43,7 @@ class Finding(NamedTuple):
     """A few sentences about one stock or one regime."""
 
     about: str
-    text: str
+    sentences: list[str]
 
 
 def introduction(findings: Findings) -> str:
@@ -49,7 +51,7 @@ def introduction(findings: Findings) -> str:
     what = (
         f"compares {counted(len(regimes), 'regime')}"
         if findings.others
-        else f"follows {regimes[0]}"
+        else f"follows {quoted(regimes[0])}"
     )
     years = years_of(scenario.dimensions.years)
     if findings.point.deterministic:
@@ -71,14 +73,14 @@ def scope(findings: Findings, results: "Results") -> str:
 
 
 def about_stocks(findings: Findings) -> list[Finding]:
-    long_term = f"in the long term ({years_of(findings.spans[DEFAULT_SPAN])})"
+    long_term = f"In the long term ({years_of(findings.spans[DEFAULT_SPAN])})"
     found = []
     for stock in findings.stocks:
         ssb, landings, *risk = findings.lines(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN)
-        text = f"SSB averages {_spread(ssb)} {long_term}, and landings {_spread(landings)}."
+        said = [f"{long_term}, SSB averages {_spread(ssb)} and landings {_spread(landings)}."]
         if risk and findings.replicates > 1:
-            text += f" {_risks(risk[0], findings.replicates)}"
-        found.append(Finding(stock.name, text))
+            said.append(_risks(risk[0], findings.replicates))
+        found.append(Finding(stock.name, said))
     return found
 
 
@@ -89,37 +91,27 @@ def _spread(line: Line) -> str:
 
 
 def _risks(line: Line, replicates: int) -> str:
-    groups: dict[str, list[str]] = {"within": [], "above": [], "too near to tell from": []}
+    within, above, close = "within {}", "above {}", "too close to {} to call"
+    groups: dict[str, list[str]] = {within: [], above: [], close: []}
     for regime, score in line.scores.items():
-        low, high = _risk_interval(score.value, replicates)
-        side = (
-            "within"
-            if high <= RISK_LIMIT
-            else "above"
-            if low > RISK_LIMIT
-            else "too near to tell from"
-        )
-        groups[side].append(f"{regime} ({percent(score.value)})")
+        if not math.isnan(score.value):
+            low, high = proportion_interval(score.value, replicates)
+            side = within if high <= RISK_LIMIT else above if low > RISK_LIMIT else close
+            groups[side].append(f"{quoted(regime)} ({percent(score.value)})")
     clauses = [
-        f"{side} {'it' if number else f'the {RISK_LIMIT:.0%} limit'} under {listed(names)}"
+        f"{side.format('it' if number else f'the {RISK_LIMIT:.0%} limit')} under {listed(names)}"
         for number, (side, names) in enumerate(item for item in groups.items() if item[1])
     ]
-    return f"The risk of being below Blim in the worst of those years is {'; '.join(clauses)}."
-
-
-def _risk_interval(risk: float, replicates: int) -> tuple[float, float]:
-    """Wilson's interval, which does not shrink to nothing when no future falls below Blim."""
-    z = float(half_width(1.0, replicates))
-    centre = risk + z**2 / (2 * replicates)
-    reach = z * (max(risk * (1 - risk), 0) / replicates + (z / (2 * replicates)) ** 2) ** 0.5
-    return (centre - reach) / (1 + z**2 / replicates), (centre + reach) / (1 + z**2 / replicates)
+    return (
+        f"In the worst of those years, the risk of being below Blim is {'; it is '.join(clauses)}."
+    )
 
 
 def about_regimes(findings: Findings) -> list[Finding]:
     lines = [line for line in key_lines(findings, DEFAULT_SPAN) if line.measure.name in _NAMES]
     if "short" in findings.spans:
         lines += [line for line in key_lines(findings, "short") if line.measure.name in _EARLY]
-    return [Finding(name, " ".join(_against(findings, name, lines))) for name in findings.others]
+    return [Finding(name, list(_against(findings, name, lines))) for name in findings.others]
 
 
 def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator[str]:
@@ -130,9 +122,9 @@ def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator
     )
     if not (better or worse):
         yield (
-            f"The replicates cannot separate it from {findings.reference} on any main measure."
+            f"The replicates cannot separate it from {quoted(findings.reference)} on any main measure."
             if unclear
-            else f"It is the same as {findings.reference} on every main measure."
+            else f"It is the same as {quoted(findings.reference)} on every main measure."
         )
         return
     for word, group in (("better", better), ("worse", worse)):
@@ -153,11 +145,12 @@ def _some(items: list[str], total: int) -> str:
 
 
 def _name(findings: Findings, line: Line) -> str:
-    whose = f" of {line.subject.name}" if line.subject != WHOLE and len(findings.stocks) > 1 else ""
-    name = _NAMES[line.measure.name]
-    name = name.replace(" below Blim", "") if whose and line.measure.name == "risk3" else name
-    whose = whose.replace(" of ", " to ", 1) if line.measure.name == "risk3" else whose
-    return f"{span_name(line.span).replace(' ', '-')} {name}{whose}"
+    name, span = _NAMES[line.measure.name], span_name(line.span).replace(" ", "-")
+    if line.subject == WHOLE or len(findings.stocks) == 1:
+        return f"{span} {name}"
+    if line.measure.name == "risk3":
+        return f"{span} risk to {line.subject.name}"
+    return f"{span} {name} of {line.subject.name}"
 
 
 def _item(findings: Findings, line: Line, regime: str, word: str) -> str:
@@ -177,10 +170,10 @@ def about_sweep(results: "Results") -> list[Finding]:
     for stock in subjects_of(results.scenario.dimensions, ["stock"]):
         rows = rows_of(every_measure(results), "risk3", stock, DEFAULT_SPAN).dropna(subset="value")
         counts = [
-            f"{(risks <= RISK_LIMIT).sum()} of {len(risks)} points under {regime}"
+            f"{(risks <= RISK_LIMIT).sum()} of {len(risks)} points under {quoted(str(regime))}"
             for regime, risks in rows.groupby("regime", sort=False)["value"]
         ]
         if counts:
             text = f"The long-term risk is within {RISK_LIMIT:.0%} at {listed(counts)}."
-            found.append(Finding(stock.name, text))
+            found.append(Finding(stock.name, [text]))
     return found

@@ -1,7 +1,7 @@
 """The short comparison that a run ends with."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from rich import box
@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mse.measures.choice import DEFAULT_SPAN
-from mse.measures.findings import Findings, Line, every_measure, findings_of
+from mse.measures.findings import At, Findings, Line, every_measure, findings_of
 from mse.measures.subjects import WHOLE
 from mse.measures.tables import rows_of
 from mse.report.verdicts import Verdict, verdict
@@ -29,7 +29,7 @@ def print_summary(
     results: "Results",
     console: Console,
     reference: str | None = None,
-    at: Mapping[str, Any] | None = None,
+    at: At = None,
 ) -> None:
     """Print the main long-term measures. For a sweep, each is its range over the points."""
     findings = findings_of(results, reference, at)

@@ -108,6 +108,11 @@ def span_title(name: str, years: range) -> str:
     return f"{title if title == name else title.capitalize()}, {years_of(years)}"
 
 
+def quoted(name: str) -> str:
+    """A regime's name, which in a sentence could pass for an ordinary word."""
+    return f"\N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
+
+
 def listed(words: Iterable[str]) -> str:
     *most, last = words
     return f"{', '.join(most)} and {last}" if most else last
