@@ -50,7 +50,9 @@ class Assessment:
                 f"mean F {rho['fbar']:+.3f}, recruits {rho['recruits']:+.3f}."
             )
         if retrospective.failed:
-            lines.append(f"The peels to {spans(retrospective.failed)} gave no fit, and are left out.")
+            lines.append(
+                f"The peels to {spans(retrospective.failed)} gave no fit, and are left out."
+            )
         return lines
 
     def summary(self) -> str:
@@ -58,8 +60,10 @@ class Assessment:
         recent = self.retrospective.full.tail(_YEARS_SHOWN).reset_index()
         formats = dict.fromkeys(recent, "{:,.0f}".format) | {"year": str, "fbar": "{:.3f}".format}
         paragraphs = [
-            f"{printable(stock.title)}\nYears {spans(years_of(stock))}, ages {spans(ages_of(stock))}+. "
-            f"Recruits are thousands, fbar is over ages {spans(self.fbar_ages)}, and the rest is tonnes.",
+            f"{printable(stock.title)}\n"
+            f"Years {spans(years_of(stock))}, ages {spans(ages_of(stock))}+. "
+            f"Recruits are thousands, fbar is over ages {spans(self.fbar_ages)}, "
+            "and the rest is tonnes.",
             recent.to_string(index=False, formatters=formats, col_space=11),
             listed([self.fitted.account, *self._looking_back(), *self.notes]),
         ]
@@ -93,7 +97,9 @@ def assess(
     selection: Selection, choice: MethodChoice, fbar_ages: range | None = None, peels: int = 5
 ) -> Assessment:
     notes: list[str] = []
-    record = read_record(selection, notes).drop_vars(["numbers", "fishing_mortality"], errors="ignore")
+    record = read_record(selection, notes).drop_vars(
+        ["numbers", "fishing_mortality"], errors="ignore"
+    )
     record = since_last_gap(record, notes)
     if selection.plus_group is not None:
         record = with_plus_group(record, selection.plus_group)

@@ -68,8 +68,13 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
 def retrospective_figure(retrospective: Retrospective) -> Figure:
     rho, peels = retrospective.mohns_rho(), retrospective.peels
     shown = retrospective.full.loc[min(peels) - 15 :]
-    colours = dict(zip(peels, colormaps["viridis"](np.linspace(0.2, 0.85, len(peels))), strict=True))
-    key = {f"to {year}": Line2D([], [], color=c) for year, c in {shown.index[-1]: INK, **colours}.items()}
+    colours = dict(
+        zip(peels, colormaps["viridis"](np.linspace(0.2, 0.85, len(peels))), strict=True)
+    )
+    key = {
+        f"to {year}": Line2D([], [], color=c)
+        for year, c in {shown.index[-1]: INK, **colours}.items()
+    }
     sheet = Sheet(len(QUANTITIES), height=2.4, key=key, left=_MARGIN, gap=_MARGIN)
     for name in QUANTITIES:
         title, units = _TITLES[name]

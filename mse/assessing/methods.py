@@ -80,7 +80,7 @@ class MethodChoice:
         return XsaMethod(settings)
 
     def method(self, record: xr.Dataset) -> Method:
-        """Unless one is named: XSA if there is a survey by age and no terminal F, or else the VPA."""
+        """Unless one is named: XSA if there is a survey by age and no terminal F, else VPA."""
         can_tune, document = bool(tunable_surveys(record)), self._document()
         is_for_vpa = document.content.keys() & VpaSettings.model_fields.keys()
         if self.name == "xsa" or (self.name is None and can_tune and not is_for_vpa):

@@ -46,7 +46,9 @@ def write_files(
     sources = [path for path in inputs if path is not None and path.is_file()]
     for path in (folder / name for name in present):
         if path.is_file() and any(map(path.samefile, sources)):
-            raise UserError(f"{path} is one of the inputs, and would be lost. Choose another --out.")
+            raise UserError(
+                f"{path} is one of the inputs, and would be lost. Choose another --out."
+            )
     if present and not overwrite:
         raise UserError(
             f"{folder} already has {', '.join(present)}. "

@@ -55,7 +55,10 @@ def ages_of(record: xr.Dataset) -> range:
 
 
 def _in_usual_units(data: xr.Dataset, chosen: Selection) -> xr.Dataset:
-    numbers, weights = THOUSANDS_PER[chosen.numbers_in or "thousands"], KG_PER[chosen.weights_in or "kg"]
+    numbers, weights = (
+        THOUSANDS_PER[chosen.numbers_in or "thousands"],
+        KG_PER[chosen.weights_in or "kg"],
+    )
     factors = dict.fromkeys((*_NUMBERS, "numbers"), numbers) | dict.fromkeys(_WEIGHTS, weights)
     data = data.assign({name: data[name] * by for name, by in factors.items() if name in data})
     ratio = sum_of_products_ratio(data)
@@ -123,14 +126,21 @@ def _without_gaps(record: xr.Dataset, notes: list[str]) -> xr.Dataset:
     for name in (*_WEIGHTS, *BIOLOGY):
         given = record[name].where(record[name] > 0) if name in _WEIGHTS else record[name]
         is_part = name in ("landings_weight", "discards_weight")
-        filled = given.fillna(record.catch_weight).values if is_part else _from_nearest(given.values)
+        filled = (
+            given.fillna(record.catch_weight).values if is_part else _from_nearest(given.values)
+        )
         if np.isnan(filled).all() or (name in BIOLOGY and np.isnan(filled).any()):
-            raise UserError(f"The table of {name} has no value for age {ages_of(record)[0]}. Add it.")
+            raise UserError(
+                f"The table of {name} has no value for age {ages_of(record)[0]}. Add it."
+            )
         record[name] = given.copy(data=np.nan_to_num(filled))
         if (gaps := int((given.isnull() & (record[name] > 0)).sum())) and not is_part:
             notes.append(f"Gaps in {name} ({gaps}) are filled from the nearest year or age.")
     if record.natural_mortality.max() > _HIGHEST_M:
-        raise UserError(f"Natural mortality reaches {record.natural_mortality.values.max():g} a year. Check its file.")
+        raise UserError(
+            f"Natural mortality reaches {record.natural_mortality.values.max():g} a year. "
+            "Check its file."
+        )
     return record
 
 

@@ -33,7 +33,9 @@ class VpaSettings(Settings):
         scope = current_scope()
         ages = scope.dimensions.ages[scope.stock or ""]
         if self.oldest_f_ages is not None and self.oldest_f_ages.last >= ages[-2]:
-            raise SettingError(f"must be below the last two ages, from {ages[-2]}.", "oldest_f_ages")
+            raise SettingError(
+                f"must be below the last two ages, from {ages[-2]}.", "oldest_f_ages"
+            )
         if self.terminal_f is None:
             return
         if self.terminal_f.is_random:

@@ -57,7 +57,9 @@ class XsaMethod:
             {column: getattr(fit, column).ravel() for column in columns},
             pd.MultiIndex.from_product([names, ages[:-1]], names=["survey", "age"]),
         )
-        account = f"XSA converged in {fit.iterations[0]} iterations, tuned to {', '.join(residuals)}."
+        account = (
+            f"XSA converged in {fit.iterations[0]} iterations, tuned to {', '.join(residuals)}."
+        )
         if idle := [name for name in names if name not in residuals]:
             account += f" These have too few values with any weight: {', '.join(idle)}."
         stock = with_estimates(record, fit.numbers[0], fit.fishing_mortality[0])

@@ -59,7 +59,9 @@ MethodName = Annotated[
 ]
 SettingsFile = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="The method's settings, in YAML.", rich_help_panel=_ASSESSMENT),
+    typer.Option(
+        metavar="FILE", help="The method's settings, in YAML.", rich_help_panel=_ASSESSMENT
+    ),
 ]
 TerminalF = Annotated[
     str | None,

@@ -130,7 +130,7 @@ def _of_point(
         STOCKS,
         figures.kobe,
         "Stock size against fishing pressure",
-        f"In this Kobe plot, each line is a regime's median path, which ends at its mark in {last}.",
+        f"In this Kobe plot, each line is a regime's median path, ending at its mark in {last}.",
         if_several("Small dots are single futures in that year."),
         "The lower right is safe: the stock is above its reference point, and F is below its own.",
     )

@@ -122,7 +122,8 @@ def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator
     )
     if not (better or worse):
         yield (
-            f"The replicates cannot separate it from {quoted(findings.reference)} on any main measure."
+            f"The replicates cannot separate it from {quoted(findings.reference)} "
+            "on any main measure."
             if unclear
             else f"It is the same as {quoted(findings.reference)} on every main measure."
         )

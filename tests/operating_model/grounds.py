@@ -28,7 +28,7 @@ def stock(abundance, **more):
 
 
 def sea(behaviour=(), *, rates=1, areas=None, rules=(), fleet=None, changes=None, **parts):
-    """1000 days a year, out of a possible 2000, in the areas `a` and `b` unless others are given."""
+    """1000 days a year, of a possible 2000, in the areas `a` and `b` unless others are given."""
     areas = areas or {"a": 0.5, "b": 0.5}
     own = {"behaviour": behaviour or [], "effort.areas": areas, "riggings.net": net(rates)}
     settings = {

@@ -237,8 +237,10 @@ EVERY_MODEL = [
     {"model": "inertia", "rate": 0.5},
     {"model": "explore", "days": 1},
     {"model": "effort_cap", "per_area": 6000, "per_year": 11000},
-    {"model": "random_utility", "choice": "discards", "practices": {"undersized": 0.9, "nothing": 0.1}},
-    {"model": "random_utility", "choice": "area", "outside": {"share": 0.1, "revenue_per_day": 2000}},
+    {"model": "random_utility", "choice": "discards",
+     "practices": {"undersized": 0.9, "nothing": 0.1}},
+    {"model": "random_utility", "choice": "area",
+     "outside": {"share": 0.1, "revenue_per_day": 2000}},
 ]  # fmt: skip
 
 
