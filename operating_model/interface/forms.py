@@ -193,9 +193,9 @@ class Parser:
         raise SettingError(f"needs a mapping with a value for each {name}.")
 
     def _labelled(self, raw: dict[Any, Any], kind: str, used: frozenset[str]) -> Form:
-        name = "fleet" if kind in FLEET_GROUPS else kind
+        name = kind if kind in self.axes.allowed else "fleet"
         labels: Sequence[Hashable] = self.axes.allowed[name]
-        if kind in FLEET_GROUPS:
+        if name != kind:
             labels = [getattr(fleet, kind) for fleet in self.axes.dimensions.fleet_labels]
         written = [str(label) for label in labels]
         places = {str(key): place for place, key in enumerate(raw)}
