@@ -15,6 +15,10 @@ periods: 12
 # Subdivisions 22 to 24; the rest of 25 to 32; the three boxes as whole rectangles; and the nine
 # rectangles that the wider closure adds to them (D.8.1).
 areas: [west, east, bornholm, gdansk, gotland, extension]
+currency: EUR
+fuel_price: 0.45                                      # assumed
+management_cost:                                      # assumed
+  {Denmark: 2e6, Germany: 1.2e6, Latvia: 0.5e6, Poland: 1.5e6, Sweden: 1.5e6, Other: 1e6}
 
 stocks:
   eastern_cod:
@@ -105,7 +109,7 @@ stocks:
 # closed filled in from those either side. The others are assumed variations on them.
 # Catchability: one fitted level for each stock, times the assumed inverse size of each area,
 # times the assumed power of each kind of vessel.
-# Crews, costs and vessel characteristics are all assumed.
+# Crews, costs, vessel prices and characteristics, and the coefficients of choice are all assumed.
 fleets:
   dk_gillnet_small: &gillnet_small
     country: Denmark
@@ -138,7 +142,18 @@ fleets:
       gillnet_130: {mesh: 130, catches: *small_gillnet_catches}
     characteristics: {engine_power: 45, tonnage: 6}
     crew: 1.3
-    costs: {per_day: 40, per_vessel: 6000, crew_share: 0.4}
+    opportunity_cost: 9000
+    costs: {per_day: 22, fuel_litres_per_day: 40, per_vessel: 6000, crew_share: 0.4}
+    vessel_price: 60000
+    # Skippers move towards the areas and riggings that paid best in the same month of last year.
+    behaviour: &skippers
+      - &grounds {model: random_utility, choice: area}
+      - {model: random_utility, choice: rigging}
+    # Entry and exit balance where a vessel earns a tenth of its price each year.
+    dynamics: &owners
+      investment: {model: random_utility, constant: -4, profitability: 5}
+      withdrawal: {model: random_utility, constant: -3.5, profitability: -10}
+      attrition: {model: given, share: 0.02}
     # Each cod stock has its own grounds and TAC, so running out of one does not stop the other.
     compliance: &two_fisheries {separate: {areas: west}}
 
@@ -158,7 +173,8 @@ fleets:
       gillnet_130: {mesh: 130, catches: *medium_gillnet_catches}
     characteristics: {engine_power: 140, tonnage: 30}
     crew: 2.5
-    costs: {per_day: 150, per_vessel: 28000, crew_share: 0.38}
+    costs: {per_day: 78, fuel_litres_per_day: 160, per_vessel: 28000, crew_share: 0.38}
+    vessel_price: 300000
 
   dk_trawl_medium: &trawl_medium
     country: Denmark
@@ -183,7 +199,11 @@ fleets:
       bacoma_120: {mesh: 120, catches: *medium_trawl_catches}
     characteristics: {engine_power: 210, tonnage: 45}
     crew: 2.5
-    costs: {per_day: 280, per_vessel: 35000, crew_share: 0.35}
+    opportunity_cost: 18000
+    costs: {per_day: 100, fuel_litres_per_day: 400, per_vessel: 35000, crew_share: 0.35}
+    vessel_price: 500000
+    behaviour: *skippers
+    dynamics: *owners
     compliance: *two_fisheries
 
   dk_trawl_large: &trawl_large
@@ -201,7 +221,8 @@ fleets:
       bacoma_120: {mesh: 120, catches: *large_trawl_catches}
     characteristics: {engine_power: 420, tonnage: 160}
     crew: 4
-    costs: {per_day: 520, per_vessel: 65000, crew_share: 0.35}
+    costs: {per_day: 160, fuel_litres_per_day: 800, per_vessel: 65000, crew_share: 0.35}
+    vessel_price: 1100000
 
   dk_pelagic_large: &pelagic_large
     country: Denmark
@@ -226,7 +247,11 @@ fleets:
             catchability_sd: 0.1
     characteristics: {engine_power: 600, tonnage: 280}
     crew: 5
-    costs: {per_day: 600, per_vessel: 70000, crew_share: 0.3}
+    opportunity_cost: 18000
+    costs: {per_day: 150, fuel_litres_per_day: 1000, per_vessel: 70000, crew_share: 0.3}
+    vessel_price: 700000
+    behaviour: [*grounds]
+    dynamics: *owners
 
   de_gillnet_small:
     <<: *gillnet_small
