@@ -133,7 +133,8 @@ def test_flows_add_up_and_limits_hold_in_every_future():
     assert results["vessels_built"].max() > 1
     assert np.diff(vessels, axis=1, prepend=10) == pytest.approx(gained - lost, abs=1e-9)
     assert results["tonnage"].sum(axis=2).max() <= 400 + 1e-9
-    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == pytest.approx((12, 9))
+    # The first entry is in the second year, when 2% of 10 and of 9.8 licences are gone for good.
+    assert (vessels[:, :5].max(), vessels[:, 5:].max()) == pytest.approx((12 - 0.2 - 0.196, 9))
     assert outcome(scenario, replicates=[31])["cash_flow"][0] == pytest.approx(
         results["cash_flow"][31]
     )
