@@ -59,6 +59,11 @@ class Rule(Component, family="rule", key="rule"):
                     f"Give the one of {cls.__name__} another name."
                 )
 
+    @property
+    def abrupt_part(self) -> "Rule | None":
+        """This rule, or one inside it, if that can only be in force wholly or not at all."""
+        return None
+
     def verify(self, remit: Remit) -> None:
         """Raise SettingError if the scenario lacks something that the rule needs."""
 
@@ -76,6 +81,18 @@ class SupportingRule(Rule):
 
     def may_set(self, remit: Remit) -> Scheme:
         return Scheme()
+
+
+class AbruptRule(SupportingRule):
+    """A rule that is in force wholly or not at all, and so cannot be phased in."""
+
+    @property
+    def abrupt_part(self) -> Rule:
+        return self
+
+
+def first_abrupt(rules: Sequence[Rule]) -> Rule | None:
+    return next((part for rule in rules if (part := rule.abrupt_part)), None)
 
 
 def scheme_of(rules: Sequence[Rule], remit: Remit) -> Scheme:
@@ -103,6 +120,10 @@ def _verify(rule: Rule, remit: Remit) -> None:
     if rule.during is not None and not any(map(rule.during.covers, remit.years)):
         first, last = remit.years[0], remit.years[-1]
         raise SettingError(f"covers none of the managed years, {first} to {last}.", "during")
+    if rule.phase_in > 1 and (part := rule.abrupt_part):
+        remedy = "Remove it" if part is rule else "Move that rule out of this one"
+        message = f"cannot act on `{part.name}`, which applies wholly or not at all. {remedy}."
+        raise SettingError(message, "phase_in")
     if rule.when is not None:
         with under("when"):
             rule.when.verify(remit)

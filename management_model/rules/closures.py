@@ -5,9 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from management_model.knowledge import Knowledge
+from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
+from management_model.rules.fleet_features import require_of_all
 from management_model.rules.tac import TacAmendment, last_tac
+from operating_model.interface import features
 from operating_model.interface.arrays import Mask
 from operating_model.interface.calendar import DAYS_IN_YEAR, Date, days_between
 from operating_model.interface.parameters import Amount, Fraction, Parameter
@@ -36,6 +38,11 @@ class Closing(SupportingRule, CellSelection):
         super().check()
         if self.fine is not None:
             self.refuse_unused("when a fine takes the place of the ban", "effort")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.fine is not None:
+            require_of_all(self, remit.register, features.DAYS, "fine")
 
     def closed_cells(self, known: Knowledge) -> Mask:
         return self.cell_mask(known.remit.register)

@@ -13,10 +13,13 @@ from management_model.indices import (
     require_index,
 )
 from management_model.knowledge import Knowledge, Remit
+from management_model.rules.fleet_features import first_without
 from management_model.rules.tac import TacRule, last_tac
+from operating_model.interface import features
 from operating_model.interface.arrays import Array, divide
 from operating_model.interface.parameters import Amount, Fraction, Parameter
 from operating_model.interface.regulations import Regulations
+from operating_model.interface.scope import SettingError
 
 
 class IndexRule(TacRule):
@@ -29,6 +32,11 @@ class IndexRule(TacRule):
         super().verify(remit)
         if self.index is not None:
             require_index(remit, self.stock, self.index)
+        elif fleet := first_without(features.DAYS, remit.catchers([self.stock]), remit.register):
+            raise SettingError(
+                f"needs {features.DAYS} for {fleet}, to have a catch rate. "
+                "Add that, or name a survey as the `index`."
+            )
 
     def series(self, known: Knowledge) -> Array:
         """(replicate, year)"""

@@ -7,7 +7,9 @@ import numpy as np
 from management_model.conditions import Condition
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
+from management_model.rules.fleet_features import require_of_all
 from management_model.rules.tac import within_band
+from operating_model.interface import features
 from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter
 from operating_model.interface.regulations import Regulations
@@ -33,6 +35,10 @@ class DaysAtSea(SupportingRule, CellSelection, name="days_at_sea"):
         super().check()
         if (self.days is None) == (self.days_per_period is None):
             raise SettingError("needs either `days` or `days_per_period`.")
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        require_of_all(self, remit.register, features.DAYS)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         cells, per_vessel = self.cell_mask(known.remit.register), self.per == "vessel"

@@ -10,8 +10,10 @@ from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
+from management_model.rules.fleet_features import require_of_all
 from management_model.rules.harvest import advise, fbar_for
 from management_model.rules.tac import TacRule, last_tac, within_band
+from operating_model.interface import features
 from operating_model.interface.arrays import Array, divide
 from operating_model.interface.calendar import DAYS_IN_YEAR
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
@@ -90,6 +92,7 @@ class EuCodPlanDays(SupportingRule, CellSelection, name="eu_cod_plan_days"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
+        require_of_all(self, remit.register, features.DAYS)
         for stock in self.target_f:
             remit.require_assessment(stock)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from operating_model.interface.arrays import Mask
 from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection, Register
 
@@ -14,7 +15,11 @@ def require_of_any(rule: FleetSelection, register: Register, feature: str, *keys
 
 def require_of_all(rule: FleetSelection, register: Register, feature: str, *keys: str) -> None:
     """Refuse a rule unless each of its fleets has a feature."""
-    lacking = rule.fleet_mask(register) & np.logical_not(register.features.get(feature, False))
-    if lacking.any():
-        fleet = register.dimensions.fleets[lacking.argmax()]
+    if fleet := first_without(feature, rule.fleet_mask(register), register):
         raise SettingError(f"needs {feature} for {fleet}. Add that, or leave the fleet out.", *keys)
+
+
+def first_without(feature: str, fleets: Mask, register: Register) -> str | None:
+    """The name of the first of some fleets that lacks a feature."""
+    lacking = fleets & np.logical_not(register.features.get(feature, False))
+    return register.dimensions.fleets[lacking.argmax()] if lacking.any() else None

@@ -9,7 +9,7 @@ from pydantic import Field
 from management_model.conditions import Condition
 from management_model.drafting import enact
 from management_model.knowledge import Knowledge, Remit, Scheme
-from management_model.rules.base import Rule, problems_of, scheme_of
+from management_model.rules.base import Rule, first_abrupt, problems_of, scheme_of
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError, under
 
@@ -19,6 +19,10 @@ class Package(Rule, name="package"):
 
     rules: Annotated[list[Rule], Field(min_length=1)]
     """Applied in order."""
+
+    @property
+    def abrupt_part(self) -> Rule | None:
+        return first_abrupt(self.rules)
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
@@ -50,6 +54,10 @@ class Ladder(Rule, name="ladder"):
     """The years that each rung is given to show its effect."""
     start: Annotated[int, Field(ge=0)] = 0
     """The rung until the first review, counted from 1. At 0 none applies."""
+
+    @property
+    def abrupt_part(self) -> Rule | None:
+        return first_abrupt(self.rungs)
 
     def check(self) -> None:
         super().check()

@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule
+from management_model.rules.base import AbruptRule, SupportingRule
+from management_model.rules.fleet_features import first_without
+from operating_model.interface import features
 from operating_model.interface.arrays import Mask, normalise
 from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.quota_systems import (
@@ -117,14 +119,14 @@ class TacTerms(SupportingRule):
         remit.require_tac(self.stock, earlier=False)
 
 
-class CommonPoolRule(TacTerms, name="common_pool"):
+class CommonPoolRule(TacTerms, AbruptRule, name="common_pool"):
     """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(CommonPool(self.stock))
 
 
-class CloseAfterQuotas(SupportingRule, FleetSelection, name="close_after_quotas"):
+class CloseAfterQuotas(AbruptRule, FleetSelection, name="close_after_quotas"):
     """A fleet stops once some number of its quotas are gone, rather than at the first."""
 
     count: Annotated[int, Field(ge=1)]
@@ -134,7 +136,7 @@ class CloseAfterQuotas(SupportingRule, FleetSelection, name="close_after_quotas"
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
 
 
-class LandingObligationRule(SupportingRule, name="landing_obligation"):
+class LandingObligationRule(AbruptRule, name="landing_obligation"):
     """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
 
     Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
@@ -169,7 +171,14 @@ class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
     """The length of a trip."""
 
     def verify(self, remit: Remit) -> None:
-        remit.require_catchers([self.stock], self.fleet_mask(remit.register))
+        fleets = self.fleet_mask(remit.register)
+        remit.require_catchers([self.stock], fleets)
+        catchers = fleets & remit.catchers([self.stock])
+        if fleet := first_without(features.DAYS, catchers, remit.register):
+            raise SettingError(
+                f"needs {features.DAYS} for {fleet}, to count its trips. "
+                "Add that, or leave the fleet out."
+            )
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         daily = known.value(self.tonnes) / known.value(self.trip_days)
@@ -177,7 +186,7 @@ class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
         return draft.with_provision(TripLimit(self.stock, fleets, daily))
 
 
-class DeemedValueRule(TacTerms, name="deemed_value"):
+class DeemedValueRule(TacTerms, AbruptRule, name="deemed_value"):
     """Catch over quota may be landed, for a charge that goes to the treasury.
 
     A fleet keeps to its plan past its quota if the margin on a day's fishing covers the charge.
@@ -191,7 +200,7 @@ class DeemedValueRule(TacTerms, name="deemed_value"):
         return draft.with_provision(DeemedValue(self.stock, known.value(self.per_kg)))
 
 
-class QuotaTrading(SupportingRule, FleetSelection, name="quota_trading"):
+class QuotaTrading(AbruptRule, FleetSelection, name="quota_trading"):
     """Fleets lease or buy quota by their margins, at the price that clears the market.
 
     Shares that follow past landings are fixed when trading starts, so a seller keeps its rights.

@@ -8,6 +8,8 @@ from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule, Term
+from management_model.rules.fleet_features import first_without
+from operating_model.interface import features
 from operating_model.interface.arrays import Array, normalise, stack_rows
 from operating_model.interface.parameters import Fraction, Over, Parameter
 from operating_model.interface.regulations import Regulations
@@ -45,6 +47,12 @@ class RelativeStability(SupportingRule, name="relative_stability"):
         if self.stocks or not remit.overall.tacs:
             for stock in self.stocks or remit.stocks:
                 remit.require_tac(stock, earlier=False)
+        if self.basis == "effort":
+            catchers = remit.catchers(self.stocks or sorted(remit.overall.tacs))
+            if fleet := first_without(features.DAYS, catchers, remit.register):
+                raise SettingError(
+                    f"needs {features.DAYS} for {fleet}. Add that, or share by `landings`.", "basis"
+                )
         term, years = self.reference_years, remit.dimensions.years
         if term is not None and not any(map(term.covers, years)):
             message = f"covers none of the simulated years, {years[0]} to {years[-1]}."

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
-from management_model.rules.fleet_features import require_of_any
+from management_model.rules.fleet_features import require_of_all, require_of_any
 from operating_model.interface import features
 from operating_model.interface.parameters import Over, Parameter
 from operating_model.interface.payments import INVESTMENT, PROFIT, Levy, PriceFloor
@@ -55,6 +55,8 @@ class Transfer(SupportingRule, FleetSelection):
         super().verify(remit)
         register = remit.register
         require_of_any(self, register, features.MONEY)
+        if self.per_day is not None:
+            require_of_all(self, register, features.DAYS, "per_day")
         costs = [name for name in register.features if name not in features.ALL]
         bases = ["revenue", INVESTMENT, *costs, *([] if self.is_subsidy else [PROFIT])]
         if self.of not in bases:

@@ -160,7 +160,7 @@ class Economy(Settings):
 
     @cached_property
     def fleet_features(self) -> dict[str, Mask]:
-        """(fleet,) by name: which fleets have each thing that a rule about money may act on."""
+        """(fleet,) by name: which fleets have each thing that a rule may act on."""
         fleets = cast("Fishery", self).fleets
         joined = {refit.to for fleet in fleets.values() for refit in fleet.dynamics.refits}
         by_fleet = []
@@ -168,6 +168,7 @@ class Economy(Settings):
             own = dict.fromkeys(sorted(fleet.costs.bases), True) | fleet.vessel_features
             own[features.ENTRY] |= name in joined
             own |= {features.CREW: is_stated(fleet.crew), features.MONEY: self.has_money}
+            own[features.DAYS] = not fleet.is_nominal
             by_fleet.append(own)
         keys = dict.fromkeys(key for own in by_fleet for key in own)
         return {key: np.array([own.get(key, False) for own in by_fleet]) for key in keys}

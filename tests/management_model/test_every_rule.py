@@ -18,6 +18,7 @@ import pytest
 
 import mse
 from management_model.regime import Rule
+from management_model.rules.base import AbruptRule
 from mse.reading.documents import read_yaml
 from mse.scenario.merging import merge
 from tests.support import outcome
@@ -48,10 +49,12 @@ SAYS_ONLY_THAT_A_RULE_RAN = {"triggered", "fbar_advised"}
 BUILT_IN = sorted(
     name for name, rule in Rule.members.items() if rule.__module__.startswith("management_model.")
 )
+ABRUPT = [name for name in BUILT_IN if issubclass(Rule.members[name], AbruptRule)]
 
 
 def keys_of(name):
-    return {field.alias or key for key, field in Rule.members[name].model_fields.items()}
+    keys = {field.alias or key for key, field in Rule.members[name].model_fields.items()}
+    return keys - {"phase_in"} if name in ABRUPT else keys
 
 
 @cache
@@ -92,6 +95,16 @@ def test_each_setting_of_a_rule_changes_some_result(name):
     assert not keys_of(name) - {key for case in cases for key in case["changes"]}, "never changed"
     for case in cases:
         assert not idle_keys(case), f"no effect in {case['rule']}"
+
+
+@pytest.mark.parametrize("name", ABRUPT)
+@pytest.mark.parametrize("packaged", [False, True])
+def test_a_rule_with_no_half_measure_refuses_to_be_phased_in(name, packaged):
+    case = cases_of(name)[0]
+    rule = {"rule": "package", "rules": [case["rule"]]} if packaged else case["rule"]
+    rules = [*case.get("before", []), {**rule, "phase_in": 2}]
+    with pytest.raises(mse.ScenarioError, match=f"phase_in cannot act on `{name}`"):
+        mse.load(WORLD | {"regimes": {"managed": {"rules": rules}}})
 
 
 def test_every_case_is_for_a_rule_that_exists():

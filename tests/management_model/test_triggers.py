@@ -105,13 +105,13 @@ def test_conditions_combine(join, expected):
     assert strengths(years, when=when) == expected
 
 
-def test_the_forecast_sees_a_fall_before_the_assessment_does():
-    # Unmanaged, SSB is 2000 t in 2010 and 1738 t in 2011, and stays below 1900 t.
+def test_the_forecast_sees_a_change_before_the_assessment_does():
+    # Unmanaged, SSB is 2000 t in 2010, 2483 t in 2011 and 2719 t in 2012.
     def first_year(indicator):
-        when = {"indicator": indicator, "stock": "cod", "below": 1900}
+        when = {"indicator": indicator, "stock": "cod", "above": 2600}
         return 2010 + run({"rule": "closure", "when": when})["triggered"].argmax()
 
-    assert (first_year("forecast_ssb"), first_year("ssb")) == (2012, 2013)
+    assert (first_year("forecast_ssb"), first_year("ssb")) == (2012, 2014)
 
 
 def test_a_rule_is_phased_in_each_time_it_starts_and_lifted_at_once():
@@ -153,8 +153,8 @@ def test_each_replicate_has_its_own_trigger():
 
 
 def test_fishing_only_above_a_threshold():
-    results = run(fixed_tac(1200), fixed_tac(0, when={"stock": "cod", "below": 1900}), lag=1)
-    low = results["ssb"][:-1, 0] < 1900
+    results = run(fixed_tac(1200), fixed_tac(0, when={"stock": "cod", "below": 2100}), lag=1)
+    low = results["ssb"][:-1, 0] < 2100
     assert 0 < low.sum() < len(low)
     assert_allclose(results["landings"][1:, 0, 0], np.where(low, 0, 1200), rtol=1e-6)
     assert_array_equal(results["triggered"][1:], low)
@@ -168,7 +168,7 @@ def test_a_list_of_rules_shares_one_trigger():
 
 
 def test_a_replicate_does_not_depend_on_the_triggers_of_the_rest_of_its_batch():
-    when = {"series": {"distribution": "uniform", "low": 0, "high": 1, "each": "year"}}
+    when = {"series": {"distribution": "uniform", "low": 0, "high": 1, "draw": "yearly"}}
     when |= {"above": 0.5, "until": 0.3}
     rules = [
         {"rule": "constant_f", "stock": "cod"},

@@ -69,8 +69,9 @@
 - world: *surveyed
   before: *loose
   rule: {rule: two_over_three, stock: cod, recent: 1, earlier: 1}
-  changes:
-    {stock: plaice, index: acoustic, recent: 2, earlier: 2, cap: 0.01, buffer: 0.2, initial: 1000}
+  changes: {stock: plaice, index: acoustic, recent: 2, earlier: 2, cap: 0.01, buffer: 0.2}
+- rule: {rule: two_over_three, stock: cod, recent: 1, earlier: 1}
+  changes: {initial: 1000}
 
 - before: *loose
   rule: {rule: eu_cod_plan, stock: cod, target_f: 0.3, high_f: 2}

@@ -55,7 +55,7 @@ def test_a_closure_may_be_for_some_gear_mesh_or_engine_power_or_part_of_an_area(
 def test_a_fine_takes_the_place_of_the_ban():
     free, fined = run(**ONE_YEAR), run({**NORTH, "fine": 100}, **ONE_YEAR)
     assert_allclose(fined["effort"], free["effort"])
-    assert_allclose(fined["fines"][0], [105_000, 80_000])
+    assert_allclose(fined["taxes"][0], [105_000, 80_000])
 
 
 def closures(council, years, **known):

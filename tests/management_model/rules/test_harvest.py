@@ -37,8 +37,8 @@ def test_the_msy_rule_slopes_to_the_origin_or_closes(below_blim, lowest):
 
 
 def test_the_msy_rule_looks_at_the_start_of_the_advice_year():
-    results = run({"rule": "ices_msy", "stock": "cod", "btrigger": 4000})
-    assert_allclose(results["fbar"][2:, 0], 0.3 * results["ssb"][2:, 0] / 4000, rtol=1e-6)
+    results = run({"rule": "ices_msy", "stock": "cod", "btrigger": 10000})
+    assert_allclose(results["fbar"][2:, 0], 0.3 * results["ssb"][2:, 0] / 10000, rtol=1e-6)
 
 
 def test_below_blim_the_msy_rule_regains_it_in_a_year_or_else_closes():
@@ -46,10 +46,11 @@ def test_below_blim_the_msy_rule_regains_it_in_a_year_or_else_closes():
         results = run({"rule": "ices_msy", "stock": "cod", "blim": blim})
         return results["ssb"][2, 0], results["fbar"][2, 0], results["ssb"][3, 0]
 
-    before, fbar, after = rebuilt(2600)
-    assert before < 2600
-    assert 0 < fbar < 0.3
-    assert after == pytest.approx(2600)
+    # By hand, SSB is 2719.35 t in 2012, and would be 4677.0 t in 2013 with no fishing.
+    before, fbar, after = rebuilt(4000)
+    assert before == pytest.approx(2719.35, abs=0.01)
+    assert fbar == pytest.approx(math.log(4677.0 / 4000), abs=1e-4)
+    assert after == pytest.approx(4000)
     assert rebuilt(9000)[1] == 0
     assert rebuilt(before + 1)[1] == pytest.approx(0.3)
 
@@ -99,8 +100,8 @@ def test_escapement_takes_the_fraction_above_the_level():
 
 
 def test_escapement_by_the_forecast_leaves_the_level_a_year_later():
-    ssb = run({"rule": "escapement", "stock": "cod", "leave": 1500, "by_forecast": True})["ssb"]
-    assert_allclose(ssb[3:, 0], 1500, rtol=1e-5)
+    ssb = run({"rule": "escapement", "stock": "cod", "leave": 2500, "by_forecast": True})["ssb"]
+    assert_allclose(ssb[3:, 0], 2500, rtol=1e-5)
 
 
 @pytest.mark.parametrize(

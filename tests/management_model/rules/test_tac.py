@@ -108,7 +108,8 @@ def test_each_fleet_keeps_what_it_has_left_of_a_bulk_tac():
     key = {"rule": "fixed_shares", "stock": "cod", "by_fleet": {"trawlers": 0.5, "netters": 0.5}}
     results = run(key, fixed_tac(2000), BULK, world=TWO_FLEETS, changes={"years.last": 2012})
     landings = results["landings"][:, 0]
-    assert landings[0, 0] > 2 * landings[0, 1] > 0
+    assert landings[0, 0] == pytest.approx(3000)
+    assert 0 < landings[0, 1] < 2000
     assert_allclose(landings.sum(axis=0), 3000, rtol=1e-5)
     assert_allclose(results["tac"][1:, 0], 6000 - landings.sum(axis=1).cumsum()[:2], atol=1e-6)
 
