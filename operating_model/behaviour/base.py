@@ -1,7 +1,7 @@
 """What a behaviour is, and how the fleets that share one are handled together."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from operating_model.step import Step
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery, Fleet
+
+Part = Literal["days", "areas", "riggings"]
+"""A part of a fleet's plan."""
+PART_CHOSEN: dict[str, Part] = {"fishing": "days", "area": "areas", "rigging": "riggings"}
 
 
 class Habit:
@@ -32,6 +36,16 @@ class Behaviour(Component, family="behaviour"):
     def alters_curves(self) -> bool:
         """Whether it changes what a fleet keeps, so that the fleet needs its own curves."""
         return False
+
+    @property
+    def acts_on(self) -> Part | None:
+        """The part of the plan that it is for, if it has no purpose once that is set afresh."""
+        return None
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        """The parts of the plan that it sets whatever they were before."""
+        return ()
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         """Raise SettingError if the fleet or the fishery lacks something that this needs."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 
 from operating_model.behaviour import rates
-from operating_model.behaviour.base import Behaviour, Habit, require_caught
+from operating_model.behaviour.base import Behaviour, Habit, Part, require_caught
 from operating_model.behaviour.group import Group
 from operating_model.fleets.patterns import joint
 from operating_model.interface.arrays import divide, normalise
@@ -26,6 +26,14 @@ class FollowBiomass(Behaviour, name="follow_biomass"):
     the tonnes that each rigging selects, and so shares the days among the riggings too."""
     stocks: Annotated[list[StockName], OneOrMore] | None = None
     """The stocks that count; by default all that the fleet catches."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return "areas" if self.biomass == "target" else None
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        return ("areas",) if self.biomass == "target" else ("areas", "riggings")
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         require_caught(fleet, self.stocks, "stocks")

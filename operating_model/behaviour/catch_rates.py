@@ -9,7 +9,7 @@ from pydantic import Field
 from scipy.special import expit
 
 from operating_model.behaviour import rates
-from operating_model.behaviour.base import Behaviour, Habit, require_caught
+from operating_model.behaviour.base import Behaviour, Habit, Part, require_caught
 from operating_model.behaviour.group import Group
 from operating_model.interface.arrays import Array, divide
 from operating_model.interface.parameters import Amount, Fraction, Parameter
@@ -74,6 +74,14 @@ class FollowCatchRates(ByCatchRates, name="follow_catch_rates"):
     near_ports: bool = False
     """Whether an area's share is also in proportion to 1 / its distance from the fleet's ports."""
 
+    @property
+    def acts_on(self) -> Part | None:
+        return "areas"
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        return ("areas",)
+
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         super().check_against(fishery, fleet)
         if self.near_ports:
@@ -104,6 +112,10 @@ class LogisticEffort(ByCatchRates, name="logistic_effort"):
     """For each tonne a day."""
     offset: Amount = Parameter(0)
     """Days a year. At half of `most_days`, an area without fish gets no effort."""
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        return "days", "areas"
 
     def check(self) -> None:
         if (self.offset.central() >= self.most_days.central()).all():
@@ -140,6 +152,10 @@ class CatchRateThresholds(ByCatchRates, name="catch_rate_thresholds"):
     """Tonnes a day."""
     change_per_year: Fraction
     """Each period, the days change by this share divided by the periods in a year."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return "days"
 
     def check(self) -> None:
         if self.grow_above is None and self.shrink_below is None:
@@ -186,6 +202,10 @@ class MoveToNeighbours(ByCatchRates, name="move_to_neighbours"):
 
     below: Amount
     """The catch rate, in tonnes a day, under which effort moves."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return "areas"
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         super().check_against(fishery, fleet)

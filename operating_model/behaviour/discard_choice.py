@@ -8,6 +8,7 @@ import numpy as np
 from operating_model.behaviour import rates
 from operating_model.behaviour.choices import Choice, side_by_side
 from operating_model.behaviour.group import Group
+from operating_model.fishing.discards import Discards
 from operating_model.fleets.patterns import joint
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.arrays import Array, divide, normalise, stack_rows
@@ -61,7 +62,8 @@ class DiscardChoice(Choice):
         prices = [own.least_price for own in practices]
         self._least_price = group.stack(prices) if any(prices) else None
         self._stated = StatedEffort(context)
-        self._links = np.flatnonzero(np.isin(context.links.fleet, group.places))
+        sorted_on_deck = [not isinstance(demand, Discards) for demand in context.links.demands]
+        self._links = np.flatnonzero(np.isin(context.links.fleet, group.places) & sorted_on_deck)
         self._members = np.searchsorted(group.places, context.links.fleet[self._links])
 
     def planned(self, step: Step) -> Array:
@@ -71,10 +73,13 @@ class DiscardChoice(Choice):
         if self._least_price is not None:
             stocks, curves = gear.links.stock[self._links], gear.curve[self._links]
             least = self._least_price.at(step.year, step.period)[:, self._members, stocks]
-            worth_landing = step.prices.per_kg[:, stocks] >= least[:, :, None]
+            prices = step.prices.per_kg[:, stocks] * step.prices.link_factor[:, self._links, None]
+            worth_landing = prices >= least[:, :, None]
             graded = retention * np.ones((len(worth_landing), 1, 1))
             graded[:, curves] *= worth_landing
-        self._retentions = [np.ones_like(retention), retention, graded, graded]
+        everything = retention.copy()
+        everything[:, gear.curve[self._links]] = 1
+        self._retentions = [everything, retention, graded, graded]
         return normalise(side_by_side([share.at(step.year) for share in self._shares]), axis=2)
 
     def apply(self, step: Step, shares: Array) -> None:

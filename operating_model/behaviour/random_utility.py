@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from operating_model.behaviour.base import Behaviour, Habit, require_prices
+from operating_model.behaviour.base import PART_CHOSEN, Behaviour, Habit, Part, require_prices
 from operating_model.behaviour.choices import (
     AreaChoice,
     AreaOrOutsideChoice,
@@ -83,6 +83,10 @@ class RandomUtility(Behaviour, name="random_utility"):
     @property
     def alters_curves(self) -> bool:
         return self.choice == "discards"
+
+    @property
+    def acts_on(self) -> Part | None:
+        return None if self.outside else PART_CHOSEN.get(self.choice)
 
     def check(self) -> None:
         for choice, key in (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 
-from operating_model.behaviour.base import Behaviour, Habit
+from operating_model.behaviour.base import Behaviour, Habit, Part
 from operating_model.behaviour.group import Group
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.arrays import Array, divide, normalise
@@ -27,6 +27,10 @@ class Inertia(Behaviour, name="inertia"):
     total: Literal["free", "planned", "last_fished"] = "free"
     """The sum of the days: whatever results, the plan's, or that fished in the last period."""
 
+    @property
+    def acts_on(self) -> Part | None:
+        return None if self.total == "last_fished" else "areas"
+
     def check(self) -> None:
         if self.reach is None and self.total != "last_fished" and (self.rate.central() == 1).all():
             raise SettingError("holds nothing back. Give a `rate` below 1, or a `reach`.")
@@ -34,6 +38,12 @@ class Inertia(Behaviour, name="inertia"):
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         if self.reach is not None:
             fishery.require_ports(fleet, "distances", "reach")
+        for other in fleet.behaviour:
+            if self.total == "last_fished" and other.acts_on == "days":
+                message = (
+                    f"cannot be `last_fished` beside `{other.name}`, which also sets the days."
+                )
+                raise SettingError(message, "total")
 
     def variant(self) -> Hashable:
         return self.total, self.reach is None
@@ -78,6 +88,14 @@ class Explore(Behaviour, name="explore"):
     days: Amount
     """The days added in each such area."""
 
+    @property
+    def acts_on(self) -> Part | None:
+        return "areas"
+
+    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+        if fleet.behaviour[0] is self:
+            raise SettingError("finds nothing abandoned. Put it after a behaviour that moves days.")
+
     @classmethod
     def start(cls, members: list[Self], group: Group) -> Habit:
         return _Exploring(members, group)
@@ -111,6 +129,10 @@ class EffortCap(Behaviour, name="effort_cap"):
     """Days in all. The fleet stops when it has fished them."""
     spread: bool = False
     """Whether each period may have only an even part of `per_year`."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return None if self.per_area is None else "areas"
 
     def check(self) -> None:
         if self.per_year is None:

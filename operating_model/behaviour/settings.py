@@ -1,5 +1,6 @@
 """The settings that behaviours need: of a fleet, and of the sea."""
 
+from itertools import combinations
 from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import numpy as np
@@ -85,6 +86,15 @@ class FleetBehaviour(Settings):
     """The ports that the fleet sails from, in equal parts."""
     behaviour: Annotated[list[Behaviour], BeforeValidator(_as_list)] = []
     """How the fleet departs from its stated effort. Each acts on the plan of the one before."""
+
+    def check(self) -> None:
+        super().check()
+        for (place, earlier), (_, later) in combinations(enumerate(self.behaviour), 2):
+            if earlier.acts_on in later.sets_afresh:
+                message = f"is undone by `{later.name}`, which sets the {earlier.acts_on} afresh."
+                raise SettingError(
+                    f"{message} Put it after that, or remove it.", "behaviour", place
+                )
 
     @property
     def alters_curves(self) -> bool:

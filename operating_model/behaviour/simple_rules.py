@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from operating_model.behaviour.base import Behaviour, Habit, require_prices
+from operating_model.behaviour.base import PART_CHOSEN, Behaviour, Habit, Part, require_prices
 from operating_model.behaviour.choices import AreaChoice, Choice, RiggingChoice
 from operating_model.behaviour.group import Group
 from operating_model.behaviour.logit import logit
@@ -29,6 +29,10 @@ class CutAfterLosses(Behaviour, name="cut_after_losses"):
     loss: Literal["cash_flow", "operating"] = "cash_flow"
     """What must be below zero: the cash flow, or revenue less operating costs. A fleet that cannot
     cover its fixed costs keeps cutting under the first, although fishing pays."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return "days"
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         require_prices(fishery, fleet)
@@ -73,6 +77,10 @@ class LastYearsReturns(Behaviour, name="last_years_returns"):
     """The utility of an option's return, as a share of the revenue from all of them."""
     tradition: Number = Parameter(0)
     """The utility of its share of the days."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return PART_CHOSEN[self.choice]
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         require_prices(fishery, fleet)

@@ -44,10 +44,14 @@ def _stated(context: Context, link: int) -> Array:
         grounds = context.fishery.surfaces.evaluate(draws) * rigging.fishable.evaluate(draws)
         mortality = catch.efficiency.evaluate(draws) * rigging.swept_area.evaluate(draws) / grounds
     else:
-        rate = catch.imposed or rigging.imposed
+        rate, fleet = catch.imposed or rigging.imposed, links.fleet[link]
         assert isinstance(rate, Rate)
-        mortality = rate.per_year(draws, stock) / context.dimensions.periods
-        mortality = mortality * _map_factors(context, links.fleet[link])
+        mortality, season = rate.per_year(draws, stock), context.fleets[fleet].effort.periods
+        if season is None or mortality.shape[2] > 1:
+            mortality = mortality / context.dimensions.periods
+        else:
+            mortality = mortality * season.evaluate(draws)[..., None]
+        mortality = mortality * _map_factors(context, fleet)
     if rigging.reach is not None:
         mortality = mortality * rigging.reach.overlap(context.stocks[stock].whereabouts, draws)
     return mortality * catch.availability.evaluate(draws)

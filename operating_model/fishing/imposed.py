@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from operating_model.interface.arrays import Array
 from operating_model.interface.draws import Draws
 from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError
+from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Component, Settings
 
 _HIGHEST_RATE = 1 - 1e-9  # Taking every fish would need an infinite F.
@@ -34,7 +34,8 @@ class Rate(Settings):
     """
 
     f: Annotated[Parameter, Over("period", "area", none_in=("area",))] | None = None
-    """Per year, also where it differs by period."""
+    """Per year, also where it differs by period. One that does not is spread over the year as the
+    fleet's days are."""
     harvest_rate: (
         Annotated[Parameter, Over("period", "area", maximum=1, none_in=("area",))] | None
     ) = None
@@ -45,6 +46,23 @@ class Rate(Settings):
         if (self.f is None) == (self.harvest_rate is None):
             raise SettingError("needs either `f` or `harvest_rate`.")
         _refuse_all(self.harvest_rate, "harvest_rate")
+
+    def check_against(self, fished: Array) -> None:
+        """Refuse a rate for a period or an area in which the rigging never has any days.
+
+        `fished` is (1, year, period, area), and above zero where it has.
+        """
+        key = "harvest_rate" if self.f is None else "f"
+        rate, areas = getattr(self, key).central(), current_scope().dimensions.areas
+        for kind, others in (("period", (0, 1, 3)), ("area", (0, 1, 2))):
+            given = rate.any(axis=others)
+            idle = given & ~fished.any(axis=others)
+            if len(given) > 1 and idle.any():
+                label = idle.argmax() + 1 if kind == "period" else areas[idle.argmax()]
+                message = (
+                    f"is above zero in {kind} {label}, where the fleet's `effort` has no days."
+                )
+                raise SettingError(f"{message} Give it some, or make this zero there.", key)
 
     def per_year(self, draws: Draws, stock: int) -> Array:
         """(replicate, year, period, area): the F on the stock at this place among the stocks."""

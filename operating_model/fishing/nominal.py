@@ -9,7 +9,8 @@ from typing import Any
 
 from operating_model.interface.scope import SettingError, current_scope
 
-_NEED_REAL_DAYS = ("costs", "crew", "max_days", "other_revenue")
+_NEED_REAL_DAYS = ("behaviour", "costs", "crew", "dynamics", "max_days", "other_revenue")
+_ADD_DAYS = "needs the fleet's `effort.days`. Add them, or remove it."
 
 
 def with_defaults(fleet: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -23,8 +24,10 @@ def with_defaults(fleet: Mapping[str, Any]) -> Mapping[str, Any]:
     nominal = imposed and isinstance(effort, Mapping) and "days" not in effort
     if nominal:
         for key in _NEED_REAL_DAYS:
-            if key in fleet:
-                raise SettingError("needs the fleet's `effort.days`. Add them, or remove it.", key)
+            if fleet.get(key):
+                raise SettingError(_ADD_DAYS, key)
+        if effort.get("recreational"):
+            raise SettingError(_ADD_DAYS, "effort", "recreational")
         everywhere = {"areas": 1 / len(current_scope().dimensions.areas)}
         grounds = {} if effort.keys() & {"areas", "density"} else everywhere
         fleet = {"vessels": 1, **fleet, "effort": {"days": 1, **grounds, **effort}}

@@ -15,7 +15,7 @@ from operating_model.fishing.availability import (
 )
 from operating_model.fishing.discards import CoCatch, Discards, Grading
 from operating_model.fishing.encounter import ShareAtAge
-from operating_model.fishing.imposed import Demand, FisheryRate, Imposed, ImposedCatch
+from operating_model.fishing.imposed import Demand, FisheryRate, Imposed, ImposedCatch, Rate
 from operating_model.fishing.nominal import with_defaults
 from operating_model.fishing.selectivity import Selectivity
 from operating_model.interface.parameters import Amount, Number, Over, Parameter
@@ -24,6 +24,7 @@ from operating_model.interface.settings import Settings, StockName
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fleet, Stock
+    from operating_model.fleets.settings import PlannedEffort
 
 _MULTIPLIERS = ("availability", "biomass_exponent", "creep", "rigging_effect", "catchability_sd")
 
@@ -169,6 +170,15 @@ class Rigging(Settings):
                 )
                 raise SettingError(message, key)
 
+    def check_rates(self, effort: "PlannedEffort") -> None:
+        """Refuse an imposed rate that the fleet's days give nothing to act through."""
+        rates = {("catches", stock): catch.imposed for stock, catch in self.catches.items()}
+        for keys, rate in [*rates.items(), ((), self.imposed)]:
+            if isinstance(rate, Rate):
+                share = 1 if self.share is None else self.share.central()
+                with under(*keys, "imposed"):
+                    rate.check_against(effort.central_pattern() * share)
+
     def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool) -> None:
         """Refuse gear that needs something which the stocks or the areas do not have."""
         if self.swept_area is not None and not has_surfaces:
@@ -220,6 +230,9 @@ class FleetGear(Settings):
         if abs(worst - 1) > 0.005 or total.max() > 1.005:
             added = worst if worst != 1 else total.max()
             raise SettingError(f"have shares that add to {added:g}. Make that 1.", "riggings")
+        for name, rigging in self.riggings.items():
+            with under("riggings", name):
+                rigging.check_rates(cast("Fleet", self).effort)
 
     def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool = True) -> None:
         for name, rigging in self.riggings.items():

@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
+import numpy as np
+
+from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Settings
@@ -42,6 +45,12 @@ class PlannedEffort(Settings):
             self.refuse_unused("beside `areas`", "density")
         elif self.density is None and len(current_scope().dimensions.areas) > 1:
             raise SettingError("needs `areas`: the share of the days that is spent in each area.")
+
+    def central_pattern(self) -> Array:
+        """(1, year, period, area): above zero when and where the fleet plans to fish."""
+        grounds = self.areas or self.density
+        pattern = np.ones((1, 1, 1, 1)) if grounds is None else grounds.central()
+        return pattern if self.periods is None else pattern * self.periods.central()[..., None]
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
         if self.density is not None and fishery.surfaces is None:

@@ -37,6 +37,10 @@ class Inflow(Settings):
     def check(self) -> None:
         if (1 + self.autocorrelation.central() > self.every.central()).any():
             raise SettingError("makes an inflow more than certain. Lower it.", "autocorrelation")
+        if "factor" not in self.model_fields_set:
+            self.refuse_unused("without a `factor`", "multiplies")
+            if self.success is None and self.areas is None:
+                raise SettingError("changes nothing. Give it a `factor`, `success` or `areas`.")
 
 
 class RecruitmentModel(Component, family="recruitment model"):
@@ -80,6 +84,12 @@ class Constant(RecruitmentModel, name="constant"):
 
     mean: Amount
     """Thousands of recruits."""
+
+    def check(self) -> None:
+        super().check()
+        if self.inflow is not None and self.inflow.multiplies == "ssb":
+            message = "has no effect on recruitment that is the same at any SSB. Remove it."
+            raise SettingError(message, "inflow", "multiplies")
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
         return self.mean.at(draws, year) * np.ones_like(ssb)

@@ -34,6 +34,18 @@ def test_each_practice_lands_its_part_of_the_catch(practices, landed):
     assert result["discards"].sum() == pytest.approx(3000 - landed, abs=1e-6)
 
 
+def test_high_grading_goes_by_the_price_that_the_fleet_gets():
+    dearer = {"fleets.boats.price_factor": 3}
+    scenario = discarding({"high_grading": 1, "least_price": 2}, changes=dearer)
+    assert outcome(scenario)["landings"].sum() == pytest.approx(2000)
+
+
+def test_forced_discards_are_not_landed_by_those_who_land_everything():
+    forced = {"fleets.boats.riggings.net.catches.cod.discards": {"model": "forced", "tonnes": 120}}
+    result = outcome(discarding({"nothing": 0.5, "undersized": 0.5}, changes=forced))
+    assert [result["landings"].sum(), result["discards"].sum()] == pytest.approx([3000, 120])
+
+
 def test_a_short_quota_makes_high_grading_pay():
     practices = {"undersized": 0.5, "high_grading": 0.5, "least_price": 2}
     result = outcome(discarding(practices, tac(1000)))

@@ -215,6 +215,13 @@ def test_displaced_effort_raises_the_conflict_on_the_open_ground():
         ({**THRESHOLDS, "grow_above": 1, "shrink_below": 2}, "cannot be below"),
         ({"model": "logistic_effort", "most_days": 5, "steepness": 1, "offset": 5}, "never fishes"),
         ("inertia", "holds nothing back"),
+        ({"model": "explore", "days": 1}, "finds nothing abandoned"),
+        ([{"model": "effort_cap", "per_area": 9}, FOLLOW], "undone by `follow_catch_rates`"),
+        ([{"model": "inertia", "rate": 0.5}, "follow_biomass"], "sets the areas afresh"),
+        (
+            [{**THRESHOLDS, "grow_above": 1}, {"model": "inertia", "total": "last_fished"}],
+            "also sets the days",
+        ),
         ("effort_cap", "needs `per_area`, `per_year` or both"),
         ({"model": "effort_cap", "per_area": 1, "spread": True}, "no effect without `per_year`"),
         ({**FOLLOW, "stocks": "plaice"}, "which the fleet does not catch"),

@@ -93,6 +93,22 @@ def test_tonnes_follow_their_shares_of_the_year_or_else_the_days():
     assert run(fleet, periods=2)["landings_by_period"][0, :, 0, 0] == approx([40, 360])
 
 
+def test_a_yearly_f_follows_the_fleets_season_as_its_effort_would():
+    season = {"effort": {"periods": [0.9, 0.1, 0]}}
+    by_effort = run(boats(fleet=season | {"max_days": 365}), periods=3)
+    for f in (0.5, [1.35, 0.15, 0]):
+        found = run(catch_of(f=f) | season, periods=3)
+        assert found["fbar"][:, 0] == approx(0.5)
+        assert found["landings_by_period"] == approx(by_effort["landings_by_period"])
+
+
+def test_a_rate_where_the_fleet_has_no_days_is_refused():
+    north = {"effort": {"areas": {"north": 1}}}
+    assert "in area south" in refused(catch_of(f={"north": 1, "south": 1}) | north, TWO_AREAS)
+    spring = {"effort": {"periods": [1, 0]}}
+    assert "in period 2" in refused(catch_of(harvest_rate=[0.1, 0.2]) | spring, periods=2)
+
+
 def test_the_atlantis_example_of_f_and_harvest_rate():
     found = run(catch_of(harvest_rate=0.77687), periods=12)
     assert found["fbar"][0, 0] == approx(1.5, abs=1e-5)
@@ -252,6 +268,7 @@ def test_an_empty_sea_yields_nothing():
         (imposed(cod={"imposed": {"tonnes": 10}, "creep": 0.1}), "no effect on imposed tonnes"),
         (imposed(cod={"imposed": {"tonnes": 1, "ages": [0, 0, 1]}, "selectivity": 1}), "`ages`"),
         (catch_of(f=0.2) | {"costs": {"per_day": 5}}, "needs the fleet's `effort.days`"),
+        (catch_of(f=0.2) | {"behaviour": "follow_biomass"}, "needs the fleet's `effort.days`"),
         (catch_of(f=0.2) | {"compliance": {"response": "adjust_effort"}}, "is imposed"),
         (
             {

@@ -136,5 +136,8 @@ def test_the_inflow_year_of_sparre_table_a1142(multiplies, expected):
 
 def test_recruitment_that_cannot_be_worked_out_is_refused():
     assert "a lag of 1 uses 0" in refusal({"stocks.cod.recruitment.ssb_before": 5})
+    inflow = "stocks.cod.recruitment.inflow"
+    assert "changes nothing" in refusal({inflow: {"every": 5}})
+    assert "same at any SSB" in refusal({inflow: {"every": 5, "factor": 2, "multiplies": "ssb"}})
     same_year = {"stocks.cod.recruitment.lag": 0, "stocks.cod.spawning": {"success": 1}}
     assert "spawning ends before" in refusal(same_year)
