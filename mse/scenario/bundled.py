@@ -4,6 +4,7 @@ import difflib
 from pathlib import Path
 
 from mse.errors import UserError
+from mse.reading.documents import read_yaml
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 FOLDER = (
@@ -31,3 +32,8 @@ def find_scenario(name: str | Path, beside: Path = Path()) -> Path:
     close = difflib.get_close_matches(stem, names, n=1)
     hint = f'Did you mean "{close[0]}"?' if close else "`mse list` shows the bundled ones."
     raise UserError(f'there is no file or bundled scenario "{name}". {hint}')
+
+
+def titles() -> dict[str, str]:
+    """Each bundled scenario's title, by name."""
+    return {name: read_yaml(path).content.get("title", "") for name, path in bundled().items()}

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from mse.errors import ScenarioError, UserError
+from mse.plugins.loading import load_entry_points
 from mse.reading.documents import Document, read_yaml
 from mse.scenario.bundled import find_scenario
 from mse.scenario.merging import merge_documents, with_setting
 from mse.scenario.scenario import Scenario
+from mse.sweeps.sweep import Sweep
 from operating_model.interface.forms import TABLE_SUFFIXES
 
 _PROSE = ("title", "description")
@@ -52,6 +54,7 @@ def load(
 
     `changes` replaces settings by their paths, as in `{"stocks.cod.natural_mortality": 0.3}`.
     """
+    load_entry_points()
     if isinstance(source, Mapping):
         name, document = "scenario", _extended(Document(copy.deepcopy(source)), Path(), ())
     else:
@@ -60,4 +63,6 @@ def load(
         document = _extended(read_yaml(path), path.parent, (path.resolve(),))
     for dotted, value in (changes or {}).items():
         document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
-    return Scenario(document, name)
+    scenario = Scenario(document, name)
+    Sweep(scenario).check()
+    return scenario

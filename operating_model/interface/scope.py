@@ -1,7 +1,7 @@
 """What settings are checked against while a scenario is read, and how they are refused."""
 
 import difflib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from operating_model.interface.dimensions import Dimensions
 
 Key = str | int
+
+_LONGEST_SHOWN = 60
 
 
 class SettingError(ValueError):
@@ -29,15 +31,32 @@ def under(*keys: Key) -> Iterator[None]:
         raise
 
 
-def unknown(kind: str, name: object, known: Iterable[object]) -> str:
-    """Say that there is no such thing, and what the user may have meant."""
+def shown(written: object) -> str:
+    """What a user wrote, in a few words."""
+    if written is None:
+        return "empty"
+    if isinstance(written, Mapping | list | tuple):
+        return "a mapping" if isinstance(written, Mapping) else "a list"
+    text = str(written).lower() if isinstance(written, bool) else str(written)
+    text = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+    return f'"{text}"' if isinstance(written, str) else text
+
+
+def closest(name: object, known: Iterable[object]) -> str | None:
+    """The known name that this one may be a slip for."""
     options = {str(option).casefold(): str(option) for option in known}
     close = difflib.get_close_matches(str(name).casefold(), options, n=1)
-    if close:
-        return f'there is no {kind} "{name}". Did you mean "{options[close[0]]}"?'
+    return options[close[0]] if close else None
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """Say that there is no such thing, and what the user may have meant."""
+    options = list(dict.fromkeys(map(str, known)))
+    if (close := closest(name, options)) is not None:
+        return f'there is no {kind} "{name}". Did you mean "{close}"?'
     if not options:
         return f'there is no {kind} "{name}", nor any other. Define it first.'
-    return f'there is no {kind} "{name}". Choose from: {", ".join(options.values())}.'
+    return f'there is no {kind} "{name}". Choose from: {", ".join(options)}.'
 
 
 @dataclass(frozen=True)

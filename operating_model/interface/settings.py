@@ -4,7 +4,8 @@ import importlib
 import pkgutil
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Self
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
@@ -17,6 +18,18 @@ from pydantic import (
 
 from operating_model.interface.parameters import Parameter
 from operating_model.interface.scope import SettingError, current_scope, unknown
+
+
+class Stray(NamedTuple):
+    """Takes the place of an unknown key's value, so that its refusal can name the known keys."""
+
+    known: Mapping[str, str]
+
+
+@cache
+def keys_of(kind: type[BaseModel]) -> dict[str, str]:
+    """The name of the field behind each key that a user may write."""
+    return {field.alias or name: name for name, field in kind.model_fields.items()}
 
 
 class Settings(BaseModel):
@@ -40,9 +53,16 @@ class Settings(BaseModel):
         chosen, written = cls._choose(written)
         if chosen is not cls:
             return chosen.model_validate(written)
-        settings = build(written)
+        settings = build(cls._with_strays_marked(written))
         settings.check()
         return settings
+
+    @classmethod
+    def _with_strays_marked(cls, written: Any) -> Any:
+        known = keys_of(cls)
+        if not isinstance(written, Mapping) or cls.model_config["extra"] == "allow":
+            return written
+        return {key: item if key in known else Stray(known) for key, item in written.items()}
 
     @classmethod
     def _choose(cls, written: Any) -> tuple[type[Self], Any]:

@@ -1,0 +1,1 @@
+"""What a valid scenario amounts to, and what in it looks like a slip."""

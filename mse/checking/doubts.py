@@ -1,0 +1,84 @@
+"""Finds figures that are allowed, but look as if they were given in another unit."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from mse.checking.trial import StockYear, Trial
+from mse.errors import Problem
+from mse.reading.documents import Keys
+from mse.scenario.scenario import Scenario
+from mse.scenario.validation import problem_at
+from operating_model.fishery import Stock
+from operating_model.interface.parameters import Parameter
+
+Doubt = tuple[Keys, str]
+
+_HEAVIEST = 700  # kg. Old bluefin tuna stay below it.
+_LONGEST = 450  # cm
+_CONDITION = (1e-7, 2e-4)  # kg for each cubic cm of length, from eels to scallops.
+_HIGHEST_M = 8
+_HIGHEST_F = 3
+_LOWEST_F = 1e-3
+_LARGEST_BIOMASS = 5e7  # tonnes. Peruvian anchoveta has peaked at about half of it.
+_DEAREST = 500  # for a kg, in euros, dollars or pounds
+_FAR = 100  # A slip between neighbouring units is a factor of 1000.
+
+
+def _highest(parameter: Parameter | None) -> float:
+    return 0.0 if parameter is None else float(np.nanmax(parameter.central()))
+
+
+def _sizes(stock: Stock) -> Iterator[Doubt]:
+    for key in ("weight", "landings_weight", "discards_weight"):
+        weight, own = _highest(getattr(stock, key)), _highest(stock.weight)
+        if weight > _HEAVIEST or 0 < own < weight / _FAR:
+            yield (key,), f"reaches {weight:g} kg. If that is in grams, divide it by 1000."
+    length = _highest(stock.growth.linf) if stock.growth else 0
+    if length > _LONGEST:
+        yield ("growth", "linf"), f"is {length:g} cm. If that is in mm, divide it by 10."
+    if stock.length_weight is not None:
+        a, b, at = _highest(stock.length_weight.a), _highest(stock.length_weight.b), length or 30
+        weight = a * float(np.exp(min(b * np.log(at), 100)))
+        if not _CONDITION[0] < weight / at**3 < _CONDITION[1]:
+            message = f"makes a fish of {at:g} cm weigh {weight:.3g} kg. It must give kg from cm."
+            yield ("length_weight", "a"), message
+
+
+def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
+    if year.biomass > _LARGEST_BIOMASS:
+        message = f"weighs {year.biomass:,.0f} t. Numbers must be in thousands, and weights in kg."
+        yield (), message
+    if year.fbar > _HIGHEST_F or 0 < year.fbar < _LOWEST_F:
+        remedy = "Catchability must be F for one day at sea, and `effort.days` a whole fleet's."
+        yield (), f"has an F of {year.fbar:.3g} in the first year. {remedy}"
+    for key in ("blim", "bpa", "btrigger", "bmsy", "b0"):
+        level = getattr(stock.reference_points, key)
+        if level and year.ssb and not 1 / _FAR < level / year.ssb < _FAR:
+            remedy = "Give it in tonnes, numbers in thousands and weights in kg."
+            message = f"is {level:,g} t, but the first year's SSB is {year.ssb:,.0f} t. {remedy}"
+            yield ("reference_points", key), message
+            break
+
+
+def _stock(stock: Stock, year: StockYear, currency: str) -> Iterator[Doubt]:
+    yield from _sizes(stock)
+    yield from _first_year(stock, year)
+    if (mortality := _highest(stock.natural_mortality)) > _HIGHEST_M:
+        yield ("natural_mortality",), f"reaches {mortality:g}. It is a yearly rate, such as 0.2."
+    if (price := _highest(stock.price)) > _DEAREST and currency in ("EUR", "USD", "GBP"):
+        yield ("price",), f"reaches {price:g} for a kg. If that is for a tonne, divide it by 1000."
+
+
+def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
+    """Warn of each likely slip, at its place in the scenario's files."""
+    settings, trial = scenario.settings, trial or Trial.of(scenario)
+    doubts = [
+        problem_at(scenario.document, ("stocks", name, *keys), message)
+        for name, stock in settings.stocks.items()
+        for keys, message in _stock(stock, trial.stocks[name], settings.currency)
+    ]
+    for doubt in doubts:
+        warnings.warn(str(doubt), stacklevel=2)
+    return doubts

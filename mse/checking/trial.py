@@ -1,0 +1,46 @@
+"""Simulates a scenario's first year, to show what its figures lead to."""
+
+from dataclasses import dataclass
+
+from mse.scenario.scenario import Scenario
+from operating_model.interface.arrays import Array
+from operating_model.interface.draws import Draws
+from operating_model.interface.recording import Recorder
+from operating_model.interface.regulations import Regulations
+from operating_model.world import World
+
+
+@dataclass(frozen=True)
+class StockYear:
+    """One stock's first year. Biomass and catches are in tonnes."""
+
+    ssb: float
+    biomass: float
+    fbar: float
+    landings: float
+    discards: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The first year, with no regulation and no chance."""
+
+    stocks: dict[str, StockYear]
+    values_a_year: int
+    """How many numbers the true world records."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Trial":
+        dimensions = scenario.dimensions
+        recorder = Recorder(dimensions, 1, scenario.settings.detail or ())
+        world = World(scenario.settings, Draws.central(), recorder)
+        world.run_year(dimensions.years.start, Regulations.unregulated(dimensions, 1))
+        year: dict[str, Array] = {
+            variable.name: values[0, 0] for variable, values in recorder.results().items()
+        }
+        names = ("ssb", "biomass", "fbar", "landings", "discards")
+        stocks = {
+            stock: StockYear(*(float(year[name][place].sum()) for name in names))
+            for place, stock in enumerate(dimensions.stocks)
+        }
+        return cls(stocks, sum(values.size for values in year.values()))

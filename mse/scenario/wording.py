@@ -1,0 +1,74 @@
+"""Puts pydantic's errors into words that tell a scientist what to change."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from operating_model.interface.scope import SettingError, closest, shown
+from operating_model.interface.settings import Stray
+
+_NEEDS = {
+    "int": "be a whole number",
+    "float": "be one plain number, written as in 1200 or 0.25",
+    "finite_number": "be a finite number",
+    "bool": "be true or false",
+    "string": "be a name or some text",
+    "list": "be a list, as in [a, b]",
+    "tuple": "be a list, as in [a, b]",
+    "dict": "be a mapping, as in {key: value}",
+    "model": "be a mapping, as in {key: value}",
+    "literal_error": "be {expected}",
+    "enum": "be {expected}",
+    "greater_than": "be above {gt:,.10g}",
+    "greater_than_equal": "be at least {ge:,.10g}",
+    "less_than": "be below {lt:,.10g}",
+    "less_than_equal": "be at most {le:,.10g}",
+    "too_short": "have at least {min_length}",
+    "too_long": "have at most {max_length}",
+}
+
+
+def _need(error: ErrorDetails) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    need = _NEEDS.get(kind) or _NEEDS.get(kind.partition("_")[0])
+    if need is None:
+        return f"be put right: {error['msg'].removeprefix('Value error, ').rstrip('.')}"
+    return need.format(**context).replace("'", "") if context and "key:" not in need else need
+
+
+def _stray(key: Any, known: Mapping[str, str]) -> str:
+    if (close := closest(key, known)) is not None:
+        return f'is not a known key. Did you mean "{close}"?'
+    if not known:
+        return "is not a known key, and none is taken here. Remove it."
+    return f"is not a known key. Check its indentation, or choose from: {', '.join(known)}."
+
+
+def _fault(error: ErrorDetails) -> SettingError:
+    keys, given, cause = error["loc"], error["input"], error.get("ctx", {}).get("error")
+    if isinstance(cause, SettingError):
+        return SettingError(str(cause), *keys, *cause.keys)
+    if isinstance(given, Stray):
+        return SettingError(_stray(keys[-1], given.known), *keys)
+    if error["type"] == "invalid_key":
+        return SettingError("is not a known key. Check its indentation.", *keys)
+    if error["type"] == "missing":
+        return SettingError(f"needs `{keys[-1]}`.", *keys[:-1])
+    if error["type"] in ("too_short", "too_long"):
+        return SettingError(f"has {len(given)} entries, but must {_need(error)}.", *keys)
+    return SettingError(f"is {shown(given)}, but must {_need(error)}.", *keys)
+
+
+def in_plain_words(failure: ValidationError) -> list[SettingError]:
+    """Each error, but for that of a key that is missing only because it is misspelt."""
+    errors = failure.errors(include_url=False)
+    meant = {
+        (*error["loc"][:-1], closest(error["loc"][-1], error["input"].known))
+        for error in errors
+        if isinstance(error["input"], Stray)
+    }
+    return [
+        _fault(error) for error in errors if error["type"] != "missing" or error["loc"] not in meant
+    ]
