@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
-from mse.plugins.stand_ins import refuse_stand_ins
 from mse.report.folder import write_findings
 from mse.results import Results
 from mse.runs import folder as folders
@@ -84,7 +83,6 @@ class Job:
         self._plan, self._workforce, self._goal = plan, workforce, goal
         self._progress = workforce.progress
         self._inputs = Inputs(plan)
-        refuse_stand_ins(self._inputs.components)
 
     @property
     def _record(self) -> Record:
@@ -140,7 +138,8 @@ class Job:
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
         finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
+        uneven = self._inputs.uneven
         with self._progress.counting(total - len(batches), total), closing(finished):
             for batch, chunks in finished:
-                keep(batch, chunks)
+                keep(batch, {v: c for v, c in chunks.items() if uneven.isdisjoint(v.dimensions)})
                 self._progress.advance()

@@ -91,7 +91,7 @@ class Code:
         if isinstance(value, ModuleType):
             return None
         if isinstance(value, Parameter):
-            return value.central()
+            return value.written
         if isinstance(value, property):
             return value.fget
         if isinstance(value, cached_property):

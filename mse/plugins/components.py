@@ -45,8 +45,12 @@ def describe(kind: type[Component]) -> Plugin:
 
 def _code_files(kind: type[Component]) -> set[str]:
     """What tracebacks call the files, or the notebook cells, of a component's methods."""
-    members = (m for base in kind.__mro__ if not is_ours(base) for m in vars(base).values())
-    return {member.__code__.co_filename for member in members if isinstance(member, FunctionType)}
+    members = (member for base in kind.__mro__ for member in vars(base).values())
+    return {
+        member.__code__.co_filename
+        for member in members
+        if isinstance(member, FunctionType) and member.__module__ == kind.__module__
+    }
 
 
 def sources(kind: type[Component]) -> dict[str, bytes]:

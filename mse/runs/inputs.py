@@ -12,9 +12,11 @@ from ruamel.yaml import YAML
 
 from mse.errors import UserError
 from mse.plugins.components import components_in, describe, sources
+from mse.plugins.stand_ins import refuse_stand_ins
 from mse.reading.tables import read_table
 from mse.runs.plan import Plan
 from mse.scenario.settings import Study
+from operating_model.interface.recording import coordinates
 from operating_model.interface.scope import Table
 
 SCENARIO = "scenario.yaml"
@@ -58,9 +60,15 @@ class Inputs:
         self._scenario, self._seed = plan.scenario, plan.seed
         self._replicates = None if plan.deterministic else plan.replicates
         found = components_in(self._scenario.settings)
+        refuse_stand_ins(found)
+        shared = coordinates(self._scenario.dimensions)
+        self.uneven: set[str] = set()
+        """The dimensions whose labels differ from point to point, such as swept periods."""
         for point in range(len(plan.sweep)):
             scenario = plan.sweep.scenario_at(point)
             found += components_in([scenario.settings, *scenario.fisheries.values()])
+            own = coordinates(scenario.dimensions)
+            self.uneven |= {name for name in shared if own[name] != shared[name]}
         self.components = list(dict.fromkeys(found))
         """The classes of users' own that the run needs."""
         self._tables = _names_in("tables", sorted({file for file, _ in self._scenario.tables}))

@@ -7,11 +7,13 @@ import time
 import warnings
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
+from unittest import mock
 
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client
+from distributed import Client, Future
 
 import mse
 from mse.cluster import dispatch, remote
@@ -210,19 +212,19 @@ def test_a_killed_client_resumes_with_only_the_unfinished_batches(cluster, study
 
 
 def test_tasks_in_flight_are_bounded_and_the_scenario_goes_once(cluster, study, monkeypatch):
-    submit, futures, most = cluster.client.submit, [], []
-
-    def counted(function, *arguments, **options):
-        futures.append(submit(function, *arguments, **options))
-        most.append(sum(future.key in cluster.client.futures for future in futures[1:]))
-        assert (function.__name__ == "deliver") == (len(futures) == 1)
-        return futures[-1]
-
-    monkeypatch.setattr(cluster.client, "submit", counted)
+    calls = mock.Mock()
+    calls.submit.side_effect, calls.result.side_effect = Client.submit, Future.result
+    monkeypatch.setattr(Client, "submit", lambda *given, **named: calls.submit(*given, **named))
+    monkeypatch.setattr(Future, "result", lambda future: calls.result(future))
     monkeypatch.setattr(dispatch, "TASKS_FOR_A_THREAD", 1)
     mse.run(study.scenario, client=cluster.client)
-    assert len(futures) > 4
-    assert max(most) == 2
+
+    functions = [call.args[1].__name__ for call in calls.submit.mock_calls]
+    assert functions[0] == "deliver"
+    assert functions[1:] == ["simulate_batches"] * calls.result.call_count
+    assert calls.result.call_count > 4
+    in_flight = accumulate(1 if name == "submit" else -1 for name, _, _ in calls.mock_calls[1:])
+    assert max(in_flight) == 2
 
 
 def test_a_sweep_over_a_plugin_is_the_same_on_workers(cluster, study):

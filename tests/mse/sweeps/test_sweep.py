@@ -50,6 +50,7 @@ def test_points_share_their_random_numbers_and_have_a_column_in_the_measures():
 def test_the_step_length_can_be_swept():
     data = mse.run(swept(steps={"set": "periods", "values": [1, 4]}), deterministic=True).data
     np.testing.assert_allclose(data.fbar.sel(regime="open"), 0.5)
+    assert "period" not in data.dims
 
 
 def test_one_axis_can_set_several_keys():
