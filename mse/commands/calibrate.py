@@ -1,0 +1,43 @@
+"""`mse calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mse.commands import _options as options
+from mse.commands._stock_options import Overwrite
+
+DOUBTFUL = 1
+
+
+def command(
+    scenario: options.ScenarioName,
+    settings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The steps to take; by default the scenario's calibration.yaml."
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path(
+        "calibrated"
+    ),
+    changes: options.Changes = None,
+    plugins: options.Plugins = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit a scenario to observed landings, indices, SSB, F or trips, and write it as a new one."""
+    from mse.assessing.output import write_files
+    from mse.calibrating.calibration import calibrate, default_settings
+    from mse.calibrating.output import files, summary
+    from mse.scenario.bundled import find_scenario
+
+    loaded, source = options.load_scenario(scenario, changes, plugins), find_scenario(scenario)
+    calibration = calibrate(loaded, settings or default_settings(source))
+    typer.echo(summary(calibration))
+    read = {file for file, _ in (*loaded.document.places.values(), *loaded.tables)}
+    written = files(calibration, source, out)
+    write_files(out, written, [source, *map(Path, read), *calibration.files], overwrite)
+    typer.echo(f"\nWrote to {out}: {', '.join(written)}")
+    if calibration.doubts:
+        raise typer.Exit(DOUBTFUL)
