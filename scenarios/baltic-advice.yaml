@@ -3,6 +3,10 @@
 extends: baltic
 title: "Baltic cod: with and without advice"
 
+stocks:                                               # each cod's catch rate on its own grounds
+  eastern_cod: {catch_rates: {logbooks: {areas: [east, bornholm, gdansk, gotland, extension]}}}
+  western_cod: {catch_rates: {logbooks: {areas: west}}}
+
 regimes:
   advice:
     description: TACs from ICES's precautionary advice, changing by at most 15% a year.
@@ -26,7 +30,8 @@ regimes:
     description: No assessment. TACs follow the latest landings and the trend in the catch rate.
     rules:
       - *start
-      - {rule: catch_rate_trend, stock: eastern_cod}  # a trend over three years is assumed
-      - {rule: catch_rate_trend, stock: western_cod}
+      # A trend over three years is assumed.
+      - {rule: catch_rate_trend, stock: eastern_cod, index: logbooks}
+      - {rule: catch_rate_trend, stock: western_cod, index: logbooks}
       - {rule: catch_rate_trend, stock: sprat}
       - *limits

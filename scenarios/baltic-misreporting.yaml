@@ -4,7 +4,7 @@ extends: baltic
 title: "Baltic cod: misreporting"
 
 regimes:
-  reported:
+  reported: &reference
     description: TACs from ICES's precautionary advice, changing by at most 15% a year.
     assessment: {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
     rules:
@@ -21,4 +21,31 @@ regimes:
         - {rule: tac_change_limit, stock: eastern_cod}
         - {rule: tac_change_limit, stock: western_cod}
         - {rule: tac_change_limit, stock: sprat}
-MORE
+
+  # The raising factors of F.6 run from 1 to 2, for countries that it does not name.
+  # It is assumed here that every cod fleet acts alike.
+  unreported:
+    <<: *reference
+    description: The same rules, but a third of all cod landings go unreported.
+    override:
+      fleets:
+        {dk_gillnet_small: &third {misreporting: [{share: 0.333}]},
+         dk_gillnet_medium: *third, dk_trawl_medium: *third, dk_trawl_large: *third,
+         de_gillnet_small: *third, de_gillnet_medium: *third, de_trawl_medium: *third, de_trawl_large: *third,
+         lv_gillnet_small: *third, lv_gillnet_medium: *third, lv_trawl_medium: *third, lv_trawl_large: *third,
+         pl_gillnet_small: *third, pl_gillnet_medium: *third, pl_trawl_medium: *third, pl_trawl_large: *third,
+         se_gillnet_small: *third, se_gillnet_medium: *third, se_trawl_medium: *third, se_trawl_large: *third,
+         other_gillnet_small: *third, other_trawl_large: *third}
+
+  as_quotas_bind:
+    <<: *reference
+    description: The same rules, but the tighter a quota, the more goes unreported, up to half.
+    override:
+      fleets:
+        {dk_gillnet_small: &more {misreporting: [{share: 0, share_at_no_quota: 0.5}]},
+         dk_gillnet_medium: *more, dk_trawl_medium: *more, dk_trawl_large: *more,
+         de_gillnet_small: *more, de_gillnet_medium: *more, de_trawl_medium: *more, de_trawl_large: *more,
+         lv_gillnet_small: *more, lv_gillnet_medium: *more, lv_trawl_medium: *more, lv_trawl_large: *more,
+         pl_gillnet_small: *more, pl_gillnet_medium: *more, pl_trawl_medium: *more, pl_trawl_large: *more,
+         se_gillnet_small: *more, se_gillnet_medium: *more, se_trawl_medium: *more, se_trawl_large: *more,
+         other_gillnet_small: *more, other_trawl_large: *more}

@@ -2,9 +2,12 @@
 extends: shelf-and-deep
 title: A fixed closure against a triggered one
 years: {last: 2039}
+stocks:
+  cod:
+    reference_points: {blim: 35000, bpa: 49000}   # raised, so that poor years take cod below Blim
 
 regimes:
-  closure_displaced: null
+  closure_displaced: null                         # drops these regimes of shelf-and-deep
   closure_lost: null
   landing_size: null
   open:

@@ -66,7 +66,7 @@ class RelativeStability(SupportingRule, name="relative_stability"):
         counted = age < (self.years or len(years))
         if self.reference_years is not None:
             counted = np.array([self.reference_years.covers(year) for year in years], dtype=bool)
-        return counted * np.power(float(self.discount), age)
+        return np.where(counted, np.power(float(self.discount), age), 0.0)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         record = known.observations.fleets
