@@ -1,7 +1,7 @@
 """What a rule may know: when it is checked, and when it is applied."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,26 @@ class Scheme:
     """The stocks that may get a TAC."""
     days: bool = False
     """Whether fleets may be allotted days."""
+    other_quotas: bool = False
+    """Whether there may be a basket or a regional quota."""
+    merged: frozenset[str] = frozenset()
+    """The stocks whose TAC always ends up in a basket."""
+    pooled: frozenset[str] = frozenset()
+    """The stocks whose TAC is always fished in common."""
 
-    def __or__(self, other: "Scheme") -> "Scheme":
-        return Scheme(self.tacs | other.tacs, self.days or other.days)
+    def then(self, later: "Scheme") -> "Scheme":
+        """These rules, followed by others."""
+        return Scheme(
+            self.tacs | later.tacs,
+            self.days or later.days,
+            self.other_quotas or later.other_quotas,
+            self.merged - later.tacs | later.merged,
+            self.pooled | later.pooled,
+        )
+
+    def at_times(self) -> "Scheme":
+        """The same rules, if they are not always in force."""
+        return replace(self, merged=frozenset(), pooled=frozenset())
 
 
 @dataclass(frozen=True)
@@ -86,6 +103,29 @@ class Remit:
                 f"has no effect, because no {'earlier ' if earlier else ''}rule sets a TAC for "
                 f"{stock}. {remedy or 'Put one such as `fixed_tac` or `ices_msy` before it'}."
             )
+        if earlier and stock in self.earlier.merged:
+            raise SettingError(
+                f"has no effect once {stock} is in a basket. Move it above `basket_tac`."
+            )
+
+    def require_shares(self, stock: str) -> None:
+        """Refuse a rule that shares out a stock's TAC, unless those shares will be used."""
+        self.require_tac(stock, earlier=stock in self.overall.merged)
+        if stock in self.overall.pooled and not self.overall.days:
+            raise SettingError(f"has no effect, because {stock} is in a `common_pool`. Keep one.")
+
+    def require_own_quotas(self, stock: str) -> None:
+        """Refuse the rule unless fleets may hold quotas of their own for a stock."""
+        self.require_tac(stock, earlier=False)
+        for stocks, rule in (
+            (self.overall.merged, "basket_tac"),
+            (self.overall.pooled, "common_pool"),
+        ):
+            if stock in stocks:
+                raise SettingError(
+                    f"has no effect, because `{rule}` leaves fleets no quota of their own for "
+                    f"{stock}. Keep one of the two."
+                )
 
 
 @dataclass(frozen=True)

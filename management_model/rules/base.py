@@ -99,7 +99,8 @@ def scheme_of(rules: Sequence[Rule], remit: Remit) -> Scheme:
     """What any of some rules may set."""
     scheme = Scheme()
     for rule in rules:
-        scheme |= rule.may_set(remit)
+        own = rule.may_set(remit)
+        scheme = scheme.then(own.at_times() if rule.during or rule.when else own)
     return scheme
 
 
@@ -113,7 +114,7 @@ def problems_of(rules: Sequence[Rule], remit: Remit) -> Iterator[SettingError]:
             yield problem
         except Exception as error:
             yield SettingError(f"could not be verified: {describe(error, rule)}", place)
-        remit = replace(remit, earlier=remit.earlier | rule.may_set(remit))
+        remit = replace(remit, earlier=remit.earlier.then(scheme_of([rule], remit)))
 
 
 def _verify(rule: Rule, remit: Remit) -> None:

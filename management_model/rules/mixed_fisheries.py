@@ -9,9 +9,10 @@ from management_model.fleet_factors import closest_factors
 from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.rules.base import Rule
 from management_model.rules.harvest import fbar_for
-from operating_model.interface.arrays import Array, Mask, divide, normalise
+from management_model.rules.tac import without_tac
+from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.parameters import Amount, Parameter
-from operating_model.interface.regulations import Regulations, YearlyTac
+from operating_model.interface.regulations import Regulations
 from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection
 from operating_model.interface.settings import OneOrMore, StockName
@@ -78,7 +79,7 @@ class EffortFromAdvice(Rule, FleetSelection):
         draft = draft.with_days(np.where(is_allotted, days, draft.days))
         if not self.keep_tacs:
             for stock, where in lifted.items():
-                draft = _without_tac(draft, stock, where)
+                draft = without_tac(draft, stock, where)
         return draft
 
     def _catchability(self, known: Knowledge, stock: str) -> Array:
@@ -99,13 +100,6 @@ class EffortFromAdvice(Rule, FleetSelection):
         total_f, days = np.sum(memory["years"], axis=0)
         memory["rate"] = rate = divide(total_f, days, otherwise=memory["rate"])
         return rate
-
-
-def _without_tac(draft: Regulations, stock: str, where: Mask) -> Regulations:
-    """Lift a TAC, but leave it on record for next year's limits on change."""
-    tac = draft.tac_of(stock)
-    draft = draft.with_provision(YearlyTac(stock, tac, strength=where.astype(float)))
-    return draft.with_tac(stock, np.where(where, np.inf, tac))
 
 
 class Compromise(EffortFromAdvice):

@@ -73,7 +73,7 @@ class Ladder(Rule, name="ladder"):
                 raise SettingError(str(problem), "rungs", place, *problem.keys[1:])
 
     def may_set(self, remit: Remit) -> Scheme:
-        return scheme_of(self.rungs, remit)
+        return scheme_of(self.rungs, remit).at_times()
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         years = known.years_in_force

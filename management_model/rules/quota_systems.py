@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from management_model.knowledge import Knowledge, Remit
+from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.rules.base import AbruptRule, SupportingRule
 from management_model.rules.fleet_features import first_without
+from management_model.rules.tac import without_tac
 from operating_model.interface import features
 from operating_model.interface.arrays import Mask, normalise
 from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
@@ -45,29 +46,49 @@ class BasketTac(SupportingRule, FleetSelection, name="basket_tac"):
     """One TAC for several stocks together, whatever the mix that is caught."""
 
     stocks: Stocks
+    """The stocks in the basket."""
     tonnes: Amount | None = None
     """By default the sum of the TACs drafted for these stocks, which it then replaces."""
     areas: Areas | None = None
     """Only the catch in these areas counts; by default all."""
     held_as: Sharing = "shares"
-    """Whether each fleet holds a share by its past landings, or all fish it until it is gone."""
+    """Whether each fleet holds a share, or all fish it until it is gone. Shares of stated `tonnes`
+    follow past landings. Otherwise a fleet holds the sum of its quotas."""
 
     def verify(self, remit: Remit) -> None:
-        remit.require_catchers(self.stocks, self.fleet_mask(remit.register))
-        for stock in self.stocks if self.tonnes is None else ():
+        fleets = self.fleet_mask(remit.register)
+        remit.require_catchers(self.stocks, fleets)
+        if self.tonnes is not None:
+            return
+        for stock in self.stocks:
             remit.require_tac(stock)
+        left_out = remit.catchers(self.stocks) & ~fleets
+        if left_out.any() or not remit.dimensions.mask("area", self.areas).all():
+            raise SettingError(
+                "needs `tonnes` if it is for only some fleets or areas. Without them it replaces "
+                "the TACs, which would leave the rest of the fishery with no limit."
+            )
+
+    def may_set(self, remit: Remit) -> Scheme:
+        merged = self.stocks if self.tonnes is None else ()
+        return Scheme(other_quotas=True, merged=frozenset(merged))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         dimensions = known.dimensions
         stocks, areas = dimensions.mask("stock", self.stocks), dimensions.mask("area", self.areas)
-        if self.tonnes is not None:
-            tonnes = known.value(self.tonnes)
-        else:
-            tonnes = draft.tac[:, stocks].sum(axis=1)
-            merged = np.isfinite(tonnes)[:, None] & stocks
-            draft = replace(draft, tac=np.where(merged, np.inf, draft.tac))
+        tonnes = (
+            draft.tac[:, stocks].sum(axis=1) if self.tonnes is None else known.value(self.tonnes)
+        )
         limit = _catch_limit(self, known, stocks, areas, tonnes, self.held_as == "pool")
-        return draft.with_provision(limit)
+        if self.tonnes is not None:
+            return draft.with_provision(limit)
+        merges, held = np.isfinite(tonnes), np.zeros(1)
+        for stock in dict.fromkeys(self.stocks):
+            held = held + np.where(merges, draft.tac_of(stock), 0)[:, None] * known.shares(
+                draft, stock
+            )
+            draft = without_tac(draft, stock, merges)
+        return draft.with_provision(replace(limit, shares=normalise(held)))
 
 
 class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
@@ -77,7 +98,9 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
     """
 
     stock: StockName
+    """The stock whose catch it limits."""
     areas: Areas
+    """The region."""
     tonnes: Amount | None = None
     """The limit."""
     share: Fraction | None = None
@@ -95,6 +118,9 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
         if self.share is not None:
             remit.require_tac(self.stock)
 
+    def may_set(self, remit: Remit) -> Scheme:
+        return Scheme(other_quotas=True)
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tonnes = draft.tac_of(self.stock)
         if self.tonnes is not None:
@@ -110,17 +136,29 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
         return draft.with_provision(limit)
 
 
-class TacTerms(SupportingRule):
-    """A rule on how a stock's TAC is held or counted, wherever the regime sets that."""
+class QuotaTerms(SupportingRule):
+    """A rule on the fleets' own quotas of a stock, wherever the regime sets its TAC."""
 
     stock: StockName
+    """The stock whose quotas it is about."""
+
+    def verify(self, remit: Remit) -> None:
+        remit.require_own_quotas(self.stock)
+
+
+class CommonPoolRule(AbruptRule, name="common_pool"):
+    """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
+
+    stock: StockName
+    """The stock whose TAC is pooled."""
 
     def verify(self, remit: Remit) -> None:
         remit.require_tac(self.stock, earlier=False)
+        if self.stock in remit.overall.merged:
+            raise SettingError("has no effect on a basket. Give that `held_as: pool` instead.")
 
-
-class CommonPoolRule(TacTerms, AbruptRule, name="common_pool"):
-    """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
+    def may_set(self, remit: Remit) -> Scheme:
+        return Scheme(pooled=frozenset([self.stock]))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(CommonPool(self.stock))
@@ -132,6 +170,10 @@ class CloseAfterQuotas(AbruptRule, FleetSelection, name="close_after_quotas"):
     count: Annotated[int, Field(ge=1)]
     """How many. A fleet with fewer quotas stops at its last."""
 
+    def verify(self, remit: Remit) -> None:
+        if not (remit.overall.tacs or remit.overall.other_quotas):
+            raise SettingError("has no quotas to count. Add a rule that sets a TAC.")
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
 
@@ -140,15 +182,17 @@ class LandingObligationRule(AbruptRule, name="landing_obligation"):
     """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
 
     Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
+    Fleets also stop discarding it by choice, whether or not it has a TAC.
     """
 
     stock: StockName
+    """The stock whose discards count."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(LandingObligation(self.stock))
 
 
-class BankingAndBorrowing(TacTerms, name="banking_and_borrowing"):
+class BankingAndBorrowing(QuotaTerms, name="banking_and_borrowing"):
     """Fleets save unused quota for next year, and borrow from it to keep to their plans."""
 
     bank: Fraction = Parameter(0.1)
@@ -165,6 +209,7 @@ class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
     """A limit on what one trip may land of a stock. The rest of its catch is discarded."""
 
     stock: StockName
+    """The stock whose landings it limits."""
     tonnes: Amount
     """For one trip."""
     trip_days: Positive = Parameter(1)
@@ -186,7 +231,7 @@ class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
         return draft.with_provision(TripLimit(self.stock, fleets, daily))
 
 
-class DeemedValueRule(TacTerms, AbruptRule, name="deemed_value"):
+class DeemedValueRule(QuotaTerms, AbruptRule, name="deemed_value"):
     """Catch over quota may be landed, for a charge that goes to the treasury.
 
     A fleet keeps to its plan past its quota if the margin on a day's fishing covers the charge.
@@ -222,9 +267,11 @@ class QuotaTrading(AbruptRule, FleetSelection, name="quota_trading"):
 
     def verify(self, remit: Remit) -> None:
         for stock in self.stocks or ():
-            remit.require_tac(stock, earlier=False)
-        if not remit.overall.tacs:
-            raise SettingError("has no quota to trade. Add a rule that sets a TAC.")
+            remit.require_own_quotas(stock)
+        if not remit.overall.tacs - remit.overall.merged - remit.overall.pooled:
+            raise SettingError(
+                "has no quota to trade. Add a rule that sets a TAC, outside any basket or pool."
+            )
         if self.fleet_mask(remit.register).sum() < 2:
             raise SettingError("needs at least two fleets to trade with each other.")
 

@@ -46,7 +46,7 @@ class RelativeStability(SupportingRule, name="relative_stability"):
         super().verify(remit)
         if self.stocks or not remit.overall.tacs:
             for stock in self.stocks or remit.stocks:
-                remit.require_tac(stock, earlier=False)
+                remit.require_shares(stock)
         if self.basis == "effort":
             catchers = remit.catchers(self.stocks or sorted(remit.overall.tacs))
             if fleet := first_without(features.DAYS, catchers, remit.register):
@@ -103,7 +103,7 @@ class FixedShares(SupportingRule, name="fixed_shares"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        remit.require_tac(self.stock, earlier=False)
+        remit.require_shares(self.stock)
         for fleet in compress(remit.dimensions.fleet_labels, remit.catchers([self.stock])):
             if self.by_country and fleet.country is None:
                 raise SettingError(f"needs a `country` for the fleet {fleet.name}.", "by_country")

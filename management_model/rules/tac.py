@@ -8,7 +8,7 @@ from pydantic import Field
 from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.levels import BiomassLevel, central_level, level_now
 from management_model.rules.base import Rule, SupportingRule
-from operating_model.interface.arrays import Array, divide, normalise
+from operating_model.interface.arrays import Array, Mask, divide, normalise
 from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.regulations import Regulations, YearlyTac
 from operating_model.interface.scope import SettingError
@@ -27,6 +27,13 @@ def last_tac(known: Knowledge, stock: str, initial: Parameter | None = None) -> 
         if yearly.stock == stock:
             previous = np.where(yearly.strength > 0, yearly.tonnes, previous)
     return np.where(np.isfinite(previous), previous, start)
+
+
+def without_tac(draft: Regulations, stock: str, where: Mask) -> Regulations:
+    """Lift a TAC, but leave it on record for next year's limits on change."""
+    tac = draft.tac_of(stock)
+    draft = draft.with_provision(YearlyTac(stock, tac, strength=where.astype(float)))
+    return draft.with_tac(stock, np.where(where, np.inf, tac))
 
 
 def within_band(values: Array, last: Array, down: Array, up: Array) -> Array:
