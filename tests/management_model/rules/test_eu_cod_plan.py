@@ -131,3 +131,14 @@ def test_the_boxes_of_article_10_spare_lines_and_gillnets_of_157_mm():
 
 def test_a_high_f_below_the_target_is_refused():
     assert "high_f cannot be below `target_f`" in refused({**EAST, "high_f": 0.2})
+
+
+def test_a_gear_that_article_10_lets_in_catches_cod_and_keeps_none():
+    boats = SMALL["fleets"]["boats"]
+    hooks = {"hooks": {"catches": {"cod": {"catchability": 5e-4, "discards": 1}}}}
+    fleets = {"boats": boats, "liners": boats | {"gear": "line", "riggings": hooks}}
+    results = run(
+        {"rule": "closure", "exempt": {"gears": "line"}}, world=SMALL | {"fleets": fleets}
+    )
+    assert not results["landings"].any()
+    assert results["discards"][0, 0] == pytest.approx([0, 3000 * 0.5 / 0.7 * (1 - np.exp(-0.7))])
