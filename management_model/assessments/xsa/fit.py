@@ -101,9 +101,11 @@ def fit_xsa(
         iterations=np.zeros(replicates, dtype=np.int64),
         converged=np.zeros(replicates, dtype=bool),
     )
-    tables = (catch[..., :-1], natural_mortality[..., :-1], log_indices, earlier)
     solve(
-        *(frozen(np.asarray(table, dtype=float)) for table in tables),
+        frozen(catch[..., :-1].astype(float)),
+        frozen(natural_mortality[..., :-1].astype(float)),
+        frozen(log_indices),
+        frozen(earlier),
         _controls(settings, years, ages, indices),
         out,
     )

@@ -237,18 +237,15 @@ def _mean_numbers(stock: _Stock, taper: Array, age: int) -> tuple[float, float]:
 
 
 @kernel
-def _unseen(stock: _Stock, controls: Controls, year: int, age: int) -> float:
-    """The log survivors of a cohort with no other estimate.
-
-    They follow from mean F at its latest catch. If it was never caught, it is of average size.
-    """
+def _at_latest_catch(stock: _Stock, controls: Controls, year: int, age: int) -> float:
+    """The log survivors of a cohort that had mean F when it was last caught. NaN if never."""
     by_age, natural = age == stock.catch.shape[1] - 1, 0.0
     for back in range(min(year, age) + 1):
         estimate = _from_mean_f(stock, controls, year - back, age - back, by_age)
         if math.isfinite(estimate):
             return estimate - natural
         natural += stock.natural[year - back, age - back]
-    return _mean_numbers(stock, controls.taper, age)[0] - stock.natural[year, age]
+    return math.nan
 
 
 @kernel
@@ -260,17 +257,17 @@ def _shrunk_step(
     for cohort in range(len(step)):
         year, age = _last_cell(cohort, years, ages)
         weight, pull, present = pool.weight[cohort], pool.pull[cohort], log_survivors[cohort]
-        estimate = _from_mean_f(stock, controls, year, age, age == ages - 1)
-        if math.isfinite(estimate):
+        usual = _at_latest_catch(stock, controls, year, age)
+        if math.isfinite(usual):
             weight += controls.mean_f_weight
-            pull += controls.mean_f_weight * (estimate - present)
+            pull += controls.mean_f_weight * (usual - present)
         if controls.to_mean_n and age < controls.power_ages:
             estimate, variance = _mean_numbers(stock, controls.taper, age + 1)
             weight += 1 / variance
             pull += (estimate - present) / variance
-        step[cohort] = (
-            pull / weight if weight > 0 else _unseen(stock, controls, year, age) - present
-        )
+        if not weight > 0 and math.isnan(usual):  # Never caught nor surveyed: of average size.
+            usual = _mean_numbers(stock, controls.taper, age)[0] - stock.natural[year, age]
+        step[cohort] = pull / weight if weight > 0 else usual - present
 
 
 @kernel
