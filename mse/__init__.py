@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from mse.measures.futures import Futures
     from mse.measures.measure import measure
     from mse.reading.lowestoft import read_lowestoft
+    from mse.refpoints.findings import reference_points
     from mse.results import Results, open_results
     from mse.running import run
     from mse.scenario.loading import load
@@ -59,6 +60,7 @@ __all__ = [
     "measure",
     "open_results",
     "read_lowestoft",
+    "reference_points",
     "run",
 ]
 
@@ -74,6 +76,7 @@ _HOMES = {
     "mse.measures.futures": ("Futures",),
     "mse.measures.measure": ("measure",),
     "mse.reading.lowestoft": ("read_lowestoft",),
+    "mse.refpoints.findings": ("reference_points",),
     "mse.results": ("Results", "open_results"),
     "mse.running": ("run",),
     "mse.scenario.loading": ("load",),

@@ -58,7 +58,8 @@ class Assessment:
     def summary(self) -> str:
         stock = self.fitted.stock
         recent = self.retrospective.full.tail(_YEARS_SHOWN).reset_index()
-        formats = dict.fromkeys(recent, "{:,.0f}".format) | {"year": str, "fbar": "{:.3f}".format}
+        styles = {"year": "{}", "fbar": "{:.3f}"}
+        formats = [styles.get(name, "{:,.0f}").format for name in recent.columns]
         paragraphs = [
             f"{printable(stock.title)}\n"
             f"Years {spans(years_of(stock))}, ages {spans(ages_of(stock))}+. "

@@ -16,9 +16,9 @@ from mse.assessing.retrospective import QUANTITIES, Retrospective
 from mse.figures.sheet import Sheet, value_axis, year_axis
 from mse.figures.style import INK, styled
 
-_ABOVE, _BELOW = "#0072b2", "#d55e00"
+ABOVE, BELOW = "#0072b2", "#d55e00"
 _AREA_OF_ONE = 70  # The square points of a residual of 1.
-_MARGIN = 0.95  # Inches, for the labels of large numbers.
+MARGIN = 0.95  # Inches, for the labels of large numbers.
 _TITLES = {
     "ssb": ("SSB", "tonnes"),
     "fbar": ("Mean F", "per year"),
@@ -29,10 +29,10 @@ _TITLES = {
 
 @styled
 def stock_figure(totals: pd.DataFrame) -> Figure:
-    sheet = Sheet(len(_TITLES), across=2, height=2, left=_MARGIN, gap=_MARGIN)
+    sheet = Sheet(len(_TITLES), across=2, height=2, left=MARGIN, gap=MARGIN)
     for name, (title, units) in _TITLES.items():
         axes = sheet.panel(title, units)
-        axes.plot(totals.index, totals[name], color=_ABOVE)
+        axes.plot(totals.index, totals[name], color=ABOVE)
         year_axis(axes, list(totals.index))
         value_axis(axes)
     return sheet.figure
@@ -45,12 +45,12 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
         f"{value:+g}": Line2D(
             [], [], color=colour, marker="o", markersize=(_AREA_OF_ONE * abs(value)) ** 0.5, ls=""
         )
-        for value, colour in ((1, _ABOVE), (0.25, _ABOVE), (-0.25, _BELOW), (-1, _BELOW))
+        for value, colour in ((1, ABOVE), (0.25, ABOVE), (-0.25, BELOW), (-1, BELOW))
     }
-    sheet = Sheet(len(residuals), across=2, height=2.2, key=key)
+    sheet = Sheet(len(residuals), across=2, height=2.2, key=list(key.items()))
     for name, table in residuals.items():
         cells = table.to_series().dropna().rename("residual").reset_index()
-        by_age, colours = "age" in cells, np.where(cells.residual > 0, _ABOVE, _BELOW)
+        by_age, colours = "age" in cells, np.where(cells.residual > 0, ABOVE, BELOW)
         axes = sheet.panel(name, "log of observed over fitted" + ", by age" * by_age)
         if by_age:
             areas = _AREA_OF_ONE * cells.residual.abs()
@@ -75,7 +75,7 @@ def retrospective_figure(retrospective: Retrospective) -> Figure:
         f"to {year}": Line2D([], [], color=c)
         for year, c in {shown.index[-1]: INK, **colours}.items()
     }
-    sheet = Sheet(len(QUANTITIES), height=2.4, key=key, left=_MARGIN, gap=_MARGIN)
+    sheet = Sheet(len(QUANTITIES), height=2.4, key=list(key.items()), left=MARGIN, gap=MARGIN)
     for name in QUANTITIES:
         title, units = _TITLES[name]
         axes = sheet.panel(title, f"{units}; Mohn's rho {rho[name]:+.2f}")

@@ -35,6 +35,10 @@ class MethodChoice:
     """A table's name, or a number or a list in YAML."""
     tables_read: list[Path] = field(default_factory=list)
 
+    @property
+    def is_stated(self) -> bool:
+        return any(part is not None for part in (self.name, self.settings, self.terminal_f))
+
     def _document(self) -> Document:
         document = Document({}, {(): ("the settings", None)})
         if self.settings is not None:

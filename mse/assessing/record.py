@@ -134,7 +134,8 @@ def _without_gaps(record: xr.Dataset, notes: list[str]) -> xr.Dataset:
                 f"The table of {name} has no value for age {ages_of(record)[0]}. Add it."
             )
         record[name] = given.copy(data=np.nan_to_num(filled))
-        if (gaps := int((given.isnull() & (record[name] > 0)).sum())) and not is_part:
+        matters = record.catch_numbers > 0 if name == "catch_weight" else record[name] > 0
+        if (gaps := int((given.isnull() & matters).sum())) and not is_part:
             notes.append(f"Gaps in {name} ({gaps}) are filled from the nearest year or age.")
     if record.natural_mortality.max() > _HIGHEST_M:
         raise UserError(

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.special import exprel
 
 from mse.assessing.record import ages_of
 from mse.errors import UserError
@@ -18,6 +19,12 @@ def ssb_of(stock: xr.Dataset) -> Array:
     before = before + stock.m_before_spawning * stock.natural_mortality
     tables = stock.numbers, stock.stock_weight, stock.maturity, before
     return spawning_biomass(*(table.values for table in tables))
+
+
+def implied_catch(stock: xr.Dataset) -> xr.DataArray:
+    """Tonnes at age, from the numbers and F by Baranov's equation."""
+    alive = stock.numbers * exprel(-stock.fishing_mortality - stock.natural_mortality)
+    return stock.fishing_mortality * alive * stock.catch_weight
 
 
 def totals(stock: xr.Dataset, fbar_ages: range) -> pd.DataFrame:
@@ -43,10 +50,10 @@ def choose_fbar_ages(stock: xr.Dataset, stated: range | None, notes: list[str]) 
     fishing = recent.fishing_mortality.values.mean(axis=0)[:-1]
     tonnes = np.nansum(recent.catch_numbers * recent.catch_weight, axis=0).cumsum()
     first = int(np.argmax(fishing >= fishing.max() / 2))
-    last = min(int(np.argmax(tonnes >= 0.95 * tonnes[-1])), len(ages) - 2)
+    last = min(int(np.argmax(tonnes >= 0.9 * tonnes[-1])), len(ages) - 2)
     chosen = ages[first : max(first, last) + 1]
     notes.append(
         f"Mean F is over ages {spans(chosen)}: from the first with half of the highest F, to the "
-        "one that completes 95% of the catch (--fbar-ages)."
+        "one that completes 90% of the catch (--fbar-ages)."
     )
     return chosen

@@ -23,7 +23,8 @@ def command(
         _option("DIR", "Where the tables and figures go; by default refpoints/SCENARIO."),
     ] = None,
     year: Annotated[
-        int | None, _option("YEAR", "Whose biology and selectivity last; by default the first.")
+        int | None,
+        _option("YEAR", "Whose biology and selectivity last; by default the first managed."),
     ] = None,
     spr: Annotated[
         list[float] | None,

@@ -74,10 +74,12 @@ def reference_points(
 ) -> ReferencePointFindings:
     """A stock's reference points, if the biology and selectivity of one year were to last.
 
-    `stock` may be left out if there is only one, and `year` is by default the first. `spr` lists
-    shares of the unfished SSB per recruit. The simulation runs each F through `replicates` futures
-    of `years` years, with a lognormal yearly error of `f_sigma` in F, and finds the highest F whose
-    chance of SSB below Blim is at most `risk`. `progress` is told each F as it is begun.
+    `stock` may be left out if there is only one, and `year` is by default the first managed one.
+    `spr` lists shares of the unfished SSB per recruit.
+
+    The simulation runs each F through `replicates` futures of `years` years, with a lognormal
+    yearly error of `f_sigma` in F, and finds the highest F whose chance of SSB below Blim is at
+    most `risk`. `progress` is told each F as it is begun.
     """
     trial = Trial(
         replicates,
@@ -113,7 +115,8 @@ def _chosen(scenario: Scenario, stock: str | None, year: int | None) -> tuple[st
         raise UserError(f"In {scenario.name}, {unknown('stock', stock, stocks)}")
     if year is not None and year not in years:
         raise UserError(f"The year must be from {years[0]} to {years[-1]}, not {year}.")
-    return stock or stocks[0], years.start if year is None else year
+    first_managed = scenario.settings.years.managed_from or years.start
+    return stock or stocks[0], first_managed if year is None else year
 
 
 def _check(spr: Sequence[float], risk: float, trial: Trial) -> None:

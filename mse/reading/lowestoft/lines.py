@@ -94,10 +94,10 @@ class Source:
         self.place = 0
 
     def error(self, line: Line | None, message: str) -> ScenarioError:
-        return ScenarioError([Problem(str(self.path), line and line.number, message)])
+        return ScenarioError([Problem(str(self.path), line.number if line else None, message)])
 
     def note(self, line: Line | None, message: str) -> None:
-        self.notes.append(Problem(str(self.path), line and line.number, message))
+        self.notes.append(Problem(str(self.path), line.number if line else None, message))
 
     def peek(self, ahead: int = 0) -> Line | None:
         return self.lines[self.place + ahead] if self.place + ahead < len(self.lines) else None

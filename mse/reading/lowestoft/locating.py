@@ -114,7 +114,8 @@ def _follow_index(index: Source, files: Files, stated: list[tuple[str, Path]]) -
             "is not an index file, which has a title, a line with 1, and then the names of files. "
             "Give the index, or the folder that holds the files.",
         )
-    tables, places = {}, {}
+    tables: dict[Path, DataFile] = {}
+    places = {}
     is_stated = {path.resolve(): path for _, path in stated}
     for place, line in enumerate(entries):
         path = _entry(line, index.path.parent)

@@ -1,0 +1,1 @@
+"""Turns a working group's files into a scenario that is ready to run."""

@@ -1,0 +1,44 @@
+"""The tables that hold a stock's real record, up to the year before the run."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import xarray as xr
+
+from mse.assessing.output import csv_bytes, year_by_age
+from mse.assessing.record import BIOLOGY
+from mse.importing.surveys import Survey
+from mse.reading.lowestoft.clues import ESTIMATES
+
+
+def slug(text: str, words: int = 4) -> str:
+    """A name that is safe in a file's name and in a setting's path."""
+    return "_".join(re.findall(r"[a-z0-9]+", text.lower())[:words])[:40]
+
+
+@dataclass(frozen=True)
+class History:
+    tables: dict[str, str]
+    """The file for each key of the stock's `history`."""
+    surveys: dict[str, str]
+    files: dict[str, bytes]
+
+
+def history_of(stock: xr.Dataset, surveys: Mapping[str, Survey]) -> History:
+    files = {}
+
+    def kept(name: str, table: xr.DataArray) -> str:
+        files[path := f"history/{name}.csv"] = csv_bytes(year_by_age(table.isel(year=slice(-1))))
+        return path
+
+    names = ["landings_numbers", "landings_weight"]
+    if (stock.discards_numbers[:-1] > 0).any():
+        names += ["discards_numbers", "discards_weight"]
+    tables = {"weight": kept("weight", stock.stock_weight)}
+    tables |= {name: kept(name, stock[name]) for name in (*names, *BIOLOGY, *ESTIMATES)}
+    indices = {
+        name: kept(f"survey_{number}_{slug(name)}".rstrip("_"), survey.values)
+        for number, (name, survey) in enumerate(surveys.items(), 1)
+    }
+    return History(tables, indices, files)
