@@ -127,7 +127,10 @@ class DiscardChoice(Choice):
             return None
         periods = range(step.period, self.group.context.dimensions.periods)
         days = sum(self._stated.days(step.year, period) for period in periods) * step.fleet_size
-        needed = self._tonnes * self.group.of(days)[:, :, None, None]
+        obliged = map(step.regulations.counts_discards, self.group.context.dimensions.stocks)
+        whole_catch = np.stack(np.broadcast_arrays(*obliged), 1)[:, None, None]
+        counted = np.where(whole_catch, self._tonnes[:, :, :1], self._tonnes)
+        needed = counted * self.group.of(days)[:, :, None, None]
         lasts = np.minimum(divide(left[:, :, None], needed, otherwise=1), 1)
         landed = lasts.min(axis=3)
         # Those who fish on lose only the stocks that have run out.

@@ -55,6 +55,15 @@ def test_a_short_quota_makes_high_grading_pay():
     assert result["discards"].sum() == pytest.approx(1000 * (1 + grading) / (1 + plain))
 
 
+def test_high_grading_saves_no_quota_under_a_landing_obligation():
+    practices = {"undersized": 0.5, "high_grading": 0.5, "least_price": 2}
+    rules = [{"rule": "landing_obligation", "stock": "cod"}, *tac(1000)]
+    result = outcome(discarding(practices, rules))
+    # Either way the quota lasts a third of the plan, and two thirds of the revenue is lost.
+    plain = shares(-5000 / 4500 * 2 / 3, -4000 / 4500 * 2 / 3)[0]
+    assert result["landings"].sum() == pytest.approx(1000 / 3 * (1 + plain))
+
+
 def test_those_who_discard_over_quota_fish_on():
     stopping = outcome(discarding({"undersized": 1}, tac(500)))
     going_on = outcome(discarding({"over_quota": 1}, tac(500)))

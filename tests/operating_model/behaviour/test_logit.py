@@ -13,6 +13,21 @@ def test_figure_b_2_10_2():
 
 
 @pytest.mark.parametrize(
+    ("tradition", "all_open", "two_closed"),
+    [
+        ([3, 3, 3, 2.5, 2.5], [0.2404, 0.3485, 0.1477, 0.1621, 0.1013], [0.3264, 0.4730, 0.2006]),
+        ([5, 5, 2, 4, 4], [0.2628, 0.4268, 0.0836, 0.1418, 0.0850], [0.3399, 0.5520, 0.1082]),
+    ],
+)
+def test_table_c_7_4_1_to_its_last_digit(tradition, all_open, two_closed):
+    last_year = np.array([0.229, 0.286, 0.2, 0.157, 0.129])
+    utility = tradition * last_year + [0.9, 1.1, 0.5, 0.8, 0.4]
+    assert logit(utility) == pytest.approx(all_open, abs=5e-5)
+    utility[3:] = -np.inf
+    assert logit(utility) == pytest.approx([*two_closed, 0, 0], abs=5e-5)
+
+
+@pytest.mark.parametrize(
     ("utility", "expected"),
     [
         ([1e308, -1e308, 0], [1, 0, 0]),
