@@ -20,7 +20,7 @@ from mse.runs.memory import Memory
 from mse.runs.plan import Batch, Counts, Plan
 from mse.runs.precision import Precision
 from mse.runs.progress import Progress
-from mse.runs.record import Record
+from mse.runs.record import RECORD, Record
 from mse.runs.store import STORE, read_store
 from mse.runs.writer import Writer
 from mse.scenario.loading import load
@@ -103,12 +103,18 @@ class Job:
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
         copies = self._inputs.copies()
         with folders.locked(folder, overwrite):
+            is_new = not (folder / RECORD).exists()
             if overwrite:
                 with folders.writing_to(folder):
                     folders.clear(folder, self._inputs)
             elif (earlier := folders.run_to_resume(folder, self._record)) and self._goal:
                 self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
-            results = self._until_precise(folder, copies, shown_as=folder)
+            try:
+                results = self._until_precise(folder, copies, shown_as=folder)
+            except Exception:
+                if is_new and not self._progress.advanced.is_set():
+                    folders.abandon(folder, self._inputs)
+                raise
             with folders.writing_to(folder):
                 write_findings(results, folder, report=report)
         return results

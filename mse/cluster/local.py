@@ -42,7 +42,9 @@ def _worker(scratch: str) -> Iterator["subprocess.Popen[bytes]"]:
         stdin=subprocess.PIPE,
         bufsize=0,
         env={**os.environ, **dict.fromkeys(_THREAD_LIMITS, "1"), "PYTHONPATH": search_path},
-        start_new_session=True,  # Ctrl-C is for the run to handle.
+        # Ctrl-C is for the run to handle: the first says so on Unix, and the second on Windows.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
     with process:
         try:

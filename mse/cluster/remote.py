@@ -1,6 +1,7 @@
 """Connects to a cluster of the user's, and checks that it runs the same code as we do."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -15,7 +16,7 @@ from mse.runs.versions import DISTRIBUTION, check_versions, versions
 
 def _address(given: str | Path) -> str:
     """Dask itself would wait for ever for a scheduler file that is not there."""
-    if isinstance(given, str) and ":" in given and not given.endswith(".json"):
+    if isinstance(given, str) and re.fullmatch(r"\w+://.+|[^/\\]*:\d+", given):
         return given
     try:
         return str(json.loads(Path(given).expanduser().read_bytes())["address"])

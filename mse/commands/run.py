@@ -46,10 +46,14 @@ def command(
     """Compare a scenario's regimes. The same command resumes a run that was cut short."""
     from rich.console import Console
 
+    from mse.checking.doubts import warn_of_doubts
     from mse.report.terminal import print_summary
     from mse.running import run
+    from mse.runs.progress import Progress
 
     loaded = options.load_scenario(scenario, changes, plugins)
+    with Progress(shown=True).noticing_compilation():
+        warn_of_doubts(loaded)
     folder = out or Path("results", loaded.name)
     chosen = None
     if regimes is not None:

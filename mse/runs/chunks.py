@@ -60,9 +60,9 @@ def pack(variable: Variable, by_regime: Sequence[Array | None], batch_size: int)
     return Chunk(bytes(_CHECKSUM.encode(_COMPRESSOR.encode(block))), block.shape)
 
 
-def unpack(variable: Variable, chunk: Chunk) -> NDArray[Any]:
+def unpack(chunk: Chunk, stored_as: np.dtype[Any]) -> NDArray[Any]:
     content = _COMPRESSOR.decode(_CHECKSUM.decode(chunk.content))
-    return as_floats(np.frombuffer(content, stored_type(variable)).reshape(chunk.shape))
+    return as_floats(np.frombuffer(content, stored_as).reshape(chunk.shape))
 
 
 def as_floats(stored: NDArray[Any]) -> NDArray[Any]:

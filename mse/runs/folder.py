@@ -3,7 +3,7 @@
 import errno
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -98,6 +98,16 @@ def clear(folder: Path, inputs: Inputs) -> None:
     for path in {(root / name).resolve() for name in written} - originals:
         if path.is_relative_to(root):
             path.unlink(missing_ok=True)
+            for parent in path.relative_to(root).parents[:-1]:
+                with suppress(OSError):  # It still holds something.
+                    (root / parent).rmdir()
+
+
+def abandon(folder: Path, inputs: Inputs) -> None:
+    """Leave no trace of a run whose first batch failed, so that the mended run is not refused."""
+    with suppress(OSError):
+        clear(folder, inputs)
+        (folder / RECORD).unlink()
 
 
 def remove_findings(folder: Path) -> None:

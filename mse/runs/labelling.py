@@ -16,8 +16,9 @@ COMPLETE = "complete"
 
 
 def dimensions_of(variable: Variable, plan: Plan) -> tuple[str, ...]:
-    if variable.name in plan.sweep.labels:
-        raise UserError(f"sweep.{variable.name} has the name of a result. Give the axis another.")
+    for axis in plan.sweep.labels:
+        if axis.casefold() == variable.name.casefold():  # Some disks ignore the case of letters.
+            raise UserError(f"sweep.{axis} has the name of a result. Give the axis another.")
     return (*plan.sweep.labels, "regime", "replicate", "year", *variable.dimensions)
 
 

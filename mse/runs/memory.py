@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from mse.runs.chunks import Chunks, unpack
+from mse.runs.chunks import Chunks, stored_type, unpack
 from mse.runs.labelling import attributes_of, dimensions_of
 from mse.runs.plan import Batch, Plan
 
@@ -19,7 +19,7 @@ class Memory:
     def add(self, batch: Batch, chunks: Chunks) -> None:
         plan, rows = self._plan, slice(batch.replicates.start, batch.replicates.stop)
         for variable, chunk in chunks.items():
-            values = unpack(variable, chunk)[:, : len(batch.replicates)]
+            values = unpack(chunk, stored_type(variable))[:, : len(batch.replicates)]
             if variable.name not in self.variables:
                 shape = (*plan.sweep.shape, len(plan.regimes), plan.replicates, *values.shape[2:])
                 self.variables[variable.name] = xr.Variable(

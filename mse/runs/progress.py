@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from numba.core import event
 from rich import progress as bars
@@ -41,9 +41,13 @@ class Progress:
     def counting(self, done: int, total: int) -> Iterator[None]:
         self._task = self._bar.add_task("", completed=done, total=total)
         self._last_line = time.monotonic()
-        with self._bar, event.install_listener("numba:compile", _CompileNotice(self)):
+        with self._bar, self.noticing_compilation():
             yield
         self._bar.remove_task(self._task)
+
+    def noticing_compilation(self) -> AbstractContextManager[object]:
+        """Say why there is a wait, if the model's loops have to be compiled in the block."""
+        return event.install_listener("numba:compile", _CompileNotice(self))
 
     def advance(self) -> None:
         self.advanced.set()
@@ -54,12 +58,15 @@ class Progress:
 
 
 class _CompileNotice(event.Listener):
+    given = False
+
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
 
     def on_start(self, started: event.Event) -> None:
-        if not self._progress.compiling:
-            self._progress.compiling = True
+        self._progress.compiling = True
+        if not _CompileNotice.given:
+            _CompileNotice.given = True
             self._progress.say("Compiling the model's inner loops. Later runs will not need to.")
 
     def on_end(self, ended: event.Event) -> None:

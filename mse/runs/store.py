@@ -5,6 +5,7 @@ workers there may not see this disk.
 """
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,25 +17,44 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from mse.errors import UserError
-from mse.runs.chunks import as_floats
+from mse.runs.chunks import Chunk, as_floats, unpack
 from mse.runs.labelling import labelled
 from mse.runs.plan import batch_sizes
-from mse.runs.record import Record, check_format
+from mse.runs.record import RECORD, Record, check_format
+from mse.runs.shards import Shards, dimension_names
 
 STORE = "results.zarr"
 DONE = "replicates_done"
 VERSION = "format_version"
 
 
-def dimension_names(array: Any) -> tuple[str, ...]:
-    return tuple(array.metadata.dimension_names)
+def is_variable(array: Any) -> bool:
+    """The store's other arrays are labels, and the count of what is done."""
+    return "replicate" in dimension_names(array)
+
+
+class _SameRun:
+    """Refuses to read once a run is gone, since its files may hold another run's numbers."""
+
+    def __init__(self, folder: Path, record: Record) -> None:
+        self._folder, self._record, self._seen = folder, record, b""
+
+    def check(self) -> None:
+        path = self._folder / RECORD
+        content = path.read_bytes() if path.is_file() else None
+        if content != self._seen:
+            if self._record.difference(Record.read(self._folder)):
+                raise UserError(f"{self._folder} now holds another run. Open it again.")
+            self._seen = content or b""
 
 
 class _StoredArray(BackendArray):
-    """Refuses to read once its run is gone. Zarr would give NaN, or another run's numbers."""
+    """Reads one batch at a time, and keeps only the part of it that is asked for."""
 
-    def __init__(self, array: Any, folder: Path, record: Record) -> None:
-        self._array, self._folder, self._record = array, folder, record
+    def __init__(self, array: Any, store: Path, run: _SameRun) -> None:
+        self._shards, self._run, self._stored_as = Shards.of(store, array), run, array.dtype
+        self._axes = len(self._shards.span) - 1
+        self._chunk_shape = array.chunks[self._axes :]
         self.shape = array.shape
         self.dtype = as_floats(np.empty(0, array.dtype)).dtype
 
@@ -43,12 +63,34 @@ class _StoredArray(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        if self._record.difference(Record.read(self._folder)):
-            raise UserError(f"{self._folder} now holds another run. Open it again.")
+        """Each part of the key is a position, a slice or a rising array of positions."""
+        self._run.check()
+        picks = [
+            np.arange(*part.indices(length)) if isinstance(part, slice) else np.atleast_1d(part)
+            for part, length in zip(key, self.shape, strict=True)
+        ]
+        values = np.empty(tuple(map(len, picks)), self.dtype)
+        points, (regimes, replicates, *rest) = picks[: self._axes], picks[self._axes :]
+        numbers, rows = np.divmod(replicates, self._chunk_shape[1])
+        batches = np.transpose(np.unique(numbers, return_index=True, return_counts=True)).tolist()
+        for at in np.ndindex(values.shape[: self._axes]):
+            point = [int(places[place]) for places, place in zip(points, at, strict=True)]
+            for number, start, count in batches:
+                own = slice(start, start + count)
+                values[at][:, own] = self._part((*point, number), (regimes, rows[own], *rest))
+        return values[tuple(slice(None) if np.ndim(k) or isinstance(k, slice) else 0 for k in key)]
+
+    def _part(self, place: Sequence[int], picks: Sequence[NDArray[Any]]) -> NDArray[Any] | float:
         try:
-            return as_floats(np.asarray(self._array.oindex[key]))
-        except (ValueError, RuntimeError) as error:
-            raise _damaged(self._folder / STORE / self._array.basename, error) from error
+            if (content := self._shards.read(place)) is None:
+                return np.nan
+            block = unpack(Chunk(content, self._chunk_shape), self._stored_as)
+        except (FileNotFoundError, ValueError, RuntimeError) as error:
+            raise _damaged(self._shards.folder, error) from error
+        for axis, places in enumerate(picks):
+            if not np.array_equal(places, np.arange(block.shape[axis])):
+                block = block.take(places, axis)
+        return block
 
 
 def _damaged(path: Path, error: Exception) -> UserError:
@@ -77,14 +119,15 @@ def read_store(folder: Path, record: Record) -> xr.Dataset:
     if DONE in arrays:
         counted = arrays.pop(DONE)[:, :batches]
         done[:, : counted.shape[1]] = counted
+    run = _SameRun(folder, record)
     variables = {
         name: xr.Variable(
             dimension_names(array),
-            indexing.LazilyIndexedArray(_StoredArray(array, folder, record)),
+            indexing.LazilyIndexedArray(_StoredArray(array, folder / STORE, run)),
             dict(array.attrs),
         )
         for name, array in arrays.items()
-        if array.ndim > 1 and done.any()
+        if is_variable(array) and done.any()
     }
     labels = {name: array[:].tolist() for name, array in arrays.items() if array.ndim == 1}
     return labelled(variables, labels | record.axes | {"regime": record.regimes}, record, done)

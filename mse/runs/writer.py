@@ -10,13 +10,13 @@ from typing import Any, Self
 import numpy as np
 import zarr
 
-from mse.runs import shards
 from mse.runs.chunks import Chunk, Chunks, codecs, fill_value, stored_type
 from mse.runs.files import sync
 from mse.runs.labelling import attributes_of, dimensions_of
 from mse.runs.plan import Batch, Counts, Plan
 from mse.runs.record import FORMAT
-from mse.runs.store import DONE, VERSION, dimension_names
+from mse.runs.shards import Shards, dimension_names, sharding
+from mse.runs.store import DONE, VERSION, is_variable
 from operating_model.interface.recording import Variable
 
 _BATCHES_IN_A_SHARD = 64
@@ -42,7 +42,7 @@ class Writer:
         self._path, self._plan = path, plan
         self._group = zarr.open_group(path, mode="a", attributes={VERSION: FORMAT})
         self._arrays = dict(self._group.arrays())
-        self._shard_shape = (*_points_in_a_shard(plan.sweep.shape), _BATCHES_IN_A_SHARD)
+        self._shards = {n: Shards.of(path, a) for n, a in self._arrays.items() if is_variable(a)}
         self._make_room()
         self._uncommitted: list[tuple[Batch, list[Path]]] = []
         self._closing = threading.Event()
@@ -61,16 +61,12 @@ class Writer:
     def add(self, batch: Batch, chunks: Chunks) -> None:
         if self._committing.done():
             self._committing.result()
-        places = (*self._plan.sweep.places(batch.point), batch.number)
-        (*points, batches), within = np.divmod(places, self._shard_shape)
-        slot = int(np.ravel_multi_index(tuple(within), self._shard_shape))
+        place = (*self._plan.sweep.places(batch.point), batch.number)
         files = []
         for variable, chunk in chunks.items():
-            if variable.name not in self._arrays:
+            if variable.name not in self._shards:
                 self._create(variable, chunk)
-            key = ("c", *points, 0, batches, *[0] * (len(chunk.shape) - 2))
-            files.append(self._path / variable.name / ".".join(map(str, key)))
-            shards.append(files[-1], slot, math.prod(self._shard_shape), chunk.content)
+            files.append(self._shards[variable.name].append(place, chunk.content))
         self._uncommitted.append((batch, files))
 
     def _keep_committing(self) -> None:
@@ -104,6 +100,9 @@ class Writer:
         ends = [number * plan.batch_size + most[number] for number in np.flatnonzero(most)]
         self._length = int(max([plan.replicates, *ends]))
         sizes = {"replicate": self._length, "batch": math.ceil(self._length / plan.batch_size)}
+        self._chunks = (*plan.sweep.shape, sizes["batch"])
+        for shards in self._shards.values():
+            shards.provide(self._chunks)
         for array in self._arrays.values():
             lengths = zip(dimension_names(array), array.shape, strict=True)
             shape = tuple(sizes.get(name, length) for name, length in lengths)
@@ -126,21 +125,21 @@ class Writer:
         array[:] = np.array(labels, object if kind is str else kind)
 
     def _create(self, variable: Variable, chunk: Chunk) -> None:
-        """Labels come first: a store in which a variable exists is sure to have all of them."""
+        """Labels and shards come first: a store in which a variable exists has all of them."""
         plan = self._plan
         dimensions = dimensions_of(variable, plan)
-        labelled = {
-            name for n, a in self._arrays.items() if a.ndim > 1 for name in dimension_names(a)
-        }
+        labelled = {name for kept in self._shards for name in dimension_names(self._arrays[kept])}
         for name in set(variable.dimensions) - labelled:
             self._label(name)
-        *points, batches = self._shard_shape
+        points, batches = _points_in_a_shard(plan.sweep.shape), _BATCHES_IN_A_SHARD
+        shards = Shards(self._path / variable.name, (*points, batches), len(dimensions))
+        shards.provide(self._chunks)
         regimes, size, *rest = chunk.shape
         self._arrays[variable.name] = self._group.create_array(
             variable.name,
             shape=(*plan.sweep.shape, regimes, self._length, *rest),
             chunks=(*points, regimes, batches * size, *rest),
-            serializer=shards.sharding((*[1] * len(points), *chunk.shape), codecs(variable)),
+            serializer=sharding((*[1] * len(points), *chunk.shape), codecs(variable)),
             compressors=None,
             dtype=stored_type(variable),
             fill_value=fill_value(variable),
@@ -148,4 +147,5 @@ class Writer:
             dimension_names=dimensions,
             attributes=attributes_of(variable, plan),
         )
-        sync(self._path / variable.name / "zarr.json")
+        sync(shards.folder / "zarr.json")
+        self._shards[variable.name] = shards

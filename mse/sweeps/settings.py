@@ -13,10 +13,10 @@ from operating_model.interface.settings import FAMILIES, OneOrMore, Settings
 
 Label = int | float | str
 
-_DIMENSIONS = "regime replicate year period age stock fleet area rigging country point batch"
+_DIMENSIONS = "regime replicate year period age stock fleet area rigging country port point batch"
 _COLUMNS = (
     "complete measure subject_kind subject first_year last_year value standard_error "
-    "span label unit better replicates"
+    "span label unit better replicates replicates_done"
 )
 _RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
 
@@ -89,9 +89,11 @@ class Sweeping(Settings):
 
     def check(self) -> None:
         super().check()
+        taken = set(_RESERVED)
         for name in self.sweep:
-            if name in _RESERVED:
+            if name.casefold() in taken:  # Each is a folder's name, and some disks ignore case.
                 raise SettingError("is a name that the results use. Pick another.", "sweep", name)
             if not name.isidentifier() or name.startswith("__"):
                 message = "needs a name of letters, digits and underscores, starting with a letter."
                 raise SettingError(message, "sweep", name)
+            taken.add(name.casefold())

@@ -11,8 +11,8 @@ import xarray as xr
 
 import mse
 from mse.cluster import workforce
-from mse.runs import shards
 from mse.runs.folder import locked
+from mse.runs.shards import Shards
 from tests.mse.commands import mse_command, noisy, write_scenario
 from tests.support import outcome
 
@@ -144,17 +144,17 @@ def test_an_unfinished_sweep_keeps_missing_replicates_out_of_its_measures(batche
 def test_a_full_disk_is_named_and_the_run_resumes(
     scenario, expected, batches, tmp_path, monkeypatch
 ):
-    append = shards.append
+    append = Shards.append
 
-    def fill_up(path, slot, slots, content):
-        if slot == 1 and path.parent.name == "ssb":
-            with path.open("ab") as shard:
+    def fill_up(shards, place, content):
+        if place == (1,) and shards.folder.name == "ssb":
+            with next(shards.folder.glob("c.*")).open("ab") as shard:
                 shard.write(content[:100])
             raise OSError(errno.ENOSPC, "No space left on device")
-        append(path, slot, slots, content)
+        return append(shards, place, content)
 
     with monkeypatch.context() as patch:
-        patch.setattr(shards, "append", fill_up)
+        patch.setattr(Shards, "append", fill_up)
         with pytest.raises(mse.UserError, match=r"No space left.*the same command will resume"):
             mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
     resumed = mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
@@ -243,11 +243,14 @@ def test_two_runs_cannot_share_a_folder(scenario, folder):
     assert mse.open_results(folder).finished
 
 
-def test_a_damaged_chunk_is_refused(folder):
+@pytest.mark.parametrize("damage", ["a bit", "the end", "the index", "the file"])
+def test_a_damaged_variable_is_refused(folder, damage):
     [shard] = (folder / "results.zarr" / "ssb").glob("c.*")
     content = bytearray(shard.read_bytes())
-    content[-50] ^= 1
-    shard.write_bytes(content)
+    content[-50] ^= damage == "a bit"
+    shard.write_bytes(content[: {"the end": -1, "the index": 8}.get(damage)])
+    if damage == "the file":
+        shard.unlink()
     with pytest.raises(mse.UserError, match="ssb is damaged"):
         mse.open_results(folder).data.ssb.load()
 
@@ -307,4 +310,24 @@ def test_a_run_that_spans_several_shards_reads_back_in_order(tmp_path, monkeypat
     stored = mse.run(swept, replicates=5, out=tmp_path, **QUIET)
     assert len(list((tmp_path / "results.zarr" / "ssb").glob("c.*"))) == 4
     names = ["ssb", "revenue"]
-    xr.testing.assert_identical(stored.data[names], mse.run(swept, replicates=5).data[names])
+    expected = mse.run(swept, replicates=5).data[names]
+    plain = xr.open_zarr(tmp_path / "results.zarr", consolidated=False, chunks=None)
+    np.testing.assert_array_equal(plain.revenue, expected.revenue)
+    for part in (
+        {},
+        {"price": [2, 0], "replicate": [4, 1, 1, 2], "year": [1, 1, 2, 3, 4, 5]},
+        {"m": 1, "replicate": slice(None, None, -2), "year": -1},
+        {"price": 2, "m": 0, "regime": 0, "replicate": 3, "year": 4, "stock": 0, "fleet": 0},
+        {"replicate": slice(0)},
+    ):
+        xr.testing.assert_identical(stored.data[names].isel(part), expected.isel(part))
+
+
+@pytest.mark.parametrize("name", ["tac", "TAC"])
+def test_a_run_whose_first_batch_fails_does_not_stand_in_the_way(tmp_path, name):
+    (tmp_path / "w.csv").write_text("age,value\n1,1\n2,2\n3,4\n")
+    stocks, out = {"cod": {"weight": str(tmp_path / "w.csv")}}, tmp_path / "out"
+    faulty, mended = (mse.load(noisy(stocks=stocks, sweep={n: SWEEP["m"]})) for n in (name, "m"))
+    with pytest.raises(mse.UserError, match="the name of a result"):
+        mse.run(faulty, replicates=2, out=out, **QUIET)
+    assert mse.run(mended, replicates=2, out=out, **QUIET).finished

@@ -94,6 +94,7 @@ def test_swept_tables_are_labelled_by_name_and_kept_in_the_folder(tmp_path):
         ({"m": {"set": "years.last", "values": [2020]}}, "the years change"),
         ({"m": {"set": M, "values": [1]}, "n": {"set": M, "values": [2]}}, "would undo"),
         ({"year": {"set": M, "values": [1]}}, "a name that the results use"),
+        ({"m": {"set": M, "values": [1]}, "M": {"set": TAC, "values": [1]}}, "the results use"),
         ({"ssb": {"set": M, "values": [1]}}, "the name of a result"),
         ({"a/b": {"set": M, "values": [1]}}, "letters, digits"),
     ],

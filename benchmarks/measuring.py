@@ -1,0 +1,37 @@
+"""The time and memory that a process takes, as Linux and macOS count them."""
+
+import os
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+MIB = 2**20
+_BYTES_IN_A_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    """With those of its own workers."""
+    peak_memory: int
+    """The bytes of its largest process."""
+
+
+def cost_of(*arguments: str | int | Path) -> Cost:
+    """Run Python with these arguments. Call it from a small process: a child inherits its peak."""
+    command = [sys.executable, *map(str, arguments)]
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        errors = process.stderr.read().decode() if process.stderr else ""
+        _, status, used = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{errors}")
+    seconds = time.perf_counter() - began
+    return Cost(seconds, used.ru_utime + used.ru_stime, used.ru_maxrss * _BYTES_IN_A_UNIT)
+
+
+def own_peak_memory() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _BYTES_IN_A_UNIT

@@ -1,0 +1,125 @@
+"""A sweep of 200 points x 1,000 replicates on a dask cluster, and what each task costs.
+
+The scheduler and two workers are separate processes on loopback. This process is the client.
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import psutil
+from distributed import Client
+from measuring import MIB, own_peak_memory
+
+import mse
+from mse.cluster.workforce import Workforce
+from mse.runs.plan import Plan
+from mse.runs.progress import Progress
+from mse.runs.writer import Writer
+
+WORKERS = 2
+GRID = {
+    "m": {"set": "stocks.cod.natural_mortality", "values": [n / 100 for n in range(10, 30)]},
+    "f": {"set": "stocks.cod.reference_points.fmsy", "values": [n / 20 for n in range(2, 12)]},
+}
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: Client
+    scheduler: psutil.Process
+    workers: Sequence[psutil.Process]
+
+    def used(self) -> dict[str, float]:
+        """CPU seconds so far, and the number of tasks."""
+        return {
+            "workers": sum(sum(worker.cpu_times()[:2]) for worker in self.workers),
+            "scheduler": sum(self.scheduler.cpu_times()[:2]),
+            "client": time.process_time(),
+            "tasks": self.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks),
+        }
+
+
+@contextmanager
+def started(folder: Path) -> Iterator[Cluster]:
+    file = folder / "scheduler.json"
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as exits:
+
+        def start(*words: str) -> psutil.Process:
+            command = [sys.executable, "-m", "dask", *words, "--scheduler-file", file, *loopback]
+            process = psutil.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+            exits.callback(process.wait)
+            exits.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "--port", "0")
+        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(WORKERS)]
+        client = exits.enter_context(Client(scheduler_file=file, set_as_default=False))
+        client.wait_for_workers(WORKERS)
+        yield Cluster(client, scheduler, workers)
+
+
+def whole_sweep(scenario: mse.Scenario, cluster: Cluster, out: Path) -> None:
+    began = time.perf_counter()
+    results = mse.run(
+        scenario, regimes=["msy"], out=out, report=False, client=cluster.client, progress=False
+    )
+    files = [path.stat().st_size for path in out.rglob("*") if path.is_file()]
+    print(f"{results!r} in {time.perf_counter() - began:.0f} s")
+    print(f"  the client's peak memory: {own_peak_memory() / MIB:.0f} MiB")
+    print(f"  {len(files)} files, {sum(files) / MIB:.0f} MiB")
+
+
+def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
+    """What the scheduler and the client do for a task limits how many workers they keep busy."""
+    batches, size, writing = plan.batches(np.zeros_like(plan.counts)), 0, 0.0
+    with Workforce(None, cluster.client, Progress(shown=False)) as workforce:
+        with Writer(store, plan) as writer:  # Workers load their code, and arrays are created.
+            for batch, chunks in workforce.simulate(plan, [], batches[:WORKERS]):
+                writer.add(batch, chunks)
+        before = cluster.used()
+        with Writer(store, plan) as writer:
+            for batch, chunks in workforce.simulate(plan, [], batches):
+                began = time.thread_time()
+                writer.add(batch, chunks)
+                writing += time.thread_time() - began
+                size += sum(len(chunk.content) for chunk in chunks.values())
+        used = {name: total - before[name] for name, total in cluster.used().items()}
+    tasks = used.pop("tasks") - 1  # One delivers the scenario.
+    print(f"  {len(batches)} batches in {tasks} tasks, of {size / tasks / MIB:.1f} MiB each")
+    print(f"  workers: {used['workers'] / tasks * 1e3:.0f} ms of CPU a task")
+    for name in ("scheduler", "client"):
+        cores = used["workers"] / used[name]
+        print(f"  {name}: {used[name] / tasks * 1e3:.1f} ms a task, enough for {cores:.0f} cores")
+    print(f"  of the client's, appending to the store: {writing / tasks * 1e3:.1f} ms a task")
+
+
+def cost_of_measures(out: Path) -> None:
+    began = time.process_time()
+    results = mse.open_results(out)
+    results.measures()
+    batches = len(list(results.points())) * results.replicates / results.batch_size
+    print(f"  measures, afterwards: {(time.process_time() - began) / batches * 1e3:.0f} ms a batch")
+
+
+def main() -> None:
+    sweep, baltic = mse.load("quota", {"sweep": GRID}), mse.load("baltic-mpa")
+    with TemporaryDirectory() as name, started(folder := Path(name)) as cluster:
+        whole_sweep(sweep, cluster, folder / "sweep")
+        task_costs(Plan.of(sweep, regimes=["msy"]), cluster, folder / "sweep.zarr")
+        cost_of_measures(folder / "sweep")
+        plain = {"report": False, "client": cluster.client, "progress": False}
+        print(mse.run(baltic, out=folder / "baltic", **plain))
+        task_costs(Plan.of(baltic), cluster, folder / "baltic.zarr")
+        cost_of_measures(folder / "baltic")
+
+
+if __name__ == "__main__":
+    main()
