@@ -21,7 +21,9 @@ def with_defaults(fleet: Mapping[str, Any]) -> Mapping[str, Any]:
     catches = list(_catches(fleet))
     effort = fleet.get("effort", {})
     imposed = bool(catches) and not any(c.keys() & {"catchability", "efficiency"} for c in catches)
-    nominal = imposed and isinstance(effort, Mapping) and "days" not in effort
+    nominal = (
+        imposed and isinstance(effort, Mapping) and not effort.keys() & {"days", "days_by_area"}
+    )
     if nominal:
         for key in _NEED_REAL_DAYS:
             if fleet.get(key):

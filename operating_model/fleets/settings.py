@@ -1,9 +1,11 @@
 """The settings of a fleet's effort."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 
+from operating_model.fleets.forced import DAYS_BY_AREA, as_days_and_shares
 from operating_model.interface.arrays import Array
 from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
 from operating_model.interface.scope import SettingError, current_scope
@@ -35,12 +37,23 @@ class PlannedEffort(Settings):
     density: Annotated[Parameter, Over("period", "area", none_in=("area",))] | None = None
     """A map of the relative days on each square km. One number spreads the days by the areas'
     `surfaces`. The fleet stays in port in a period whose map is all zero."""
+    days_by_area: Annotated[Parameter, DAYS_BY_AREA] | None = None
+    """In place of `days` and `areas`: the days in each area, such as a table from logbooks."""
+    per: Literal["year", "period"] = "year"
+    """The time that `days_by_area` is for."""
     recreational: Recreation | None = None
     """Makes the days those of each person who fishes from the fleet's `ports`."""
     displaced_to: Literal["anywhere", "neighbours"] = "anywhere"
     """Which of the fleet's open areas take the effort that a closure displaces."""
 
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        forced = isinstance(written, Mapping) and written.get("days_by_area") is not None
+        return as_days_and_shares(written) if forced else written
+
     def check(self) -> None:
+        if self.days_by_area is None:
+            self.refuse_unused("without `days_by_area`", "per")
         if self.areas is not None:
             self.refuse_unused("beside `areas`", "density")
         elif self.density is None and len(current_scope().dimensions.areas) > 1:

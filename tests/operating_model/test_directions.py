@@ -136,6 +136,7 @@ CASES = [
     ("bycatch matrix", "ling", matrix(0), matrix(0.1)),
     ("by area size", "ssb", fleet(effort={"days": 1000, "density": 1}), {}),
     ("by a map", "rich days", fleet(effort={"days": 1000, "density": {"rich": 9, "poor": 1}}), {}),
+    ("forced days", "ssb", fleet(effort={"days_by_area": {"rich": 200, "poor": 800}}), {}),
     ("recreation", "ssb", anglers(participation=0.05), anglers(participation=0.1)),
     ("recreation's reach", "ssb", anglers(participation=0.1, reach=50), anglers(participation=0.1)),
     ("catch rates", "rich days", behave(FOLLOW), {}),

@@ -28,6 +28,24 @@ def test_capacity_holds_in_each_period():
     assert outcome(scenario)["limited_by"][0, 0, 0] == 1
 
 
+def test_days_can_be_forced_by_year_period_and_area(tmp_path):
+    logbook = "year,period,a,b\n2010,1,100,300\n2010,2,0,0\n2011,1,0,50\n2011,2,70,10\n"
+    (tmp_path / "days.csv").write_text(logbook)
+    effort = {"days_by_area": str(tmp_path / "days.csv"), "per": "period"}
+    found = monthly_days(sea(fleet={"effort": effort}, periods=2, years={"last": 2011}))
+    assert found == pytest.approx(np.array([[100, 300], [0, 0], [0, 50], [70, 10]]))
+
+
+@pytest.mark.parametrize(
+    ("more", "expected"),
+    [({}, [200, 200]), ({"periods": [0.75, 0.25]}, [300, 100]), ({"per": "period"}, [400, 400])],
+)
+def test_days_by_area_are_a_years_unless_they_are_per_period(more, expected):
+    effort = {"days_by_area": {"b": 400}, **more}
+    found = monthly_days(sea(fleet={"effort": effort}, periods=2))
+    assert found[-2:] == pytest.approx(np.transpose([[0, 0], expected]))
+
+
 def by_density(density, surfaces, **parts):
     effort = {"effort": {"days": 1000, "density": density}}
     return sea(areas=dict.fromkeys(surfaces, 1), fleet=effort, surfaces=surfaces, **parts)
@@ -77,6 +95,10 @@ ANGLERS = {"effort.recreational": {"participation": 0.1}}
     ("fleet", "parts", "words"),
     [
         ({"effort": {"days": 1}}, {}, "needs `areas`"),
+        ({"effort.days_by_area": {"a": 1}}, {}, "follows from `days_by_area`"),
+        ({"effort.per": "period"}, {}, "no effect without `days_by_area`"),
+        ({"effort": {"days_by_area": 5}}, {}, "must be given for each area"),
+        ({"effort": {"days_by_area": {"a": [1, 2]}}}, {"periods": 2}, "Add `per: period`"),
         ({"effort.density": 1}, {}, "no effect beside `areas`"),
         ({"effort": {"days": 1, "density": 1}}, {}, "needs the scenario's `surfaces`"),
         ({"effort.displaced_to": "neighbours"}, {}, "needs the scenario's `neighbours`"),
