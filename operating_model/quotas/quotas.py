@@ -108,8 +108,9 @@ class Quotas:
         season, stocks = self._season, slice(len(self._context.stocks))
         if season is None:
             return
-        taken = season.count(step)[:, stocks]
-        self._context.recorder.add(QUOTA_TAKEN, step.year, np.einsum("rsf->rs", taken))
+        taken = np.einsum("rsf->rs", season.count(step)[:, stocks])
+        taken = np.where(np.isfinite(step.regulations.tac), taken, np.nan)
+        self._context.recorder.add(QUOTA_TAKEN, step.year, taken)
         rate = season.responses.deemed_value
         if np.isfinite(rate).any():
             landed = reported_landings(step)
@@ -128,6 +129,8 @@ class Quotas:
             self._context.dimensions.periods,
         )
         paid = np.zeros(step.plan.days.shape)
+        has_market = sum(market.strength for market, _ in season.trades) > 0
+        shown = np.where(has_market & np.isfinite(step.regulations.tac).any(axis=1), 1, np.nan)
         for market, trades in season.trades:
             bought, price = (values[:, : len(self._context.stocks)] for values in trades)
             rent = np.einsum("rsf,rs->rf", bought, price)
@@ -137,10 +140,10 @@ class Quotas:
                 tac = step.regulations.tac[:, :, None]
                 self._shares_bought = self._shares_bought + divide(sold_for_good, tac)
             paid += rent
-            recorder.add(QUOTA_BOUGHT, year, bought)
-            recorder.add(QUOTA_PRICE, year, price / KG_PER_TONNE / periods)
+            recorder.add(QUOTA_BOUGHT, year, bought * shown[:, None, None])
+            recorder.add(QUOTA_PRICE, year, price * shown[:, None] / KG_PER_TONNE / periods)
         step.trades["quota"] = paid
-        recorder.add(QUOTA_PAYMENTS, year, paid)
+        recorder.add(QUOTA_PAYMENTS, year, paid * shown[:, None])
 
     def _carry_over(self, season: Season) -> None:
         responses, stocks = season.responses, slice(len(self._context.stocks))

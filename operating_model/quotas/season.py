@@ -140,9 +140,8 @@ class Season:
         tolerance = np.where(last_chance.any(axis=(1, 2)), _EXACT, _ROUGH)
 
         def solved(limits: Allowances) -> Solution:
-            solution = solve(exposure, limits, self._factor, tolerance)
-            self._factor = solution.factor
-            return solution
+            # Trials share one start: whether any are made depends on the rest of the batch.
+            return solve(exposure, limits, self._factor, tolerance)
 
         earnings = Earnings(step, self._zones)
         if np.isfinite(self.responses.deemed_value).any():
@@ -155,6 +154,7 @@ class Season:
             limits = limits._replace(tonnes=np.maximum(limits.tonnes + trades.bought, 0))
             self.trades.append((market, trades))
         self._solution = solved(limits)
+        self._factor = self._solution.factor
         self._amend_plan(step)
         step.quota = self._standing(limits, earnings)
 

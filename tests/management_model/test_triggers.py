@@ -220,3 +220,27 @@ def test_a_condition_on_an_estimate_needs_an_assessment():
 def test_years_before_management_starts_are_refused():
     rule = {"rule": "closure", "during": {"last": 2011}}
     assert "managed years, 2012 to" in refused(rule, changes={"years.managed_from": 2012})
+
+
+@pytest.mark.parametrize(
+    ("always", "triggered"),
+    [
+        ([], fixed_tac(1200)),
+        ([], {"rule": "basket_tac", "stocks": ["cod", "plaice"], "tonnes": 1500}),
+        ([fixed_tac(1200)], {"rule": "common_pool", "stock": "cod"}),
+        (
+            [fixed_tac(1200), fixed_tac(700, "plaice")],
+            {"rule": "quota_trading", "transfer": "sale"},
+        ),
+    ],
+    ids=["tac", "basket", "pool", "trading"],
+)
+def test_a_quota_that_is_triggered_in_one_replicate_changes_nothing_in_another(always, triggered):
+    series = {"distribution": "uniform", "low": 0, "high": 1, "draw": "yearly"}
+    rules = [*always, triggered | {"when": {"series": series, "above": 0.5}}]
+    settings = {"world": TWO_FLEETS, "changes": {"years.last": 2019}}
+    together = run(*rules, replicates=3, **settings)
+    assert (together["triggered"][0] != together["triggered"][1]).any()
+    for replicate in range(3):
+        for name, alone in run(*rules, replicates=[replicate], **settings).items():
+            assert_allclose(alone[0], together[name][replicate], 1e-9, 1e-6, err_msg=name)
