@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from management_model.estimate import AgeEstimate, Estimate
     from management_model.knowledge import Knowledge, Remit
     from management_model.rules.base import Rule
+    from mse import figures
     from mse.errors import ScenarioError, UserError
     from mse.measures.futures import Futures
     from mse.measures.measure import measure
@@ -56,6 +57,7 @@ __all__ = [
     "StockFacts",
     "StockName",
     "UserError",
+    "figures",
     "load",
     "measure",
     "open_results",
@@ -92,6 +94,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return importlib.import_module("mse.figures")
     for home, names in _HOMES.items():
         if name in names:
             if home.startswith("management_model"):

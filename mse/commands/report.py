@@ -10,10 +10,11 @@ def command(
     """Rebuild a run's report and measures, without simulating again."""
     from rich.console import Console
 
-    from mse.report.folder import REPORT, write_findings
+    from mse.report.folder import REPORT, refuse_to_drop_measures, write_findings
     from mse.report.terminal import print_summary
 
     results, place = open_folder(folder, plugin), pairs("--at", at, "m=0.3")
+    refuse_to_drop_measures(folder)
     write_findings(results, folder, reference=reference, at=place)
     print_summary(results, Console(), reference, place)
     print(f"Report: {folder / REPORT}")

@@ -1,4 +1,4 @@
-"""Figures of who gains, where the fishing goes, and what holds it back."""
+"""Figures of where the fishing goes, and what holds it back."""
 
 from typing import TYPE_CHECKING
 
@@ -9,104 +9,28 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mse.figures.sheet import (
+    ROW,
     Key,
     NothingToShowError,
     Sheet,
     colour_bar,
-    key_of,
     name_rows,
     number_axis,
     room_for,
+    row_box,
 )
-from mse.figures.style import FAINT, INK, looks, styled
-from mse.measures.choice import DEFAULT_SPAN
-from mse.measures.findings import At, Findings, findings_of
-from mse.measures.moments import quotient
-from mse.measures.subjects import WHOLE, Subject, subjects_of
-from mse.report.wording import span_name
-from operating_model.interface.arrays import Array
+from mse.figures.style import FAINT, INK, styled
+from mse.measures.findings import At, findings_of
 from operating_model.interface.calendar import MONTHS
 
 if TYPE_CHECKING:
     from mse.results import Results
 
-_ROW = 0.18
 _ALMOST_ALL = 0.9
-_STRIPE = "#f3f5f7"
 _NOT_HELD_BACK = "plan"
 # Greys and Tol's muted colours, so that no cause looks like a regime.
 _CAUSES = {"plan": "#e3e7eb", "capacity": "#9aa5b1", "days": "#52606d", "closure": "#332288"}
 _OTHER_CAUSES = ("#ddcc77", "#44aa99", "#aa4499", "#999933", "#88ccee", "#117733", "#cc6677")
-
-
-@styled
-def winners_and_losers(
-    results: "Results", *, span: str = DEFAULT_SPAN, reference: str | None = None, at: At = None
-) -> Figure:
-    """How each country and fleet fares against the reference regime, with 95% intervals.
-
-    Cash flow can be near zero or below it, so its change is shown as a share of revenue.
-    """
-    findings = findings_of(results, reference, at)
-    span, dimensions = findings.span_named(span), findings.scenario.dimensions
-    if not findings.others or len(dimensions.fleets) < 2:
-        raise NothingToShowError("winners and losers need two regimes and two fleets, or more.")
-    countries = subjects_of(dimensions, ["country"])
-    totals = [WHOLE, *(countries if 1 < len(countries) < len(dimensions.fleets) else [])]
-    subjects = totals + subjects_of(dimensions, ["fleet"])
-    names = [subject.title for subject in subjects]
-    panels = [("effort", "effort"), ("landings", "landings")]
-    panels += [("cash_flow", "revenue")] if findings.has("revenue", WHOLE) else []
-
-    style, count = looks(findings.scenario), len(findings.others)
-    height = len(names) * _ROW * min(1 + 0.2 * (count - 1), 2) + 0.3
-    key = key_of(style, findings.others, markers=True)
-    sheet = Sheet(len(panels), height=height, key=key, left=room_for(names), gap=0.35, x_label=True)
-    for measure, base in panels:
-        label = findings.scores.measures[measure].label
-        of = "" if base == measure else f", as a share of {base}"
-        axes = sheet.panel(
-            f"{label}, {span_name(span)}", f"Change{of}", f"against {findings.reference}"
-        )
-        _stripes(axes, len(names))
-        changes = np.array([_changes(findings, measure, base, each, span) for each in subjects])
-        for number, regime in enumerate(findings.others):
-            rows = np.arange(len(names)) + 0.8 * ((number + 0.5) / count - 0.5)
-            middle, low, high = changes[:, number].T
-            colour, marker, *_ = style[regime]
-            ends = np.column_stack([low, high, np.full_like(low, np.nan)])
-            axes.plot(ends.ravel(), rows.repeat(3), color=colour, linewidth=1.2)
-            axes.plot(middle, rows, marker, color=colour, markersize=4.5, markeredgewidth=0)
-        axes.axvline(0, color=FAINT, linewidth=0.8, zorder=1.5)
-        axes.axhline(len(totals) - 0.5, color=FAINT, linewidth=0.5)
-        reach = np.nan_to_num(changes)
-        low, high = min(reach.min(), -0.5), max(reach.max(), 0.5)
-        axes.set_xlim(low - 0.08 * (high - low), high + 0.08 * (high - low))
-        number_axis(axes.xaxis, 4, "%", signed=True)
-        axes.grid(axis="x")
-        name_rows(axes, names, sheet.in_first_column, bold=len(totals))
-    return sheet.figure
-
-
-def _changes(findings: Findings, measure: str, base: str, subject: Subject, span: str) -> Array:
-    """(other regime, 3): a difference and its interval, in percent of the reference's `base`."""
-    line, level = (findings.line(name, subject, span) for name in (measure, base))
-    if line is None or level is None:
-        return np.full((len(findings.others), 3), np.nan)
-    gaps = [(s.difference, s.lower, s.upper) for s in map(line.scores.__getitem__, findings.others)]
-    return 100 * quotient(np.array(gaps), np.array(level.scores[findings.reference].value))
-
-
-def _stripes(axes: Axes, rows: int) -> None:
-    boxes = [_box(0, 1, row, 1) for row in range(1, rows, 2)]
-    place = axes.get_yaxis_transform()
-    stripes = PolyCollection(boxes, transform=place, facecolor=_STRIPE, linewidth=0, zorder=0)
-    axes.add_collection(stripes, autolim=False)
-
-
-def _box(left: float, right: float, row: int, height: float) -> list[tuple[float, float]]:
-    top, bottom = row - height / 2, row + height / 2
-    return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
 @styled
@@ -140,7 +64,8 @@ def effort_shift(results: "Results", *, reference: str | None = None, at: At = N
         if number:
             row, column = np.nonzero((base > 0) & (days <= -_ALMOST_ALL * base))
             middle = (column + 0.5) * len(MONTHS) / dimensions.periods
-            axes.plot(middle, row, "x", color=INK, markersize=4, markeredgewidth=0.8)
+            inks = np.where(days[row, column] < -0.5 * reach, "white", INK)
+            axes.scatter(middle, row, 16, list(inks), marker="x", linewidths=0.8)
         _name_months(axes, height)
         name_rows(axes, dimensions.areas, sheet.in_first_column)
         if number < 2:
@@ -176,14 +101,14 @@ def limits(results: "Results", *, reference: str | None = None, at: At = None) -
     # With one fleet, the regimes take the rows of a single panel.
     titles, rows = (findings.regimes, fleets) if len(fleets) > 1 else (fleets, findings.regimes)
     shares = shares if len(fleets) > 1 else shares.swapaxes(0, 1)
-    height = 0.25 + len(rows) * _ROW
+    height = 0.25 + len(rows) * ROW
     sheet = Sheet(len(titles), 4, height=height, key=key, left=room_for(rows), gap=0.45)
     for title, panel in zip(titles, 100 * shares, strict=True):
         axes = sheet.panel(title, "Share of years")
         ends = panel.cumsum(axis=1)
         for name, code in causes.items():
             boxes = [
-                _box(end - share, end, row, 0.8)
+                row_box(end - share, end, row, 0.8)
                 for row, (share, end) in enumerate(zip(panel[:, code], ends[:, code], strict=True))
                 if share
             ]

@@ -20,7 +20,10 @@ from operating_model.interface.arrays import Array
 MOST_BANDS = 3
 """More bands than this on one panel would hide each other."""
 DASHED, _DOTTED, _MIXED = (0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2))
-_LEVELS = {"ssb": {"blim": DASHED, "bpa": _DOTTED}, "fbar": {"fmsy": _MIXED, "fpa": _DOTTED}}
+_LEVELS: dict[str, dict[str, Any]] = {
+    "ssb": {"blim": DASHED, "bpa": _DOTTED},
+    "fbar": {"fmsy": _MIXED, "fpa": _DOTTED},
+}
 _SHORT_NAMES = {
     "ssb": "SSB",
     "fbar": "Fishing mortality",
@@ -59,7 +62,7 @@ def measure_label(measure: Measure, span: str, scale: Scale) -> str:
 
 
 def draw_line(axes: Axes, x: Any, y: Array, look: Look, **more: Any) -> None:
-    style = {"marker": look.marker if len(y) == 1 else None, "linewidth": look.width} | more
+    style = {"marker": look.marker if len(y) == 1 else None, "linewidth": look.width, **more}
     axes.plot(x, y, color=look.colour, linestyle=look.dashes, **style)
 
 

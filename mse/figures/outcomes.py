@@ -19,11 +19,12 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.measures.choice import DEFAULT_SPAN, Choice
+from mse.measures.choice import Choice
 from mse.measures.findings import At, Findings, Line, findings_of
 from mse.measures.futures import reference_points
 from mse.measures.measure import PROBABILITY
 from mse.measures.moments import half_width
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE
 from operating_model.interface.arrays import Array
 

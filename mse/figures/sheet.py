@@ -13,11 +13,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mse.errors import UserError
 from mse.figures.style import FAINT, Look, NotebookFigure
-from mse.report.wording import MINUS
+from mse.report.wording import MINUS, printable
 
 # Lengths are in inches.
 WIDTH = 9.6
-LETTER, LINE = 0.072, 0.2
+LETTER, LINE, ROW = 0.072, 0.2, 0.18
 _TITLE, _TICKS, _GAP, _EDGE = 0.46, 0.3, 0.62, 0.18
 _WIDEST_PANEL = 6.0
 _LONGEST_NAME = 34
@@ -32,7 +32,7 @@ class NothingToShowError(UserError):
 
 def shortened(name: str, letters: float = _LONGEST_NAME) -> str:
     """A name cut in the middle, since names often differ only at their ends."""
-    name, letters = " ".join(name.split()), max(int(letters), 5)
+    name, letters = printable(name), max(int(letters), 5)
     if len(name) <= letters:
         return name
     return f"{name[: letters // 2]}\N{HORIZONTAL ELLIPSIS}{name[-((letters - 1) // 2) :]}"
@@ -52,6 +52,15 @@ def key_of(looks: Mapping[str, Look], names: Iterable[str], markers: bool = Fals
         return Line2D([], [], color=look.colour, linestyle=look.dashes, linewidth=2.5)
 
     return [(name, entry(looks[name])) for name in names]
+
+
+def _columns_for(names: Sequence[str]) -> int:
+    """The most columns that a legend has room for, with its entries in rows."""
+    widths = [0.6 + LETTER * len(shortened(name)) for name in names]
+    for columns in range(len(names), 1, -1):
+        if sum(max(widths[column::columns]) for column in range(columns)) <= WIDTH - 0.2:
+            return columns
+    return 1
 
 
 class Sheet:
@@ -77,8 +86,7 @@ class Sheet:
         self.panel_width = min(spare / self.across, _WIDEST_PANEL)
         self._row = _TITLE + height + _TICKS + (LINE if x_label else 0)
         key = key or []
-        entry = 0.7 + LETTER * max((len(shortened(name)) for name, _ in key), default=0)
-        key_columns = max(1, min(len(key), int((WIDTH - 0.2) / entry)))
+        key_columns = _columns_for([name for name, _ in key])
         self._top = LINE * math.ceil(len(key) / key_columns) + (0.12 if key else 0)
         self._total = self._top + self._row * math.ceil(panels / self.across) + below
         self.figure = NotebookFigure(figsize=(WIDTH, self._total))
@@ -185,14 +193,20 @@ def name_rows(axes: Axes, names: Sequence[str], labelled: bool, bold: int = 0) -
         )
 
 
+def row_box(left: float, right: float, row: int, height: float) -> list[tuple[float, float]]:
+    top, bottom = row - height / 2, row + height / 2
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
 def colour_bar(
     sheet: Sheet, column: int, colours: ScalarMappable, label: str, signed: bool = False
 ) -> None:
     """A scale of colours in the room that was left `below` the panels."""
     axes = sheet.box(sheet.left_of(column), 0.5, min(sheet.panel_width, 3.0), 0.1)
-    edges = np.linspace(*colours.get_clim(), _SHADES + 1)
+    low, high = colours.get_clim()
+    edges = np.linspace(low, high, _SHADES + 1)
     shades = (edges[None, 1:] + edges[None, :-1]) / 2
-    axes.pcolormesh(edges, [0, 1], shades, cmap=colours.cmap, norm=colours.norm, edgecolor="face")
+    axes.pcolormesh(edges, [0, 1], shades, cmap=colours.cmap, vmin=low, vmax=high, edgecolor="face")
     axes.set_yticks([])
     axes.spines[:].set_visible(False)
     number_axis(axes.xaxis, signed=signed)

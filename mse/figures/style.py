@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, ParamSpec
+from typing import Any, Literal, NamedTuple, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
@@ -14,13 +14,14 @@ from matplotlib.figure import Figure
 from mse.scenario.scenario import Scenario
 
 Arguments = ParamSpec("Arguments")
+Dashes = Literal["-", "--", ":", "-."]
 
 INK, FAINT, RULE = "#1f2933", "#5f6b76", "#e3e7eb"
 # Okabe and Ito's colours, with Tol's wine for their yellow, which is too pale for a line.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
 _DOTS_PER_INCH = 150
 _MARKERS = "osD^vPX*"
-_DASHES = ("-", "--", ":", "-.")
+_DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # Names are text, even with a $ in them.
@@ -56,7 +57,7 @@ _SETTINGS: dict[Any, Any] = {
 class Look(NamedTuple):
     colour: str
     marker: str
-    dashes: str
+    dashes: Dashes
     width: float
 
 
@@ -94,7 +95,8 @@ def save(figure: Figure, target: Path | io.BytesIO, kind: str, salt: str = "mse"
 
     `salt` keeps the ids of SVG figures apart, where several share a page.
     """
-    settings = _SETTINGS | {"svg.fonttype": "none", "svg.hashsalt": salt, "savefig.bbox": None}
+    settings = dict(_SETTINGS)
+    settings.update({"svg.fonttype": "none", "svg.hashsalt": salt, "savefig.bbox": None})
     with mpl.rc_context(settings), warnings.catch_warnings():
         metadata = None
         if kind == "svg":

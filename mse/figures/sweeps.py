@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, YAxis
 from matplotlib.figure import Figure
 
 from mse.errors import UserError
@@ -22,13 +22,14 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.measures.choice import DEFAULT_SPAN, Choice
+from mse.measures.choice import Choice
 from mse.measures.findings import At, every_measure, sweep_place
 from mse.measures.moments import half_width
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.tables import rows_of
 from mse.report.verdicts import RISK_LIMIT
 from mse.report.wording import figure
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.scope import unknown
 
 if TYPE_CHECKING:
@@ -167,7 +168,7 @@ def heat_map(
     sheet = Sheet(
         len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True
     )
-    low, high = np.nanmin(surface.value), np.nanmax(surface.value)
+    low, high = float(np.nanmin(surface.value)), float(np.nanmax(surface.value))
     if surface.is_risk:
         low, high = 0, max(high, 200 * RISK_LIMIT)
     high = high if high > low else low + 1
@@ -192,7 +193,7 @@ def heat_map(
     return sheet.figure
 
 
-def _border(above: Array, within: Array) -> tuple[list[float], list[float]]:
+def _border(above: Mask, within: Mask) -> tuple[list[float], list[float]]:
     """The line between the cells that are above a limit and those that are within it."""
     x: list[float] = []
     y: list[float] = []
@@ -210,7 +211,7 @@ def _written(label: Any) -> str:
 def _label_cells(axis: Axis, labels: Sequence[Any], length: float) -> None:
     """Name as many of the cells along an axis as there is room for."""
     texts = [shortened(_written(label), 14) for label in labels]
-    upright = axis.axis_name == "y"
+    upright = isinstance(axis, YAxis)
     each = 0.2 if upright else LETTER * (max(map(len, texts)) + 1)
     step = int(np.ceil(each * len(texts) / length))
     if not upright and isinstance(labels[0], str) and len(texts) <= 6:

@@ -9,6 +9,7 @@ import pandas as pd
 from mse.errors import UserError
 from mse.measures.cases import spans_of
 from mse.measures.measure import Measure, measure_named
+from mse.measures.settings import DEFAULT_SPAN, span_names
 from mse.measures.subjects import WHOLE, Subject, subjects_of
 from mse.measures.tables import measures_table, rows_of
 from mse.scenario.scenario import Scenario
@@ -16,8 +17,6 @@ from operating_model.interface.scope import unknown
 
 if TYPE_CHECKING:
     from mse.results import Results
-
-DEFAULT_SPAN = "long"
 
 
 @dataclass(frozen=True)
@@ -70,12 +69,12 @@ def find_subject(measure: Measure, name: str, scenario: Scenario) -> Subject:
 
 
 def find_span(text: str, scenario: Scenario) -> str:
-    """The first name of a span that is given by a name or by its years, such as `2015-2019`."""
+    """What tables call a span that is given by a name or by its years, such as `2015-2019`."""
     spans = spans_of(scenario)
     if text in spans:
-        return next(name for name, years in spans.items() if years == spans[text])
+        return span_names(spans)[spans[text]]
     if found := re.fullmatch(r"(\d+) *- *(\d+)", text):
-        for name, years in spans.items():
+        for years, name in span_names(spans).items():
             if (years[0], years[-1]) == tuple(map(int, found.groups())):
                 return name
         raise UserError(f"no span covers {text}. Add one to the scenario's `spans`.")

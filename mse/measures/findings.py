@@ -8,11 +8,11 @@ import pandas as pd
 
 from mse.errors import UserError
 from mse.measures.cases import Case, cases_of, spans_of
-from mse.measures.choice import DEFAULT_SPAN, find_span
+from mse.measures.choice import find_span
 from mse.measures.digest import Digest
 from mse.measures.measure import Measure, measures_for
 from mse.measures.scores import Row, Scores
-from mse.measures.settings import WHOLE_RUN
+from mse.measures.settings import DEFAULT_SPAN, WHOLE_RUN
 from mse.measures.subjects import Subject
 from mse.measures.tables import check_regimes, tabulate
 from operating_model.interface.recording import MONEY
@@ -73,7 +73,7 @@ class Findings:
         """Empty for pooled worlds, which have no single trajectories."""
         self.scores = Scores(
             case,
-            measures_for(point.data.data_vars, None),
+            measures_for(point.data),
             [(name, reference) for name in self.others],
             self.digest.watch if len(case.worlds) == 1 else lambda batch: None,
         )
@@ -133,7 +133,7 @@ def findings_of(
     place = sweep_place(results, at)
     if pooled:
         place = {axis: label for axis, label in place.items() if axis not in results.weights}
-    measures = measures_for(results.data.data_vars, None)
+    measures = measures_for(results.data)
     key = ("findings", reference, pooled, *place.items(), *measures)
     if key not in results.memo:
         case = next(cases_of(results.at(**place) if place else results, pooled))
@@ -169,7 +169,7 @@ def _same(label: Any, given: Any) -> bool:
 
 def every_measure(results: "Results") -> pd.DataFrame:
     """The described table of measures at every sweep point, worked out once."""
-    measures = measures_for(results.data.data_vars, None)
+    measures = measures_for(results.data)
     key = ("measures", *measures)
     if key not in results.memo:
         swept = (Scores(case, measures) for case in cases_of(results))

@@ -1,5 +1,6 @@
 """A batch of finished replicates, as the formula of a measure sees it."""
 
+import string
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
@@ -65,11 +66,11 @@ class Batch:
 
     def _sum(self, name: str, kind: Kind) -> Array:
         values, own = self[name], self.point.data.variables[name].dims[3:]
-        axes = range(len(own))
+        axes = string.ascii_letters[: len(own)]
         if kind in own:
-            return np.einsum(values, [..., *axes], [..., own.index(kind)])
+            return np.einsum(f"...{axes}->...{axes[own.index(kind)]}", values)
         if kind == "whole":
-            return np.einsum(values, [..., *axes], [...])[..., None]
+            return np.einsum(f"...{axes}->...", values)[..., None]
         if kind == "country" and "fleet" in own:
             return sum_by_country(self.by(name, "fleet"), self.point.scenario.dimensions)
         raise UserError(f"`{name}` is not recorded by {kind}.")
@@ -130,7 +131,7 @@ class Futures:
 
     def by_subject(self, by_fleet: Array) -> Array:
         """Turn a last axis of fleets into one of subjects, summed for countries and the whole."""
-        sums = {
+        sums: dict[Kind, Callable[[], Array]] = {
             "fleet": lambda: by_fleet,
             "country": lambda: sum_by_country(by_fleet, self._fishery.dimensions),
             "whole": lambda: by_fleet.sum(axis=-1, keepdims=True),

@@ -2,9 +2,9 @@
 
 import importlib
 import inspect
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
@@ -45,20 +45,21 @@ class Measure:
         """(replicate, subject). A future in which it is NaN adds nothing to either part."""
         try:
             outcome = self.formula(futures)
+            parts = outcome if isinstance(outcome, tuple) else (outcome, np.ones(futures.shape))
+            top, bottom = (np.asarray(part, dtype=float) for part in parts)
         except Exception as error:
             if self.is_built_in:
                 raise
             cause = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
             raise UserError(f'the measure "{self.name}" failed: {cause}') from error
-        parts = outcome if isinstance(outcome, tuple) else (outcome, np.ones(futures.shape))
-        top, bottom = (self._checked(part, futures.shape) for part in parts)
+        for part in (top, bottom):
+            self._check(part, futures.shape)
         missing = np.isnan(top + bottom)
         if missing.any():
             return Ratio(np.where(missing, 0, top), np.where(missing, 0, bottom))
         return Ratio(top, bottom)
 
-    def _checked(self, part: Array, shape: tuple[int, int]) -> Array:
-        values = np.asarray(part, dtype=float)
+    def _check(self, values: Array, shape: tuple[int, int]) -> None:
         if values.shape != shape:
             raise UserError(
                 f'the measure "{self.name}" gave an array of shape {values.shape}. '
@@ -69,7 +70,6 @@ class Measure:
                 f'the measure "{self.name}" gave an infinite value. To divide by what may be '
                 "zero, return the numerator and the denominator as a pair."
             )
-        return values
 
 
 _register: dict[str, Measure] = {}
@@ -135,7 +135,9 @@ def measure_named(name: str) -> Measure:
     return known[name]
 
 
-def measures_for(variables: Collection[str], names: str | Sequence[str] | None) -> list[Measure]:
+def measures_for(
+    variables: Container[Any], names: str | Sequence[str] | None = None
+) -> list[Measure]:
     """The named measures, or else all that a run with these variables allows."""
     if names is None:
         return [m for m in registered().values() if all(need in variables for need in m.needs)]

@@ -86,7 +86,7 @@ class Scores:
     def places(self) -> dict[Row, int]:
         """The place of each row that has a value under some regime."""
         defined = ~np.isnan(list(self.values.values())).all(axis=0)
-        return {row: place for place, row in enumerate(self.rows) if defined[place]}
+        return {self.rows[place]: place for place in np.flatnonzero(defined).tolist()}
 
     def _evaluate(self, batch: Batch, regime: str) -> Ratio:
         """(replicate, row)"""

@@ -1,10 +1,17 @@
 """The settings of how a run is summed up."""
 
+from collections.abc import Mapping
+
 from operating_model.interface.scope import SettingError, current_scope
 from operating_model.interface.settings import Settings, Span
 
-WHOLE_RUN = "whole"
+DEFAULT_SPAN, WHOLE_RUN = "long", "whole"
 _TERM = 5
+
+
+def span_names(spans: Mapping[str, range]) -> dict[range, str]:
+    """One name for each run of years: the default span's if it is one of them, or the first."""
+    return {spans[name]: name for name in (*reversed(list(spans)), DEFAULT_SPAN)}
 
 
 class YearSpan(Span):

@@ -10,6 +10,7 @@ from mse.errors import UserError
 from mse.measures.cases import cases_of
 from mse.measures.measure import measures_for
 from mse.measures.scores import Scores
+from mse.measures.settings import span_names
 from mse.measures.subjects import Subject
 from operating_model.interface.recording import MONEY
 from operating_model.interface.scope import unknown
@@ -26,7 +27,7 @@ def measures_table(
     results: "Results", names: Names = None, *, pooled: bool = False, described: bool = False
 ) -> pd.DataFrame:
     """Each regime's measures with their standard errors, and a column for each sweep axis."""
-    measures = measures_for(results.data.data_vars, names)
+    measures = measures_for(results.data, names)
     return tabulate((Scores(case, measures) for case in cases_of(results, pooled)), described)
 
 
@@ -52,7 +53,7 @@ def comparison_table(
 ) -> pd.DataFrame:
     """The first regime less the second, in the same futures, for each measure."""
     check_regimes(results, first, second)
-    measures, tables = measures_for(results.data.data_vars, names), []
+    measures, tables = measures_for(results.data, names), []
     for case in cases_of(results, pooled):
         scores = Scores(case, measures, [(first, second)])
         tables.append(differences_table(scores, first, second, described))
@@ -93,10 +94,10 @@ def _keys(scores: Scores) -> dict[str, list[Any]]:
 
 def _descriptions(scores: Scores) -> dict[str, Any]:
     currency = scores.case.first.scenario.settings.currency
-    span_names = {years: name for name, years in reversed(scores.spans.items())}
+    names = span_names(scores.spans)
     measures = [scores.measures[row.measure] for row in scores.places]
     return {
-        "span": [span_names[row.years] for row in scores.places],
+        "span": [names[row.years] for row in scores.places],
         "label": [measure.label for measure in measures],
         "unit": [measure.unit.replace(MONEY, currency) for measure in measures],
         "better": [measure.better for measure in measures],

@@ -109,7 +109,7 @@ def _describe(data: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
 
 
 def _comparisons(results: "Results", reference: str) -> pd.DataFrame:
-    measures = measures_for(results.data.data_vars, None)
+    measures = measures_for(results.data)
     pairs = [(regime, reference) for regime in results.regimes if regime != reference]
     cases = (Scores(case, measures, pairs) for case in cases_of(results))
     return pd.concat([differences_table(each, *pair, True) for each in cases for pair in pairs])

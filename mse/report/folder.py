@@ -3,14 +3,32 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
+from mse.errors import UserError
 from mse.measures.findings import At, every_measure, findings_of
+from mse.measures.measure import registered
 from mse.measures.tables import DESCRIPTIONS, measures_table
-from mse.report.files import write_csv
+from mse.report.files import as_text, write_csv
 
 if TYPE_CHECKING:
     from mse.results import Results
 
 MEASURES, POOLED_MEASURES, REPORT = "measures.csv", "measures-pooled.csv", "report.html"
+
+
+def refuse_to_drop_measures(folder: Path) -> None:
+    """A plugin's measures would vanish from the folder if it were rebuilt without the plugin."""
+    try:
+        written = pd.read_csv(folder / MEASURES, usecols=["measure"], dtype=str, na_filter=False)
+    except (OSError, ValueError):
+        return
+    known = {as_text(name) for name in registered()}
+    if lost := [name for name in written["measure"].unique() if name not in known]:
+        raise UserError(
+            f"{folder / MEASURES} has measures from a plugin: {', '.join(lost)}. "
+            f"Add --plugin FILE to keep them, or delete {MEASURES} to go without."
+        )
 
 
 def write_findings(

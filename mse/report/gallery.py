@@ -11,9 +11,10 @@ from mse import figures
 from mse.figures.marks import MOST_BANDS
 from mse.figures.sheet import NothingToShowError
 from mse.figures.sweeps import held_still
-from mse.measures.choice import DEFAULT_SPAN
+from mse.figures.winners import is_tabulated
 from mse.measures.digest import MOST_KEPT
 from mse.measures.findings import At, Findings, findings_of
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE
 from mse.report.wording import quoted, sweep_point, years_of
 
@@ -100,10 +101,15 @@ def _of_point(
     def fleet_time_series(results: "Results", reference: str | None, at: At) -> Figure:
         money = () if findings.has("revenue", WHOLE) else ("cash_flow", "profit")
         names = [name for name in _OF_FLEETS if findings.has(name, WHOLE) and name not in money]
-        moving = [name for name in names if np.ptp(findings.digest.series(name, "whole")) > 0]
+        series = {name: findings.digest.series(name, "whole") for name in names}
+        if "profit" in series and np.array_equal(series["profit"], series.get("cash_flow", [])):
+            del series["profit"]
+        moving = [name for name, values in series.items() if np.ptp(values) > 0]
         return figures.time_series(results, moving, reference=reference, at=at)
 
     last, base = findings.scenario.dimensions.years[-1], quoted(findings.reference)
+    tabulated = is_tabulated(findings)
+    unclear = "a number is in italics" if tabulated else "a 95% interval crosses zero"
     managed = years_of(findings.digest.managed_years)
     yield exhibit(STOCKS, figures.time_series, "Stocks through time", _bands(findings))
     yield exhibit(
@@ -147,8 +153,8 @@ def _of_point(
         figures.winners_and_losers,
         "Winners and losers",
         f"How each fleet fares against {base} in {years_of(findings.spans[DEFAULT_SPAN])}.",
-        if_several("Lines are 95% intervals. Where one crosses zero, the replicates cannot tell"),
-        if_several("a gain from a loss."),
+        "Each column is a regime. Teal is more, and brown less." if tabulated else "",
+        if_several(f"The replicates cannot tell a gain from a loss where {unclear}."),
     )
     yield exhibit(FLEETS, fleet_time_series, "Fleets through time", _bands(findings))
     yield exhibit(

@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.findings import Findings, Line, Score
 from mse.measures.measure import SHARES
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE, Subject, subjects_of
 from mse.report.verdicts import RISK_LIMIT, Verdict, chances, size, verdict
-from mse.report.wording import Scale, change
+from mse.report.wording import Scale, change, whole_percent
 
 _STOCKS, _FLEETS, _SOCIETY = "stocks", "fleets", "society"
 _MAIN = {
@@ -109,6 +109,14 @@ def _telling(findings: Findings, names: Iterable[str], subject: Subject, span: s
     ]
 
 
+def country_lines(findings: Findings, span: str) -> list[Line]:
+    """What each country gains, where there are several: cash flow, or landings without prices."""
+    countries = subjects_of(findings.scenario.dimensions, ["country"])
+    gain = "cash_flow" if findings.has("revenue", WHOLE) else "landings"
+    lines = [line for each in countries for line in findings.lines([gain], each, span)]
+    return lines if len(countries) > 1 else []
+
+
 def main_groups(findings: Findings, span: str) -> list[Group]:
     """The measures that most decisions turn on, and the user's own, by whom they concern."""
     dimensions, measures = findings.scenario.dimensions, findings.scores.measures
@@ -117,11 +125,7 @@ def main_groups(findings: Findings, span: str) -> list[Group]:
         for stock in findings.stocks
     ]
     groups.append(_group("All fleets", _telling(findings, _MAIN[_FLEETS], WHOLE, span)))
-    countries = subjects_of(dimensions, ["country"])
-    gain = "cash_flow" if findings.has("revenue", WHOLE) else "landings"
-    if len(countries) > 1:
-        lines = [line for each in countries for line in findings.lines([gain], each, span)]
-        groups.append(_group("Countries", lines, name_subjects=True))
+    groups.append(_group("Countries", country_lines(findings, span), name_subjects=True))
     groups.append(
         _group("Crews, treasury and society", _telling(findings, _MAIN[_SOCIETY], WHOLE, span))
     )
@@ -191,9 +195,7 @@ def head_to_head(findings: Findings, regime: str) -> list[MatchRow]:
                 continue
             lines = [findings.line(name, subject, span) for span in spans]
             known = [line for line in lines if line]
-            scale = Scale.fitting(
-                known[0].unit, [line.scores[regime].difference for line in known], 1e5
-            )
+            scale = Scale.fitting(known[0].unit, [line.scores[regime].difference for line in known])
             rows.append(
                 MatchRow(
                     subject.title,
@@ -217,9 +219,5 @@ def _match(line: Line, score: Score, scale: Scale) -> Match | None:
         outcome.value,
         ("better", "tied", "worse") if judged else ("higher", "tied", "lower"),
         shares,
-        tuple(map(_whole_percent, shares)),
+        tuple(map(whole_percent, shares)),
     )
-
-
-def _whole_percent(share: float) -> str:
-    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"

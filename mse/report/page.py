@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures.style import looks, svg_of
-from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.findings import At, Findings, findings_of, main_findings
+from mse.measures.settings import DEFAULT_SPAN, span_names
 from mse.report import assumptions, overview, sentences
 from mse.report.files import write_text
 from mse.report.gallery import gallery
@@ -41,7 +41,7 @@ def write_report(
 
 def report_html(results: "Results", reference: str | None = None, at: At = None) -> str:
     findings, point = main_findings(results, reference, at), findings_of(results, reference, at)
-    spans = {years: name for name, years in reversed(findings.spans.items())}
+    spans = span_names(findings.spans)
     chapters: dict[str, list[Any]] = {}
     for exhibit, figure in gallery(results, reference, at):
         chapters.setdefault(exhibit.chapter, []).append((exhibit, _inline(figure, exhibit.name)))
@@ -60,7 +60,7 @@ def report_html(results: "Results", reference: str | None = None, at: At = None)
                 for name, years in findings.spans.items()
                 if spans[years] == name
             ],
-            first_span=findings.span_named(DEFAULT_SPAN),
+            first_span=DEFAULT_SPAN,
             match_spans=[
                 span_title(name, findings.spans[name]) for name in overview.match_spans(findings)
             ],

@@ -1,25 +1,27 @@
 """The plain sentences that a report opens with. They set out trade-offs, and pick no winner."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.findings import Findings, Line, every_measure
 from mse.measures.moments import proportion_interval
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE, subjects_of
 from mse.measures.tables import rows_of
-from mse.report.overview import key_lines
+from mse.report.overview import country_lines, key_lines
 from mse.report.verdicts import RISK_LIMIT, Verdict, chances, size, verdict
 from mse.report.wording import (
     Scale,
     change,
     counted,
     listed,
+    number_word,
     percent,
     quoted,
     span_name,
     sweep_point,
+    whole_percent,
     years_of,
 )
 
@@ -35,7 +37,6 @@ _NAMES = {
 }
 _EARLY = ("landings", "cash_flow")
 """What a regime may cost in the short term, whatever it brings later."""
-_MOST_NAMED = 3
 _SLIGHT = 0.01
 
 
@@ -77,67 +78,102 @@ def about_stocks(findings: Findings) -> list[Finding]:
     found = []
     for stock in findings.stocks:
         ssb, landings, *risk = findings.lines(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN)
-        said = [f"{long_term}, SSB averages {_spread(ssb)} and landings {_spread(landings)}."]
+        amounts = f"SSB averages {_amount(ssb)} and landings {_amount(landings)}"
+        varies = ", depending on the regime" if " to " in amounts else ""
+        said = [f"{long_term}, {amounts}{varies}."]
         if risk and findings.replicates > 1:
-            said.append(_risks(risk[0], findings.replicates))
+            said += _risks(risk[0], findings.replicates)
         found.append(Finding(stock.name, said))
     return found
 
 
-def _spread(line: Line) -> str:
+def _amount(line: Line) -> str:
     scale = Scale.of(line)
-    ends = dict.fromkeys(scale.show(end(line.values)) for end in (min, max))
-    return f"{' to '.join(ends)} {scale.unit.replace('/year', ' a year')}"
+    return f"{scale.show_range(line.values)} {scale.unit.replace('/year', ' a year')}"
 
 
-def _risks(line: Line, replicates: int) -> str:
-    within, above, close = "within {}", "above {}", "too close to {} to call"
-    groups: dict[str, list[str]] = {within: [], above: [], close: []}
+def _risks(line: Line, replicates: int) -> Iterator[str]:
+    """A risk is on one side of the limit only if all of its interval is."""
+    sides: dict[str, dict[str, float]] = {"within": {}, "above": {}, "either": {}}
     for regime, score in line.scores.items():
         if not math.isnan(score.value):
             low, high = proportion_interval(score.value, replicates)
-            side = within if high <= RISK_LIMIT else above if low > RISK_LIMIT else close
-            groups[side].append(f"{quoted(regime)} ({percent(score.value)})")
-    clauses = [
-        f"{side.format('it' if number else f'the {RISK_LIMIT:.0%} limit')} under {listed(names)}"
-        for number, (side, names) in enumerate(item for item in groups.items() if item[1])
-    ]
-    return (
-        f"In the worst of those years, the risk of being below Blim is {'; it is '.join(clauses)}."
-    )
+            side = "within" if high <= RISK_LIMIT else "above" if low > RISK_LIMIT else "either"
+            sides[side][regime] = score.value
+    places = {side: _under(risks, line) for side, risks in sides.items() if risks}
+    unsure, limit = places.pop("either", None), f"the {RISK_LIMIT:.0%} limit"
+    risk = "the worst year's risk of being below Blim"
+    if places:
+        clauses = (f"{side} {'it' if n else limit} {places[side]}" for n, side in enumerate(places))
+        yield f"{risk[0].upper()}{risk[1:]} is {', and '.join(clauses)}."
+    if unsure:
+        subject = "it" if places else risk
+        yield f"Too few futures were run to tell if {subject} is within {limit} {unsure}."
+
+
+def _under(risks: Mapping[str, float], line: Line) -> str:
+    if len(risks) == len(line.scores) > 1:
+        return f"under every regime ({Scale.of(line).show_range(list(risks.values()))})"
+    return "under " + listed(f"{quoted(name)} ({percent(risk)})" for name, risk in risks.items())
 
 
 def about_regimes(findings: Findings) -> list[Finding]:
     lines = [line for line in key_lines(findings, DEFAULT_SPAN) if line.measure.name in _NAMES]
     if "short" in findings.spans:
         lines += [line for line in key_lines(findings, "short") if line.measure.name in _EARLY]
-    return [Finding(name, list(_against(findings, name, lines))) for name in findings.others]
+    return [
+        Finding(name, [*_against(findings, name, lines), *_by_country(findings, name)])
+        for name in findings.others
+    ]
+
+
+def _most_named(findings: Findings) -> int:
+    """The more regimes there are, the less is said of each."""
+    return 3 if len(findings.others) <= 3 else 1
+
+
+def _sorted_out(lines: Sequence[Line], regime: str) -> Iterator[list[Line]]:
+    """Where a regime does better, where worse, and where it is unclear, each largest first."""
+    ranked = sorted(lines, key=lambda line: -size(line, line.scores[regime]))
+    for outcome in (Verdict.BETTER, Verdict.WORSE, Verdict.UNCLEAR):
+        yield [line for line in ranked if verdict(line, line.scores[regime]) is outcome]
 
 
 def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator[str]:
-    ranked = sorted(lines, key=lambda line: -size(line, line.scores[regime]))
-    better, worse, unclear = (
-        [line for line in ranked if verdict(line, line.scores[regime]) is outcome]
-        for outcome in (Verdict.BETTER, Verdict.WORSE, Verdict.UNCLEAR)
-    )
+    better, worse, unclear = _sorted_out(lines, regime)
+    most, reference = _most_named(findings), quoted(findings.reference)
     if not (better or worse):
         yield (
-            f"The replicates cannot separate it from {quoted(findings.reference)} "
-            "on any main measure."
+            f"The replicates cannot separate it from {reference} on any main measure."
             if unclear
-            else f"It is the same as {quoted(findings.reference)} on every main measure."
+            else f"It is the same as {reference} on every main measure."
         )
         return
     for word, group in (("better", better), ("worse", worse)):
-        marked = [line for line in group if size(line, line.scores[regime]) >= _SLIGHT]
-        if marked:
-            items = [_item(findings, line, regime, word) for line in marked[:_MOST_NAMED]]
+        if group:
+            marked = [line for line in group if size(line, line.scores[regime]) >= _SLIGHT]
+            items = [_item(findings, line, regime, word) for line in marked[:most] or group[:1]]
             yield f"It does {word} on {_some(items, len(group))}."
-        elif group:
-            yield f"Where it does {word}, it is by less than {_SLIGHT:.0%}."
     if unclear:
-        items = [_name(findings, line) for line in unclear[:_MOST_NAMED]]
+        items = [_name(findings, line) for line in unclear[:most]]
         yield f"The replicates cannot separate the two on {_some(items, len(unclear))}."
+
+
+def _by_country(findings: Findings, regime: str) -> Iterator[str]:
+    """A gain for the whole fishery can hide a country's loss."""
+    better, worse, _ = _sorted_out(country_lines(findings, DEFAULT_SPAN), regime)
+    clauses = []
+    for word, group in (("gain", better), ("loss", worse)):
+        named = [
+            f"{line.subject.name} ({change(line, line.scores[regime], with_unit=True)})"
+            for line in group[: _most_named(findings)]
+        ]
+        if more := len(group) - len(named):
+            named.append(f"{number_word(more)} more")
+        clauses += [f"a {word} for {listed(named)}"] if group else []
+    if clauses:
+        name = _NAMES[(better + worse)[0].measure.name]
+        yield f"By country, the change in long-term {name} is {', but '.join(clauses)}."
 
 
 def _some(items: list[str], total: int) -> str:
@@ -159,7 +195,9 @@ def _item(findings: Findings, line: Line, regime: str, word: str) -> str:
     note = change(line, score, with_unit=True)
     if findings.replicates > 1 and line.measure.name != "risk3":
         share = chances(line, score)[0 if word == "better" else 2]
-        note += f", {word} in {'every future' if share == 1 else f'{percent(share)} of futures'}"
+        futures = "every future" if share == 1 else f"{whole_percent(share)} of futures"
+        ties = f" and tied in {whole_percent(score.tied_in)}" if score.tied_in >= _SLIGHT else ""
+        note += f", {word} in {futures}{ties}"
     return f"{_name(findings, line)} ({note})"
 
 

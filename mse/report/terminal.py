@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mse.measures.choice import DEFAULT_SPAN
 from mse.measures.findings import At, Findings, Line, every_measure, findings_of
+from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE
 from mse.measures.tables import rows_of
 from mse.report.verdicts import Verdict, verdict
-from mse.report.wording import NO_VALUE, Scale, change, counted, span_title
+from mse.report.wording import Scale, change, counted, printable, span_title
 
 if TYPE_CHECKING:
     from mse.results import Results
@@ -35,18 +34,22 @@ def print_summary(
     findings = findings_of(results, reference, at)
     futures = "a run without chance" if results.deterministic else None
     span = span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])
-    console.print(Text(results.scenario.title, "bold"))
+    console.print(Text(printable(results.scenario.title), "bold"))
     console.print(Text(f"{span}, from {futures or counted(findings.replicates, 'future')}"))
     if not results.finished:
         console.print(Text(f"The run is {results.status.rstrip('.')}.", "bold yellow"))
     rows = list(_rows(results, findings))
     room = console.width - max(len(row[0]) + len(row[1]) for row in rows) - 4
     widest = max(_CELL_WIDTH, *(len(cell) for row in rows for cell in row[2:]))
-    across = max(1, room // (max(widest, *map(len, findings.regimes)) + 2))
+    longest_word = max(len(word) for name in findings.regimes for word in name.split(" "))
+    width = max(widest, longest_word)
+    across = max(1, room // (width + 2))
     for start in range(0, len(findings.regimes), across):
         table = Table("", "", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
         for regime in findings.regimes[start : start + across]:
-            table.add_column(Text(regime), justify="right", overflow="fold")
+            table.add_column(
+                Text(printable(regime)), justify="right", overflow="fold", max_width=width
+            )
         for subject, label, *cells in rows:
             table.add_row(subject, label, *cells[start : start + across])
         console.print(table)
@@ -56,13 +59,13 @@ def print_summary(
 def _rows(results: "Results", findings: Findings) -> Iterator[list[Text]]:
     for subject in (*findings.stocks, WHOLE):
         labels = _OF_FLEETS if subject == WHOLE else _OF_STOCKS
-        heading = "all fleets" if subject == WHOLE else subject.name
+        heading = "all fleets" if subject == WHOLE else printable(subject.name)
         for line in findings.lines(labels, subject, DEFAULT_SPAN):
             if subject != WHOLE or findings.has(line.measure.name, subject):
                 scale = Scale.of(line)
                 label = labels[line.measure.name] + ("" if scale.unit == "%" else f", {scale.unit}")
                 cells = _ranges(results, line, scale) if results.axes else _values(line, scale)
-                yield [Text(heading, "bold"), Text(label), *cells]
+                yield [Text(heading, "bold"), Text(printable(label)), *cells]
                 heading = ""
 
 
@@ -78,9 +81,8 @@ def _values(line: Line, scale: Scale) -> Iterator[Text]:
 def _ranges(results: "Results", line: Line, scale: Scale) -> Iterator[Text]:
     table = rows_of(every_measure(results), line.measure.name, line.subject, line.span)
     for regime in line.scores:
-        values = table.loc[table["regime"] == regime, "value"].dropna()
-        ends = dict.fromkeys(map(scale.show, np.sort(values)[[0, -1]])) if len(values) else []
-        yield Text((" to ".join(ends) or NO_VALUE).replace("\N{MINUS SIGN}", "-"))
+        values = table.loc[table["regime"] == regime, "value"]
+        yield Text(scale.show_range(values).replace("\N{MINUS SIGN}", "-"))
 
 
 def _footnote(results: "Results", findings: Findings) -> str:
@@ -90,7 +92,7 @@ def _footnote(results: "Results", findings: Findings) -> str:
     if results.axes:
         notes.append(f"Ranges are over the sweep of {', '.join(results.axes)}.")
     elif findings.others:
-        notes.append(f"In brackets is the change from {findings.reference}.")
+        notes.append(f"In brackets is the change from {printable(findings.reference)}.")
         if findings.replicates > 1:
             notes.append("(?) means that the replicates cannot separate the two.")
     return "\n".join(notes)

@@ -1,6 +1,7 @@
 """Numbers, spans and lists as people read them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -13,6 +14,7 @@ from mse.measures.measure import SHARES
 from mse.measures.settings import WHOLE_RUN
 
 MINUS, DASH, NO_VALUE = "\N{MINUS SIGN}", "\N{EN DASH}", "n/a"
+_CONTROL_CODES = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _MULTIPLES = {1e3: "thousand", 1e6: "million", 1e9: "billion", 1e12: "trillion"}
 _SPANS = {"short": "short term", "medium": "medium term", "long": "long term"}
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -39,9 +41,15 @@ def percent(share: float, signed: bool = False, suffix: str = "%") -> str:
         return f"0{suffix}"
     if size < 0.05:
         return f"{sign}{figure(size, 1)}{suffix}"
-    if 99.95 <= size < 100:
-        return f"{sign}{size:g}{suffix}"
+    if 99.9 < size < 100:
+        size = 99.9
     return f"{sign}{size:,.{1 if size < 9.95 or 99.5 <= size < 100 else 0}f}{suffix}"
+
+
+def whole_percent(share: float) -> str:
+    """A share of the futures."""
+    size = round(100 * share, 4)
+    return "<1%" if 0 < size < 1 else ">99%" if 99 < size < 100 else f"{size:.0f}%"
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Scale:
     divisor: float = 1
 
     @classmethod
-    def fitting(cls, unit: str, values: ArrayLike, largest: float = 1e6) -> Self:
+    def fitting(cls, unit: str, values: ArrayLike, largest: float = 1e5) -> Self:
         """The scale on which no value reaches `largest`."""
         if unit in SHARES:
             return cls("%", 0.01)
@@ -70,6 +78,12 @@ class Scale:
 
     def show(self, value: float) -> str:
         return percent(value) if self.unit == "%" else figure(value / self.divisor)
+
+    def show_range(self, values: ArrayLike) -> str:
+        """From the least to the greatest, or one number if they would read the same."""
+        known = np.array(values)[~np.isnan(values)]
+        ends = map(self.show, (known.min(), known.max()) if known.size else [math.nan])
+        return " to ".join(dict.fromkeys(ends))
 
     def show_gap(self, value: float, signed: bool = True) -> str:
         """A difference or an error. One between percentages is in points, with no % sign."""
@@ -108,6 +122,11 @@ def span_title(name: str, years: range) -> str:
     return f"{title if title == name else title.capitalize()}, {years_of(years)}"
 
 
+def printable(text: str) -> str:
+    """A user's text on one line, without the codes that a terminal acts on and SVG forbids."""
+    return " ".join(_CONTROL_CODES.sub(" ", text).split())
+
+
 def quoted(name: str) -> str:
     """A regime's name, which in a sentence could pass for an ordinary word."""
     return f"\N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
@@ -118,9 +137,12 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def number_word(count: int) -> str:
+    return _COUNTS[count] if count < len(_COUNTS) else f"{count:,}"
+
+
 def counted(count: int, noun: str) -> str:
-    number = _COUNTS[count] if count < len(_COUNTS) else f"{count:,}"
-    return f"{number} {noun}{'' if count == 1 else 's'}"
+    return f"{number_word(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def sweep_point(labels: Mapping[str, Any]) -> str:
