@@ -50,7 +50,7 @@ class VpaSettings(Settings):
     def stated_f(self) -> tuple[Array, Array | None]:
         """F in the last year, and the last age's in every year if any earlier one is given."""
         assert self.terminal_f is not None
-        table = self.terminal_f.central()[0]
+        table = self.terminal_f.central()[0, :, 0]
         by_year = len(table) > 1 and not np.isnan(table[:-1, -1]).all()
         ages = len(self.terminal_f.axes.allowed["age"])
         return np.broadcast_to(table[-1], ages), table[:, -1] if by_year else None
