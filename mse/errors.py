@@ -21,6 +21,10 @@ class Problem:
         return f"{place}: {self.message}"
 
 
+def in_file_order(problem: Problem) -> tuple[str, int]:
+    return problem.file, problem.line or 0
+
+
 class ScenarioError(UserError):
     """A scenario or a data file that cannot be used. `problems` lists all that was found."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mse.calibrating.quantities import BLANK
 from mse.errors import Problem, ScenarioError
-from mse.reading.tables import read_table
+from mse.reading.records import read_records
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.scope import unknown
 
@@ -23,7 +23,7 @@ class Records:
     """The rows of a file. Headings and labels are compared without regard to case."""
 
     def __init__(self, path: Path) -> None:
-        self.path, table = path, read_table(path)
+        self.path, table = path, read_records(path)
         self.columns = [_text(heading).casefold() for heading in table.header]
         for heading in self.columns:
             if self.columns.count(heading) > 1:

@@ -39,7 +39,7 @@ def _digest(value: object) -> str:
 
 
 def _cells(table: Table) -> str:
-    return _digest((table.header, table.rows))
+    return _digest(table.rows)
 
 
 def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mse.errors import ScenarioError, UserError
+from mse.errors import Problem, ScenarioError, UserError, in_file_order
 from mse.plugins.loading import load_entry_points
+from mse.reading import limits
 from mse.reading.documents import Document, read_yaml
+from mse.reading.text import locate
 from mse.scenario.bundled import find_scenario
 from mse.scenario.merging import merge_documents, with_setting
 from mse.scenario.scenario import Scenario
@@ -24,11 +26,13 @@ def anchor_tables(value: Any, folder: Path) -> Any:
     if isinstance(value, list | tuple):
         return [anchor_tables(item, folder) for item in value]
     if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
-        return str((folder / value).absolute())
+        return str(locate(folder, value).absolute())
     return value
 
 
-def _extended(document: Document, folder: Path, seen: tuple[Path, ...]) -> Document:
+def _extended(
+    document: Document, folder: Path, seen: tuple[Path, ...], faults: list[Problem]
+) -> Document:
     if not isinstance(document.content, Mapping):
         message = "a scenario is a mapping with `years`, `stocks` and `fleets`, or with `extends`."
         raise ScenarioError([document.problem((), message)])
@@ -36,15 +40,34 @@ def _extended(document: Document, folder: Path, seen: tuple[Path, ...]) -> Docum
     if "extends" not in document.content:
         return document
     try:
-        path = find_scenario(str(document.content.pop("extends")), folder)
+        if not isinstance(name := document.content.pop("extends"), str | Path):
+            raise UserError("name one file or bundled scenario, as in `extends: baltic`.")
+        if len(seen) > limits.EXTENDS_DEPTH:
+            raise UserError(f"the chain is longer than {limits.EXTENDS_DEPTH} files. Merge some.")
+        path = find_scenario(name, folder)
     except UserError as error:
         raise ScenarioError([document.problem(("extends",), f"extends: {error}")]) from None
     if path.resolve() in seen:
         chain = " > ".join(file.name for file in (*seen, path))
         message = f"extends goes round in a circle: {chain}. Remove one `extends`."
         raise ScenarioError([document.problem(("extends",), message)])
-    base = _extended(read_yaml(path), path.parent, (*seen, path.resolve()))
+    base = _extended(read_yaml(path, faults), path.parent, (*seen, path.resolve()), faults)
     return merge_documents(base, document)
+
+
+def _scenario(
+    source: str | Path | Mapping[str, Any], changes: Mapping[str, Any], faults: list[Problem]
+) -> Scenario:
+    """`faults` gathers those of the files' text that still leave them readable."""
+    if isinstance(source, Mapping):
+        name, document = "scenario", _extended(Document(copy.deepcopy(source)), Path(), (), faults)
+    else:
+        path = find_scenario(source)
+        name = path.resolve().parent.name if path.stem == "scenario" else path.stem
+        document = _extended(read_yaml(path, faults), path.parent, (path.resolve(),), faults)
+    for dotted, value in changes.items():
+        document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
+    return Scenario(document, name)
 
 
 def load(
@@ -55,14 +78,14 @@ def load(
     `changes` replaces settings by their paths, as in `{"stocks.cod.natural_mortality": 0.3}`.
     """
     load_entry_points()
-    if isinstance(source, Mapping):
-        name, document = "scenario", _extended(Document(copy.deepcopy(source)), Path(), ())
-    else:
-        path = find_scenario(source)
-        name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-        document = _extended(read_yaml(path), path.parent, (path.resolve(),))
-    for dotted, value in (changes or {}).items():
-        document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
-    scenario = Scenario(document, name)
-    Sweep(scenario).check()
+    faults: list[Problem] = []
+    try:
+        scenario = _scenario(source, changes or {}, faults)
+        Sweep(scenario).check()
+    except ScenarioError as error:
+        if not faults:
+            raise
+        faults += error.problems
+    if faults:
+        raise ScenarioError(sorted(faults, key=in_file_order))
     return scenario

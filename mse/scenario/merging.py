@@ -13,14 +13,16 @@ from operating_model.interface.settings import FAMILIES
 
 def _inherited(base: dict[Any, Any], over: Mapping[Any, Any]) -> dict[Any, Any]:
     """What is kept of a mapping when the one laid over it is of another kind."""
+    is_component = False
     for family in FAMILIES.values():
         old, new = (family.members.get(str(side.get(family.key))) for side in (base, over))
+        is_component |= old is not None
         if old is not None and new is not None and old is not new:
             shared = {field.alias or name for name, field in new.model_fields.items()}
             return {key: item for key, item in base.items() if key in shared}
     if "shape" in over and "shape" not in base:
         return {}
-    kinds = {key for key in BASES if key in over}
+    kinds = {key for key in BASES if key in over and over[key] is not None and not is_component}
     return {} if kinds and not kinds <= base.keys() else dict(base)
 
 
@@ -64,11 +66,15 @@ def find_keys(content: Any, dotted: str) -> Keys:
     return tuple(keys)
 
 
+def _is_count(part: str) -> bool:
+    return part.isdecimal() and len(part) < 10
+
+
 def _key_in(content: Any, part: str, where: str) -> Any:
     if not isinstance(content, list):
         written = {str(key): key for key in content} if isinstance(content, dict) else {}
-        return written.get(part, int(part) if part.isdecimal() else part)
-    if part.isdecimal() and int(part) < len(content):
+        return written.get(part, int(part) if _is_count(part) else part)
+    if _is_count(part) and int(part) < len(content):
         return int(part)
     selectors = {family.key for family in FAMILIES.values()}
     names = [
@@ -89,9 +95,8 @@ def _set(content: Any, keys: Keys, value: Any) -> Any:
     if not keys:
         return copy.deepcopy(value)
     if isinstance(content, list):
-        changed = list(content)
-        changed[keys[0]] = _set(content[keys[0]], keys[1:], value)
-        return [item for item in changed if item is not None]
+        place, item = keys[0], _set(content[keys[0]], keys[1:], value)
+        return [*content[:place], *([] if item is None else [item]), *content[place + 1 :]]
     mapping = content if isinstance(content, dict) else {}
     item = _set(mapping.get(keys[0]), keys[1:], value)
     changed_mapping = _inherited(mapping, {keys[0]: item}) | {keys[0]: item}

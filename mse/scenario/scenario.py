@@ -1,22 +1,50 @@
 """A scenario that has been checked, with everything that it needs to run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from mse.errors import Problem, ScenarioError
+from mse.errors import Problem, ScenarioError, in_file_order
 from mse.reading.documents import Document
 from mse.reading.tables import read_table
 from mse.scenario.merging import merge, with_setting
-from mse.scenario.outline import outline
+from mse.scenario.outline import Outline
+from mse.scenario.salvage import Salvage
 from mse.scenario.settings import Regime, ScenarioSettings
-from mse.scenario.validation import problem_at, validate
+from mse.scenario.validation import Checked, attempt, placed, problem_at
+from mse.scenario.wording import FormError
 from operating_model.fishery import Fishery
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.scope import Scope, SettingError, Table
 from operating_model.interface.settings import name_sources
 
 Tables = dict[tuple[str, str | None], Table]
+
+
+def _unmet_needs(name: str, regime: Regime, fishery: Fishery) -> Iterator[SettingError]:
+    """What a regime's assessments and rules need, and the fishery lacks."""
+    remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
+    for error in regime.problems(remit):
+        yield SettingError(str(error), "regimes", name, *error.keys)
+
+
+def _needs_that_show(salvaged: ScenarioSettings) -> list[SettingError]:
+    """The unmet needs that can be told in spite of a scenario's other faults."""
+    needs: list[SettingError] = []
+    with suppress(Exception):
+        for name, regime in salvaged.regimes.items():
+            with suppress(Exception):
+                needs.extend(() if regime.override else _unmet_needs(name, regime, salvaged))
+    return [need for need in needs if not str(need).startswith("could not be verified")]
+
+
+def _stands_anyway(fault: SettingError, outline: Outline) -> bool:
+    """Whether a fault is one whatever the dimensions that could not be read turn out to be."""
+    steps = tuple(map(str, fault.keys))
+    return isinstance(fault, FormError) or any(
+        steps[: len(keys)] == tuple(map(str, keys)) for keys in outline.guessed
+    )
 
 
 class Scenario:
@@ -28,18 +56,19 @@ class Scenario:
         """What was written, after `extends` and any changes, with tables by their full paths."""
         self.tables: Tables = dict(tables or {})
         """Every table that the scenario uses, by file and sheet."""
-        self.settings = validate(ScenarioSettings, document, self._scope(document))
-        self.fisheries = {
-            name: self._fishery(name, regime) for name, regime in self.regimes.items()
-        }
+        self._unreadable: dict[tuple[str, str | None], str] = {}
+        self.settings = self._checked(ScenarioSettings, document)
+        self.fisheries: dict[str, Fishery] = {}
         """The true world under each regime."""
-        problems = []
+        problems: list[Problem] = []
         for name, regime in self.regimes.items():
             name_sources(regime)
-            fishery = self.fisheries[name]
-            remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
-            for error in regime.problems(remit):
-                problems.append(problem_at(document, ("regimes", name, *error.keys), str(error)))
+            try:
+                self.fisheries[name] = self._fishery(name, regime)
+            except ScenarioError as error:
+                problems += error.problems
+            else:
+                problems += placed(document, _unmet_needs(name, regime, self.fisheries[name]))
         if problems:
             raise ScenarioError(problems)
 
@@ -68,15 +97,29 @@ class Scenario:
             document = with_setting(document, dotted, value, f"setting {dotted}")
         return Scenario(document, self.name, self.tables)
 
-    def _scope(self, document: Document) -> Scope:
-        return Scope(outline(document.content), self._table)
+    def _checked(self, kind: type[Checked], document: Document) -> Checked:
+        outline = Outline(document.content)
+        if excesses := list(outline.excesses()):
+            raise ScenarioError(placed(document, excesses))
+        settings = attempt(kind, document.content, Scope(outline.dimensions, self._table))
+        if not isinstance(settings, list):
+            return settings
+        if outline.guessed:
+            faults = [fault for fault in settings if _stands_anyway(fault, outline)] or settings
+        else:
+            salvage = Salvage(kind, document.content, Scope(outline.dimensions, self._table))
+            faults = [*settings, *salvage.faults(), *_needs_that_show(salvage.settings)]
+        raise ScenarioError(sorted(placed(document, faults), key=in_file_order))
 
     def _table(self, file: str, sheet: str | None) -> Table:
+        if (file, sheet) in self._unreadable:
+            raise SettingError(self._unreadable[file, sheet])
         if (file, sheet) not in self.tables:
             try:
                 self.tables[file, sheet] = read_table(Path(file), sheet)
             except ScenarioError as error:
-                raise SettingError(f"has a faulty table: {error}") from None
+                self._unreadable[file, sheet] = f"cannot use {error}"
+                raise SettingError(self._unreadable[file, sheet]) from None
         return self.tables[file, sheet]
 
     def _fishery(self, name: str, regime: Regime) -> Fishery:
@@ -86,7 +129,7 @@ class Scenario:
         world = {k: v for k, v in self.document.content.items() if k in Fishery.model_fields}
         own = {k[3:]: place for k, place in self.document.places.items() if k[:3] == prefix}
         document = Document(merge(world, regime.override), self.document.places | own)
-        fishery = validate(Fishery, document, self._scope(document))
+        fishery = self._checked(Fishery, document)
         if fishery.dimensions != self.dimensions or fishery.currency != self.settings.currency:
             message = "cannot change the years, periods, areas, ages, currency or any label."
             problem: Problem = problem_at(self.document, prefix, message)

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from operating_model.interface.scope import SettingError, closest, shown
 from operating_model.interface.settings import Stray
 
+_MOST_ERRORS = 2000
 _NEEDS = {
     "int": "be a whole number",
     "float": "be one plain number, written as in 1200 or 0.25",
@@ -28,6 +29,10 @@ _NEEDS = {
     "too_short": "have at least {min_length}",
     "too_long": "have at most {max_length}",
 }
+
+
+class FormError(SettingError):
+    """A key or a value of the wrong form, which is a fault whatever else the scenario says."""
 
 
 def _need(error: ErrorDetails) -> str:
@@ -51,19 +56,19 @@ def _fault(error: ErrorDetails) -> SettingError:
     if isinstance(cause, SettingError):
         return SettingError(str(cause), *keys, *cause.keys)
     if isinstance(given, Stray):
-        return SettingError(_stray(keys[-1], given.known), *keys)
+        return FormError(_stray(keys[-1], given.known), *keys)
     if error["type"] == "invalid_key":
-        return SettingError("is not a known key. Check its indentation.", *keys)
+        return FormError("is not a known key. Check its indentation.", *keys)
     if error["type"] == "missing":
-        return SettingError(f"needs `{keys[-1]}`.", *keys[:-1])
+        return FormError(f"needs `{keys[-1]}`.", *keys[:-1])
     if error["type"] in ("too_short", "too_long"):
-        return SettingError(f"has {len(given)} entries, but must {_need(error)}.", *keys)
-    return SettingError(f"is {shown(given)}, but must {_need(error)}.", *keys)
+        return FormError(f"has {len(given)} entries, but must {_need(error)}.", *keys)
+    return FormError(f"is {shown(given)}, but must {_need(error)}.", *keys)
 
 
 def in_plain_words(failure: ValidationError) -> list[SettingError]:
     """Each error, but for that of a key that is missing only because it is misspelt."""
-    errors = failure.errors(include_url=False)
+    errors = failure.errors(include_url=False)[:_MOST_ERRORS]
     meant = {
         (*error["loc"][:-1], closest(error["loc"][-1], error["input"].known))
         for error in errors

@@ -1,6 +1,7 @@
 """The axes that one parameter may vary over."""
 
-from collections.abc import Hashable, Mapping
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,22 @@ from operating_model.interface.scope import Scope, SettingError
 Labels = tuple[Hashable, ...]
 
 FLEET_GROUPS = ("country", "gear", "size")
+MOST_VALUES = 5_000_000
+"""In one parameter."""
+MOST_VALUES_IN_ALL = 50_000_000
+
+
+class TooLargeError(Exception):
+    """A scenario's parameters hold too many values together. It ends the reading at once."""
+
+
+def check_size(shape: Sequence[int]) -> None:
+    """Refuse a parameter of this shape, before it is made, if it is too large."""
+    if math.prod(shape) > MOST_VALUES:
+        raise SettingError(
+            f"has {math.prod(shape):,} values, and the limit is {MOST_VALUES:,}. "
+            "Let it vary over fewer dimensions."
+        )
 
 
 @dataclass(frozen=True)

@@ -53,9 +53,14 @@ def moment(text: object) -> float:
 
     Each month counts as a twelfth, so that the first of a month is the start of its period.
     """
-    if isinstance(text, int | float) and not isinstance(text, bool) and np.isfinite(text):
+    if isinstance(text, int | float) and not isinstance(text, bool) and abs(text) < 1e6:
         return float(text)
-    found = re.fullmatch(r"(.+?),? +(\d{4})", str(text).strip())
+    written = str(text).strip()
+    if re.fullmatch(r"[0-9]{4}", written):
+        return float(written)
+    if iso := re.fullmatch(r"([0-9]{4})-(0[1-9]|1[0-2])-([0-9]{2})", written):
+        written = f"{iso[3]} {list(MONTHS)[int(iso[2]) - 1]} {iso[1]}"
+    found = re.fullmatch(r"(.{1,30}?)(?:,? +|[-/.])(\d{4})", written)
     if not found:
         raise SettingError(f'"{text}" is not a time. Write a year, or a date as in "1 July 2012".')
     day, month = _day_and_month(found[1])

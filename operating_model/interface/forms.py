@@ -1,5 +1,6 @@
 """The ways of writing a parameter. Each is parsed to a form, which gives an array for a batch."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, cast
@@ -8,17 +9,20 @@ import numpy as np
 from scipy.special import ndtr
 
 from operating_model.interface.arrays import Array
-from operating_model.interface.axes import FLEET_GROUPS, Axes
+from operating_model.interface.axes import FLEET_GROUPS, Axes, check_size
 from operating_model.interface.calendar import moment
 from operating_model.interface.draws import Draws, lognormal_factor
-from operating_model.interface.scope import SettingError, current_scope, under, unknown
+from operating_model.interface.scope import SettingError, current_scope, shown, under, unknown
 from operating_model.interface.tables import table_values
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 BASES = ("value", "table", "steps", "cycle", "distribution")
 _EARLIEST_YEAR = 500  # A whole-number key above this is a year, not an age or a period.
 _INSTANT = 1e-9
 _LARGEST = 1e100
+_HAS_YEAR = re.compile(r"^[0-9]{4}-|[0-9]{4}$")
+_NO_PERIOD = "covers the start of no period"
+_MORE_PERIODS = "Move its dates, or give the scenario more `periods`."
 
 
 class Form(Protocol):
@@ -44,14 +48,26 @@ class Combined:
     parts: Sequence[Form]
 
     def evaluate(self, draws: Draws, source: str) -> Array:
-        parts = enumerate(self.parts)
-        return self.function(*(part.evaluate(draws, f"{source}/{place}") for place, part in parts))
+        parts = [part.evaluate(draws, f"{source}/{place}") for place, part in enumerate(self.parts)]
+        if draws.deterministic:
+            check_size(_joint_shape(self.function, parts)[1:])
+        return self.function(*parts)
 
 
 def combine(function: Callable[..., Array], *parts: Form) -> Form:
     """A function of forms, worked out at once unless one of them is random."""
     fixed = [part.values for part in parts if isinstance(part, Fixed)]
-    return Fixed(function(*fixed)) if len(fixed) == len(parts) else Combined(function, parts)
+    if len(fixed) < len(parts):
+        return Combined(function, parts)
+    check_size(_joint_shape(function, fixed))
+    return Fixed(function(*fixed))
+
+
+def _joint_shape(function: Callable[..., Array], parts: Sequence[Array]) -> list[int]:
+    shapes = {part.shape for part in parts}
+    if isinstance(function, Pick):
+        shapes.add(function.choice.shape)
+    return [max(lengths) for lengths in zip(*shapes, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -174,7 +190,7 @@ class Parser:
                 return self._named_axis(raw[keys[0]], keys[0], used)
         if any(key in BASES for key in keys):
             return self._path(raw, used)
-        if all(isinstance(key, int | float) or str(key)[-4:].isdigit() for key in keys):
+        if all(isinstance(key, int | float) or _HAS_YEAR.search(str(key)) for key in keys):
             if all(isinstance(key, str) or key > _EARLIEST_YEAR for key in keys):
                 return self._steps(raw, used)
             return self._labelled(raw, self._natural_axis(used, "keyed by number"), used)
@@ -233,6 +249,9 @@ class Parser:
         choice = np.searchsorted(starts, times + _INSTANT).astype(float) - 1
         if choice.min() < 0:
             raise SettingError(f"has no value for {times.min():.0f}, the first year. Add one.")
+        for place, (key, start) in enumerate(zip(steps, starts, strict=True)):
+            if times.min() < start <= times.max() and place not in choice:
+                raise SettingError(f"{_NO_PERIOD} before the next step. {_MORE_PERIODS}", key)
         return self._choose(choice, self._items(steps, used))
 
     def _table(self, raw: dict[str, Any]) -> Form:
@@ -242,6 +261,8 @@ class Parser:
         sheet, column, where = (raw.pop(key, None) for key in ("sheet", "column", "where"))
         if where is not None and not isinstance(where, Mapping):
             raise SettingError("needs a mapping from a column to its value.", "where")
+        column = None if column is None else str(column)
+        where = {str(heading): wanted for heading, wanted in (where or {}).items()}
         table = read(raw.pop("table"), None if sheet is None else str(sheet))
         return Fixed(table_values(table, self.axes, column, where, self.blank))
 
@@ -275,6 +296,8 @@ class Parser:
             floor = "`low`" if kind == "uniform" else "zero"
             raise SettingError(f"cannot be below {floor}.", keys[1])
         shared_as = raw.pop("shared_as", None)
+        if isinstance(shared_as, Mapping | list):
+            raise SettingError("must be a name, such as `climate`.", "shared_as")
         dimensions = tuple(dict.fromkeys([*timings[draw], *independent]))
         return Distribution(kind, first, second, self.axes, dimensions, memory, shared_as)
 
@@ -316,8 +339,11 @@ class Parser:
         if kind == "ramp":
             progress = np.clip((times - start) / (end - start), 0, 1)
         else:
-            end += 1 - 2 * _INSTANT if isinstance(raw["to"], int) else 0
+            end += 1 - 2 * _INSTANT if str(raw["to"]).isdigit() else 0
             progress = ((times > start - _INSTANT) & (times < end + _INSTANT)).astype(float)
+            years = self.axes.dimensions.years
+            if years.start <= start < years.stop and not progress.any():
+                raise SettingError(f"{_NO_PERIOD}. {_MORE_PERIODS}")
         if "value" in raw:
             return combine(_blend, form, self._take(dict(raw), "value", used), Fixed(progress))
         factor = self._take(dict(raw), "factor", used)
@@ -361,8 +387,7 @@ class Parser:
 
 def _number(raw: object) -> float:
     if isinstance(raw, bool) or not isinstance(raw, int | float | np.integer | np.floating):
-        shown = "empty" if raw is None else f'"{raw}"'
-        raise SettingError(f"is {shown}, but must be a number, written as in 1200 or 0.25.")
+        raise SettingError(f"is {shown(raw)}, but must be a number, written as in 1200 or 0.25.")
     if not -_LARGEST < cast(float, raw) < _LARGEST:
         raise SettingError("must be a finite number.")
     return float(raw)

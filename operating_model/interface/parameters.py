@@ -8,7 +8,7 @@ import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from operating_model.interface.arrays import Array, normalise, stack_rows
-from operating_model.interface.axes import Axes
+from operating_model.interface.axes import MOST_VALUES_IN_ALL, Axes, TooLargeError
 from operating_model.interface.draws import Draws
 from operating_model.interface.forms import Fixed, Form, Parser
 from operating_model.interface.scope import SettingError, current_scope
@@ -179,13 +179,19 @@ class Over:
         parameter = Parameter(written.written if isinstance(written, Parameter) else written)
         missing = {name: 0.0 for name in (self.shares, self.amounts, *self.none_in) if name}
         parameter.over = self
-        parameter.axes = Axes.over(self.dimensions, current_scope(), missing)
-        parameter.form = Parser(parameter.axes, self.blank).parse(parameter.written)
-        self._check(parameter.form.evaluate(Draws.central(), ""), parameter.axes)
+        scope = current_scope()
+        parameter.axes = Axes.over(self.dimensions, scope, missing)
+        if scope.values > MOST_VALUES_IN_ALL:
+            raise TooLargeError
+        with np.errstate(all="ignore"):
+            parameter.form = Parser(parameter.axes, self.blank).parse(parameter.written)
+            central = parameter.form.evaluate(Draws.central(), "")
+        scope.values += central.size
+        self._check(central, parameter.axes)
         return parameter
 
     def _check(self, values: Array, axes: Axes) -> None:
-        if self.blank is None and not np.isfinite(values).all():
+        if np.isinf(values).any() or (self.blank is None and np.isnan(values).any()):
             raise SettingError("must stay a finite number in every year.")
         if self.positive and (values <= 0).any():
             raise SettingError(f"must be above zero, but reaches {np.nanmin(values):g}.")

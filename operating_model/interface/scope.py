@@ -1,10 +1,11 @@
 """What settings are checked against while a scenario is read, and how they are refused."""
 
 import difflib
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from operating_model.interface.dimensions import Dimensions
 
@@ -61,13 +62,22 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """The cells of a CSV file or a sheet: numbers as floats, text trimmed, blanks as None."""
+    """The cells of a CSV file or a sheet as trimmed text, with any title and the header."""
 
     name: str
-    header: tuple[str, ...]
-    rows: tuple[tuple[float | str | None, ...], ...]
+    rows: tuple[tuple[str, ...], ...]
     lines: Sequence[int]
     """The line of the file that each row came from."""
+    numbers: Mapping[str, float | str]
+    """The number that each text stands for, NaN for a blank, or else why it is not one."""
+    spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """How a text reads in other code pages, where the file's own had to be guessed."""
+    spaced: bool = False
+    """Whether spaces part the cells, so that an empty one cannot be seen."""
+
+    def is_number(self, text: str) -> bool:
+        number = self.numbers[text]
+        return isinstance(number, float) and not math.isnan(number)
 
 
 @dataclass
@@ -79,6 +89,8 @@ class Scope:
     """Gives the table for a file name and a sheet."""
     stock: str | None = None
     """The stock named last. Ages in a parameter are this stock's."""
+    values: int = 0
+    """How many numbers the parameters read so far hold."""
 
 
 _scope: ContextVar[Scope] = ContextVar("scope")

@@ -3,9 +3,11 @@
 import importlib
 import pkgutil
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -32,6 +34,25 @@ def keys_of(kind: type[BaseModel]) -> dict[str, str]:
     return {field.alias or name: name for name, field in kind.model_fields.items()}
 
 
+def _takes_flags(annotation: Any) -> bool:
+    is_flag = annotation in (bool, Any, object) or isinstance(annotation, bool)
+    return is_flag or any(map(_takes_flags, get_args(annotation)))
+
+
+Reader = Callable[[type["Settings"], Any, Callable[[Any], Any]], Any]
+_reader: ContextVar[Reader | None] = ContextVar("reader", default=None)
+
+
+@contextmanager
+def read_by(reader: Reader) -> Iterator[None]:
+    """In the block, `reader` builds all settings, from their class, content and pydantic's way."""
+    token = _reader.set(reader)
+    try:
+        yield
+    finally:
+        _reader.reset(token)
+
+
 class Settings(BaseModel):
     """A part of a scenario. An unknown key is an error; a field's docstring is its reference."""
 
@@ -50,19 +71,26 @@ class Settings(BaseModel):
     def _read(cls, written: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
         if isinstance(written, cls):
             return written
+        if (reader := _reader.get()) is not None:
+            return reader(cls, written, build)
         chosen, written = cls._choose(written)
         if chosen is not cls:
             return chosen.model_validate(written)
-        settings = build(cls._with_strays_marked(written))
+        settings = build(cls._prepared(written))
         settings.check()
         return settings
 
     @classmethod
-    def _with_strays_marked(cls, written: Any) -> Any:
-        known = keys_of(cls)
+    def _prepared(cls, written: Any) -> Any:
+        """With unknown keys marked, and with `true` as text where it would pass for 1."""
         if not isinstance(written, Mapping) or cls.model_config["extra"] == "allow":
             return written
-        return {key: item if key in known else Stray(known) for key, item in written.items()}
+        known = keys_of(cls)
+        prepared = {key: item if key in known else Stray(known) for key, item in written.items()}
+        for key, item in prepared.items():
+            if isinstance(item, bool) and not _takes_flags(cls.model_fields[known[key]].annotation):
+                prepared[key] = str(item).lower()
+        return prepared
 
     @classmethod
     def _choose(cls, written: Any) -> tuple[type[Self], Any]:

@@ -1,100 +1,101 @@
 """Turn a table, long or wide, into the array of a parameter."""
 
-import itertools
-import re
 from collections.abc import Hashable, Iterator, Mapping
 
 import numpy as np
 
 from operating_model.interface.arrays import Array
-from operating_model.interface.axes import Axes
-from operating_model.interface.scope import SettingError, Table, unknown
+from operating_model.interface.axes import Axes, check_size
+from operating_model.interface.labels import OUTSIDE, Labels, Matcher
+from operating_model.interface.layout import Layout
+from operating_model.interface.scope import SettingError, Table, shown, unknown
 
-Cell = float | str | None
+Index = tuple[int, ...]
 
-
-def _plain(cell: object) -> str:
-    """A label as it is compared: without case, and with 3.0 the same as 3."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).strip().casefold()
+_MOST_FAULTS = 10
 
 
-class _Layout:
-    """Which columns of a table hold labels, and which hold values."""
+class _Filling:
+    """An array as it is filled from a table's rows, and all that is wrong with them."""
 
-    def __init__(self, table: Table, axes: Axes, column: str | None, filters: set[str]) -> None:
-        self.table = table
-        self.positions = {
-            name: {_plain(label): place for place, label in enumerate(labels)}
-            for name, labels in axes.allowed.items()
-        }
-        header = [_plain(heading) for heading in table.header]
-        for heading in header:
-            if header.count(heading) > 1:
-                raise SettingError(f'{table.name} has two columns "{heading}". Keep one.')
-        self.down = {name: header.index(name) for name in axes.allowed if name in header}
-        rest = [p for p, name in enumerate(header) if name not in self.down and name not in filters]
-        if column is not None:
-            if _plain(column) not in header:
-                raise SettingError(f"in {table.name}, {unknown('column', column, table.header)}")
-            rest = [header.index(_plain(column))]
-        self.values = rest
-        self.across = None if column is not None else self._across(axes)
-        self.names = (*self.down, *([self.across] if self.across else []))
+    def __init__(self, table: Table, labels: Labels, layout: Layout) -> None:
+        self._table, self._labels, self._layout, self._axes = table, labels, layout, labels.axes
+        self.names = (*layout.down, *filter(None, [layout.across]))
+        shape = [len(self._axes.allowed[name]) for name in self.names]
+        check_size(shape)
+        self.values = np.full(shape, np.nan)
+        self._lines = np.zeros(shape, int)
+        self.faults: dict[str, None] = {}
 
-    def _across(self, axes: Axes) -> str | None:
-        """The dimension whose labels head the value columns, if the table is wide."""
-        headings = [self.table.header[place] for place in self.values]
-        for name in axes.allowed:
-            if name not in self.down and headings:
-                places = [self.place(name, heading) for heading in headings]
-                if None not in places:
-                    return name
-        if len(headings) == 1:
-            return None
-        spans = "; ".join(axes.span(name) for name in axes.allowed)
-        raise SettingError(
-            f"{self.table.name} has the columns {', '.join(self.table.header)}. Give it a column "
-            f"for each dimension ({spans}) and one of values, or one column for each label, "
-            "or pick the values with `column`."
-        )
+    def _describe(self, index: Index) -> str:
+        pairs = zip(self.names, index, strict=True)
+        return ", ".join(f"{name} {self._axes.allowed[name][at]}" for name, at in pairs) or "all"
 
-    def place(self, name: str, cell: Cell) -> int | None:
-        """Where a label is on its axis; -1 for a year outside the run; None if unknown."""
-        label = _plain(cell)
-        if name == "age":
-            label = re.sub(r"^age[ _]?|\+$", "", label)
-        if name == "year" and label.isdigit():
-            return self.positions[name].get(label, -1)
-        return self.positions[name].get(label)
+    def _note(self, line: int | None, message: str) -> None:
+        self.faults[f"in {self._table.name}{f':{line}' if line else ''}, {message}"] = None
 
-    def cells(self, row: tuple[Cell, ...], line: int) -> Iterator[tuple[tuple[int, ...], Cell]]:
+    def _cells(self, row: tuple[str, ...], line: int) -> Iterator[tuple[Index, str]]:
         """Each value of a row, with its place in the array."""
-        index = []
-        for name, column in self.down.items():
-            place = self.place(name, row[column])
+        index, across = [], self._layout.across
+        for name, column in self._layout.down.items():
+            place = self._labels.place(name, row[column])
             if place is None:
-                problem = unknown(name, _plain(row[column]), self.positions[name])
-                raise SettingError(f"{self.table.name}:{line}: {problem}")
+                known = self._axes.allowed[name]
+                stray = f"there is no {name} {shown(row[column])} among {self._axes.span(name)}."
+                is_named = isinstance(next(iter(known), ""), str)
+                stray = unknown(name, row[column], known) if is_named else stray
+                self._note(line, stray if row[column] else f"the row has no {name}. Fill it in.")
+                return
             index.append(place)
-        for column in self.values:
-            across = self.place(self.across, self.table.header[column]) if self.across else None
-            places = tuple(index) if across is None else (*index, across)
-            if -1 not in places:
+        for column in self._layout.values:
+            place = self._labels.place(across, self._layout.header[column]) if across else None
+            places = tuple(index) if place is None else (*index, place)
+            if OUTSIDE not in places:
                 yield places, row[column]
 
+    def add(self, row: int) -> None:
+        line = self._table.lines[row]
+        for index, text in self._cells(self._table.rows[row], line):
+            if earlier := self._lines[index]:
+                remedy = "Remove one, or pick rows with `where`."
+                subject = f"the value for {self._describe(index)}"
+                self._note(line, f"{subject} is already on line {earlier}. {remedy}")
+                return
+            self._lines[index], number = line, self._table.numbers[text]
+            if isinstance(number, str):
+                self._note(line, f"{shown(text)} {number}.")
+            self.values[index] = 0 if isinstance(number, str) else number
 
-def _selected(table: Table, where: Mapping[str, Hashable]) -> list[int]:
-    header = [_plain(heading) for heading in table.header]
-    rows = list(range(len(table.rows)))
-    for heading, wanted in where.items():
-        if _plain(heading) not in header:
-            raise SettingError(f"in {table.name}, {unknown('column', heading, table.header)}")
-        column = header.index(_plain(heading))
-        rows = [row for row in rows if _plain(table.rows[row][column]) == _plain(wanted)]
-        if not rows:
-            raise SettingError(f'{table.name} has no row whose {heading} is "{wanted}".')
+    def close_gaps(self, blank: float | None) -> None:
+        if not self._lines.any() and not self.faults and "year" in self.names and blank is None:
+            self._note(None, f"there is no value for any of {self._axes.span('year')}. Add them.")
+            return
+        for axis, name in enumerate(self.names):
+            if name in self._axes.missing:
+                is_named = np.moveaxis(self._lines, axis, 0).reshape(self.values.shape[axis], -1)
+                np.moveaxis(self.values, axis, 0)[~is_named.any(axis=1)] = self._axes.missing[name]
+        gaps = np.isnan(self.values)
+        if blank is not None:
+            self.values[gaps] = blank
+        elif gaps.any():
+            index = tuple(map(int, np.unravel_index(gaps.argmax(), gaps.shape)))
+            others = f", nor for {gaps.sum() - 1} more. Add them" if gaps.sum() > 1 else ". Add it"
+            message = f"there is no value for {self._describe(index)}{others}."
+            self._note(int(self._lines[index]), message)
+
+
+def _selected(table: Table, layout: Layout, where: Mapping[str, Hashable]) -> list[int]:
+    rows = list(layout.body)
+    for column, (heading, wanted) in zip(layout.filters, where.items(), strict=True):
+        cells = [table.rows[row][column] for row in rows]
+        texts = list(dict.fromkeys(cells))
+        matcher = Matcher([wanted], table)
+        chosen = {
+            text for text in texts if matcher.place(text) == 0 or table.numbers[text] == wanted
+        }
+        if not chosen:
+            raise SettingError(f"in {table.name}, {unknown(heading, wanted, texts)}", "where")
+        rows = [row for row, cell in zip(rows, cells, strict=True) if cell in chosen]
     return rows
 
 
@@ -109,37 +110,15 @@ def table_values(
 
     `blank` stands in for cells and rows that are absent; without it they are refused.
     """
-    where = where or {}
-    layout = _Layout(table, axes, column, {_plain(heading) for heading in where})
-    values = np.full([len(axes.allowed[name]) for name in layout.names], np.nan)
-    first_line: dict[tuple[int, ...], int] = {}
-
-    def describe(index: tuple[int, ...]) -> str:
-        pairs = zip(layout.names, index, strict=True)
-        return ", ".join(f"{name} {axes.allowed[name][place]}" for name, place in pairs) or "all"
-
-    for row in _selected(table, where):
-        line = table.lines[row]
-        for index, cell in layout.cells(table.rows[row], line):
-            if index in first_line:
-                raise SettingError(
-                    f"{table.name}:{line}: the value for {describe(index)} is already on line "
-                    f"{first_line[index]}. Remove one, or pick rows with `where`."
-                )
-            first_line[index] = line
-            if isinstance(cell, str) or (cell is not None and not np.isfinite(cell)):
-                raise SettingError(f'{table.name}:{line}: "{cell}" is not a number.')
-            values[index] = np.nan if cell is None else cell
-
-    for axis, name in enumerate(layout.names):
-        if name in axes.missing:
-            named = {index[axis] for index in first_line}
-            absent = [place for place in range(values.shape[axis]) if place not in named]
-            np.moveaxis(values, axis, 0)[absent] = axes.missing[name]
-    if blank is not None:
-        values[np.isnan(values)] = blank
+    where, labels = where or {}, Labels(axes, table)
+    layout = Layout(table, labels, column, list(where))
+    filling = _Filling(table, labels, layout)
+    for row in _selected(table, layout, where):
+        filling.add(row)
+        if len(filling.faults) >= _MOST_FAULTS:
+            break
     else:
-        for index in itertools.product(*map(range, values.shape)):
-            if np.isnan(values[index]):
-                raise SettingError(f"{table.name} has no value for {describe(index)}. Add it.")
-    return axes.along(values, *layout.names)
+        filling.close_gaps(blank)
+    if filling.faults:
+        raise SettingError("\n    ".join(list(filling.faults)[:_MOST_FAULTS]))
+    return axes.along(filling.values, *filling.names)

@@ -5,7 +5,7 @@ from pytest import approx
 from operating_model.interface.dimensions import Dimensions, FleetLabels
 from operating_model.interface.draws import Draws
 from operating_model.interface.parameters import Over, stack
-from operating_model.interface.scope import Scope, SettingError, Table, reading
+from operating_model.interface.scope import Scope, SettingError, reading
 
 FLEETS = (
     FleetLabels("a", country="DK"),
@@ -15,11 +15,8 @@ FLEETS = (
 DIMENSIONS = Dimensions(range(2010, 2015), 2, ("west", "east"), {"cod": range(1, 4)}, FLEETS)
 
 
-def read(written, over=None, rows=()):
-    def table(name, sheet):
-        return Table(name, rows[0], tuple(rows[1:]), range(2, len(rows) + 1))
-
-    with reading(Scope(DIMENSIONS, table, "cod")):
+def read(written, over=None):
+    with reading(Scope(DIMENSIONS, None, "cod")):
         return (over or Over("age", "period", "area")).read(written)
 
 
@@ -97,44 +94,6 @@ def test_a_stack_has_a_place_for_each_parameter():
     assert stack(parameters, Draws.central()).at(2011).tolist() == [[[1, 1], [0, 0], [3, 3]]]
 
 
-WIDE = [
-    ("Year", "1", "age 2", "3+"),
-    *[(float(y), 1.0, 2.0, y - 2008.0) for y in range(2008, 2016)],
-]
-LONG = [("AGE", "year", "weight"), *[(float(a), r[0], r[a]) for r in WIDE[1:] for a in (3, 1, 2)]]
-
-
-@pytest.mark.parametrize("rows", [WIDE, LONG])
-def test_tables_may_be_long_or_wide(rows):
-    assert in_2011("t.csv", rows=rows)[:, 0].tolist() == [1, 2, 3]
-
-
-def test_rows_and_columns_of_a_table_can_be_picked():
-    rows = [
-        ("kind", "area", "x", "y"),
-        ("p", "West", 1.0, 2.0),
-        ("p", "east", 3.0, 4.0),
-        ("q", "east", 0.0, 0.0),
-    ]
-    written = {"table": "t.csv", "column": "y", "where": {"kind": "p"}}
-    assert in_2011(written, rows=rows)[0].tolist() == [2, 4]
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        (WIDE[:5], "no value for year 2012, age 1"),
-        ([*WIDE, WIDE[3]], "t.csv:10: the value for year 2010, age 1 is already on line 4"),
-        ([("area", "x"), ("wets", 1.0)], 'there is no area "wets". Did you mean "west"'),
-        ([("age", "x"), (1.0, "n/a")], '"n/a" is not a number'),
-        ([("age", "x", "y"), (1.0, 1.0, 1.0)], "pick the values with `column`"),
-    ],
-)
-def test_a_table_is_never_misread_in_silence(rows, message):
-    with pytest.raises(SettingError, match=message):
-        read("t.csv", rows=rows)
-
-
 @pytest.mark.parametrize(
     ("written", "over", "message"),
     [
@@ -154,6 +113,14 @@ def test_a_table_is_never_misread_in_silence(rows, message):
         (5, Over("area", amounts="area"), "for each area"),
         ({2010: 1, 2011: 2}, Over(yearly=False), "whole run"),
         (15, Over(maximum=1), "Write 15% as 0.15"),
+        ({2010: 1, "1 March 2011": 2, "1 May 2011": 3}, None, "covers the start of no period"),
+        (
+            {"value": 1, "pulse": {"from": "1 March 2011", "to": "31 May 2011", "factor": 2}},
+            None,
+            "covers the start of no period",
+        ),
+        ({2010: 1, "01/05/2011": 2}, None, "could have the day or the month first"),
+        ({2010: 1, "2011-02-30": 2}, None, "February has 28 days"),
     ],
 )
 def test_faults_are_named(written, over, message):

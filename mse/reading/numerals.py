@@ -1,0 +1,81 @@
+"""Reads the numbers of one table, whichever marks it uses for decimals and thousands."""
+
+import math
+import re
+from collections.abc import Collection
+
+_EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
+_BLANK = {"", "na", "n/a", "#n/a", "nan", "null", "-", "\N{EN DASH}", "."}
+_SPACED = re.compile(r"[1-9][0-9]{0,2}(?:[ '\u2019][0-9]{3})+(?:[.,][0-9]+)?")
+_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_PLAIN = re.compile(rf"(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+){_EXPONENT}")
+_GROUPED = {
+    ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?"),
+    ",": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]+)?"),
+}
+"""Numbers with their thousands marked, by their decimal mark."""
+_OTHER = {".": ",", ",": "."}
+
+
+def _digits(text: str) -> str:
+    """Without a sign or a per cent sign."""
+    return text.removesuffix("%").rstrip().removeprefix("-" if text[:1] == "-" else "+")
+
+
+def is_number(text: str) -> bool:
+    digits = _digits(text)
+    return any(form.fullmatch(digits) for form in (_PLAIN, _SPACED, *_GROUPED.values()))
+
+
+class _Marks:
+    """What a table's unmistakable numbers show about the others, such as 1,234."""
+
+    def __init__(self, texts: Collection[str], semicolons: bool) -> None:
+        self._semicolons = semicolons
+        self._decimal: set[str] = set()
+        self._thousands: set[str] = set()
+        for digits in map(_digits, texts):
+            if _EITHER.fullmatch(digits):
+                continue
+            if plain := _PLAIN.fullmatch(digits):
+                self._decimal.update(filter(None, plain.groups()))
+            for decimal, form in _GROUPED.items():
+                if form.fullmatch(digits):
+                    self._decimal.add(decimal)
+                    self._thousands.add(_OTHER[decimal])
+
+    def decimal_mark(self, mark: str) -> str | None:
+        """That of a number whose only mark is followed by three digits. None if it is unclear."""
+        if self._decimal == {mark}:
+            return mark
+        if self._decimal == {_OTHER[mark]} and mark in self._thousands:
+            return _OTHER[mark]
+        return "." if mark == "." and not self._decimal and not self._semicolons else None
+
+    def read(self, text: str) -> float | str:
+        digits = _digits(text)
+        if not is_number(text):
+            return "is not a number. Write it as in 1200 or 0.25"
+        if either := _EITHER.fullmatch(digits):
+            decimal = self.decimal_mark(either[1])
+            if decimal is None:
+                return (
+                    f"could be {digits.replace(',', '.')} or {digits.replace(either[1], '')}. "
+                    "Save the table without thousands marks, or add a fourth decimal"
+                )
+        else:
+            grouped = (mark for mark, form in _GROUPED.items() if form.fullmatch(digits))
+            decimal = next(grouped, "," if "," in digits else ".")
+        value = float(re.sub(rf"[ '\u2019{_OTHER[decimal]}]", "", digits).replace(",", "."))
+        if not math.isfinite(value):
+            return "is too large a number"
+        return (-value if text[0] == "-" else value) / (100 if text[-1] == "%" else 1)
+
+
+def read_numbers(texts: Collection[str], semicolons: bool = False) -> dict[str, float | str]:
+    """Each text's number, NaN if it stands for none, or else why it cannot be read.
+
+    Where `semicolons` part the cells, a point may well mark thousands.
+    """
+    marks = _Marks(texts, semicolons)
+    return {text: math.nan if text.casefold() in _BLANK else marks.read(text) for text in texts}
