@@ -21,7 +21,7 @@ from mse.errors import Problem, ScenarioError, UserError
 from mse.reading.lowestoft.clues import ESTIMATES
 from mse.reading.lowestoft.dataset import spans
 from mse.reading.lowestoft.tables import LAST_AGE, LAST_YEAR
-from mse.reading.tables import read_table
+from mse.reading.records import read_records
 from operating_model.interface.forms import TABLE_SUFFIXES
 
 _LABEL = re.compile(r"(?:age|a|x)?[ _.]?([0-9]{1,4})(?:\.0|[+.])?", re.IGNORECASE)
@@ -39,7 +39,7 @@ def _label(cell: object) -> int | None:
 
 def read_year_by_age(path: Path) -> xr.DataArray:
     """A table of years by ages, of ages by years, or with the columns year, age and a value."""
-    table = read_table(path)
+    table = read_records(path)
 
     def fault(line: int | None, message: str) -> ScenarioError:
         return ScenarioError([Problem(str(path), line, message)])
