@@ -74,10 +74,12 @@ class World:
         fishery = self.context.fishery
         results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
         landings = results[LANDINGS_BY_AREA.name][0]
-        if LANDINGS_REPORTED.name not in results:
-            return landings
-        whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))
-        return results[LANDINGS_REPORTED.name][0, :, :, None] * whereabouts
+        if LANDINGS_REPORTED.name in results:
+            whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))
+            landings = results[LANDINGS_REPORTED.name][0, :, :, None] * whereabouts
+        # Where nobody plans to fish, a trace for each fleet that could gives them equal shares.
+        unfished = landings.sum(axis=1, keepdims=True) == 0
+        return landings + 1e-12 * unfished * fishery.fleet_register.catches[:, :, None]
 
 
 def first_year(fishery: Fishery) -> dict[str, Array]:

@@ -74,3 +74,15 @@ LIMIT = {"rule": "tac_change_limit", "stock": "cod"}
 )
 def test_a_rule_that_can_have_no_effect_is_refused(rules, message):
     assert message in refused(*rules)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [fixed_tac(100), {"rule": "regional_tac", "stock": "cod", "areas": "north", "tonnes": 100}],
+    ids=["tac", "regional"],
+)
+def test_fleets_share_alike_if_the_fishery_starts_closed(rule):
+    late = {"days": {"steps": {2010: 0, 2011: 1000}}, "areas": {"north": 1}}
+    changes = {"years.last": 2011, "fleets.trawlers.effort": late, "fleets.netters.effort": late}
+    landings = run(rule, world=TWO_FLEETS, changes=changes)["landings"]
+    assert landings[1, 0] == pytest.approx([50, 50])
