@@ -42,8 +42,9 @@ class Dispatch:
     ) -> None:
         self._client, self._plan, self._progress, self._helping = client, plan, progress, helping
         self._token = uuid.uuid4().hex
-        parcel = Parcel.of(plan, components)
-        self._parcel = client.submit(deliver, parcel, key=f"scenario-{self._token}")
+        self._packed = Parcel.of(plan, components)
+        self._parcel = self._send_parcel()
+        self._sent_again: set[Batch] = set()
         self._in_flight: dict[Future[Any], list[Batch]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._submitted = 0
@@ -60,16 +61,15 @@ class Dispatch:
                     batch = waiting.popleft()
                     yield batch, simulate_batch(self._plan, batch)
                 else:
-                    yield from self._collect()
-        except KilledWorker as error:
-            raise UserError(
-                f"several workers died on the same batch, perhaps for lack of memory. {_RESUME}"
-            ) from error
+                    yield from self._collect(waiting)
         except (CancelledError, CommClosedError) as error:
             raise UserError(f"the connection to the scheduler was lost. {_RESUME}") from error
         finally:
             for future in (*self._in_flight, self._parcel):
                 future.release()
+
+    def _send_parcel(self) -> "Future[Parcel]":
+        return self._client.submit(deliver, self._packed, key=f"scenario-{uuid.uuid4().hex}")
 
     def _count_threads(self) -> int:
         """Workers come and go, so they are counted again every so often."""
@@ -105,12 +105,29 @@ class Dispatch:
             waiting.extend(batches)
         return bool(waiting)
 
-    def _collect(self) -> Iterator[tuple[Batch, Chunks]]:
+    def _collect(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Chunks]]:
         try:
             future = self._finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
         except queue.Empty:
             return
-        if future in self._in_flight:
-            results = future.result()
-            future.release()
-            yield from zip(self._in_flight.pop(future), results, strict=True)
+        if batches := self._in_flight.pop(future, None):
+            try:
+                results = future.result()
+            except KilledWorker as error:
+                self._try_again(batches, waiting, error)
+                return
+            finally:
+                future.release()
+            yield from zip(batches, results, strict=True)
+
+    def _try_again(self, batches: list[Batch], waiting: deque[Batch], error: KilledWorker) -> None:
+        """When many jobs end at once, dask blames a task that passed from one to the next."""
+        if not self._sent_again.isdisjoint(batches):
+            raise UserError(
+                f"several workers died on the same batch, perhaps for lack of memory. {_RESUME}"
+            ) from error
+        self._sent_again.update(batches)
+        waiting.extendleft(reversed(batches))
+        if self._parcel.status == "error":
+            self._parcel.release()
+            self._parcel = self._send_parcel()

@@ -1,7 +1,8 @@
-"""A worker of the local cluster. It reads the scheduler's address from standard input."""
+"""A worker of the local cluster. It reads its invitation from standard input."""
 
 import asyncio
 import importlib
+import json
 import logging
 import os
 import sys
@@ -36,9 +37,10 @@ def main() -> None:
     logging.disable()  # A task's errors reach the user through the run.
     dask.config.set(UNMONITORED)
     importlib.import_module("mse.cluster.tasks")
-    if scheduler := sys.stdin.readline().strip():
+    if invitation := sys.stdin.readline():
+        scheduler, scratch, sys.path[:] = json.loads(invitation)
         threading.Thread(target=_end_with_parent, daemon=True).start()
-        asyncio.run(_work(scheduler, sys.argv[1]))
+        asyncio.run(_work(scheduler, scratch))
     os._exit(0)
 
 

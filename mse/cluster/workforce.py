@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from mse.cluster.processes import Processes
 from mse.errors import UserError
 from mse.runs.batches import simulate_batch
 from mse.runs.chunks import Chunks
@@ -25,14 +26,20 @@ class Workforce:
     """Serves any number of plans, and stops what it started. A user's cluster is left running."""
 
     def __init__(
-        self, workers: int | None, client: "Client | str | Path | None", progress: Progress
+        self,
+        workers: int | None,
+        client: "Client | str | Path | None",
+        progress: Progress,
+        processes: Processes | None = None,
     ) -> None:
+        """`processes` are any that were started early, to save time."""
         if workers is not None and client is not None:
             raise UserError("an existing cluster has its own workers. Leave out `workers`.")
         self._workers = None if workers is None else whole_number("workers", workers, 1)
         self._given = client
         self._client: Client | None = None
         self._exits = ExitStack()
+        self._others = self._exits.enter_context(processes or Processes())
         self.progress = progress
 
     def __enter__(self) -> Self:
@@ -55,11 +62,11 @@ class Workforce:
         while waiting and self._client is None:
             processes = self._processes(len(waiting), seconds_each)
             if processes > 1:
+                self._others.keep(processes - 1)
                 from mse.cluster.local import local_cluster
 
-                self._client = self._exits.enter_context(
-                    local_cluster(processes - 1, self.progress)
-                )
+                self._client = self._exits.enter_context(local_cluster(self._others, self.progress))
+                self.progress.say(f"Simulating in {processes} processes.")
                 break
             batch, started = waiting.popleft(), time.perf_counter()
             yield batch, simulate_batch(plan, batch)

@@ -1,10 +1,12 @@
 """`mse run`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from mse.cluster.processes import Processes
 from mse.commands import _options as options
 
 
@@ -44,39 +46,36 @@ def command(
     ] = False,
 ) -> None:
     """Compare a scenario's regimes. The same command resumes a run that was cut short."""
-    from rich.console import Console
+    errors = options.numbers("--precision", precision, "risk3:cod=0.005")
+    names = (regimes or "").split(",")
+    chosen = None if regimes is None else [name.strip() for name in names if name.strip()]
+    with Processes() as processes:
+        if workers and not (scheduler or deterministic):
+            processes.keep(min(workers, os.cpu_count() or 1) - 1)  # They import as this one does.
 
-    from mse.checking.doubts import warn_of_doubts
-    from mse.report.terminal import print_summary
-    from mse.running import run
-    from mse.runs.progress import Progress
+        from rich.console import Console
 
-    loaded = options.load_scenario(scenario, changes, plugins)
-    with Progress(shown=True).noticing_compilation():
-        warn_of_doubts(loaded)
-    folder = out or Path("results", loaded.name)
-    chosen = None
-    if regimes is not None:
-        chosen = [name.strip() for name in regimes.split(",") if name.strip()]
-    try:
-        results = run(
-            loaded,
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
-            regimes=chosen,
-            out=folder,
-            overwrite=overwrite,
-            report=not no_report,
-            precision=options.numbers("--precision", precision, "risk3:cod=0.005"),
-            max_replicates=max_replicates,
-            workers=workers,
-            client=scheduler,
-        )
-    except KeyboardInterrupt:
-        again = "without --overwrite " if overwrite else ""
-        typer.echo(f"Stopped. The same command {again}resumes the run in {folder}.", err=True)
-        raise
+        from mse.checking.doubts import warn_of_doubts
+        from mse.cluster.workforce import Workforce
+        from mse.report.terminal import print_summary
+        from mse.running import Job
+        from mse.runs.plan import Plan
+        from mse.runs.precision import Precision
+        from mse.runs.progress import Progress
+
+        loaded = options.load_scenario(scenario, changes, plugins)
+        plan = Plan.of(loaded, replicates, seed, deterministic, chosen)
+        goal, progress = Precision.of(plan, errors, max_replicates), Progress(shown=True)
+        with progress.noticing_compilation():
+            warn_of_doubts(loaded)
+        folder = (out or Path("results", loaded.name)).expanduser()
+        try:
+            with Workforce(workers, scheduler, progress, processes) as workforce:
+                results = Job(plan, workforce, goal).in_folder(folder, overwrite, not no_report)
+        except KeyboardInterrupt:
+            again = "without --overwrite " if overwrite else ""
+            typer.echo(f"Stopped. The same command {again}resumes the run in {folder}.", err=True)
+            raise
     print_summary(results, Console())
     typer.echo(f"Results: {folder}")
     if not no_report:

@@ -58,15 +58,12 @@ class Progress:
 
 
 class _CompileNotice(event.Listener):
-    given = False
-
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
 
     def on_start(self, started: event.Event) -> None:
-        self._progress.compiling = True
-        if not _CompileNotice.given:
-            _CompileNotice.given = True
+        if not self._progress.compiling:
+            self._progress.compiling = True
             self._progress.say("Compiling the model's inner loops. Later runs will not need to.")
 
     def on_end(self, ended: event.Event) -> None:

@@ -13,7 +13,7 @@ from unittest import mock
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client, Future
+from distributed import Client, Future, KilledWorker
 
 import mse
 from mse.cluster import dispatch, remote
@@ -225,6 +225,21 @@ def test_tasks_in_flight_are_bounded_and_the_scenario_goes_once(cluster, study, 
     assert calls.result.call_count > 4
     in_flight = accumulate(1 if name == "submit" else -1 for name, _, _ in calls.mock_calls[1:])
     assert max(in_flight) == 2
+
+
+def test_a_batch_that_dask_gives_up_on_gets_a_second_chance(cluster, study, monkeypatch):
+    result, blamed = Future.result, [2]
+
+    def unlucky(future):
+        if future.key[-1] in blamed:
+            raise KilledWorker(future.key, mock.Mock(), 3)
+        return result(future)
+
+    monkeypatch.setattr(Future, "result", unlucky)
+    xr.testing.assert_identical(mse.run(study.scenario, client=cluster.client).data, study.expected)
+    blamed[:] = range(100)
+    with pytest.raises(mse.UserError, match="several workers died on the same batch"):
+        mse.run(study.scenario, replicates=1, client=cluster.client)
 
 
 def test_a_sweep_over_a_plugin_is_the_same_on_workers(cluster, study):
