@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from operating_model.economics.books import Books, Prices, Turnover
-from operating_model.fishing.haul import Gear, Haul
+from operating_model.fishing.gear import Gear
+from operating_model.fishing.haul import Haul
 from operating_model.fleets.plan import Plan
 from operating_model.interface.arrays import Array
 from operating_model.interface.regulations import Regulations

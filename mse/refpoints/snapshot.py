@@ -174,7 +174,8 @@ def _at_age(world: World, haul: Haul, stock: int) -> Array:
     def total(by_cohort: Array) -> Array:
         return world.context.cohorts.total(stock, by_cohort[0, stock])
 
-    landed, discarded = map(total, haul.numbers_caught(np.ones((1, 1, 1))))
+    by = "stock area cohort"
+    landed, discarded = total(haul.numbers_landed(by=by)), total(haul.numbers_discarded(by=by))
     caught, alive = landed + discarded, haul.mean_numbers
     plain = total(haul.fishing_mortality) / total(np.ones_like(alive))
     fishing = divide(total(haul.fishing_mortality * alive), total(alive), otherwise=plain)

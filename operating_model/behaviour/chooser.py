@@ -9,7 +9,6 @@ from operating_model.behaviour.choices import Choice
 from operating_model.behaviour.experience import Experience, Tastes, choose, remember
 from operating_model.behaviour.group import Group
 from operating_model.interface.arrays import Array, divide, expand
-from operating_model.interface.compiled import frozen
 from operating_model.interface.parameters import Parameter
 from operating_model.step import Step
 
@@ -116,7 +115,7 @@ class Chooser(Habit):
 
     def choose(self, step: Step) -> None:
         choice, coefficients = self._choice, self._coefficients
-        self._planned = planned = frozen(choice.planned(step))
+        self._planned = planned = choice.planned(step)
         shape = planned.shape[1:]
         self._costs = np.zeros((1, *shape))
         if coefficients.counts_costs.any():
@@ -133,19 +132,14 @@ class Chooser(Habit):
             others = others - self._discouragement(step, known.revenue, unit)
         penalties = choice.penalties(step, known.revenue)
         costs = self._costs if penalties is None else self._costs + penalties
-        arrays = (coefficients.value.at(step.year), unit, tradition, others)
-        value, unit, tradition, others = map(frozen, arrays)
-        tastes = Tastes(value, unit, tradition, others, coefficients.anchored)
-        shares = np.empty((self._replicates, *shape))
-        choose(planned, frozen(costs), known, tastes, shares)
-        choice.apply(step, shares)
+        tastes = Tastes(coefficients.value.at(step.year), unit, tradition, others)
+        choice.apply(step, choose(planned, costs, known, tastes, coefficients.anchored))
 
     def learn(self, step: Step) -> None:
         choice, known = self._choice, self._experience[step.period]
         first = step.year == self._first_year
         seen = choice.unregulated_revenue(step) if first else choice.revenue(step)
-        taken = frozen(choice.taken(step))
-        remember(self._planned, taken, frozen(seen), self._coefficients.anchored, known)
+        remember(self._planned, choice.taken(step), seen, self._coefficients.anchored, known)
         if first:
             self._begin(step, seen, known.habits)
 

@@ -1,6 +1,6 @@
 """What fleets remember of the options in one period of the year, and how they then choose.
 
-Arrays are (replicate, fleet, option, place) unless stated.
+Arrays are (replicate, fleet, option, place) unless stated. Kernels take the replicate last.
 """
 
 import math
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import kernel
+from operating_model.interface.arrays import Array, divide
+from operating_model.interface.compiled import kernel, lanes
+from operating_model.interface.memory import empty, replicate_last
 
 _LEAST_UNIT = 1e-100  # Below this, a return counted in the unit could overflow.
 
@@ -37,84 +38,112 @@ class Tastes(NamedTuple):
     """In the shape of `habits`."""
     others: Array
     """The sum of the terms that do not come from experience."""
-    anchored: bool
-    """Whether utility includes the logarithm of the planned share."""
 
 
 @kernel
-def choose(planned: Array, costs: Array, known: Experience, tastes: Tastes, out: Array) -> None:
-    """Fill `out` with the logit's shares, among the options that have any planned share."""
-    replicates, fleets, options, places = out.shape
-    utility = np.empty(options)
-    for replicate in range(replicates):
-        shares, cost = planned[replicate % len(planned)], costs[replicate % len(costs)]
-        value = tastes.value[replicate % len(tastes.value)]
-        units = tastes.unit[replicate % len(tastes.unit)]
-        tradition = tastes.tradition[replicate % len(tastes.tradition)]
-        others = tastes.others[replicate % len(tastes.others)]
-        revenue, reference = known.revenue[replicate], known.reference[replicate]
-        habits, chosen = known.habits[replicate], out[replicate]
-        for fleet in range(fleets):
-            for place in range(places):
-                mean = 0.0
-                for option in range(options):
-                    mean += shares[fleet, option, place] * revenue[fleet, option, place]
-                unit = mean if math.isnan(units[fleet]) else units[fleet]
-                per_unit = 1 / unit if unit > _LEAST_UNIT else 0.0
-                best = -np.inf
-                for option in range(options):
-                    cell = (fleet, option, place)
-                    if shares[cell] > 0:
-                        total = others[cell]
-                        if per_unit > 0:
-                            gain = (revenue[cell] - cost[cell]) * per_unit - reference[cell]
-                            total += value[fleet] * gain
-                        for year in range(habits.shape[3]):
-                            past = (fleet, option, place, year)
-                            total += tradition[past] * habits[past]
-                        utility[option], best = total, max(best, total)
-                total = 0.0
-                for option in range(options):
-                    weight = shares[fleet, option, place]
-                    if weight > 0:
-                        weight = weight if tastes.anchored else 1.0
-                        if utility[option] < best:
-                            weight *= math.exp(utility[option] - best)
-                    utility[option] = weight
-                    total += weight
-                scale = 1 / total if total > 0 else 0.0
-                for option in range(options):
-                    chosen[fleet, option, place] = utility[option] * scale
+def _each(values: Array, room: Array) -> Array:
+    """A value for each replicate, where there may be one for all."""
+    if len(values) == len(room):
+        return values
+    room[:] = values[0]
+    return room
 
 
 @kernel
+def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, out: Array) -> None:
+    """Fill `out` with each utility less the best one on offer, and with zero where none is."""
+    fleets, options, places, replicates = out.shape
+    per_unit, best = np.empty(replicates), np.empty(replicates)
+    room = np.empty((4, replicates))
+    for fleet in range(fleets):
+        value, unit = _each(tastes.value[fleet], room[2]), _each(tastes.unit[fleet], room[3])
+        for place in range(places):
+            per_unit[:], best[:] = 0, -np.inf
+            for option in range(options):
+                cell = (fleet, option, place)
+                share, revenue = _each(planned[cell], room[0]), known.revenue[cell]
+                for r in range(replicates):
+                    per_unit[r] += share[r] * revenue[r]
+            for r in range(replicates):
+                money = per_unit[r] if math.isnan(unit[r]) else unit[r]
+                per_unit[r] = 1 / money if money > _LEAST_UNIT else 0.0
+            for option in range(options):
+                cell = (fleet, option, place)
+                utility, revenue, reference = out[cell], known.revenue[cell], known.reference[cell]
+                cost, others = _each(costs[cell], room[0]), _each(tastes.others[cell], room[1])
+                for r in range(replicates):
+                    gain = (revenue[r] - cost[r]) * per_unit[r] - reference[r]
+                    utility[r] = others[r] + value[r] * gain * (per_unit[r] > 0)
+                for year in range(known.habits.shape[3]):
+                    habit = known.habits[cell][year]
+                    tradition = _each(tastes.tradition[cell][year], room[0])
+                    for r in range(replicates):
+                        utility[r] += tradition[r] * habit[r]
+                share = _each(planned[cell], room[0])
+                for r in range(replicates):
+                    best[r] = utility[r] if (share[r] > 0) & (utility[r] > best[r]) else best[r]
+            for option in range(options):
+                utility = out[fleet, option, place]
+                for r in range(replicates):
+                    utility[r] = utility[r] - best[r] if utility[r] < best[r] else 0.0
+
+
+def choose(
+    planned: Array, costs: Array, known: Experience, tastes: Tastes, anchored: bool
+) -> Array:
+    """The logit's shares, among the options that have any planned share.
+
+    If `anchored`, utility includes the logarithm of that share.
+    """
+    odds = empty(known.revenue.shape)
+    inputs = lanes(planned), lanes(costs), Experience._make(map(replicate_last, known))
+    _utilities(*inputs, Tastes._make(map(lanes, tastes)), replicate_last(odds))
+    np.exp(odds, out=odds)
+    odds *= planned if anchored else planned > 0
+    odds *= divide(1, odds.sum(axis=2, keepdims=True))
+    return odds
+
+
+@kernel
+def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:
+    fleets, options, places, years, replicates = known.habits.shape
+    total, before, now = np.empty(replicates), np.empty(replicates), np.empty(replicates)
+    room = np.empty((3, replicates))
+    for fleet in range(fleets):
+        for place in range(places):
+            total[:], before[:], now[:] = 0, 0, 0
+            for option in range(options):
+                cell = (fleet, option, place)
+                share, used = _each(planned[cell], room[0]), _each(taken[cell], room[1])
+                fetched, revenue = _each(seen[cell], room[2]), known.revenue[cell]
+                for r in range(replicates):
+                    total[r] += used[r]
+                    before[r] += share[r] * revenue[r] * (used[r] > 0)
+                    now[r] += share[r] * fetched[r] * (used[r] > 0)
+            trend, per_use = now, before
+            for r in range(replicates):
+                trend[r] = now[r] / before[r] if (before[r] > _LEAST_UNIT) & (now[r] > 0) else 1.0
+                per_use[r] = 1 / max(total[r], _LEAST_UNIT)
+            for option in range(options):
+                cell = (fleet, option, place)
+                share, used = _each(planned[cell], room[0]), _each(taken[cell], room[1])
+                fetched, revenue = _each(seen[cell], room[2]), known.revenue[cell]
+                for r in range(replicates):
+                    revenue[r] = fetched[r] if used[r] > 0 else revenue[r] * trend[r]
+                for year in range(years - 1, 0, -1):
+                    older, newer = known.habits[cell][year], known.habits[cell][year - 1]
+                    for r in range(replicates):
+                        older[r] = newer[r] if total[r] > _LEAST_UNIT else older[r]
+                habit = known.habits[cell][0]
+                for r in range(replicates):
+                    latest = used[r] * per_use[r] - anchored * share[r]
+                    habit[r] = latest if total[r] > _LEAST_UNIT else habit[r]
+
+
 def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:
     """Note what the options that were taken fetched, and how much each was used.
 
     The others are believed to have changed in the same proportion as those that were tried.
     """
-    replicates, fleets, options, places, years = known.habits.shape
-    for replicate in range(replicates):
-        shares, used = planned[replicate % len(planned)], taken[replicate % len(taken)]
-        fetched = seen[replicate % len(seen)]
-        revenue, habits = known.revenue[replicate], known.habits[replicate]
-        for fleet in range(fleets):
-            for place in range(places):
-                total = before = now = 0.0
-                for option in range(options):
-                    cell = (fleet, option, place)
-                    if used[cell] > 0:
-                        total += used[cell]
-                        before += shares[cell] * revenue[cell]
-                        now += shares[cell] * fetched[cell]
-                if total <= 0:
-                    continue
-                for option in range(options):
-                    cell = (fleet, option, place)
-                    if used[cell] > 0:
-                        revenue[cell] = fetched[cell]
-                    elif before > _LEAST_UNIT and now > 0:
-                        revenue[cell] *= now / before
-                    for year in range(years - 1, 0, -1):
-                        habits[fleet, option, place, year] = habits[fleet, option, place, year - 1]
-                    habits[fleet, option, place, 0] = used[cell] / total - anchored * shares[cell]
+    inputs = lanes(planned), lanes(taken), lanes(seen)
+    _remember(*inputs, anchored, Experience._make(map(replicate_last, known)))

@@ -28,7 +28,7 @@ class Group:
 
     def of(self, values: Array) -> Array:
         """The group's part of an array."""
-        return values if self._is_all else values.take(self.places, axis=1)
+        return values if self._is_all else values[:, self.places]
 
     def into(self, values: Array | None, own: Array) -> Array:
         """An array with the group's part replaced. None stands for zeros."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.haul import Gear
+from operating_model.fishing.gear import Gear
 from operating_model.interface.arrays import KG_PER_TONNE, Array, Index
 from operating_model.step import Step
 

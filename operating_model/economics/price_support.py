@@ -32,9 +32,8 @@ def _for_stock(step: Step, context: Context, floors: list[PriceFloor]) -> Array:
         covered = floor.strength[:, None, None] * floor.fleets[fleet, None]
         shortfall = np.maximum(shortfall, covered * (level - price))
 
-    retained = (gear.selectivity * gear.retention)[:, curve]
-    per_fish = retained * shortfall * step.fish.landings_weight[:, stock, None]
-    exposed = haul.pressure[:, links] @ haul.mean_numbers[:, stock]
+    per_fish = gear.landable[:, curve] * shortfall * step.fish.landings_weight[:, stock, None]
+    exposed = np.einsum("rla,rac->rlc", haul.pressure[:, links], haul.mean_numbers[:, stock])
     by_link = np.einsum("...lc,...lc->...l", exposed, per_fish) * KG_PER_TONNE
     of_fleet = np.equal.outer(fleet, np.arange(len(context.fleets))).astype(float)
     return (by_link @ of_fleet) * haul.kept[:, stock]

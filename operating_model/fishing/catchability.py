@@ -7,6 +7,7 @@ from operating_model.fishing.imposed import Rate
 from operating_model.fishing.links import Links
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.arrays import Array, Index, divide, expand, normalise, stack_rows
+from operating_model.interface.memory import empty
 from operating_model.interface.parameters import Values, stack
 from operating_model.step import Step
 
@@ -93,7 +94,9 @@ class Catchability:
         """(replicate, link, area), per day."""
         if step.period == 0 or self._stated.varies_by_period:
             factor = self._factor[:, self._years.index(step.year), :, None]
-            self._current = self._stated.at(step.year, step.period) * factor
+            stated = self._stated.at(step.year, step.period)
+            shape = np.broadcast_shapes(stated.shape, factor.shape)
+            self._current = np.multiply(stated, factor, out=empty(shape))
         catchability = self._current
         if self._effort is not None:
             days = stated_days(self._effort, self._links, self._imposed, step)

@@ -9,6 +9,7 @@ from operating_model.context import Context
 from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
 from operating_model.fishing.encounter import Encounter
 from operating_model.interface.arrays import Array, Index
+from operating_model.interface.memory import zeros
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.restrictions import LandingSize, MeshSize
 from operating_model.interface.settings import parameters_in
@@ -122,7 +123,7 @@ class CurveMaker:
 
     def _joined(self, curves: Sequence[Array]) -> Array:
         leading = np.broadcast_shapes(*{curve.shape[:2] for curve in curves})
-        joined = np.zeros((*leading, len(curves), self._context.cohorts.size))
+        joined = zeros((*leading, len(curves), self._context.cohorts.size))
         for place, curve in enumerate(curves):
             joined[:, :, place, : curve.shape[2]] = curve
         return joined

@@ -8,7 +8,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishing.discards import CoCatch, Discards
-from operating_model.fishing.haul import Gear
+from operating_model.fishing.gear import Gear
 from operating_model.fishing.orders import Order
 from operating_model.fishing.survival import Survival
 from operating_model.fishing.takings import make_up, mean_survival

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from operating_model.context import Context
 from operating_model.fishing.catch_equation import harvest
 from operating_model.fishing.catchability import Catchability
 from operating_model.fishing.curves import CurveMaker
 from operating_model.fishing.demands import Demands
+from operating_model.fishing.gear import Gear, Grounds
 from operating_model.fishing.grading import Graders
-from operating_model.fishing.haul import Gear
 from operating_model.fishing.survival import Released, Survival
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
@@ -41,14 +39,18 @@ class Fishing:
         self._curve_maker = CurveMaker(context)
         self._graders = Graders(context)
         self._demands = Demands(context)
+        self._grounds: dict[bytes, Grounds] = {}
 
     def begin_year(self, year: int, regulations: Regulations, traits: Traits) -> None:
         self._curves = self._curve_maker.curves(year, regulations, traits)
 
     def rig(self, step: Step) -> None:
-        curves = self._curves
+        curves, grouping = self._curves, self._curves.of_link.tobytes()
+        if grouping not in self._grounds:
+            self._grounds[grouping] = Grounds.of(self._context, curves, step.fish.habitat)
         step.gear = Gear(
             self._context.links,
+            *self._grounds[grouping],
             self._catchability.at(step),
             curves.of_link,
             curves.stock,
@@ -85,12 +87,7 @@ class Fishing:
         if recorder.wants(LANDINGS_BY_PERIOD):
             recorder.year_of(LANDINGS_BY_PERIOD, step.year)[:, step.period] = haul.landings
         if recorder.wants(LANDINGS_BY_AREA):
-            by_area = np.zeros((*haul.landings.shape, len(context.dimensions.areas)))
-            landed = haul.landed(step.fish.landings_weight).swapaxes(0, 1)
-            np.add.at(
-                np.moveaxis(by_area, 0, 2), (context.links.stock, context.links.fleet), landed
-            )
-            recorder.add(LANDINGS_BY_AREA, step.year, by_area)
+            recorder.add(LANDINGS_BY_AREA, step.year, haul.landed(by="stock fleet area"))
         if recorder.wants(LANDINGS_NUMBERS):
             for variable, numbers in (
                 (LANDINGS_NUMBERS, haul.landings_numbers),

@@ -1,29 +1,14 @@
-"""The gear that is set in one period, and what comes up in it."""
+"""What comes up in the gear in one period."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from operating_model.fishing.links import Links
-from operating_model.interface.arrays import Array, Index
+from operating_model.fishing.gear import Gear
+from operating_model.interface.arrays import Array
 
-
-@dataclass(frozen=True)
-class Gear:
-    """How every link catches in one period. Links with the same gear share a curve."""
-
-    links: Links
-    catchability: Array
-    """(replicate, link, area), per day."""
-    curve: Index
-    """(link,): the curve that each link uses."""
-    curve_stock: Index
-    """(curve,)"""
-    selectivity: Array
-    """(replicate, curve, cohort): the share of the fish that is caught."""
-    retention: Array
-    """(replicate, curve, cohort): the share of those that is landed while quota lasts."""
+_WHOLE = np.ones((1, 1, 1))
 
 
 @dataclass(frozen=True)
@@ -37,6 +22,14 @@ class Haul:
     """(replicate, fleet, rigging, area): shares of those days."""
     kept: Array
     """(replicate, stock, fleet): the share of the landable catch that was landed."""
+    cast_pressure: Array
+    """(replicate, cast): the fishing mortality on fully selected fish."""
+    landings_rate: Array
+    """(replicate, curve, area): the landable tonnes for each unit of pressure."""
+    value_rate: Array
+    """(replicate, curve, area): the same at market prices."""
+    paid: Array
+    """(replicate, link): the share of that value which is received."""
 
     fishing_mortality: Array
     """(replicate, stock, area, cohort), for the length of the period."""
@@ -56,50 +49,55 @@ class Haul:
     """(replicate, stock, fleet): the landings at market prices."""
     effort: Array
     """(replicate, fleet, area): days at sea."""
-    value_per_day: Array
-    """(replicate, fleet, rigging, area): what one day's landings would fetch, fished or not."""
-    landings_per_day: Array
-    """(replicate, fleet, rigging, area): what one day would land, fished or not."""
 
     @cached_property
     def pressure(self) -> Array:
-        """(replicate, link, area): the fishing mortality on fully selected fish."""
-        links = self.gear.links
-        days = self.days[:, links.fleet, None] * self.pattern[:, links.fleet, links.rigging]
-        return days * self.gear.catchability
+        """(replicate, link, area): `cast_pressure`, with zero where there are no fish."""
+        return self.gear.casts.sum("term -> link area", self.cast_pressure)
 
-    def landed(self, per_fish: Array) -> Array:
-        """(replicate, link, area): a (replicate, stock, cohort) quantity, summed over landings."""
-        gear = self.gear
-        caught = self._summed(gear.selectivity * gear.retention, per_fish)
-        return caught * self.kept[:, gear.links.stock, gear.links.fleet, None]
+    @cached_property
+    def value_per_day(self) -> Array:
+        """(replicate, fleet, rigging, area): what one day's landings would fetch, fished or not."""
+        formula = "link area, curve area, link -> fleet rigging area"
+        return self.gear.casts.sum(formula, self.gear.catchability, self.value_rate, self.paid)
+
+    @cached_property
+    def landings_per_day(self) -> Array:
+        """(replicate, fleet, rigging, area): what one day would land, fished or not."""
+        formula = "link area, curve area, stock fleet -> fleet rigging area"
+        return self.gear.casts.sum(formula, self.gear.catchability, self.landings_rate, self.kept)
+
+    def landed(self, per_fish: Array | None = None, by: str = "link area") -> Array:
+        """Tonnes landed, or another (replicate, stock, cohort) quantity summed over the landings.
+
+        `by` names the axes of the result, from link, stock, fleet, rigging and area.
+        """
+        gear, rates = self.gear, self.landings_rate
+        if per_fish is not None:
+            rates = gear.rates(self.mean_numbers, gear.landable, per_fish)
+        formula = f"term, curve area, stock fleet -> {by}"
+        return gear.casts.sum(formula, self.cast_pressure, rates, self.kept)
 
     def discarded(self, per_fish: Array) -> Array:
         """(replicate, link, area): a (replicate, stock, cohort) quantity, summed over discards."""
-        return self._summed(self.gear.selectivity, per_fish) - self.landed(per_fish)
+        rates = self.gear.rates(self.mean_numbers, self.gear.selectivity, per_fish)
+        caught = self.gear.casts.sum("term, curve area -> link area", self.cast_pressure, rates)
+        return caught - self.landed(per_fish)
 
-    def _summed(self, curves: Array, per_fish: Array) -> Array:
-        stock = self.gear.curve_stock
-        rates = np.einsum(
-            "...kac,...kc->...ka", self.mean_numbers[:, stock], curves * per_fish[:, stock]
-        )
-        return self.pressure * rates[:, self.gear.curve]
+    def numbers_landed(self, weights: Array = _WHOLE, by: str = "stock cohort") -> Array:
+        """The numbers landed, with each (replicate, link, area) catch multiplied by `weights`.
 
-    def numbers_caught(self, weights: Array) -> tuple[Array, Array]:
-        """(replicate, stock, area, cohort): the numbers landed and discarded.
-
-        Each link's catch in each area is multiplied by `weights`, (replicate, link, area).
+        `by` names the axes of the result, from stock, area and cohort.
         """
-        gear = self.gear
-        pressure = self.pressure * weights
-        kept = self.kept[:, gear.links.stock, gear.links.fleet, None]
-        of_curve = np.equal.outer(np.arange(len(gear.curve_stock)), gear.curve).astype(float)
-        all_sizes, landable = of_curve @ pressure, of_curve @ (pressure * kept)
-        landed, caught = np.zeros_like(self.mean_numbers), np.zeros_like(self.mean_numbers)
-        for stock in np.unique(gear.curve_stock):
-            curves = gear.curve_stock == stock
-            selectivity = gear.selectivity[:, curves]
-            caught[:, stock] = all_sizes[:, curves].swapaxes(1, 2) @ selectivity
-            retained = selectivity * gear.retention[:, curves]
-            landed[:, stock] = landable[:, curves].swapaxes(1, 2) @ retained
-        return landed * self.mean_numbers, np.maximum(caught - landed, 0) * self.mean_numbers
+        return self._numbers(weights, self.kept, self.gear.landable, by)
+
+    def numbers_discarded(self, weights: Array = _WHOLE, by: str = "stock cohort") -> Array:
+        """The same for the numbers discarded."""
+        dumped = self._numbers(weights, 1 - self.kept, self.gear.selectivity, by)
+        return dumped + self._numbers(weights, self.kept, self.gear.unwanted, by)
+
+    def _numbers(self, weights: Array, share: Array, curves: Array, by: str) -> Array:
+        formula = "term, link area, stock fleet -> curve area"
+        by_curve = self.gear.casts.sum(formula, self.cast_pressure, weights, share)
+        formula = f"curve area, curve cohort, stock area cohort -> {by}"
+        return self.gear.meetings.sum(formula, by_curve, curves, self.mean_numbers)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from operating_model.interface.arrays import Index
-from operating_model.interface.compiled import frozen
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery
@@ -41,7 +40,7 @@ class Links:
             for demand in _demands(rigging, catch, len(fishery.areas))
         ]
         places, riggings, catches, demands = zip(*links, strict=True)
-        fleet, rigging, stock = (frozen(column) for column in np.array(places, dtype=np.intp).T)
+        fleet, rigging, stock = np.array(places, dtype=np.intp).T.copy()
         return cls(fleet, rigging, stock, list(riggings), list(catches), list(demands))
 
     def __len__(self) -> int:

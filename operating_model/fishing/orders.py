@@ -5,7 +5,7 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.fishing.catchability import stated_days
 from operating_model.fishing.discards import CoCatch
-from operating_model.fishing.haul import Gear
+from operating_model.fishing.gear import Gear
 from operating_model.fishing.imposed import Demand, ImposedCatch, StatedTonnes, instantaneous
 from operating_model.fishing.takings import Quarry, after_regulation, total
 from operating_model.fleets.stated import StatedEffort

@@ -7,12 +7,11 @@ import numpy as np
 from scipy.special import exprel
 
 from operating_model.fishing.curves import Curves
-from operating_model.fishing.haul import Gear, Haul
+from operating_model.fishing.gear import Gear
+from operating_model.fishing.haul import Haul
 from operating_model.interface.arrays import Array, divide
 from operating_model.step import Step
 from operating_model.stocks.traits import in_period
-
-_EVERYWHERE = np.ones((1, 1, 1))
 
 
 class Released(NamedTuple):
@@ -67,28 +66,20 @@ class Survival:
             return None
         haul, fish = step.haul, step.fish
         spared = _only(haul, self._selectivity * self.spared, np.ones_like(haul.kept))
-        tonnes, numbers = _tonnes(spared, fish.discards_weight), spared.numbers_caught(_EVERYWHERE)
+        tonnes = spared.landed(fish.discards_weight, by="stock fleet")
         over_quota = np.zeros_like(tonnes)
         if (haul.kept < 1).any():
-            landable = haul.gear.selectivity * haul.gear.retention
-            dumped = _only(haul, landable * self.chance, 1 - haul.kept)
-            over_quota = _tonnes(dumped, fish.discards_weight)
+            dumped = _only(haul, haul.gear.landable * self.chance, 1 - haul.kept)
+            over_quota = dumped.landed(fish.discards_weight, by="stock fleet")
             # They meet natural mortality for the rest of the period, but are not caught again.
             fishing, natural = haul.fishing_mortality, fish.natural_mortality
             outliving = np.exp(-natural) * exprel(-fishing) / exprel(-fishing - natural)
-            returned = dumped.numbers_caught(_EVERYWHERE)[0] * outliving
+            returned = dumped.numbers_landed(by="stock area cohort") * outliving
             step.haul = replace(haul, survivors=haul.survivors + returned)
-        return Released(tonnes, np.einsum("rsac->rsc", numbers[0]), over_quota)
+        return Released(tonnes, spared.numbers_landed(), over_quota)
 
 
 def _only(haul: Haul, selectivity: Array, share: Array) -> Haul:
     """A haul whose landings are some part of the catch of another."""
     gear = replace(haul.gear, selectivity=selectivity, retention=np.ones_like(selectivity))
     return replace(haul, gear=gear, kept=share)
-
-
-def _tonnes(haul: Haul, weight: Array) -> Array:
-    links, tonnes = haul.gear.links, np.zeros_like(haul.landings)
-    by_link = np.einsum("rla->rl", haul.landed(weight))
-    np.add.at(np.moveaxis(tonnes, 0, 2), (links.stock, links.fleet), by_link.T)
-    return tonnes

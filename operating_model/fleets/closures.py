@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask
+from operating_model.fleets.patterns import joint, over_cells, over_riggings
+from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.calendar import period_starts
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.memory import replicate_first
 from operating_model.interface.restrictions import ClosedGrounds
 
 
@@ -53,10 +54,11 @@ def _calendar(closed_days: tuple[bytes, ...], periods: int) -> list[dict[tuple[i
 def _closed_shares(closures: list[ClosedGrounds]) -> tuple[Array, Array]:
     closed = lost = np.zeros((1, *closures[0].cells.shape))
     for closure in closures:
-        share = closure.cells * closure.strength[:, None, None, None]
+        strength = closure.strength[:1] if np.ptp(closure.strength) == 0 else closure.strength
+        share = replicate_first(closure.cells[..., None] * strength)
         closed = np.maximum(closed, share)
         lost = lost if closure.displaced else np.maximum(lost, share)
-    return frozen(closed), frozen(lost)
+    return closed, lost
 
 
 class Reaction(NamedTuple):
@@ -83,71 +85,21 @@ class Closed(NamedTuple):
     """The days displaced out of the modelled sea, for each day that was planned there."""
 
 
-@kernel
-def _displace(moving: Array, still_open: Array, outside: float, near: Mask, gain: Array) -> float:
-    """Fill `gain` with what each area's open effort gains from its neighbours, as a share of
-    itself. Returns the same for the effort outside the modelled sea, which borders every area."""
-    gain[:] = 0
-    outside_gain = 0.0
-    for source in range(len(moving)):
-        room = outside
-        for area in range(len(gain)):
-            room += near[source, area] * still_open[area]
-        if room > 0:
-            outside_gain += moving[source] / room
-            for area in range(len(gain)):
-                gain[area] += near[source, area] * moving[source] / room
-    return outside_gain
-
-
-@kernel
-def _close(pattern: Array, outside: Array, spell: Spell, reaction: Reaction, out: Closed) -> None:
-    """Add one spell's days to `out`."""
-    replicates, fleets, riggings, areas = out.pattern.shape
-    still_open, moving, gain = np.empty(areas), np.empty(areas), np.empty(areas)
-    for replicate in range(replicates):
-        shares, away = pattern[replicate % len(pattern)], outside[replicate % len(outside)]
-        closed = spell.closed[replicate % len(spell.closed)]
-        lost = spell.lost[replicate % len(spell.lost)]
-        infringement = reaction.infringement[replicate % len(reaction.infringement)]
-        for fleet in range(fleets):
-            room, moved, gone = away[fleet], 0.0, 0.0
-            for area in range(areas):
-                stays = leaves = 0.0
-                for rigging in range(riggings):
-                    share = shares[fleet, rigging, area]
-                    stays += share * (1 - closed[fleet, rigging, area])
-                    leaves += share * (closed[fleet, rigging, area] - lost[fleet, rigging, area])
-                    gone += share * lost[fleet, rigging, area]
-                still_open[area], moving[area] = stays, leaves
-                room, moved = room + stays, moved + leaves
-            if reaction.stays_near[fleet]:
-                outside_gain = _displace(moving, still_open, away[fleet], reaction.near, gain)
-            else:
-                outside_gain = moved / room if room > 0 else 0.0
-                gain[:] = outside_gain
-            ignoring = spell.share * infringement[fleet]
-            obeying = spell.share - ignoring
-            out.forgone[replicate, fleet] += obeying * gone
-            out.outside_gain[replicate, fleet] += obeying * outside_gain
-            for rigging in range(riggings):
-                for area in range(areas):
-                    kept = (1 - closed[fleet, rigging, area]) * (1 + gain[area])
-                    share = shares[fleet, rigging, area] * (ignoring + obeying * kept)
-                    out.pattern[replicate, fleet, rigging, area] += share
-
-
-@kernel
-def _rescale(shares: Array, totals: Array) -> None:
-    """Make each row of `shares` add to one, and keep what it added to before."""
-    for row in range(len(shares)):
-        total = 0.0
-        for cell in range(shares.shape[1]):
-            total += shares[row, cell]
-        totals[row] = min(total, 1.0)
-        if total > 0:
-            for cell in range(shares.shape[1]):
-                shares[row, cell] /= total
+def _gains(
+    moving: Array, staying: Array, outside: Array, reaction: Reaction
+) -> tuple[Array, Array]:
+    """What the open effort in each area gains, as a share of itself, and the same for the effort
+    outside the modelled sea, which borders every area. The first two are (replicate, fleet, area).
+    """
+    outside_gain = divide(moving.sum(axis=2), outside + staying.sum(axis=2))
+    if not reaction.stays_near.any():
+        return outside_gain[:, :, None], outside_gain
+    near, stays_near = reaction.near, reaction.stays_near
+    given = divide(moving, outside[:, :, None] + np.einsum("sa,rfa->rfs", near, staying))
+    gain = np.where(
+        stays_near[:, None], np.einsum("sa,rfs->rfa", near, given), outside_gain[..., None]
+    )
+    return gain, np.where(stays_near, given.sum(axis=2), outside_gain)
 
 
 def close(
@@ -157,17 +109,23 @@ def close(
 
     `outside` is (replicate, fleet): the days outside the modelled sea for each day in it.
     """
-    outside = np.zeros((1, pattern.shape[1])) if outside is None else outside
-    inputs = [pattern, outside, reaction.infringement, *(spell.closed for spell in period)]
-    shape = (max(map(len, inputs)), *pattern.shape[1:])
-    out = Closed(np.zeros(shape), np.empty(shape[:2]), np.zeros(shape[:2]), np.zeros(shape[:2]))
-    open_share = 1 - sum(spell.share for spell in period)
-    if open_share > 1e-9:
-        np.multiply(pattern, open_share, out=out.pattern)
+    outside = np.zeros((1, 1)) if outside is None else outside
+    shut = sum(spell.share for spell in period)
+    unmoved = (1 - shut if shut < 1 - 1e-9 else 0) + shut * reaction.infringement
+    weights = unmoved[:, :, None, None]
+    forgone = outside_gain = np.zeros(pattern[:1, :, 0, 0].shape)
     for spell in period:
-        _close(frozen(pattern), frozen(outside), spell, reaction, out)
-    _rescale(out.pattern.reshape(out.remaining.size, -1), out.remaining.reshape(-1))
-    return out
+        obeying = spell.share * (1 - reaction.infringement)
+        moving = over_riggings(pattern, spell.closed - spell.lost)
+        gain, beyond = _gains(moving, over_riggings(pattern, 1 - spell.closed), outside, reaction)
+        weights = weights + joint(obeying[:, :, None] * (1 + gain), 1 - spell.closed)
+        outside_gain = outside_gain + obeying * beyond
+        if spell.lost.any():
+            forgone = forgone + obeying * over_cells(pattern, spell.lost)
+    days = pattern * weights
+    remaining = days.sum(axis=(2, 3))
+    days *= divide(1, remaining)[:, :, None, None]
+    return Closed(days, np.minimum(remaining, 1), forgone, outside_gain)
 
 
 def fines_per_day(closures: list[ClosedGrounds], period: int, periods: int) -> Array | None:

@@ -12,7 +12,7 @@ from operating_model.fleets.patterns import joint, over_cells
 from operating_model.fleets.plan import Limit, Plan
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.arrays import Array, divide, expand, stack_rows
-from operating_model.interface.compiled import frozen
+from operating_model.interface.memory import full, zeros
 from operating_model.interface.parameters import stack
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
@@ -98,18 +98,18 @@ class Effort:
         self._stated = StatedEffort(context)
         self._max_days = stack([fleet.max_days for fleet in fleets], draws)
         self._infringement = stack([fleet.compliance.infringement for fleet in fleets], draws)
-        self._stays_near = frozen(np.array([f.effort.displaced_to == "neighbours" for f in fleets]))
-        self._near = frozen(context.fishery.near())
+        self._stays_near = np.array([f.effort.displaced_to == "neighbours" for f in fleets])
+        self._near = context.fishery.near()
         self._limited_by = limited_by(context.dimensions.stocks)
 
     def begin_year(self, year: int, regulations: Regulations) -> None:
-        reaction = Reaction(frozen(self._infringement.at(year)), self._stays_near, self._near)
+        reaction = Reaction(self._infringement.at(year), self._stays_near, self._near)
         self.year = YearOfEffort(self._stated, reaction, year, regulations)
         factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
         self._managed = np.isfinite(factor) | allotted
         self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
         shape = (self._context.replicates, len(self._context.fleets))
-        self._held_back = np.zeros((*shape, len(self._limited_by.flags)))
+        self._held_back = zeros((*shape, len(self._limited_by.flags)))
 
     def plan(self, step: Step) -> None:
         """Start from the stated effort, in step with the size of each fleet."""
@@ -123,7 +123,7 @@ class Effort:
             riggings=self._stated.riggings(year, period),
             ceiling=capacity,
             ceiling_cause=np.full((1, 1), Limit.CAPACITY),
-            cause=np.full(days.shape, Limit.PLAN),
+            cause=full(days.shape, Limit.PLAN, np.intp),
             closures=self.year.spells[period],
             fines=fines_per_day(self.year.fined, period, context.dimensions.periods),
         )
@@ -171,10 +171,9 @@ class Effort:
             self._allotted = np.maximum(self._allotted - step.plan.days, 0)
         if step.plan.fines is not None:
             step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
-        causes = np.broadcast_to(step.plan.cause, self._wanted.shape).ravel()
-        self._held_back.reshape(causes.size, -1)[np.arange(causes.size), causes] += (
-            self._wanted.ravel()
-        )
+        for cause in range(Limit.PLAN + 1, step.plan.cause.max() + 1):
+            if (held := step.plan.cause == cause).any():
+                self._held_back[:, :, cause] += self._wanted * held
         self._record(step)
 
     def _record(self, step: Step) -> None:
@@ -194,5 +193,6 @@ class Effort:
             recorder.add(EFFORT_BY_RIGGING, year, np.einsum("rfga,fgn->rfna", days, named))
         if period == dimensions.periods - 1:
             # The plan is named only if nothing else held the fleet back in any period.
-            self._held_back[:, :, Limit.PLAN] = 0
-            recorder.record(self._limited_by, year, self._held_back.argmax(axis=2))
+            # A tie goes to the last cause, and not to rounding.
+            weighed = self._held_back * (1 + 1e-9 * np.arange(self._held_back.shape[2]))
+            recorder.record(self._limited_by, year, weighed.argmax(axis=2))

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, divide
+from operating_model.interface.arrays import Array, Index, divide, expand
 from operating_model.interface.capacity import OLDEST_VESSEL
 
 
@@ -37,7 +37,7 @@ class AgedVessels:
     @cached_property
     def total(self) -> Array:
         """(replicate, fleet)"""
-        return np.ascontiguousarray(self.at_least[:, :, 0])
+        return expand(self.at_least[:, :, 0], len(self.at_least))
 
     @property
     def ages(self) -> Index:

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from operating_model.interface.memory import empty, full
+
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
@@ -26,7 +28,7 @@ def normalise(weights: Array, axis: int | tuple[int, ...] = -1) -> Array:
 def expand(values: ArrayLike, replicates: int) -> Array:
     """A writable copy with one row for each replicate, of an array that may have only one."""
     values = np.asarray(values, dtype=float)
-    return np.broadcast_to(values, (replicates, *values.shape[1:])).copy()
+    return full((replicates, *values.shape[1:]), values)
 
 
 def by_replicate(values: NDArray[np.generic], like: NDArray[np.generic]) -> Array:
@@ -37,7 +39,7 @@ def by_replicate(values: NDArray[np.generic], like: NDArray[np.generic]) -> Arra
 def stack_rows(arrays: list[Array]) -> Array:
     """Join arrays of broadcastable shapes along a new axis, just after the replicate."""
     shape = np.broadcast_shapes(*{array.shape for array in arrays})
-    joined = np.empty((shape[0], len(arrays), *shape[1:]))
+    joined = empty((shape[0], len(arrays), *shape[1:]))
     for position, array in enumerate(arrays):
         joined[:, position] = array
     return joined

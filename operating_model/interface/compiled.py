@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from operating_model.interface.memory import full, replicate_last
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Element = TypeVar("Element", bound=np.generic)
 
@@ -14,8 +16,8 @@ Element = TypeVar("Element", bound=np.generic)
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the machine code for later runs.
 
-    A kernel loops over replicates and treats each alone, so none can change another's result.
-    An input with one row stands for every replicate: index it with `replicate % len(input)`.
+    A kernel treats each replicate alone, so none can change another's result. It calls only
+    kernels of its own file, since numba does not notice when those of another file change.
     """
     return cast(Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
 
@@ -25,3 +27,13 @@ def frozen(values: NDArray[Element]) -> NDArray[Element]:
     view = np.ascontiguousarray(values).view()
     view.flags.writeable = False
     return view
+
+
+def lanes(values: NDArray[Element], shape: tuple[int, ...] | None = None) -> NDArray[Element]:
+    """An input to a kernel whose innermost loops are over replicates, with that axis last.
+
+    It is first broadcast to `shape`, if that is given.
+    """
+    if shape is not None and shape != values.shape:
+        values = full(shape, values, values.dtype)
+    return frozen(replicate_last(values))

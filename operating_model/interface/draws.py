@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from operating_model.interface.arrays import Array
+from operating_model.interface.memory import replicate_first
 
 Bits = NDArray[np.uint64]
 Kept = TypeVar("Kept")
@@ -69,10 +70,11 @@ class Draws:
             return np.full((1, len(years), *shape), 0.5)
         digest = hashlib.blake2b(f"{self.seed}:{source}".encode(), digest_size=8).digest()
         bits = np.frombuffer(digest, dtype="<u8")
-        for steps in (self.replicates, np.asarray(years), np.arange(math.prod(shape))):
-            bits = _splitmix(bits[..., None], steps.astype(np.uint64))
+        bits = _splitmix(bits, self.replicates.astype(np.uint64))
+        for steps in (np.asarray(years), np.arange(math.prod(shape))):
+            bits = _splitmix(bits[..., None, :], steps.astype(np.uint64)[:, None])
         fractions = ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
-        return fractions.reshape(len(self), len(years), *shape)
+        return replicate_first(fractions.reshape(len(years), *shape, len(self)))
 
     def normal(
         self,
@@ -89,7 +91,7 @@ class Draws:
         shocks = self.keep(key, lambda: ndtri(self.uniform(source, years, shape)))
         if not np.any(autocorrelation):
             return shocks
-        series = shocks.copy()
+        series = shocks.copy(order="K")
         memory = np.broadcast_to(autocorrelation, series.shape)
         for year in range(1, len(years)):
             kept = memory[:, year]

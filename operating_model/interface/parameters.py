@@ -11,6 +11,7 @@ from operating_model.interface.arrays import Array, normalise, stack_rows
 from operating_model.interface.axes import MOST_VALUES_IN_ALL, Axes, TooLargeError
 from operating_model.interface.draws import Draws
 from operating_model.interface.forms import Fixed, Form, Parser
+from operating_model.interface.memory import full
 from operating_model.interface.scope import SettingError, current_scope
 
 _SHARE_TOLERANCE = 0.005  # Enough for shares that were rounded to three decimals.
@@ -44,7 +45,7 @@ class Values:
         if period not in self._kept:
             parts = [p[:, row % p.shape[1], period % p.shape[2]] for p in self._parts]
             values = stack_rows(parts) if self._stacked else parts[0]
-            values = np.broadcast_to(values, (len(values), *self._shape)).copy()
+            values = full((len(values), *self._shape), values)
             values.flags.writeable = False
             self._kept[period] = values
         return self._kept[period]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from operating_model.interface.arrays import Array
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.memory import full
 
 MONEY = "currency"
 """Stands in a variable's units for the scenario's currency."""
@@ -63,9 +64,8 @@ class Recorder:
         """The (replicate, *dimensions) array that holds one year, to write into."""
         if variable not in self._by_year:
             shape = (self._sizes[name] for name in variable.dimensions)
-            self._by_year[variable] = np.full((len(self._years), self._replicates, *shape), np.nan)
-        values: Array = self._by_year[variable][self._years.index(year)]
-        return values
+            self._by_year[variable] = full((self._replicates, len(self._years), *shape), np.nan)
+        return self._by_year[variable][:, self._years.index(year)]
 
     def record(self, variable: Variable, year: int, values: ArrayLike) -> None:
         self.year_of(variable, year)[...] = values
@@ -80,4 +80,4 @@ class Recorder:
 
     def results(self) -> dict[Variable, Array]:
         """Each variable as (replicate, year, *dimensions)."""
-        return {variable: values.swapaxes(0, 1) for variable, values in self._by_year.items()}
+        return dict(self._by_year)

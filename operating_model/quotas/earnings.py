@@ -7,8 +7,7 @@ import numpy as np
 from operating_model.fishing.catch_equation import harvest
 from operating_model.fishing.haul import Haul
 from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen
-from operating_model.quotas.solver import Solution, reweighted
+from operating_model.quotas.allowances import Solution
 from operating_model.quotas.zones import Zones
 from operating_model.step import Step
 
@@ -33,12 +32,10 @@ class Earnings:
 
     def margin_at(self, solution: Solution) -> Array:
         """The margin on the planned days, at the catch rates of a solution."""
-        zones, factor = frozen(self._zones.of_cell), frozen(solution.factor)
-        days = np.einsum("rfz,rfz->rf", factor, solution.planned)
-        pattern = reweighted(frozen(self._pattern), zones, factor)
+        days, pattern = solution.effort(self._zones, self._step.gear.cells, self._pattern)
         return self._margin(harvest(self._step, self._kept, days, pattern))
 
     def _margin(self, haul: Haul) -> Array:
         daily = self._step.prices.margin(haul.value_per_day, haul.landings_per_day)
-        by_zone = np.einsum("rfga,fgaz->rfz", daily * self._pattern, self._zones.members)
-        return by_zone * self._days[:, :, None]
+        formula = "fleet, fleet rigging area, fleet rigging area -> fleet zone"
+        return self._zones.label(haul.gear.cells).sum(formula, self._days, self._pattern, daily)

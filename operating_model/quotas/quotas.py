@@ -10,10 +10,11 @@ from operating_model.interface.parameters import stack
 from operating_model.interface.quota_systems import CatchLimit, TripLimit
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.quotas.ledger import Ledger, PlannedLandings, open_ledger, shares_or_planned
-from operating_model.quotas.season import Season, reported_landings
+from operating_model.quotas.season import Season
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.quotas.zones import Zones, separate_fisheries, zones_for
 from operating_model.sampling.misreporting import Misreporting
+from operating_model.sampling.tally import reported_landings
 from operating_model.step import Step
 
 QUOTA_TAKEN = Variable("quota_taken", ("stock",), "t", "catch counted against the TAC")

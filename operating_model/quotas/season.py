@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.catch_equation import Exposure
 from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.plan import Limit
@@ -18,26 +17,20 @@ from operating_model.interface.arrays import (
     normalise,
     stack_rows,
 )
-from operating_model.interface.compiled import frozen
 from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances, Solution
 from operating_model.quotas.earnings import Earnings
 from operating_model.quotas.ledger import Ledger
 from operating_model.quotas.responses import Responses
-from operating_model.quotas.solver import (
-    AS_PLANNED,
-    AT_CEILING,
-    Allowances,
-    Solution,
-    reweighted,
-    solve,
-)
+from operating_model.quotas.solver import solve
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.quotas.trading import Trades, clear
 from operating_model.quotas.zones import Zones
-from operating_model.sampling.tally import tally
+from operating_model.sampling.tally import reported_landings
 from operating_model.step import Step
 
 # A miss early in the year is made good later, so only a quota's last period needs to be exact.
+# These bound the error of a guess. The answer's is about half the period's F times as large.
 _EXACT, _ROUGH = 1e-7, 1e-3
 
 
@@ -57,6 +50,8 @@ class Season:
         self._effort = effort
         self._pace: Array | None = None
         limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
+        may_buy = sum(market.strength[:, None, None] for market in self._markets)
+        self._has_quota = np.isfinite(ledger.held) & (limited + may_buy > 0)
         self._forgone = limited * effort.outlook.forgone[:, None] * self._paces
         self.credit = self._on_quotas(responses.borrow, 0) * limited
         """(replicate, quota, fleet): what each fleet may borrow from next year."""
@@ -116,14 +111,12 @@ class Season:
             closes=self.ledger.pooled & ~self.ledger.areas.all(axis=1),
             stocks=self.ledger.stocks,
             discards_count=responses.counts_discards,
-            claims=np.empty((0, 0, 0, 0)) if step.claims is None else step.claims.as_stock,
             most_landed=responses.most_landed,
             planned=plan.days,
             ceiling=np.where(responses.paces, plan.ceiling, plan.days),
             rank=responses.rank,
             fishes_on=fishes_on,
-            zone=self._zones.of_cell,
-            fishery=self._zones.fishery,
+            zones=self._zones,
             covers=self._covers,
         )
 
@@ -133,15 +126,14 @@ class Season:
         Nothing is booked until `count`, so this may be called again with another plan.
         """
         pace = np.where(self._paces, self._even_pace(step), 1)
-        exposure, limits = Exposure.of(step), self._allowances(step, pace)
-        last_chance = (
-            (pace > 1 - 1e-9) & np.isfinite(self.ledger.held) & (step.plan.days[:, None] > 0)
-        )
-        tolerance = np.where(last_chance.any(axis=(1, 2)), _EXACT, _ROUGH)
+        limits = self._allowances(step, pace)
+        last_chance = (pace > 1 - 1e-9) & self._has_quota & (step.plan.days[:, None] > 0)
+        rough = _ROUGH * self._context.dimensions.periods
+        tolerance = np.where(last_chance.any(axis=(1, 2)), _EXACT, rough)
 
         def solved(limits: Allowances) -> Solution:
             # Trials share one start: whether any are made depends on the rest of the batch.
-            return solve(exposure, limits, self._factor, tolerance)
+            return solve(step, limits, self._factor, tolerance)
 
         earnings = Earnings(step, self._zones)
         if np.isfinite(self.responses.deemed_value).any():
@@ -178,11 +170,7 @@ class Season:
 
     def _amend_plan(self, step: Step) -> None:
         plan, solution = step.plan, self._solution
-        plan.days = np.einsum("rfz,rfz->rf", solution.factor, solution.planned)
-        if self._zones.count > 1:
-            plan.pattern = reweighted(
-                frozen(plan.pattern), frozen(self._zones.of_cell), frozen(solution.factor)
-            )
+        plan.days, plan.pattern = solution.effort(self._zones, step.gear.cells, plan.pattern)
         by_quota = Limit.QUOTA + self.ledger.stocks.argmax(axis=1)[np.maximum(solution.binding, 0)]
         raised = (solution.binding == AT_CEILING) & self.responses.paces
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
@@ -238,11 +226,3 @@ class Season:
             self.ledger.transfer(np.asarray(self._bought))
         self.ledger.take(taken)
         return taken
-
-
-def reported_landings(step: Step) -> Array:
-    """(replicate, stock, fleet): the tonnes that fleets own up to."""
-    claimed = step.haul.landings
-    if step.claims is not None:
-        claimed = tally(step.haul, step.fish.landings_weight, step.claims).tonnes
-    return claimed * (1 - step.quota.hidden) if step.quota.hidden.any() else claimed

@@ -11,9 +11,9 @@ import numpy as np
 
 from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.quotas.allowances import Allowances, Solution
 from operating_model.quotas.earnings import Earnings
 from operating_model.quotas.simplex import maximise
-from operating_model.quotas.solver import Allowances, Solution
 
 _BIDDING_ROUNDS = 4  # Trades change catch rates, which change what fleets bid for.
 _RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for nothing.

@@ -1,12 +1,13 @@
 """The parts of a fleet's fishing that a quota can stop separately."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.arrays import Index, Mask
+from operating_model.interface.sparse import Sparse
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Zones:
     """(fleet, rigging, area): the zone of each way of fishing."""
     fishery: Index
     """(fleet, zone): which of the fleet's fisheries each zone is in."""
+    _labelled: dict[Sparse, Sparse] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -30,6 +32,21 @@ class Zones:
     def within(self, areas: Mask) -> Mask:
         """(quota, fleet, zone): which zones lie in each of some (quota, area) regions."""
         return (self.members & areas[:, None, None, :, None]).any(axis=(2, 3))
+
+    def label(self, table: Sparse) -> Sparse:
+        """A table by fleet, rigging and area, with the axis `zone` added."""
+        if table not in self._labelled:
+            zone = self.of_cell[tuple(table.columns[axis] for axis in ("fleet", "rigging", "area"))]
+            self._labelled[table] = table.with_axis("zone", self.count, zone)
+        return self._labelled[table]
+
+    def in_same_fishery(self, flags: Mask) -> Mask:
+        """Whether a (..., fleet, zone) flag holds in any zone of each zone's fishery."""
+        shared = flags
+        for shift in range(1, self.count):
+            together = self.fishery == np.roll(self.fishery, shift, axis=1)
+            shared = shared | (np.roll(flags, shift, axis=-1) & together)
+        return shared
 
 
 def separate_fisheries(context: Context) -> Index:

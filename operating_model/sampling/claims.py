@@ -1,5 +1,6 @@
 """Under which labels a period's landings are reported (Sparre 2008, D.4.1.3)."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,23 +9,14 @@ import numpy as np
 
 from operating_model.fishing.links import Links
 from operating_model.interface.arrays import Array, Index
-from operating_model.interface.compiled import frozen, kernel
 from operating_model.interface.dimensions import Dimensions
-
-
-@kernel
-def _add_up(values: Array, places: Index, size: int) -> Array:
-    totals = np.zeros((len(values), size))
-    for row in range(len(values)):
-        for column in range(len(places)):
-            totals[row, places[column]] += values[row, column]
-    return totals
+from operating_model.interface.sparse import Sparse
 
 
 def add_up(values: Array, labels: tuple[Index, ...], shape: tuple[int, ...]) -> Array:
     """Sum (replicate, route) values by their labels, to (replicate, *shape)."""
-    places = np.ravel_multi_index(labels, shape)
-    return _add_up(frozen(values), frozen(places), int(np.prod(shape))).reshape(-1, *shape)
+    table = Sparse({"place": math.prod(shape)}, place=np.ravel_multi_index(labels, shape))
+    return table.sum("term -> place", values).reshape(-1, *shape)
 
 
 class Routes(NamedTuple):
@@ -57,24 +49,37 @@ class Routes(NamedTuple):
 class Claims:
     """How every fleet will report what it lands in one period."""
 
-    dimensions: Dimensions
     links: Links
     routes: Routes
+    by_true_cell: Sparse
+    """The routes by their true link, fleet, rigging and area, and the stock that is claimed."""
     shares: Array
     """(replicate, route): the share of its link's landings in its true area that takes a route.
     What takes none is not reported."""
 
     @classmethod
+    def along(cls, routes: Routes, dimensions: Dimensions, links: Links) -> "Claims":
+        """Claims that send all of the landings along each route."""
+        sizes = dict(zip(("fleet", "rigging", "area"), dimensions.cells, strict=True))
+        table = Sparse(
+            sizes | {"link": len(links), "stock": len(dimensions.stocks)},
+            link=routes.link,
+            fleet=routes.fleet,
+            rigging=links.rigging[routes.link],
+            area=routes.true_area,
+            stock=routes.stock,
+        )
+        return cls(links, routes, table, np.ones((1, len(routes.link))))
+
+    @classmethod
     def truthful(cls, dimensions: Dimensions, links: Links) -> "Claims":
-        routes = Routes.truthful(links, len(dimensions.areas))
-        return cls(dimensions, links, routes, np.ones((1, len(routes.link))))
+        return cls.along(Routes.truthful(links, len(dimensions.areas)), dimensions, links)
 
     @cached_property
-    def as_stock(self) -> Array:
-        """(replicate, link, area, stock): the share of the landings reported as each stock."""
-        routes, dimensions = self.routes, self.dimensions
-        shape = len(self.links), len(dimensions.areas), len(dimensions.stocks)
-        return add_up(self.shares, (routes.link, routes.true_area, routes.stock), shape)
+    def as_true_stock(self) -> Array:
+        """(replicate, link, area): the share of the landings that is reported as its true stock."""
+        true = self.routes.stock == self.links.stock[self.routes.link]
+        return self.by_true_cell.sum("term, term -> link area", self.shares, true[None] * 1.0)
 
     def by_route(self, landed: Array) -> Array:
         """(replicate, route): what is claimed, of (replicate, link, area) true landings."""
@@ -82,5 +87,4 @@ class Claims:
 
     def by_stock(self, landed: Array) -> Array:
         """(replicate, stock, fleet): what is claimed, of (replicate, link, area) true landings."""
-        shape = len(self.dimensions.stocks), len(self.dimensions.fleets)
-        return add_up(self.by_route(landed), (self.routes.stock, self.routes.fleet), shape)
+        return self.by_true_cell.sum("link area, term -> stock fleet", landed, self.shares)

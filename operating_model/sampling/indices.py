@@ -125,7 +125,7 @@ class CatchRateObserver(Observer):
         haul = step.haul
         inside = np.einsum("rfga,fga->rf", haul.pattern, self._cells.astype(float))
         self._days += (haul.days * inside * effort_error).sum(axis=1)
-        numbers = np.einsum("rac->rc", haul.numbers_caught(self._links)[0][:, stock])
+        numbers = haul.numbers_landed(self._links)[:, stock]
         tonnes = numbers * step.fish.landings_weight[:, stock]
         self._landed += tonnes.sum(axis=1)
         self._seen += self._context.cohorts.total(stock, numbers if self._index.by_age else tonnes)

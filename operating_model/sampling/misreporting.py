@@ -36,9 +36,10 @@ class Misreporting:
         self._is_reported = np.array([self._entries[e].reported_as is not None for e, _ in cells])
         false = [self._false_route(self._entries[e].reported_as, c) for e, c in cells]
         self._to = Routes(*np.array(false, dtype=np.intp).T)
-        self._routes = Routes(
+        routes = Routes(
             *(np.append(a, b[self._is_reported]) for a, b in zip(true, self._to, strict=True))
         )
+        self._claims = Claims.along(routes, context.dimensions, context.links)
 
     def _cells_of(self, fleet: int, misreport: Misreport) -> list[int]:
         dimensions, true = self._context.dimensions, self._truthful.routes
@@ -96,4 +97,4 @@ class Misreporting:
         total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = shares / np.maximum(1, total[:, self._cell])
         shares = np.hstack([np.maximum(1 - total, 0), shares[:, self._is_reported]])
-        return replace(self._truthful, routes=self._routes, shares=shares)
+        return replace(self._claims, shares=shares)

@@ -7,7 +7,7 @@ import numpy as np
 
 from operating_model.interface.arrays import Array, divide
 from operating_model.sampling.claims import Claims
-from operating_model.sampling.tally import Tally, tally
+from operating_model.sampling.tally import reported_landings, reported_numbers
 from operating_model.step import Step
 
 
@@ -34,22 +34,15 @@ class Returns:
     def by_route(self) -> Array:
         """(replicate, route): tonnes landed."""
         step, routes = self.step, self.claims.routes
-        claimed = self.claims.by_route(step.haul.landed(step.fish.landings_weight))
+        claimed = self.claims.by_route(step.haul.landed())
         if not step.quota.hidden.any():
             return claimed
         return claimed * (1 - step.quota.hidden)[:, routes.stock, routes.fleet]
 
     @cached_property
-    def _tally(self) -> Tally:
-        step = self.step
-        if self.is_truthful:
-            return Tally(step.haul.landings, step.haul.landings_numbers)
-        return tally(step.haul, step.fish.landings_weight, self.claims, step.quota.hidden)
-
-    @property
     def landings(self) -> Array:
         """(replicate, stock, fleet): tonnes."""
-        return self._tally.tonnes
+        return reported_landings(self.step)
 
     @property
     def value(self) -> Array:
@@ -69,7 +62,7 @@ class Returns:
     @property
     def landings_numbers(self) -> Array:
         """(replicate, stock, cohort): the fish that are reported as their true stock."""
-        return self._tally.numbers
+        return self.step.haul.landings_numbers if self.is_truthful else reported_numbers(self.step)
 
     @property
     def discards_numbers(self) -> Array:
@@ -79,5 +72,4 @@ class Returns:
             return haul.discards_numbers
         if (known == known[:, :, :1]).all():
             return haul.discards_numbers * known[:, :, :1]
-        numbers = haul.numbers_caught(known[:, links.stock, links.fleet, None])[1]
-        return np.einsum("rsac->rsc", numbers)
+        return haul.numbers_discarded(known[:, links.stock, links.fleet, None])

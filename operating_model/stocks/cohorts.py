@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.interface.arrays import Array, Index
+from operating_model.interface.memory import zeros
 
 LAST_SPLIT_AGE = 1
 
@@ -56,7 +57,7 @@ class Cohorts:
     def join(self, by_stock: list[Array], axis: int = 1) -> Array:
         """Put each stock's (..., cohort) array into one, with a stock axis at `axis`."""
         shape = np.broadcast_shapes(*{values.shape[:-1] for values in by_stock})
-        joined = np.zeros((*shape[:axis], len(by_stock), *shape[axis:], self.size))
+        joined = zeros((*shape[:axis], len(by_stock), *shape[axis:], self.size))
         for stock, values in enumerate(by_stock):
             joined[(slice(None),) * axis + (stock,)][..., : self.counts[stock]] = values
         return joined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, expand
 from operating_model.interface.parameters import Parameter
 from operating_model.interface.settings import parameters_in
 from operating_model.stocks.ogives import logistic
@@ -84,8 +84,9 @@ class _StockGrowth:
         dimensions = self._context.dimensions
         times = np.append(0, (np.arange(dimensions.periods) + 0.5) / dimensions.periods)
         noise = self._growth_noise[:, dimensions.years.index(year), None, None]
+        age = self._new_year_age(year) + times[:, None]
         length = von_bertalanffy(
-            self._new_year_age(year) + times[:, None],
+            expand(age, max(len(age), len(noise))),
             self._number(growth.linf, year),
             self._number(growth.k, year) * noise,
             self._number(growth.t0, year),

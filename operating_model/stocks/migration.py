@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, Index, Mask
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.arrays import Array, Index, Mask, expand
+from operating_model.interface.compiled import frozen, kernel, lanes
+from operating_model.interface.memory import replicate_last, zeros
 
 
 class Flows(NamedTuple):
@@ -20,23 +21,23 @@ class Flows(NamedTuple):
 
 
 @kernel
-def migrate(numbers: Array, flows: Flows) -> None:
-    """Move (replicate, stock, area, cohort) numbers in place, along all the flows at once."""
-    count, cohorts = flows.fraction.shape[1:]
-    moving = np.empty((count, cohorts))
-    for replicate in range(len(numbers)):
-        row = replicate % len(flows.fraction)
-        for flow in range(count):
-            stock, origin = flows.stock[flow], flows.origin[flow]
-            for cohort in range(cohorts):
-                present = numbers[replicate, stock, origin, cohort]
-                moving[flow, cohort] = present * flows.fraction[row, flow, cohort]
-        for flow in range(count):
-            stock, origin, to = flows.stock[flow], flows.origin[flow], flows.destination[flow]
-            for cohort in range(cohorts):
-                moved = min(moving[flow, cohort], numbers[replicate, stock, origin, cohort])
-                numbers[replicate, stock, origin, cohort] -= moved
-                numbers[replicate, stock, to, cohort] += moved
+def _shift(numbers: Array, moving: Array, stock: Index, origin: Index, destination: Index) -> None:
+    """Numbers are (stock, area, fish), and those that move are (flow, fish)."""
+    for flow in range(len(moving)):
+        source, sink = numbers[stock[flow], origin[flow]], numbers[stock[flow], destination[flow]]
+        for fish in range(len(source)):
+            moved = min(moving[flow, fish], source[fish])
+            source[fish] -= moved
+            sink[fish] += moved
+
+
+def migrate(numbers: Array, flows: Flows) -> Array:
+    """(replicate, stock, area, cohort) numbers, after they move along all the flows at once."""
+    moving = lanes(numbers[:, flows.stock, flows.origin] * flows.fraction)
+    moved = expand(numbers, len(numbers))
+    by_area = replicate_last(moved).reshape(*numbers.shape[1:3], -1)
+    _shift(by_area, moving.reshape(len(moving), -1), *flows[:3])
+    return moved
 
 
 class Migration:
@@ -62,12 +63,11 @@ class Migration:
                 reached[stock, destination] |= reached[stock, origin]
         return reached
 
-    def move(self, numbers: Array, year: int, period: int) -> None:
+    def move(self, numbers: Array, year: int, period: int) -> Array:
         if self._varies or period not in self._by_period:
             self._by_period[period] = self._gather(year, period)
         flows = self._by_period[period]
-        if flows is not None:
-            migrate(numbers, flows)
+        return numbers if flows is None else migrate(numbers, flows)
 
     def _gather(self, year: int, period: int) -> Flows | None:
         context, cohorts = self._context, self._context.cohorts
@@ -80,8 +80,8 @@ class Migration:
                 fractions.append(cohorts.spread(stock, fraction))
         if not routes:
             return None
-        table = np.zeros((max(map(len, fractions)), len(routes), cohorts.size))
+        table = zeros((max(map(len, fractions)), len(routes), cohorts.size))
         for place, fraction in enumerate(fractions):
             table[:, place, : fraction.shape[1]] = fraction
         stocks, origins, destinations = (frozen(column) for column in np.array(routes).T)
-        return Flows(stocks, origins, destinations, frozen(table))
+        return Flows(stocks, origins, destinations, table)

@@ -4,13 +4,13 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.compiled import frozen
+from operating_model.interface.memory import full, zeros
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
 from operating_model.stocks.growth import Biology
 from operating_model.stocks.migration import Migration
 from operating_model.stocks.recruitment import Recruitment
-from operating_model.stocks.tallies import biomass_and_spawners, count_escapes
+from operating_model.stocks.tallies import Tallies
 from operating_model.stocks.traits import Fish, StockYear, Traits, in_period
 
 SSB = Variable("ssb", ("stock",), "t", "spawning stock biomass")
@@ -53,13 +53,14 @@ class Population:
         self._migration = Migration(context)
         self._recruitment = [Recruitment(context, s) for s in range(len(context.stocks))]
         shape = (context.replicates, len(context.stocks), len(context.dimensions.areas))
-        self.numbers = np.zeros((*shape, cohorts.size))
-        self._last_biomass = np.zeros(shape)
-        self._recruits = np.zeros(shape)
-        self._escaped = np.ones((*shape[:2], cohorts.age_counts.max()))
+        self.numbers: Array = zeros((*shape, cohorts.size))
+        self._last_biomass: Array = zeros(shape)
+        self._recruits = zeros(shape)
+        self._escaped = full((*shape[:2], cohorts.age_counts.max()), 1)
         self._last_fishing_mortality = np.zeros_like(self._escaped)
         self._place_initial_numbers()
-        self.habitat: Mask = frozen(self._migration.reach(self._starting_areas()))
+        self.habitat: Mask = self._migration.reach(self._starting_areas())
+        self._tallies = Tallies(cohorts, self.habitat)
 
     def _place_initial_numbers(self) -> None:
         """The first age waits to arrive as recruits. Older fish are split as recruits are."""
@@ -129,20 +130,15 @@ class Population:
     def die(self, step: Step) -> None:
         """Keep the survivors of the period, and count its spawners and its fishing mortality."""
         fish, haul = step.fish, step.haul
-        count_escapes(
-            self._escaped,
-            frozen(fish.numbers),
-            frozen(haul.survivors),
-            frozen(in_period(self._traits.natural_survival, step.period)),
-            frozen(haul.fishing_mortality),
-            self._cohorts.age_index,
-            self._cohorts.counts,
-            self.habitat,
+        self._escaped *= self._tallies.escaping(
+            fish.numbers,
+            haul.survivors,
+            in_period(self._traits.natural_survival, step.period),
+            haul.fishing_mortality,
             np.array([step.period < stock.birth_periods[0] for stock in self._recruitment]),
         )
-        self._last_biomass, spawners = biomass_and_spawners(
-            frozen(haul.mean_numbers), frozen(fish.weight), frozen(fish.maturity), self.habitat
-        )
+        self._last_biomass = self._tallies.by_area(haul.mean_numbers, fish.weight)
+        spawners = self._tallies.by_area(haul.mean_numbers, fish.weight, fish.maturity)
         for index, recruitment in enumerate(self._recruitment):
             recruitment.count_spawners(step.year, step.period, spawners[:, index])
         self.numbers = haul.survivors
@@ -151,7 +147,7 @@ class Population:
             recorder.year_of(BIOMASS_BY_PERIOD, step.year)[:, step.period] = self._last_biomass
 
     def migrate(self, step: Step) -> None:
-        self._migration.move(self.numbers, step.year, step.period)
+        self.numbers = self._migration.move(self.numbers, step.year, step.period)
 
     def end_year(self, year: int) -> list[StockYear]:
         """Sum up the year, and make every fish a year older."""

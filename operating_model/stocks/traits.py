@@ -44,7 +44,7 @@ class Traits:
 
 def in_period(values: Array, period: int) -> Array:
     """One period of an array whose second axis has every period, or one that stands for all."""
-    return np.ascontiguousarray(values[:, period % values.shape[1]])
+    return values[:, period % values.shape[1]]
 
 
 @dataclass(frozen=True)

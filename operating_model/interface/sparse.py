@@ -1,0 +1,100 @@
+"""Sums of products over arrays that are mostly empty, such as a fleet's catch of each stock."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from operating_model.interface.arrays import Array, Index
+from operating_model.interface.compiled import frozen, kernel, lanes
+from operating_model.interface.memory import replicate_first
+
+_ONE = frozen(np.ones((1, 1)))
+
+
+@kernel
+def _sum(
+    out: Array, starts: Index, places: Index, first: Array, second: Array, third: Array
+) -> None:
+    """Arrays are (place, replicate). Factors with one row for all replicates come last."""
+    replicates = out.shape[1]
+    for place in range(len(out)):
+        total = out[place]
+        total[:] = 0
+        for term in range(starts[place], starts[place + 1]):
+            a, b, c = first[places[0, term]], second[places[1, term]], third[places[2, term]]
+            if len(b) == 1:
+                shared = b[0] * c[0]
+                for r in range(replicates):
+                    total[r] += a[r] * shared
+            elif len(c) == 1:
+                shared = c[0]
+                for r in range(replicates):
+                    total[r] += a[r] * b[r] * shared
+            else:
+                for r in range(replicates):
+                    total[r] += a[r] * b[r] * c[r]
+
+
+class _Recipe(NamedTuple):
+    """The arguments of `_sum` that depend only on the shapes."""
+
+    order: list[int]
+    shape: tuple[int, ...]
+    starts: Index
+    places: Index
+
+
+class Sparse:
+    """The combinations of labels that exist, as a table with a column for each axis.
+
+    `sum` is NumPy's `einsum`, kept to those combinations. The axis `term` is the table's own.
+    """
+
+    def __init__(self, sizes: Mapping[str, int], **columns: Index) -> None:
+        count = len(next(iter(columns.values())))
+        self.columns = {**columns, "term": np.arange(count)}
+        self._sizes = {**sizes, "term": count}
+        self._recipes: dict[tuple[object, ...], _Recipe] = {}
+
+    def with_axis(self, name: str, size: int, column: Index) -> "Sparse":
+        return Sparse({**self._sizes, name: size}, **self.columns, **{name: column})
+
+    def sum(self, formula: str, *factors: Array) -> Array:
+        """Multiply up to three factors in each term, and add up the terms of each result.
+
+        The formula names the axes that follow the replicate: `"fleet, link area -> stock area"`.
+        Any axis of a factor may have length one.
+        """
+        key = (formula, *[factor.shape for factor in factors])
+        if key not in self._recipes:
+            self._recipes[key] = self._recipe(formula, [factor.shape for factor in factors])
+        order, shape, starts, places = self._recipes[key]
+        flat = [lanes(factors[place]).reshape(-1, len(factors[place])) for place in order]
+        out = np.empty(shape)
+        _sum(out.reshape(-1, shape[-1]), starts, places, *(*flat, _ONE, _ONE)[:3])
+        return replicate_first(out)
+
+    def _recipe(self, formula: str, shapes: list[tuple[int, ...]]) -> _Recipe:
+        given, wanted = formula.split("->")
+        order = sorted(range(len(shapes)), key=lambda place: -shapes[place][0])
+        replicates = np.broadcast_shapes(*(shape[:1] for shape in shapes))
+        sizes = tuple(self._sizes[axis] for axis in wanted.split())
+        targets = self._places(wanted, sizes)
+        by_target = np.argsort(targets, kind="stable")
+        starts = np.searchsorted(targets[by_target], np.arange(math.prod(sizes) + 1))
+        places = np.zeros((3, len(targets)), dtype=np.intp)
+        factors = list(zip(given.split(","), shapes, strict=True))
+        for row, (axes, shape) in enumerate(factors[place] for place in order):
+            places[row] = self._places(axes, shape[1:])[by_target]
+        return _Recipe(order, sizes + replicates, starts, places)
+
+    def _places(self, axes: str, sizes: tuple[int, ...]) -> Index:
+        """Each term's place in a flattened array."""
+        places = np.zeros(self._sizes["term"], dtype=np.intp)
+        for axis, size in zip(axes.split(), sizes, strict=True):
+            if size not in (1, self._sizes[axis]):
+                raise ValueError(f"{axis} has length {size}, not {self._sizes[axis]}")
+            places = places * size + self.columns[axis] % size
+        return places
