@@ -92,8 +92,20 @@ def from_place(place: int) -> Clue | None:
     return _STANDARD[place] if place < len(_STANDARD) else None
 
 
-def from_whole_name(path: Path) -> Clue | None:
-    return _BY_NAME.get(path.stem.lower())
+def shared_prefix(paths: list[Path]) -> str:
+    """What comes before the usual names in a folder, as in cod_cn.dat and cod_cw.dat."""
+    stems = {path.stem.lower() for path in paths}
+    prefixes = {
+        stem.removesuffix(numbers)
+        for numbers, weight in (("cn", "cw"), ("canum", "weca"))
+        for stem in stems
+        if stem.endswith(numbers) and stem.removesuffix(numbers) + weight in stems
+    }
+    return prefixes.pop() if len(prefixes) == 1 else ""
+
+
+def from_whole_name(path: Path, prefix: str) -> Clue | None:
+    return _BY_NAME.get(path.stem.lower().removeprefix(prefix))
 
 
 def from_name(path: Path) -> Clue | None:

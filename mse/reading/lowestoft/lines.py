@@ -83,7 +83,7 @@ class Source:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        written = read_text(path).partition("\x1a")[0].replace("\u2212", "-").split("\n")
+        written = read_text(path).partition("\x1a")[0].split("\n")
         texts = [_COMMENT.sub("", text).strip() for text in written]
         commas = _commas(texts[1:])
         self.title = written[0].strip(' \t",;')

@@ -154,9 +154,11 @@ def _read_again(index: Source, line: Line, place: int, file: DataFile, files: Fi
 def _follow_names(folder: Path, files: Files, stated: list[tuple[str, Path]]) -> None:
     taken = {path.resolve() for _, path in stated}
     found: dict[str, Path] = {}
-    for path in _contents(folder):
-        clue = clues.from_whole_name(path)
-        if clue is None or path.suffix.lower() not in (".dat", ".txt") or path.resolve() in taken:
+    paths = [path for path in _contents(folder) if path.suffix.lower() in (".dat", ".txt")]
+    prefix = clues.shared_prefix(paths)
+    for path in paths:
+        clue = clues.from_whole_name(path, prefix)
+        if clue is None or path.resolve() in taken:
             continue
         if clue.role == IGNORE or clue.role in dict(stated):
             continue
