@@ -1,6 +1,6 @@
 """What a behaviour is, and how the fleets that share one are handled together."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
@@ -55,7 +55,7 @@ class Behaviour(Component, family="behaviour"):
         return None
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         """Set the behaviour to work in a group of fleets, whose settings are `members`."""
         raise NotImplementedError
 

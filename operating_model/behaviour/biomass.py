@@ -1,6 +1,6 @@
 """Effort that goes where the fish are (Atlantis guide, 15.5.6; BOATS)."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -42,13 +42,13 @@ class FollowBiomass(Behaviour, name="follow_biomass"):
         return self.biomass
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         kind = _ByTargets if members[0].biomass == "target" else _BySelectable
         return kind(members, group)
 
 
 class _ByTargets(Habit):
-    def __init__(self, members: list[FollowBiomass], group: Group) -> None:
+    def __init__(self, members: Sequence[FollowBiomass], group: Group) -> None:
         self._group = group
         self._targets = group.stock_mask([member.stocks for member in members])
 
@@ -58,7 +58,7 @@ class _ByTargets(Habit):
 
 
 class _BySelectable(Habit):
-    def __init__(self, members: list[FollowBiomass], group: Group) -> None:
+    def __init__(self, members: Sequence[FollowBiomass], group: Group) -> None:
         self._group = group
         targets = group.into(None, group.stock_mask([member.stocks for member in members])[None])
         self._counts = targets[0, group.context.links.fleet, group.context.links.stock, None]

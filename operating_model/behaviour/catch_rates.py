@@ -88,12 +88,12 @@ class FollowCatchRates(ByCatchRates, name="follow_catch_rates"):
             fishery.require_ports(fleet, "distances", "near_ports")
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Following(members, group)
 
 
 class _Following(_Watching):
-    def __init__(self, members: list[FollowCatchRates], group: Group) -> None:
+    def __init__(self, members: Sequence[FollowCatchRates], group: Group) -> None:
         super().__init__(members, group)
         self._nearness = group.nearness([member.near_ports for member in members])
 
@@ -122,12 +122,12 @@ class LogisticEffort(ByCatchRates, name="logistic_effort"):
             raise SettingError("must be below `most_days`, or the fleet never fishes.", "offset")
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Logistic(members, group)
 
 
 class _Logistic(_Watching):
-    def __init__(self, members: list[LogisticEffort], group: Group) -> None:
+    def __init__(self, members: Sequence[LogisticEffort], group: Group) -> None:
         super().__init__(members, group)
         self._curve = [
             group.stack([getattr(member, key) for member in members])
@@ -169,12 +169,12 @@ class CatchRateThresholds(ByCatchRates, name="catch_rate_thresholds"):
         return self.memory, self.grow_above is None, self.shrink_below is None
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Drifting(members, group)
 
 
 class _Drifting(_Watching):
-    def __init__(self, members: list[CatchRateThresholds], group: Group) -> None:
+    def __init__(self, members: Sequence[CatchRateThresholds], group: Group) -> None:
         super().__init__(members, group)
         self._high, self._low = (
             group.stack(thresholds) if any(thresholds) else None
@@ -213,12 +213,12 @@ class MoveToNeighbours(ByCatchRates, name="move_to_neighbours"):
             raise SettingError("needs the scenario's `neighbours`.")
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Moving(members, group)
 
 
 class _Moving(_Watching):
-    def __init__(self, members: list[MoveToNeighbours], group: Group) -> None:
+    def __init__(self, members: Sequence[MoveToNeighbours], group: Group) -> None:
         super().__init__(members, group)
         self._below = group.stack([member.below for member in members])
         self._near = group.context.fishery.near()

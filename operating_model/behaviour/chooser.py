@@ -1,5 +1,6 @@
 """The random utility model at work: expect, choose, and learn."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -43,7 +44,7 @@ class OptionValues:
 class Coefficients:
     """The settings of a group's utilities, as arrays."""
 
-    def __init__(self, members: list["RandomUtility"], group: Group) -> None:
+    def __init__(self, members: Sequence["RandomUtility"], group: Group) -> None:
         fishery = group.context.fishery
         options = [m.options(fishery.areas, f) for m, f in zip(members, group.fleets, strict=True)]
         if members[0].choice == "rigging":

@@ -1,5 +1,6 @@
 """A measure of how much fleets get in each other's way (Atlantis guide, 15.8.14)."""
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -25,12 +26,12 @@ class GearConflict(Behaviour, name="gear_conflict"):
     """The weight of each other fleet or gear, such as the share of the ground that both use."""
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Counting(members, group)
 
 
 class _Counting(Habit):
-    def __init__(self, members: list[GearConflict], group: Group) -> None:
+    def __init__(self, members: Sequence[GearConflict], group: Group) -> None:
         self._group = group
         self._weights = group.stack([member.others for member in members])
         self._is_other = np.not_equal.outer(group.places, range(len(group.context.fleets)))

@@ -1,6 +1,6 @@
 """The random utility model of a trip's choices (Sparre 2008, Annex B and C.7.4)."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -153,7 +153,7 @@ class RandomUtility(Behaviour, name="random_utility"):
         return self.choice, self.constants is None, self.outside is None, len(self.tradition)
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         choice: Choice
         if members[0].practices:
             choice = DiscardChoice(group, [m.practices for m in members if m.practices])

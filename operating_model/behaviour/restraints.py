@@ -1,6 +1,6 @@
 """What keeps a fleet's effort from swinging or shrinking too far (Atlantis guide, 15.5, 15.6)."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -49,12 +49,12 @@ class Inertia(Behaviour, name="inertia"):
         return self.total, self.reach is None
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Lagging(members, group)
 
 
 class _Lagging(Habit):
-    def __init__(self, members: list[Inertia], group: Group) -> None:
+    def __init__(self, members: Sequence[Inertia], group: Group) -> None:
         self._group, self._total = group, members[0].total
         self._rate = group.stack([member.rate for member in members])
         self._reach = group.stack([m.reach for m in members]) if members[0].reach else None
@@ -97,12 +97,12 @@ class Explore(Behaviour, name="explore"):
             raise SettingError("finds nothing abandoned. Put it after a behaviour that moves days.")
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Exploring(members, group)
 
 
 class _Exploring(Habit):
-    def __init__(self, members: list[Explore], group: Group) -> None:
+    def __init__(self, members: Sequence[Explore], group: Group) -> None:
         self._group, self._stated = group, StatedEffort(group.context)
         self._days = group.stack([member.days for member in members])
 
@@ -144,7 +144,7 @@ class EffortCap(Behaviour, name="effort_cap"):
         return self.per_area is None, self.per_year is None, self.spread
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Capping(members, group)
 
 
@@ -159,7 +159,7 @@ def fill_to_caps(days: Array, caps: Array) -> Array:
 
 
 class _Capping(Habit):
-    def __init__(self, members: list[EffortCap], group: Group) -> None:
+    def __init__(self, members: Sequence[EffortCap], group: Group) -> None:
         self._group, self._spread = group, members[0].spread
         self._per_area = group.stack([m.per_area for m in members]) if members[0].per_area else None
         self._per_year = group.stack([m.per_year for m in members]) if members[0].per_year else None

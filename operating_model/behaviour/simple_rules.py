@@ -1,6 +1,6 @@
 """The simple rules for a trip's choices (Sparre 2008, C.7.5)."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
@@ -38,12 +38,12 @@ class CutAfterLosses(Behaviour, name="cut_after_losses"):
         require_prices(fishery, fleet)
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Cutting(members, group)
 
 
 class _Cutting(Habit):
-    def __init__(self, members: list[CutAfterLosses], group: Group) -> None:
+    def __init__(self, members: Sequence[CutAfterLosses], group: Group) -> None:
         self._group = group
         self._after = np.array([member.after for member in members])
         self._operating = np.array([member.loss == "operating" for member in members])
@@ -89,7 +89,7 @@ class LastYearsReturns(Behaviour, name="last_years_returns"):
         return self.choice
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         kind = AreaChoice if members[0].choice == "area" else RiggingChoice
         return _Repeating(members, kind(group))
 
@@ -97,7 +97,7 @@ class LastYearsReturns(Behaviour, name="last_years_returns"):
 class _Repeating(Habit):
     """Keeps, for each period, how far each option's return and use were from the plan's."""
 
-    def __init__(self, members: list[LastYearsReturns], choice: Choice) -> None:
+    def __init__(self, members: Sequence[LastYearsReturns], choice: Choice) -> None:
         self._choice = choice
         self._counts_costs = np.array([m.returns == "cash_flow" for m in members])[:, None, None]
         self._value = choice.group.stack([member.value for member in members])

@@ -1,5 +1,6 @@
 """A plan for the year from past profit, revised as the year goes (Atlantis guide, 17.5)."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, NamedTuple, Self
 
 import numpy as np
@@ -44,7 +45,7 @@ class YearlyPlan(Behaviour, name="yearly_plan"):
         require_caught(fleet, self.avoid, "avoid")
 
     @classmethod
-    def start(cls, members: list[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: Group) -> Habit:
         return _Planning(members, group)
 
 
@@ -86,7 +87,7 @@ class _Entry(NamedTuple):
 
 
 class _Planning(Habit):
-    def __init__(self, members: list[YearlyPlan], group: Group) -> None:
+    def __init__(self, members: Sequence[YearlyPlan], group: Group) -> None:
         self._group, self._stated = group, StatedEffort(group.context)
         self._flexibility = group.stack([member.flexibility for member in members])
         self._avoidance = group.stack([member.avoidance for member in members])

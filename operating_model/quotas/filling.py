@@ -166,8 +166,8 @@ class Filling:
             planned=lanes(planned, (replicates, fleets, zones)),
             touches=lanes(touches),
             patience=lanes(patience * (planned > 0)),
-            drawn=lanes((holds & ~limits.pooled[:, None, None]).any(axis=1)),
-            concerns=frozen(touches.any(axis=(0, 3))),
+            drawn=lanes(np.asarray((holds & ~limits.pooled[:, None, None]).any(axis=1))),
+            concerns=frozen(np.asarray(touches.any(axis=(0, 3)))),
         )
         self._rise = _Rise(
             np.empty((zones, replicates), np.intp),

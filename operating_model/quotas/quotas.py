@@ -64,7 +64,7 @@ class Quotas:
     def _new_season(self, step: Step) -> Season | None:
         regulations = step.regulations
         carried, self._carried = self._carried, np.zeros_like(self._carried[:1])
-        others = regulations.provisions_of(CatchLimit) or regulations.provisions_of(TripLimit)
+        others = [*regulations.provisions_of(CatchLimit), *regulations.provisions_of(TripLimit)]
         if not others and np.isinf(regulations.tac).all():
             return None
         shares = shares_or_planned(regulations.shares, lambda: self._planned().sum(axis=2))

@@ -86,7 +86,7 @@ class Season:
         spent = (self.ledger.stocks[:, :, None, None, None] & caught).any(axis=1)
         fishery = zones.fishery[np.arange(len(zones.fishery))[:, None, None], zones.of_cell]
         members = np.equal.outer(fishery, np.arange(fishery.max() + 1))
-        involved = (spent[..., None] & members).any(axis=(2, 3), keepdims=True)
+        involved = (np.expand_dims(spent, -1) & members).any(axis=(2, 3), keepdims=True)
         return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
 
     def allowed(self, step: Step) -> Array:
@@ -154,8 +154,8 @@ class Season:
         """A fleet keeps to its plan past a quota if a day's margin covers the charge on it."""
         landed = earnings.haul.landings * KG_PER_TONNE
         margin = np.einsum("rfz->rf", earnings.margin)[:, None]
-        pays = self._on_quotas(divide(margin, landed) > self.responses.deemed_value, False)
-        return limits._replace(overdraft=np.where(pays, np.inf, limits.overdraft))
+        gain = self._on_quotas(divide(margin, landed) - self.responses.deemed_value, 0)
+        return limits._replace(overdraft=np.where(gain > 0, np.inf, limits.overdraft))
 
     def _with_pools_divided(
         self, limits: Allowances, solved: Callable[[Allowances], Solution]
@@ -218,7 +218,7 @@ class Season:
         taken = counted
         if len(self.ledger.pooled) > self._stocks:
             taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)
-        regional = ~self.ledger.areas.all(axis=1)
+        regional = np.logical_not(self.ledger.areas.all(axis=1))
         if regional.any():
             inside = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
             taken = np.where(regional[:, None], inside, taken)

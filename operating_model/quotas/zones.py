@@ -31,7 +31,7 @@ class Zones:
 
     def within(self, areas: Mask) -> Mask:
         """(quota, fleet, zone): which zones lie in each of some (quota, area) regions."""
-        return (self.members & areas[:, None, None, :, None]).any(axis=(2, 3))
+        return np.asarray((self.members & areas[:, None, None, :, None]).any(axis=(2, 3)))
 
     def label(self, table: Sparse) -> Sparse:
         """A table by fleet, rigging and area, with the axis `zone` added."""
