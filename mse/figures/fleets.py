@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from mse.results import Results
 
 _ALMOST_ALL = 0.9
+_PAGE = 11.0
 _NOT_HELD_BACK = "plan"
 # Greys and Tol's muted colours, so that no cause looks like a regime.
 _CAUSES = {"plan": "#e3e7eb", "capacity": "#9aa5b1", "days": "#52606d", "closure": "#332288"}
@@ -102,9 +103,11 @@ def limits(results: "Results", *, reference: str | None = None, at: At = None) -
     titles, rows = (findings.regimes, fleets) if len(fleets) > 1 else (fleets, findings.regimes)
     shares = shares if len(fleets) > 1 else shares.swapaxes(0, 1)
     height = 0.25 + len(rows) * ROW
-    sheet = Sheet(len(titles), 4, height=height, key=key, left=room_for(rows), gap=0.45)
+    narrow = len(titles) > 4 and 2 * height > _PAGE  # Two rows of panels would not print.
+    across, gap = (8, 0.15) if narrow else (4, 0.45)
+    sheet = Sheet(len(titles), across, height=height, key=key, left=room_for(rows), gap=gap)
     for title, panel in zip(titles, 100 * shares, strict=True):
-        axes = sheet.panel(title, "Share of years")
+        axes = sheet.panel(title, "" if narrow else "Share of years")
         ends = panel.cumsum(axis=1)
         for name, code in causes.items():
             boxes = [
@@ -115,5 +118,7 @@ def limits(results: "Results", *, reference: str | None = None, at: At = None) -
             axes.add_collection(PolyCollection(boxes, facecolor=colours[name], linewidth=0), False)
         axes.set_xlim(0, 100)
         number_axis(axes.xaxis, 2, "%")
+        if narrow:
+            axes.set_xticks([50])
         name_rows(axes, rows, sheet.in_first_column)
     return sheet.figure

@@ -1,6 +1,7 @@
 """A grid of panels at fixed sizes, which costs far less to draw than an automatic layout."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -36,6 +37,16 @@ def shortened(name: str, letters: float = _LONGEST_NAME) -> str:
     if len(name) <= letters:
         return name
     return f"{name[: letters // 2]}\N{HORIZONTAL ELLIPSIS}{name[-((letters - 1) // 2) :]}"
+
+
+def _in_two_lines(name: str, letters: float) -> str:
+    """A name that is too long for one line is broken after a word, if that fits."""
+    name = shortened(name, 2 * int(letters))
+    if len(name) <= letters:
+        return name
+    ends = (word.end() for word in re.finditer("[ _-]", name))
+    cut = max((end for end in ends if len(name) - letters <= end <= letters), default=int(letters))
+    return f"{name[:cut]}\n{name[cut:]}"
 
 
 def room_for(names: Iterable[str]) -> float:
@@ -125,7 +136,8 @@ class Sheet:
         bottom = self._total - self._top - row * self._row - _TITLE - self._height
         axes = self.box(self.left_of(column), bottom, self.panel_width, self._height)
         letters = (self.panel_width + min(self._gap, _EDGE)) / LETTER
-        axes.set_title(shortened(title, letters * 0.9), weight="bold", pad=18 if quantity else 6)
+        title = shortened(title, letters * 0.9) if quantity else _in_two_lines(title, letters * 0.9)
+        axes.set_title(title, weight="bold", pad=18 if quantity else 6)
         if quantity:
             above = 1 + 0.08 / self._height
             words = shortened(quantity, letters * 1.2)

@@ -28,7 +28,7 @@ from mse.measures.moments import half_width
 from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.tables import rows_of
 from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import figure
+from mse.report.wording import figure, percent
 from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.scope import unknown
 
@@ -122,12 +122,18 @@ def response_curves(
             if not numeric:
                 beside = x + 0.5 * ((number + 0.5) / len(results.regimes) - 0.5)
                 axes.vlines(beside, value - reach, value + reach, color=look.colour, linewidth=1)
-                axes.plot(beside, value, look.marker, color=look.colour, markersize=5)
+                axes.plot(beside, value, look.marker, color=look.colour, ms=5, clip_on=False)
                 continue
             if len(results.regimes) <= marks.MOST_BANDS:
                 marks.draw_band(axes, x, value - reach, value + reach, look)
             marks.draw_line(
-                axes, x, value, look, marker=look.marker if len(x) <= 15 else None, ms=4
+                axes,
+                x,
+                value,
+                look,
+                marker=look.marker if len(x) <= 15 else None,
+                ms=4,
+                clip_on=False,
             )
         if numeric:
             number_axis(axes.xaxis)
@@ -182,7 +188,8 @@ def heat_map(
         mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high, edgecolor="face")
         for (row, column), value in np.ndenumerate(values if fits else []):
             ink = "white" if value > low + 0.55 * (high - low) else INK
-            axes.text(column, row, figure(value), ha="center", va="center", size=7.5, color=ink)
+            text = percent(value / 100, suffix="") if surface.is_risk else figure(value)
+            axes.text(column, row, text, ha="center", va="center", size=7.5, color=ink)
         if surface.is_risk:
             axes.plot(*_border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)
         _label_cells(axes.xaxis, columns, sheet.panel_width)

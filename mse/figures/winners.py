@@ -106,16 +106,21 @@ def _mark(axes: Axes, changes: Array, regimes: Sequence[Look]) -> None:
     axes.grid(axis="x")
 
 
+def _in_short(value: float) -> str:
+    text = f"{value:+.0f}" if abs(value) < 999.5 else f"{value / 1000:+.0f}k"
+    return text.replace("-", MINUS) if round(value) else "0"
+
+
 def _tabulate(axes: Axes, changes: Array, regimes: Sequence[Look]) -> None:
     middle, low, high = np.moveaxis(changes, -1, 0)
     unclear = (low <= 0) & (high >= 0)
     shades = np.nan_to_num(np.where(unclear, 0, middle))
-    reach = max(np.abs(shades).max(), 5)
+    reach = np.clip(np.abs(shades).max(), 5, 100)
     edges = (np.arange(count + 1) - 0.5 for count in reversed(middle.shape))
     axes.pcolormesh(*edges, shades, cmap=_LESS_TO_MORE, vmin=-reach, vmax=reach, edgecolor="face")
     for (row, column), value in np.ndenumerate(middle):
         if not np.isnan(value):
-            text = f"{value:+.0f}".replace("-", MINUS) if round(value) else "0"
+            text = _in_short(value)
             ink, slant = (FAINT, "italic") if unclear[row, column] else (INK, "normal")
             axes.text(column, row, text, ha="center", va="center", size=7, color=ink, style=slant)
     for column, (colour, marker, *_) in enumerate(regimes):

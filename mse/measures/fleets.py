@@ -65,6 +65,13 @@ _mean("treasury_cash_flow", "Treasury cash flow", _YEARLY, "higher", "Taxes and 
 _present_value("treasury_npv", "Treasury net present value", "treasury_cash_flow", "treasury")
 _mean("society_cash_flow", "Society's cash flow", _YEARLY, "higher", "Value less resources used.")
 _present_value("society_npv", "Society's net present value", "society_cash_flow", "society")
+_mean(
+    "gear_conflict",
+    "Gear conflict",
+    "vessel days/year",
+    "lower",
+    "Mean days at sea, times the vessels of conflicting fleets in the same area.",
+)
 
 
 @_fleet_measure("Value added over revenue", unit=FRACTION, better="higher", needs=["profit"])

@@ -97,6 +97,12 @@ def discards(futures: Futures) -> Array:
     return futures.mean("discards")
 
 
+@measure("Imposed catch not taken", unit="t/year", better="lower", needs=["catch_not_taken"])
+def catch_not_taken(futures: Futures) -> Array:
+    """Mean tonnes that the scenario imposes, but that the stock or a rule did not allow."""
+    return futures.mean("catch_not_taken")
+
+
 @measure("Yearly change in catch", unit=FRACTION, better="lower")
 def catch_variation(futures: Futures) -> Ratio:
     """The changes in catch from one year to the next, up or down, over the catch before them."""

@@ -21,10 +21,11 @@ _MAIN = {
         "recovery_time",
         "landings",
         "discards",
+        "catch_not_taken",
         "catch_variation",
         "years_closed",
     ),
-    _FLEETS: ("effort", "vessels", "revenue", "cash_flow", "profit", "npv"),
+    _FLEETS: ("effort", "vessels", "revenue", "cash_flow", "profit", "npv", "gear_conflict"),
     _SOCIETY: ("employment", "crew_pay", "treasury_npv", "society_npv"),
 }
 _OF_MANAGEMENT = ("assessment_bias", "failed_assessments", "quota_uptake")
@@ -101,7 +102,7 @@ def _telling(findings: Findings, names: Iterable[str], subject: Subject, span: s
     return [
         line
         for line in findings.lines(names, subject, span)
-        if line.measure.name == "risk3"
+        if (line.measure.name == "risk3" and findings.replicates > 1)
         or (
             not line.is_all_zero
             and (priced or findings.scenario.settings.currency not in line.unit)

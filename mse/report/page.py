@@ -100,6 +100,7 @@ def _summary(results: "Results", findings: Findings) -> dict[str, Any]:
         "scenario": results.scenario,
         "findings": findings,
         "colours": {name: look.colour for name, look in looks(results.scenario).items()},
+        "cautions": sentences.cautions(results, findings),
         "introduction": sentences.introduction(findings),
         "scope": sentences.scope(findings, results),
         "about_sweep": sentences.about_sweep(results),

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from mse.measures.findings import Findings, Line, every_measure
 from mse.measures.moments import proportion_interval
-from mse.measures.settings import DEFAULT_SPAN
+from mse.measures.settings import DEFAULT_SPAN, WHOLE_RUN
 from mse.measures.subjects import WHOLE, subjects_of
 from mse.measures.tables import rows_of
 from mse.report.overview import country_lines, key_lines
@@ -37,7 +39,8 @@ _NAMES = {
 }
 _EARLY = ("landings", "cash_flow")
 """What a regime may cost in the short term, whatever it brings later."""
-_SLIGHT = 0.01
+_SHORTFALL = ("catch_not_taken", "landings")
+_SLIGHT, _TRIFLE = 0.01, 1e-4
 
 
 class Finding(NamedTuple):
@@ -71,6 +74,21 @@ def scope(findings: Findings, results: "Results") -> str:
     if findings.case.labels:
         parts.append(f"are for {sweep_point(findings.case.labels)}")
     return " and ".join(parts)
+
+
+def cautions(results: "Results", findings: Findings) -> list[str]:
+    """What a reader must know before taking the numbers at their word."""
+    said = []
+    if not results.finished:
+        said.append(f"This run is {results.status}. Only finished replicates are counted here.")
+    for stock in findings.stocks:
+        missed, landed = (findings.line(name, stock, WHOLE_RUN) for name in _SHORTFALL)
+        if missed and landed and np.nanmax(missed.values) > _TRIFLE * max(landed.values):
+            said.append(
+                f"Some of the catch of {stock.name} that the scenario imposes was not taken: "
+                f"{_amount(missed)}. The stock was too small, or a rule stopped the fishing."
+            )
+    return said
 
 
 def about_stocks(findings: Findings) -> list[Finding]:
@@ -129,7 +147,7 @@ def about_regimes(findings: Findings) -> list[Finding]:
 
 def _most_named(findings: Findings) -> int:
     """The more regimes there are, the less is said of each."""
-    return 3 if len(findings.others) <= 3 else 1
+    return 3 if len(findings.others) <= 3 else 2
 
 
 def _sorted_out(lines: Sequence[Line], regime: str) -> Iterator[list[Line]]:
@@ -155,7 +173,7 @@ def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator
             items = [_item(findings, line, regime, word) for line in marked[:most] or group[:1]]
             yield f"It does {word} on {_some(items, len(group))}."
     if unclear:
-        items = [_name(findings, line) for line in unclear[:most]]
+        items = [_name(findings, line) for line in unclear[: most - 1]]
         yield f"The replicates cannot separate the two on {_some(items, len(unclear))}."
 
 

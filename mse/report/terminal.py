@@ -12,6 +12,7 @@ from mse.measures.findings import At, Findings, Line, every_measure, findings_of
 from mse.measures.settings import DEFAULT_SPAN
 from mse.measures.subjects import WHOLE
 from mse.measures.tables import rows_of
+from mse.report.sentences import cautions
 from mse.report.verdicts import Verdict, verdict
 from mse.report.wording import Scale, change, counted, printable, span_title
 
@@ -36,8 +37,8 @@ def print_summary(
     span = span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])
     console.print(Text(printable(results.scenario.title), "bold"))
     console.print(Text(f"{span}, from {futures or counted(findings.replicates, 'future')}"))
-    if not results.finished:
-        console.print(Text(f"The run is {results.status.rstrip('.')}.", "bold yellow"))
+    for caution in cautions(results, findings):
+        console.print(Text(printable(caution), "bold yellow"))
     rows = list(_rows(results, findings))
     room = console.width - max(len(row[0]) + len(row[1]) for row in rows) - 4
     widest = max(_CELL_WIDTH, *(len(cell) for row in rows for cell in row[2:]))

@@ -145,6 +145,7 @@ BOOKS = {
     "opportunity_cost": [100, 300, 10],
     "fuel_cost": [50, 150, 10],
     "maintenance_cost": [30, 70, 10],
+    "gear_conflict": [7, 2, 0],
 }
 DENMARK = {
     "effort": 400,
@@ -159,6 +160,7 @@ DENMARK = {
     "npv": 800 * (1 + 1 / 1.1 + 1 / 1.21 + 1 / 1.331),
     "treasury_npv": 200 * 4,
     "society_npv": 1200 * (1 + 0.8 + 0.64 + 0.512),
+    "gear_conflict": 9,
     "value_added_share": 0.4,
     "excess_return": 0,
     "pay_premium": 10,

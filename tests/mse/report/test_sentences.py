@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 
+import mse
 from mse.measures.findings import findings_of
 from mse.report import overview, sentences
 from mse.report.wording import MINUS, Scale, figure, percent, whole_percent
-from tests.mse.outcomes import blank, fleet, rewritten
+from tests.mse.outcomes import blank, fleet, rewritten, row
+from tests.support import small
 
 FUTURES = 100
 NOISE = np.tile([-1, 1], FUTURES // 2)[:, None]
@@ -76,11 +78,23 @@ def test_a_risk_is_placed_against_the_limit_only_when_the_futures_can_tell(run, 
 def test_a_lower_risk_is_shaded_as_better_and_wins_its_futures(run):
     findings = findings_of(rewritten(run, ssb=both(low_in(30), low_in(4))))
     stock = overview.main_groups(findings, "long")[0]
-    (cells,) = (row.cells for row in stock.rows if row.label == "Risk below Blim, worst year")
+    (cells,) = (r.cells for r in stock.rows if r.label == "Risk below Blim, worst year")
     assert [(cell.value, cell.over_limit) for cell in cells] == [("30%", True), ("4.0%", False)]
     assert (cells[1].change, cells[1].verdict) == (f"{MINUS}26 points", "better")
-    (row,) = (row for row in overview.head_to_head(findings, "b") if row.label.startswith("Risk"))
-    assert row.matches[-1].shares == (0.26, 0.74, 0)
+    (risk,) = (r for r in overview.head_to_head(findings, "b") if r.label.startswith("Risk"))
+    assert risk.matches[-1].shares == (0.26, 0.74, 0)
+
+
+@pytest.mark.parametrize(("tonnes", "cautioned"), [(100, False), (1e6, True)])
+def test_an_imposed_catch_that_was_not_taken_is_told_first(tonnes, cautioned):
+    scenario = small({"fleets.boats.riggings.net.catches.cod": {"imposed": {"tonnes": tonnes}}})
+    results = mse.run(scenario, deterministic=True)
+    assert ("that the scenario imposes was not taken" in results._repr_html_()) == cautioned
+    taken, missed = (
+        row(results.measures(), name, years=(2010, 2015)).value
+        for name in ("landings", "catch_not_taken")
+    )
+    assert taken + missed == pytest.approx(tonnes)
 
 
 def test_the_long_span_keeps_its_name_when_another_has_the_same_years():
