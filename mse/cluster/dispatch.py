@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
-from distributed.comm.core import CommClosedError
+from distributed.client import ClosedClientError
 
 from mse.cluster.tasks import Parcel, deliver, simulate_batches
 from mse.errors import UserError
@@ -62,8 +62,9 @@ class Dispatch:
                     yield batch, simulate_batch(self._plan, batch)
                 else:
                     yield from self._collect(waiting)
-        except (CancelledError, CommClosedError) as error:
-            raise UserError(f"the connection to the scheduler was lost. {_RESUME}") from error
+        except (CancelledError, ClosedClientError, OSError) as error:
+            cause = f" ({error})" if isinstance(error, OSError) and str(error) else ""
+            raise UserError(f"the connection to the cluster was lost{cause}. {_RESUME}") from error
         finally:
             for future in (*self._in_flight, self._parcel):
                 future.release()
@@ -74,7 +75,7 @@ class Dispatch:
     def _count_threads(self) -> int:
         """Workers come and go, so they are counted again every so often."""
         if self._client.status != "running":
-            raise CommClosedError
+            raise ConnectionError
         if not self._threads or time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS:
             threads = sum(self._client.nthreads().values())
             if threads == 0 and self._threads != 0 and not self._helping:

@@ -1,6 +1,7 @@
 """Connects to a cluster of the user's, and checks that it runs the same code as we do."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -63,7 +64,12 @@ def _check(client: Client) -> None:
 def connected(given: Any) -> Iterator[Client]:
     """A client for an address, a scheduler file or a cluster. The user's own client stays open."""
     with ExitStack() as exits:
-        client = given if isinstance(given, Client) else exits.enter_context(_connect(given))
+        client = given
+        if not isinstance(given, Client):
+            log = logging.getLogger("distributed.client")  # It shows tracebacks of what we report.
+            exits.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
+            client = exits.enter_context(_connect(given))
         if client.status != "running":
             raise UserError("the dask client is closed. Connect a new one.")
         _check(client)
