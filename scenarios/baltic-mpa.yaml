@@ -7,10 +7,10 @@ regimes:
     description: TACs from ICES's precautionary advice, changing by at most 15% a year.
     assessment: &vpa {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
     rules:
-      # Until the first advice, in 2007, landings are held at about those of 2005 (assumed).
-      - &east_start {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}
-      - &west_start {rule: fixed_tac, stock: western_cod, tonnes: 23000}
-      - &sprat_start {rule: fixed_tac, stock: sprat, tonnes: 405300}
+      # Until the first advice, in 2007, landings are held at about those of 2005.
+      - &east_start {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}      # ICES 2012
+      - &west_start {rule: fixed_tac, stock: western_cod, tonnes: 20000}      # assumed
+      - &sprat_start {rule: fixed_tac, stock: sprat, tonnes: 405300}          # ICES 2021
       - &east {rule: precautionary_ramp, stock: eastern_cod}          # D.4.3.2
       - &east_limit {rule: tac_change_limit, stock: eastern_cod}      # D.7.1
       - &west {rule: precautionary_ramp, stock: western_cod}

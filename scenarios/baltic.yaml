@@ -3,7 +3,8 @@
 # A section or table number refers to P. J. Sparre (2008), Evaluation frame for comparison of
 # alternative management regimes using MPA and closed seasons applied to Baltic cod, DTU Aqua.
 # "ICES" is the Baltic Fisheries Assessment Working Group (WGBFAS), with the year of its report.
-# "Fitted" figures are explained in docs/baltic.md. "Assumed" ones have no source.
+# "Fitted" figures are explained in docs/baltic.md. "Calibrated" ones are what `mse calibrate baltic`
+# gives, from baltic/calibration.yaml. "Assumed" ones have no source.
 format: 1
 title: Baltic cod
 description: >-
@@ -24,7 +25,8 @@ stocks:
   eastern_cod:
     ages: {first: 2, last: 8}
     growth: {linf: 131, k: 0.110, t0: 0, sd: 0.03}    # Table A.2.2; sd assumed
-    length_weight: {a: 1e-5, b: 3, sd: 0.05}          # Table A.2.2; sd assumed
+    length_weight:                                    # Table A.2.2; factor calibrated; sd assumed
+      {a: {value: 1e-5, times: 0.907}, b: 3, sd: 0.05}
     maturity: {l50: 38.0, l75: 44.9}                  # Table A.2.4
     natural_mortality: 0.2                            # Table A.2.6
     initial_numbers:
@@ -35,10 +37,10 @@ stocks:
       success: {east: 0.1, bornholm: 1, gdansk: 0.2, gotland: 0.1, extension: 0.4}
     recruitment:                                      # fitted to Table A.11.01, from 1987 on
       model: hockey_stick
-      breakpoint: 43100                               # 90,600 t of ordinary SSB
+      breakpoint: 44500                               # 90,700 t of ordinary SSB
       plateau: 130000
       sigma: 0.26
-      ssb_before: 36700                               # 77,172 t of ordinary SSB in 2004
+      ssb_before: 37900                               # 77,172 t of ordinary SSB in 2004
       areas: {east: 0.55, bornholm: 0.13, gdansk: 0.03, gotland: 0.04, extension: 0.25}  # assumed
       inflow:
         every: 6.8                                    # Table A.11.3.1
@@ -57,33 +59,34 @@ stocks:
       - {from: gdansk, to: east, ages: *adults, fraction: *leaving}
       - {from: gotland, to: east, ages: *adults, fraction: *leaving}
       - {from: extension, to: east, ages: *adults, fraction: 0.25}
-    fbar_ages: {first: 4, last: 7}
+    fbar_ages: {first: 4, last: 7}                    # assumed
     reference_points: {blim: 160000, bpa: 240000, fpa: 0.6}    # assumed
     price: [1.1, 1.3, 1.5, 1.7, 1.9, 2.0, 2.0]        # assumed
 
   western_cod:
     ages: {first: 1, last: 7}
     growth: {linf: 148, k: 0.103, t0: -0.384, sd: 0.03}    # Table A.2.2; sd assumed
-    length_weight: {a: 1e-5, b: 3, sd: 0.05}          # Table A.2.2; sd assumed
+    length_weight:                                    # Table A.2.2; factor calibrated; sd assumed
+      {a: {value: 1e-5, times: 0.878}, b: 3, sd: 0.05}
     maturity: {l50: 40.2, l75: 46.2}                  # Table A.2.4
     natural_mortality: [0.29, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2]    # Table A.2.6
     initial_numbers: {west: [23759, 49563, 15502, 5982, 1341, 364, 123]}    # Figure A.3.2.2
     recruitment:                                      # fitted to Table A.11.01, from 1987 on
       model: hockey_stick
       breakpoint: 10000
-      plateau: 50400
-      sigma: 0.52
-      autocorrelation: 0.32
+      plateau: 50100
+      sigma: 0.51
+      autocorrelation: 0.4
       areas: {west: 1}                                # assumed: the stocks do not mix
-      inflow: {every: 6, factor: 2.4, shared_as: baltic}    # Table A.11.3.1; factor fitted
-    fbar_ages: {first: 3, last: 5}
+      inflow: {every: 6, factor: 2.46, shared_as: baltic}    # Table A.11.3.1; factor fitted
+    fbar_ages: {first: 3, last: 5}                    # assumed
     reference_points: {blim: 15000, bpa: 23000, fpa: 0.6}    # assumed
     price: [1.1, 1.3, 1.6, 1.8, 2.0, 2.1, 2.1]        # assumed
 
   sprat:
     ages: {first: 1, last: 8}
     growth: {linf: 11.32, k: 0.84, t0: -0.75}         # Table A.2.2
-    length_weight: {a: 1e-5, b: 3}                    # Table A.2.2
+    length_weight: {a: {value: 1e-5, times: 0.704}, b: 3}    # Table A.2.2; factor calibrated
     maturity: {l50: 8.85, l75: 8.94}                  # Table A.2.5
     natural_mortality: [0.64, 0.45, 0.39, 0.36, 0.4, 0.4, 0.47, 0.47]    # Table A.2.6
     f_before_spawning: 0.4                            # ICES 2021
@@ -95,7 +98,7 @@ stocks:
     recruitment:                                      # fitted to Table A.11.10.1
       {model: hockey_stick, breakpoint: 820000, plateau: 110e6, sigma: 0.75, autocorrelation: 0.16,
        areas: *sprat_areas}
-    fbar_ages: {first: 3, last: 5}
+    fbar_ages: {first: 3, last: 5}                    # assumed
     reference_points: {blim: 200000, bpa: 275000, fpa: 0.4}    # assumed
     price: 0.13                                       # assumed
 
@@ -103,13 +106,14 @@ stocks:
 #
 # Vessels: the cod fleets of Denmark, Germany, Poland and Sweden add to their 479, 365, 629 and
 # 344 cod permits (F.3). The split by gear and size is assumed, as are all other vessel numbers.
-# Days: assumed, so that Danish trawlers fish about the 21,435 days of Table A.4.3.2, and
-# gillnets land about the 29% of the cod that they do in Table A.10.1.1.
+# Days: assumed, so that Danish trawlers fish about the 21,435 days of Table A.4.3.2.
 # Seasons and areas: the Danish ones are from Table A.4.3.2 for 2005, with the months that were
 # closed filled in from those either side. The others are assumed variations on them.
-# Catchability: one fitted level for each stock, times the assumed inverse size of each area,
-# times the assumed power of each kind of vessel.
-# Crews, costs, vessel prices and characteristics, and the coefficients of choice are all assumed.
+# Catchability: one calibrated level for each stock, times the assumed inverse size of each area,
+# times the power of each kind of vessel. That of trawlers against gillnetters is calibrated, and
+# that of each size is assumed.
+# Meshes, limits on days, noise in catchability, crews, costs, vessel prices and characteristics,
+# and the coefficients of choice, entry and exit are all assumed.
 fleets:
   dk_gillnet_small: &gillnet_small
     country: Denmark
@@ -128,14 +132,16 @@ fleets:
         mesh: 110
         catches: &small_gillnet_catches
           eastern_cod: &eastern_gillnet
-            catchability: &eastern
-              value: 1.95e-6
-              times: {east: 2.2, bornholm: 7.8, gdansk: 31, gotland: 10, extension: 3.4}
+            catchability:
+              value: &eastern
+                value: 1.99e-6                        # calibrated
+                times: {east: 2.2, bornholm: 7.8, gdansk: 31, gotland: 10, extension: 3.4}
+              times: 1
             selectivity: &dome {shape: normal, peak: 53, sd: 12, for_mesh: 110}    # assumed
-            discards: &discards {l50: 33, l25: 42}    # fitted to Figure A.3.2
+            discards: &discards {l50: 33, l25: 41}    # fitted to Figure A.3.2
             catchability_sd: 0.1                      # assumed
           western_cod: &western_gillnet
-            catchability: &western {west: 5.2e-6}
+            catchability: {value: &western {west: 5.11e-6}, times: 1}    # calibrated
             selectivity: *dome
             discards: *discards
             catchability_sd: 0.1
@@ -190,12 +196,12 @@ fleets:
         catches: &medium_trawl_catches
           eastern_cod: &eastern_trawl
             <<: *eastern_gillnet
-            catchability: {value: *eastern, times: 5.5}
-            selectivity: {factor: 0.39, range: 11}    # fitted to F at age in 2005, ICES 2012
+            catchability: {value: *eastern, times: 5.85}
+            selectivity: {factor: 0.419, range: 11}    # factor calibrated; range as in the west
           western_cod: &western_trawl
             <<: *western_gillnet
-            catchability: {value: *western, times: 5.5}
-            selectivity: {factor: 0.31, range: 11}    # Figure A.3.2.3, for mid-year lengths
+            catchability: {value: *western, times: 5.85}
+            selectivity: {factor: 0.31, range: 11}    # fitted to Figure A.3.2.3
       bacoma_120: {mesh: 120, catches: *medium_trawl_catches}
     characteristics: {engine_power: 210, tonnage: 45}
     crew: 2.5
@@ -216,8 +222,8 @@ fleets:
         share: 0.8
         mesh: 110
         catches: &large_trawl_catches
-          eastern_cod: {<<: *eastern_trawl, catchability: {value: *eastern, times: 9.5}}
-          western_cod: {<<: *western_trawl, catchability: {value: *western, times: 9.5}}
+          eastern_cod: {<<: *eastern_trawl, catchability: {value: *eastern, times: 10.1}}
+          western_cod: {<<: *western_trawl, catchability: {value: *western, times: 10.1}}
       bacoma_120: {mesh: 120, catches: *large_trawl_catches}
     characteristics: {engine_power: 420, tonnage: 160}
     crew: 4
@@ -241,7 +247,7 @@ fleets:
         catches:
           sprat:
             catchability:
-              value: 8e-6
+              value: 1.23e-5                          # calibrated
               times: {west: 12.5, east: 1.67, bornholm: 14.3, gdansk: 33.3, gotland: 14.3, extension: 6.67}
             selectivity: [0.2, 0.7, 1, 1, 1, 1, 1, 1]    # assumed
             catchability_sd: 0.1

@@ -114,9 +114,7 @@ def calibrate(scenario: Scenario, settings_file: Path) -> Calibration:
     tables = [table for outcome in outcomes.values() for table in outcome.tables]
     runs = (calculate(version, regime, tables) for version in (current, scenario))
     comparisons = [
-        Comparison(
-            t.quantity.words, t.quantity.units, t.records.path.name, t.labels, t.values, *own
-        )
+        Comparison(t.words, t.quantity.units, t.records.path.name, t.labels, t.values, *own)
         for t, *own in zip(tables, *runs, strict=True)
     ]
     comparisons += [own for outcome in outcomes.values() for own in outcome.comparisons]

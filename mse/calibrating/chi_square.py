@@ -53,9 +53,12 @@ class ChiSquare:
     def __init__(self, model: Callable[[Array], Array], observed: Array, weights: Array) -> None:
         self._model = lru_cache(maxsize=64)(lambda logs: model(np.exp(logs)))
         self._observed, self._weights = observed, weights
+        self._was_refused = False
 
     def _calculated(self, logs: Array) -> Array:
-        return self._model(tuple(logs))
+        calculated = self._model(tuple(logs))
+        self._was_refused |= bool(np.isnan(calculated).any())
+        return calculated
 
     def _residuals(self, logs: Array) -> Array:
         calculated = self._calculated(logs)
@@ -81,7 +84,7 @@ class ChiSquare:
         elasticities = divide(_slopes(self._calculated, logs), self._calculated(logs)[:, None])
         idle = np.linalg.norm(elasticities, axis=0) < _FAINTEST
         held = np.minimum(logs - low, high - logs) < _AT_LIMIT
-        for place, nudge in enumerate(_AT_LIMIT * np.eye(len(logs))):
+        for place, nudge in enumerate(_AT_LIMIT * np.eye(len(logs)) if self._was_refused else ()):
             held[place] |= any(np.isnan(self._calculated(logs + n)).any() for n in (nudge, -nudge))
         return Minimum(
             factors=np.exp(logs),

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from mse.calibrating.conditional_logit import InestimableError, fit_logit
-from mse.calibrating.scaling import dotted, rounded, written_at
+from mse.calibrating.scaling import changed, dotted, rounded, written_at
 from mse.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
 from mse.calibrating.trips import Trips
 from mse.reading.documents import Keys
@@ -69,8 +69,9 @@ class Choices(CalibrationStep):
         return written
 
     def apply(self, scenario: Scenario, regime: str | None) -> Outcome:
-        scenario = scenario.with_settings(
-            {f"fleets.{name}.behaviour": self._written(scenario, name) for name in self.fleets}
+        scenario = changed(
+            scenario,
+            {("fleets", name, "behaviour"): self._written(scenario, name) for name in self.fleets},
         )
         areas, fleets = scenario.settings.areas, [scenario.settings.fleets[n] for n in self.fleets]
         places = [self._place(fleet) or 0 for fleet in fleets]
@@ -98,11 +99,11 @@ class Choices(CalibrationStep):
             names = listed(dotted(keys) for keys in itertools.compress(terms, error.terms))
             raise trips.records.fault(f"{names} {error}. Add trips, or drop a column.") from None
 
-        changes = {}
+        changes: dict[Keys, Any] = {}
         for name, place in zip(self.fleets, places, strict=True):
-            written = changes[f"fleets.{name}.behaviour"] = self._written(scenario, name)
+            written = changes["fleets", name, "behaviour"] = self._written(scenario, name)
             self._fill(written[place], fixed, dict(zip(terms, fit.coefficients, strict=True)))
-        outcome = Outcome(scenario.with_settings(changes))
+        outcome = Outcome(changed(scenario, changes))
         for keys, value, spread in zip(terms, fit.coefficients, fit.standard_errors, strict=True):
             outcome.estimates.append(Estimate(dotted(keys), "value", value, spread))
         outcome.comparisons.append(trips.comparison(fit.probabilities))

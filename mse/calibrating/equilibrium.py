@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import numpy as np
 
 from mse.calibrating.quantities import Ssb
-from mse.calibrating.scaling import DIGITS, rounded, written_at
+from mse.calibrating.scaling import DIGITS, changed, rounded
 from mse.calibrating.step import CalibrationStep, Estimate, Outcome
 from mse.calibrating.trial import Gauge, trial
+from mse.reading.documents import Keys
 from mse.scenario.scenario import Scenario
 from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.scope import SettingError
@@ -43,14 +44,13 @@ class _Numbers(Gauge):
 def _starting_from(
     scenario: Scenario, numbers: dict[str, Array], digits: int | None = None
 ) -> Scenario:
-    changes: dict[str, Any] = {}
+    changes: dict[Keys, Any] = {}
     for stock, by_area in numbers.items():
         lists = rounded(by_area.tolist(), digits)
         named = dict(zip(scenario.dimensions.areas, lists, strict=True))
-        changes[f"stocks.{stock}.initial_numbers"] = lists[0] if len(lists) == 1 else named
-        if written_at(scenario, ("stocks", stock, "recruitment", "ssb_before")) is not None:
-            changes[f"stocks.{stock}.recruitment.ssb_before"] = None
-    return scenario.with_settings(changes)
+        changes["stocks", stock, "initial_numbers"] = lists[0] if len(lists) == 1 else named
+        changes["stocks", stock, "recruitment", "ssb_before"] = None
+    return changed(scenario, changes)
 
 
 def settle(

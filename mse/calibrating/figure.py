@@ -53,6 +53,8 @@ def fit_figure(comparisons: Sequence[Comparison]) -> Figure:
     for comparison in comparisons:
         panels += [(comparison, rows) for rows in _series(comparison)] or [(comparison, None)]
     colours = {"observed": INK, "fitted": _FITTED, "before calibration": _BEFORE}
+    if all(rows is None for _, rows in panels):
+        del colours["observed"]
     key: Key = [(name, Line2D([], [], color=c, marker="o", ls="")) for name, c in colours.items()]
     sheet = Sheet(len(panels), height=2, key=key, left=_MARGIN, gap=_MARGIN, x_label=True)
     for comparison, rows in panels:

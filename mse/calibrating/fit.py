@@ -12,7 +12,15 @@ from mse.calibrating.chi_square import ChiSquare, Minimum
 from mse.calibrating.equilibrium import equilibrate, settle
 from mse.calibrating.observed import Observed, calculate
 from mse.calibrating.quantities import QUANTITIES
-from mse.calibrating.scaling import DIGITS, dotted, find_settings, is_number, scaled, written_at
+from mse.calibrating.scaling import (
+    DIGITS,
+    changed,
+    dotted,
+    find_settings,
+    is_number,
+    scaled,
+    written_at,
+)
 from mse.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
 from mse.errors import ScenarioError
 from mse.reading.documents import Keys
@@ -197,11 +205,11 @@ def _multiplied(
     scenario: Scenario, factors: list[_Factor], values: Array, digits: int | None = None
 ) -> Scenario:
     changes = {
-        dotted(keys): scaled(written_at(scenario, keys), value, digits)
+        keys: scaled(written_at(scenario, keys), value, digits)
         for factor, value in zip(factors, values, strict=True)
         for keys in factor.settings
     }
-    return scenario.with_settings(changes)
+    return changed(scenario, changes)
 
 
 def _estimate(scenario: Scenario, factor: _Factor, value: float, log_error: float) -> Estimate:

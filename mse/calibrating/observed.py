@@ -39,7 +39,7 @@ def membership(rows: pd.DataFrame, cells: pd.DataFrame) -> csr_array:
 def groups_of(labels: pd.DataFrame, but: str) -> Index:
     """(row,): a number shared by the rows that differ only in one column."""
     others = labels.assign(**{but: BLANK})
-    return others.groupby(list(others.columns), sort=False).ngroup().to_numpy(dtype=np.intp)
+    return np.asarray(others.groupby(list(others.columns), sort=False).ngroup(), dtype=np.intp)
 
 
 def group_totals(groups: Index, values: Array) -> Array:
@@ -73,6 +73,7 @@ class Observed:
         cells = combinations([frame for frame, is_used in zip(axes, used, strict=True) if is_used])
         self._cells = membership(self.labels, cells)
         records.refuse(self._cells.sum(axis=1) == 0, "has labels that never go together.")
+        self.words = self.quantity.words + ", rescaled" * (relative_over is not None)
         self._series = None if relative_over is None else self._relative(relative_over)
 
     def _value_column(self, labels: list[str]) -> str:

@@ -80,7 +80,9 @@ def _comparison_lines(comparison: Comparison) -> Iterator[str]:
     terms = chi_residuals(comparison.observed, comparison.fitted) ** 2
     units = f" ({comparison.units})" if comparison.units else ""
     is_cut = len(terms) > _MOST_ROWS
-    heading = f"{comparison.file}, {comparison.words}{units}: chi-square {terms.sum():.3g}"
+    heading = (
+        f"{comparison.file}, {comparison.words}{units}: unweighted chi-square {terms.sum():.3g}"
+    )
     yield printable(heading) + "; the worst rows first" * is_cut
     table = _rows(comparison).iloc[np.argsort(-terms) if is_cut else slice(None)]
     count = len(comparison.labels.columns)

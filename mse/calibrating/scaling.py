@@ -1,10 +1,10 @@
 """Finds settings by their paths, and multiplies them in whatever form they were written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from typing import Any, TypeGuard
 
-from mse.reading.documents import Keys
+from mse.reading.documents import Document, Keys
 from mse.scenario.scenario import Scenario
 from operating_model.interface.scope import SettingError, unknown
 
@@ -26,6 +26,28 @@ def written_at(scenario: Scenario, keys: Keys) -> Any:
     for key in keys:
         content = {str(name): item for name, item in _children(content).items()}.get(str(key))
     return content
+
+
+def changed(scenario: Scenario, changes: Mapping[Keys, Any]) -> Scenario:
+    """A scenario with some settings replaced whole, or removed by None.
+
+    Each keeps its place in the user's file, which also makes this quick enough for every trial.
+    """
+    content = scenario.document.content
+    for keys, value in changes.items():
+        content = _replaced(content, keys, value)
+    return Scenario(Document(content, scenario.document.places), scenario.name, scenario.tables)
+
+
+def _replaced(content: Any, keys: Keys, value: Any) -> Any:
+    if not keys:
+        return value
+    items = dict(_children(content))
+    key = next((name for name in items if str(name) == str(keys[0])), keys[0])
+    items[key] = _replaced(items.get(key), keys[1:], value)
+    if items[key] is None:
+        del items[key]
+    return list(items.values()) if isinstance(content, list) else items
 
 
 def _children(content: Any) -> dict[Any, Any]:

@@ -29,8 +29,9 @@ from mse.calibrating.quantities import (
     link_axis,
     period_axis,
 )
-from mse.calibrating.scaling import DIGITS, dotted, scaled, written_at
+from mse.calibrating.scaling import DIGITS, changed, scaled, written_at
 from mse.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
+from mse.reading.documents import Keys
 from mse.scenario.scenario import Scenario
 from operating_model.fishery import Fishery
 from operating_model.fishing.links import Links
@@ -60,7 +61,7 @@ class Tuning(CalibrationStep):
         """The labels of each number that might be scaled, and whether it can be."""
         raise NotImplementedError
 
-    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[str, Any]:
+    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[Keys, Any]:
         """The settings that multiply each of those numbers by its factor."""
         raise NotImplementedError
 
@@ -101,7 +102,7 @@ class Tuning(CalibrationStep):
 
         def scenario_at(logs: Array, digits: int | None = None) -> Scenario:
             factors = np.append(factors_at(logs), 1)[owners]
-            return scenario.with_settings(self._changes(scenario, factors, digits))
+            return changed(scenario, self._changes(scenario, factors, digits))
 
         tried: list[tuple[float, Array]] = []
 
@@ -156,15 +157,15 @@ class RecruitmentToLandings(Tuning):
                 "observed",
             )
 
-    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[str, Any]:
-        changes = {}
+    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[Keys, Any]:
+        changes: dict[Keys, Any] = {}
         for (name, stock), factor in zip(scenario.settings.stocks.items(), factors, strict=True):
             curve = stock.recruitment
             is_ours = type(curve).__module__.startswith("operating_model.")
             key = next((key for key in _HEIGHTS if is_ours and hasattr(curve, key)), "trend")
             if factor != 1:
                 written = getattr(curve, key).written
-                changes[f"stocks.{name}.recruitment.{key}"] = scaled(written, factor, digits)
+                changes["stocks", name, "recruitment", key] = scaled(written, factor, digits)
         return changes
 
 
@@ -187,8 +188,9 @@ class CatchabilityTuning(Tuning):
         has_rate = np.array([demand is None for demand in Links.of(fishery).demands])
         return combinations(axes), has_rate.repeat(fishery.periods * len(fishery.areas))
 
-    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[str, Any]:
-        fishery, changes = scenario.settings, {}
+    def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[Keys, Any]:
+        fishery = scenario.settings
+        changes: dict[Keys, Any] = {}
         by_link = factors.reshape(-1, fishery.periods, len(fishery.areas))
         for link, own in zip(link_axis(fishery).itertuples(), by_link, strict=True):
             if (own != 1).any():
@@ -196,7 +198,7 @@ class CatchabilityTuning(Tuning):
                 given = written_at(scenario, catch) or {}
                 key = "availability" if given.get("catchability") is None else "catchability"
                 factor = _as_parameter(own, fishery.areas)
-                changes[dotted((*catch, key))] = scaled(given.get(key, 1), factor, digits)
+                changes[*catch, key] = scaled(given.get(key, 1), factor, digits)
         return changes
 
 
