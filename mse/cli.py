@@ -1,7 +1,9 @@
 """The `mse` command. Its modules import the scientific stack only once a command runs."""
 
 import importlib
+import io
 import pkgutil
+import re
 import sys
 import warnings
 
@@ -12,6 +14,7 @@ from mse.errors import UserError
 from mse.plugins.faults import plugin_fault
 
 BAD_INPUT = 2
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A terminal would act on them.
 
 
 def application() -> typer.Typer:
@@ -31,7 +34,7 @@ def application() -> typer.Typer:
 
 
 def _show_warning(message: Warning | str, *where: object, **more: object) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    print(_CONTROLS.sub("?", f"Warning: {message}"), file=sys.stderr)
 
 
 def _users_fault(error: Exception) -> str | None:
@@ -47,6 +50,9 @@ def _users_fault(error: Exception) -> str | None:
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # Its code page may lack a letter of some name.
+            stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
@@ -54,5 +60,5 @@ def main() -> None:
         except Exception as error:
             if (message := _users_fault(error)) is None:
                 raise
-            print(message, file=sys.stderr)
+            print(_CONTROLS.sub("?", message), file=sys.stderr)
             raise SystemExit(BAD_INPUT) from None

@@ -26,6 +26,8 @@ _NOT_TEXT = {
     b"{\\rtf": "is formatted text (RTF). Save it as plain text.",
 }
 _SAMPLE = 100_000
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+_UNDECODED = re.compile(r"[\udc80-\udcff]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad]")
 # A sign within a word, a Latin word with three accents in a row, or a word in two alphabets.
@@ -98,11 +100,17 @@ def _stated_encoding(content: bytes) -> str | None:
     return None
 
 
-def _likeliest_code_page(content: bytes) -> str:
-    return min(
-        CODE_PAGES,
-        key=lambda page: len(_GARBLED.findall(content[:_SAMPLE].decode(page, "replace"))),
-    )
+def _guess(content: bytes) -> Text:
+    """Text that is not all UTF-8. Where it mostly is, the rest was pasted in from Windows."""
+    text = content.decode("utf-8", "surrogateescape")
+    sample = text[:_SAMPLE]
+    if len(_BEYOND_ASCII.findall(sample)) >= 2 * len(_UNDECODED.findall(sample)) > 0:
+        strays = range(0x80, 0x100)
+        own = {0xDC00 + byte: bytes([byte]).decode(CODE_PAGES[0], "replace") for byte in strays}
+        return Text(text.translate(own), CODE_PAGES[0])
+    readings = {page: content[:_SAMPLE].decode(page, "replace") for page in CODE_PAGES}
+    code_page = min(readings, key=lambda page: len(_GARBLED.findall(readings[page])))
+    return Text(content.decode(code_page, "replace"), code_page)
 
 
 def tidy(text: str) -> str:
@@ -124,8 +132,7 @@ def decode(path: Path, most: int = limits.FILE_BYTES) -> Text:
     except UnicodeDecodeError:
         if stated is not None:
             raise refusal(path, "is damaged, or mixes encodings. Save it as UTF-8.") from None
-        guessed = _likeliest_code_page(content)
-        text = content.decode(guessed, "replace")
+        text, guessed = _guess(content)
     text = text.rstrip("\x00\x1a")  # Old editors mark or pad the end.
     if "\x00" in text:
         raise refusal(path, "is not text. Save it as plain text, in UTF-8.")

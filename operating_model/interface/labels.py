@@ -22,8 +22,11 @@ def plain(text: object) -> str:
 
 
 def whole(text: str) -> int | None:
-    found = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", text)
-    return int(found[1]) if found else None
+    """The whole number that a text such as 3, 3.0 or 2.01E+03 stands for."""
+    if not re.fullmatch(r"[0-9]{1,9}(?:[.,][0-9]{1,20})?(?:[eE]\+0*[0-9])?", text):
+        return None
+    number = float(text.replace(",", "."))
+    return int(number) if number.is_integer() else None
 
 
 class Matcher:

@@ -69,6 +69,12 @@ def test_a_guessed_code_page_is_owned_up_to(tmp_path, name, code_page):
         assert read_yaml(tmp_path / "a.yaml").content == {"areas": [name]}
 
 
+def test_one_pasted_letter_does_not_spoil_the_rest_of_a_file(tmp_path):
+    (tmp_path / "a.yaml").write_bytes("a: Østersø".encode() + " # km²".encode("cp1252"))
+    with pytest.warns(UserWarning, match="is not UTF-8"):
+        assert read_yaml(tmp_path / "a.yaml").content == {"a": "Østersø"}
+
+
 def test_a_table_is_found_as_windows_and_macos_name_it(tmp_path):
     folder = tmp_path / unicodedata.normalize("NFD", "Måling")
     folder.mkdir()
