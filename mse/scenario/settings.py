@@ -31,6 +31,7 @@ class Heading(Settings):
     format: Literal[1] = 1
     """The version of the scenario format."""
     title: str = ""
+    """Heads the report; by default the name of the file."""
     description: str = ""
     """What the scenario is for, and which of its figures are assumed."""
     replicates: Annotated[int, Field(ge=1, le=MOST_REPLICATES)] = 1000

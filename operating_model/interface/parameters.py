@@ -221,7 +221,7 @@ class Over:
         return core_schema.no_info_plain_validator_function(self.read, serialization=written)
 
     def __get_pydantic_json_schema__(self, schema: object, handler: object) -> dict[str, Any]:
-        return {"type": ["number", "array", "object", "string"], "x-over": list(self.dimensions)}
+        return {"type": ["number", "array", "object", "string"]}
 
 
 Number = Annotated[Parameter, Over(minimum=-np.inf)]

@@ -8,13 +8,11 @@ import random
 import sys
 import traceback
 import warnings
+from contextlib import suppress
 
 import mse
 from mse.checking.doubts import warn_of_doubts
-from mse.reading.documents import read_yaml
 from mse.scenario.bundled import bundled
-from mse.scenario.loading import anchor_tables
-from mse.scenario.merging import merge
 from tests.support import outcome
 
 ODD_VALUES = [
@@ -30,14 +28,11 @@ ODD_VALUES = [
 
 
 def written(name):
-    """A bundled scenario's settings, cut to five years."""
-    path = bundled()[name]
-    content = anchor_tables(read_yaml(path).content, path.parent)
-    if "extends" in content:
-        content = merge(written(content.pop("extends")), content)
-    years = content["years"]
-    years["last"] = min(years["last"], years.get("managed_from", years["first"]) + 4)
-    return content
+    """A bundled scenario's settings, cut to five years where it allows that."""
+    for changes in ({"years.last": mse.load(name).dimensions.years[0] + 4}, None):
+        with suppress(mse.ScenarioError):
+            return mse.load(name, changes).document.content
+    raise AssertionError(f"{name} does not load")
 
 
 def slots(content):
@@ -91,5 +86,7 @@ if __name__ == "__main__":
                 count += runs(content)
             except Exception as error:
                 where = traceback.extract_tb(error.__traceback__)[-1]
-                print(name, seed, change, repr(error), f"{where.filename}:{where.lineno}", flush=True)
+                print(
+                    name, seed, change, repr(error), f"{where.filename}:{where.lineno}", flush=True
+                )
         print(f"{name}: {count} ran", flush=True)
