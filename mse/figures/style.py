@@ -19,7 +19,6 @@ Dashes = Literal["-", "--", ":", "-."]
 INK, FAINT, RULE = "#1f2933", "#5f6b76", "#e3e7eb"
 # Okabe and Ito's colours, with Tol's wine for their yellow, which is too pale for a line.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
-_DOTS_PER_INCH = 150
 _MARKERS = "osD^vPX*"
 _DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 
@@ -90,7 +89,13 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return in_style
 
 
-def save(figure: Figure, target: Path | io.BytesIO, kind: str, salt: str = "mse") -> None:
+def save(
+    figure: Figure,
+    target: Path | io.BytesIO,
+    kind: str,
+    salt: str = "mse",
+    dots_per_inch: float = 150,
+) -> None:
     """Write a PNG, or an SVG with text as text, whose bytes are the same each time.
 
     `salt` keeps the ids of SVG figures apart, where several share a page.
@@ -103,7 +108,7 @@ def save(figure: Figure, target: Path | io.BytesIO, kind: str, salt: str = "mse"
             metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
             # The viewer's fonts will draw the letters that matplotlib's own lacks.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(target, format=kind, dpi=_DOTS_PER_INCH, metadata=metadata)
+        figure.savefig(target, format=kind, dpi=dots_per_inch, metadata=metadata)
 
 
 def svg_of(figure: Figure, salt: str = "mse") -> str:

@@ -36,10 +36,14 @@ class Exhibit(NamedTuple):
     draw: Callable[[], Figure]
 
 
+def exhibits_of(results: "Results", reference: str | None = None, at: At = None) -> list[Exhibit]:
+    findings = findings_of(results, reference, at)
+    return [*_of_sweep(results, findings), *_of_point(results, findings, reference, at)]
+
+
 def gallery(results: "Results", reference: str | None, at: At) -> Iterator[tuple[Exhibit, Figure]]:
     """Each figure that has something to show."""
-    findings = findings_of(results, reference, at)
-    for exhibit in (*_of_sweep(results, findings), *_of_point(results, findings, reference, at)):
+    for exhibit in exhibits_of(results, reference, at):
         try:
             yield exhibit, exhibit.draw()
         except NothingToShowError:
@@ -146,7 +150,7 @@ def _of_point(
         "What is gained, and what is given up",
         "Each mark is a regime, and the best balance is for managers to choose.",
         if_several("Crosses are 95% intervals for each regime alone. Two that overlap may still"),
-        if_several("differ clearly future by future, as the head-to-head tables show."),
+        if_several("differ clearly when they are compared future by future."),
     )
     yield exhibit(
         TRADE_OFFS,

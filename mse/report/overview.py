@@ -77,18 +77,14 @@ def _unit(line: Line) -> str:
     return "" if line.unit in SHARES or line.unit == line.measure.name else Scale.of(line).unit
 
 
+def table_row(line: Line, name_subject: bool = False) -> TableRow:
+    cells = [_cell(line, score) for score in line.scores.values()]
+    label, measure = _label(line, name_subject), line.measure
+    return TableRow(label, _unit(line), measure.better, measure.definition, cells)
+
+
 def _group(title: str, lines: Iterable[Line], name_subjects: bool = False) -> Group:
-    rows = [
-        TableRow(
-            _label(line, name_subjects),
-            _unit(line),
-            line.measure.better,
-            line.measure.definition,
-            [_cell(line, score) for score in line.scores.values()],
-        )
-        for line in lines
-    ]
-    return Group(title, rows)
+    return Group(title, [table_row(line, name_subjects) for line in lines])
 
 
 def _label(line: Line, with_subject: bool) -> str:

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from mse.measures import measure as register
 from mse.scenario import settings  # noqa: F401  Registers our own components.
 from operating_model.interface.settings import FAMILIES
 
@@ -12,7 +13,11 @@ def forget_plugins(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     before = {name: dict(family.members) for name, family in FAMILIES.items()}
 
+    measures = register.registered()
+
     def forget():
+        register._register.clear()
+        register._register.update(measures)
         for name, members in before.items():
             FAMILIES[name].members.clear()
             FAMILIES[name].members.update(members)

@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 import mse
-from mse.measures import measure as register
 from tests.mse.commands import mse_command, write_scenario
 from tests.mse.outcomes import blank, rewritten, value
 
@@ -20,9 +19,7 @@ def lowest_ssb(futures):
 '''
 
 
-@pytest.fixture(autouse=True)
-def forget_measures(monkeypatch):
-    monkeypatch.setattr(register, "_register", register.registered())
+pytestmark = pytest.mark.usefixtures("forget_plugins")
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +76,7 @@ def test_a_plugins_measure_is_reported_and_a_rebuild_does_not_drop_it(tmp_path, 
     assert mse_command("report", out, "--plugin", plugin).status == 0
     assert "Lowest SSB" in (out / "report.html").read_text(encoding="utf-8")
 
-    del register._register["lowest_ssb"]
+    forget_plugins()
     refused = mse_command("report", out)
     assert refused.status == 2
     assert "lowest_ssb" in refused.errors

@@ -9,7 +9,7 @@ from pytest import approx
 import mse
 from mse.measures.measure import registered
 from tests.mse.outcomes import FOUR_YEARS, blank, fleet, rewritten, row, value
-from tests.support import refusal, small
+from tests.support import ROOT, refusal, small
 
 NAN = math.nan
 
@@ -212,6 +212,11 @@ def test_a_fleet_and_the_whole_fishery_have_their_own_values(books):
 
 def test_present_values_are_discounted_to_the_start_of_their_own_span(books):
     assert row(books, "npv", "boats", (2012, 2013), regime="a")["value"] == approx(300 + 300 / 1.1)
+
+
+def test_the_manual_defines_every_measure():
+    manual = (ROOT / "docs" / "measures.md").read_text(encoding="utf-8")
+    assert [name for name in registered() if f"`{name}`" not in manual] == []
 
 
 def spans(**parts):

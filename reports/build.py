@@ -1,0 +1,131 @@
+"""Runs the bundled Baltic comparisons, and writes a page with figures for each.
+
+python reports/build.py [SCENARIO ...] [--replicates N] [--out DIR]
+"""
+
+import argparse
+import io
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+import mse
+from mse.figures.style import save
+from mse.measures.findings import Findings, findings_of
+from mse.measures.settings import DEFAULT_SPAN
+from mse.report import overview, sentences
+from mse.report.gallery import Exhibit, exhibits_of
+from mse.report.wording import span_title
+
+HERE = Path(__file__).parent
+COMPARISONS = sorted(path.stem for path in (HERE.parent / "scenarios").glob("baltic-*.yaml"))
+PIXELS_ACROSS, COLOURS = 1100, 256
+CAVEAT = (
+    "The findings rank regimes under the model's assumptions. They are not a forecast of tonnes or "
+    "money, nor an account of what happened in the Baltic."
+)
+
+
+def escaped(text: str) -> str:
+    return re.sub(r"[\\|*<$\[]", r"\\\g<0>", text)
+
+
+def table(rows: Sequence[Sequence[str]], numbers_from: int) -> str:
+    rule = ["---" if place < numbers_from else "--:" for place in range(len(rows[0]))]
+    return "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in (rows[0], rule, *rows[1:]))
+
+
+def bullets(findings: Sequence[sentences.Finding]) -> str:
+    return "\n".join(f"- **{escaped(of)}.** {escaped(' '.join(said))}" for of, said in findings)
+
+
+def measures(findings: Findings) -> str:
+    rows = [["", "Measure", *findings.regimes]]
+    for line in overview.key_lines(findings, DEFAULT_SPAN):
+        row = overview.table_row(line)
+        cells = [cell.value + (f" ({cell.change})" if cell.change else "") for cell in row.cells]
+        rows.append([line.subject.title, ", ".join(filter(None, (row.label, row.unit))), *cells])
+    return table(rows, numbers_from=2)
+
+
+def drawn(results: mse.Results) -> Iterator[tuple[Exhibit, Figure]]:
+    for exhibit in exhibits_of(results):
+        if exhibit.name == "time_series":
+            yield exhibit, mse.figures.time_series(results, ("ssb", "landings"))
+        elif exhibit.name in ("trade_off", "winners_and_losers"):
+            yield exhibit, exhibit.draw()
+
+
+def write_small_picture(figure: Figure, path: Path) -> None:
+    """A palette of colours takes far less room, which matters in a repository."""
+    content = io.BytesIO()
+    save(figure, content, "png", dots_per_inch=PIXELS_ACROSS / figure.get_figwidth())
+    picture = Image.open(content).convert("RGB")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+
+
+def write_page(results: mse.Results, folder: Path) -> None:
+    scenario, findings = results.scenario, findings_of(results)
+    name, reference = scenario.name, escaped(findings.reference)
+    regimes = [[each, scenario.regimes[each].description] for each in results.regimes]
+    parts = [
+        f"# {escaped(scenario.title)}",
+        f"{sentences.introduction(findings)} {CAVEAT}",
+        *map(escaped, sentences.cautions(results, findings)),
+        table([["Regime", "Rules"], *regimes], numbers_from=2),
+        "## The stocks",
+        bullets(sentences.about_stocks(findings)),
+        f"## Against “{reference}”",
+        bullets(sentences.about_regimes(findings)),
+        f"## {span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])}",
+        f"Values are means over the futures. In brackets is the change from “{reference}”, where "
+        "*unclear* means that its 95% interval holds zero.",
+        measures(findings),
+    ]
+    for exhibit, figure in drawn(results):
+        picture = f"figures/{name}-{exhibit.name.replace('_', '-')}.png"
+        write_small_picture(figure, folder / picture)
+        parts += [f"## {exhibit.title}", escaped(exhibit.caption), f"![{exhibit.title}]({picture})"]
+    parts += [
+        "## What is assumed",
+        escaped(scenario.settings.description),
+        "The files of [the fishery](../scenarios/baltic.yaml) and "
+        f"[the regimes](../scenarios/{name}.yaml) mark each assumed value. "
+        "[The case study](../docs/baltic.md) explains the fitted ones.",
+        f"`python reports/build.py` writes this page. For the full report, run `mse run {name} "
+        f"--replicates {results.replicates} --seed {results.seed}`.",
+    ]
+    (folder / f"{name}.md").write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
+
+
+def write_index(folder: Path) -> None:
+    links = [f"- [{escaped(mse.load(name).title)}]({name}.md)" for name in COMPARISONS]
+    parts = [
+        "# Findings for Baltic cod",
+        f"Each page compares some regimes on [the Baltic case study](../docs/baltic.md). {CAVEAT}",
+        "\n".join(links),
+        "`python reports/build.py` runs them all, and writes these pages from the numbers.",
+    ]
+    (folder / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("scenarios", nargs="*", help="by default, every bundled comparison")
+    parser.add_argument("--replicates", type=int, help="by default, each scenario's own number")
+    parser.add_argument("--out", type=Path, default=HERE, help="by default, this script's folder")
+    options = parser.parse_args()
+    if unknown := set(options.scenarios) - set(COMPARISONS):
+        parser.error(f"there is no {', '.join(unknown)}. Choose from: {', '.join(COMPARISONS)}.")
+    for name in options.scenarios or COMPARISONS:
+        write_page(mse.run(name, replicates=options.replicates), options.out)
+        print(options.out / f"{name}.md")
+    write_index(options.out)
+
+
+if __name__ == "__main__":
+    main()
