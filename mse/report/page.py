@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures.style import looks, svg_of
+from mse.figures.ticks import with_fixed_ticks
 from mse.measures.findings import At, Findings, findings_of, main_findings
 from mse.measures.settings import DEFAULT_SPAN, span_names
 from mse.report import assumptions, overview, sentences
@@ -111,7 +112,7 @@ def _summary(results: "Results", findings: Findings) -> dict[str, Any]:
 
 def _inline(figure: Figure, name: str) -> Markup:
     """A figure as an element of the page. Matplotlib has escaped its text."""
-    svg = svg_of(figure, salt=name)
+    svg = svg_of(with_fixed_ticks(figure), salt=name)
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r"<defs>\s*<style.*?</defs>", "", svg, count=1, flags=re.DOTALL)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)  # These would repeat from one figure to the next.

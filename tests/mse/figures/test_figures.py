@@ -1,5 +1,7 @@
 """The figures draw the numbers that they claim to."""
 
+import io
+
 import matplotlib as mpl
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from pytest import approx
 
 import mse
 from mse.figures.marks import quantiles
+from mse.figures.ticks import with_fixed_ticks
 from tests.mse.outcomes import blank, fleet, rewritten, stock_in
 from tests.support import small
 
@@ -111,6 +114,16 @@ def test_the_users_matplotlib_settings_are_left_alone(results):
     before = dict(mpl.rcParams)
     mse.figures.final_state(results)._repr_svg_()
     assert dict(mpl.rcParams) == before
+
+
+def test_the_pages_quicker_ticks_look_the_same(results):
+    def picture(figure):
+        content = io.BytesIO()
+        figure.savefig(content, format="raw", dpi=50)
+        return content.getvalue()
+
+    usual = picture(mse.figures.time_series(results, "ssb"))
+    assert picture(with_fixed_ticks(mse.figures.time_series(results, "ssb"))) == usual
 
 
 def test_a_figure_with_nothing_to_show_says_why(results):
