@@ -11,10 +11,13 @@ from mse.assessing.record import BIOLOGY
 from mse.importing.surveys import Survey
 from mse.reading.lowestoft.clues import ESTIMATES
 
+_FILLERS = ("and", "in", "of", "the")
 
-def slug(text: str, words: int = 4) -> str:
+
+def slug(text: str) -> str:
     """A name that is safe in a file's name and in a setting's path."""
-    return "_".join(re.findall(r"[a-z0-9]+", text.lower())[:words])[:40]
+    words = [word for word in re.findall(r"[a-z0-9]+", text.lower()) if word not in _FILLERS]
+    return "_".join(words[:3])[:40]
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from mse.scenario.scenario import Scenario
 BPA_OVER_BLIM = 1.4  # exp(1.645 x 0.2), for an error of 0.2 in log SSB.
 _NOTABLE_GROWTH = 1.5
 _BASES = {
+    "Fmsy": "the F with the highest landings at equilibrium",
     "Fmsy simulated": "the constant F with the highest simulated landings",
     "Fp05": "the highest constant F with a simulated risk to Blim of at most 5%",
     "F40%": "F40%, since the yield per recruit has no peak before recruitment fails",
@@ -51,7 +52,7 @@ def biomass_points(
 
 
 def simulated_fmsy(scenario: Scenario, notes: list[str]) -> float:
-    """The F of the highest long-run landings, unless the risk to Blim holds it lower.
+    """The F of the highest long-run landings, unless chance or the risk to Blim holds it lower.
 
     If only the fall in recruitment makes the landings peak, that F is at the edge of a collapse.
     """
@@ -59,7 +60,7 @@ def simulated_fmsy(scenario: Scenario, notes: list[str]) -> float:
         scenario, replicates=100, years=60, f_sigma=0.2, f_autocorrelation=0.5
     ).points.fbar
     found = points[list(_BASES)].where(points > 0).dropna()
-    if points["Fmax"] > 0 and not points["Fmax"] >= points["Fcrash"] and len(found) > 1:
+    if points["Fmax"] > 0 and not points["Fmax"] >= points["Fcrash"]:
         found = found.drop("F40%", errors="ignore")
     if found.empty:
         raise UserError("No Fmsy can be found for this stock. State one with --fmsy.")

@@ -122,7 +122,7 @@ def test_a_closed_fishery_reopens_with_its_last_selectivity(tmp_path):
     result = outcome(scenario.with_settings({"detail": "age"}), "status_quo")
     fishing = result["fishing_mortality"][0, :2, 0]
     assert_allclose(fishing, [[0] * 7, truth.fishing[-7:-2, 3].mean() * SELECTIVITY], rtol=1e-3)
-    assert (outcome(scenario, "msy")["tac"][0, 2:] > 0).all()
+    assert outcome(scenario, "msy")["landings"][0, 2:].all()
 
 
 def test_ages_that_are_often_not_caught_join_the_plus_group(tmp_path):
