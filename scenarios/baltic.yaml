@@ -86,7 +86,7 @@ stocks:
   sprat:
     ages: {first: 1, last: 8}
     growth: {linf: 11.32, k: 0.84, t0: -0.75}         # Table A.2.2
-    length_weight: {a: {value: 1e-5, times: 0.704}, b: 3}    # Table A.2.2; factor calibrated
+    length_weight: {a: 1e-5, b: 3}                    # Table A.2.2
     maturity: {l50: 8.85, l75: 8.94}                  # Table A.2.5
     natural_mortality: [0.64, 0.45, 0.39, 0.36, 0.4, 0.4, 0.47, 0.47]    # Table A.2.6
     f_before_spawning: 0.4                            # ICES 2021
@@ -247,7 +247,7 @@ fleets:
         catches:
           sprat:
             catchability:
-              value: 1.23e-5                          # calibrated
+              value: 8.31e-6                          # calibrated
               times: {west: 12.5, east: 1.67, bornholm: 14.3, gdansk: 33.3, gotland: 14.3, extension: 6.67}
             selectivity: [0.2, 0.7, 1, 1, 1, 1, 1, 1]    # assumed
             catchability_sd: 0.1

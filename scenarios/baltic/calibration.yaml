@@ -8,7 +8,7 @@ steps:
       sprat catchability: fleets.*.riggings.*.catches.sprat.catchability.value
       power of trawlers: fleets.*_trawl_*.riggings.*.catches.*.catchability.times
       eastern selection factor: fleets.*_trawl_*.riggings.*.catches.eastern_cod.selectivity.factor
-      condition: {set: stocks.*.length_weight.a.times, each: true}
+      condition: {set: stocks.*_cod.length_weight.a.times, each: true}
     to:
       - {ssb: ssb.csv, cv: 0.1}
       - {landings: landings.csv, cv: 0.1}

@@ -53,6 +53,11 @@ def test_no_stock_grows_beyond_three_times_its_record(baltic, runs, regime):
     assert (np.median(outcome(baltic, regime, replicates=100)["ssb"], axis=0) < limits).all()
 
 
+def test_sprat_give_as_much_ssb_for_each_recruit_as_in_the_record(runs):
+    late = runs["open"]["ssb"][10:, 2].mean() / runs["open"]["recruits"][10:, 2].mean()
+    assert late == approx(RECORD.sprat_ssb.mean() / RECORD.sprat_recruits.mean(), rel=0.2)
+
+
 def test_effort_moves_out_of_the_closed_boxes(baltic, runs):
     in_boxes = np.isin(baltic.dimensions.areas, BOXES)
     open_, closed = (runs[regime]["effort_by_period"].sum(axis=2) for regime in ("open", "closed"))
