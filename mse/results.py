@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from mse.errors import UserError
 from mse.plugins.components import Plugin, registered
@@ -144,10 +143,6 @@ class Results:
             point = self.at(**labels) if labels else self
             if point.data.sizes["replicate"]:
                 yield labels, point
-
-    def read(self, name: str, replicates: slice = slice(None)) -> NDArray[Any]:
-        """A variable's values for some of the replicates, which are counted by position."""
-        return self.data.variables[name].isel(replicate=replicates).values
 
     def named(self, name: str = "limited_by") -> xr.DataArray:
         """A variable of codes with each code's name in its place, and "" where there is none."""
