@@ -35,12 +35,17 @@ def keys_of(kind: type[BaseModel]) -> dict[str, str]:
 
 
 def _takes_flags(annotation: Any) -> bool:
-    is_flag = annotation in (bool, Any, object) or isinstance(annotation, bool)
+    is_flag = annotation in (bool, Any, object, Parameter) or isinstance(annotation, bool)
     return is_flag or any(map(_takes_flags, get_args(annotation)))
 
 
 Reader = Callable[[type["Settings"], Any, Callable[[Any], Any]], Any]
 _reader: ContextVar[Reader | None] = ContextVar("reader", default=None)
+
+
+def _current_reader() -> Reader | None:
+    """A plugin's validators travel to workers with the globals they name, and `_reader` cannot."""
+    return _reader.get()
 
 
 @contextmanager
@@ -71,7 +76,7 @@ class Settings(BaseModel):
     def _read(cls, written: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
         if isinstance(written, cls):
             return written
-        if (reader := _reader.get()) is not None:
+        if (reader := _current_reader()) is not None:
             return reader(cls, written, build)
         chosen, written = cls._choose(written)
         if chosen is not cls:
