@@ -55,6 +55,8 @@ def fit_figure(comparisons: Sequence[Comparison]) -> Figure:
     colours = {"observed": INK, "fitted": _FITTED, "before calibration": _BEFORE}
     if all(rows is None for _, rows in panels):
         del colours["observed"]
+    if all(comparison.before is None for comparison in comparisons):
+        del colours["before calibration"]
     key: Key = [(name, Line2D([], [], color=c, marker="o", ls="")) for name, c in colours.items()]
     sheet = Sheet(len(panels), height=2, key=key, left=_MARGIN, gap=_MARGIN, x_label=True)
     for comparison, rows in panels:

@@ -97,6 +97,21 @@ def test_the_value_of_revenue_means_the_same_in_the_fleet_as_in_the_fit(tmp_path
     assert share_in_south(result.scenario)[0] == approx(0.6, rel=1e-4)
 
 
+def test_the_choice_of_fishing_is_fitted_too(tmp_path):
+    trips = "trip,option,chosen\na,fish,20\na,stay,80"
+    result = calibrated(tmp_path, sea(), STEP | {"choice": "fishing"}, trips=trips)
+    assert outcome(result.scenario)["effort"][0, :, 0].sum(axis=1) == approx(0.2 * 2000, rel=1e-5)
+
+
+def test_the_choice_of_rigging_is_fitted_too(tmp_path):
+    gear = {"riggings": {"line": {"catches": {"cod": {"catchability": 1e-4}}}}}
+    scenario = sea(fleets={"boats": gear}, detail=["rigging"])
+    trips = "trip,option,chosen\na,net,90\na,line,10"
+    result = calibrated(tmp_path, scenario, STEP | {"choice": "rigging"}, trips=trips)
+    days = outcome(result.scenario)["effort_by_rigging"][0, -1, 0, :2].sum(axis=1)
+    assert days == approx([900, 100], rel=1e-5)
+
+
 def test_the_stated_effort_can_take_the_place_of_the_constants(tmp_path):
     step = STEP | {"keep_stated_effort": True}
     trips = two_by_two("risk", 1).assign(chosen=[50, 50, 20, 80])
