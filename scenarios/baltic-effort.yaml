@@ -11,7 +11,7 @@ regimes:
       # Until the first advice, in 2007, landings are held at about those of 2005 (assumed).
       - &start
         - {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}
-        - {rule: fixed_tac, stock: western_cod, tonnes: 23000}
+        - {rule: fixed_tac, stock: western_cod, tonnes: 20000}
         - {rule: fixed_tac, stock: sprat, tonnes: 405300}
       - &advice                                       # D.4.3.2
         - {rule: precautionary_ramp, stock: eastern_cod}
