@@ -51,7 +51,8 @@ def read_year_by_age(path: Path) -> xr.DataArray:
             labels = [_label(row[0]), _label(heading)]
             age, year = sorted(-1 if label is None else label for label in labels)
             if not 0 <= age <= LAST_AGE < year <= LAST_YEAR:
-                raise fault(line, f'has a value for "{row[0]}" and "{heading}". {_SHAPE}')
+                place = " and ".join(f'"{cell}"'.replace('.0"', '"') for cell in (row[0], heading))
+                raise fault(line, f"has a value for {place}. {_SHAPE}")
             if isinstance(value, str) or not 0 <= (value or 0) < np.inf:
                 raise fault(line, f'has "{value}" at age {age}. Write a number from 0 up, or NA.')
             if (year, age) in cells:
