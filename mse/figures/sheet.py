@@ -136,7 +136,7 @@ class Sheet:
         bottom = self._total - self._top - row * self._row - _TITLE - self._height
         axes = self.box(self.left_of(column), bottom, self.panel_width, self._height)
         letters = (self.panel_width + min(self._gap, _EDGE)) / LETTER
-        title = shortened(title, letters * 0.9) if quantity else _in_two_lines(title, letters * 0.9)
+        title = shortened(title, letters * 0.9) if quantity else _in_two_lines(title, letters * 0.8)
         axes.set_title(title, weight="bold", pad=18 if quantity else 6)
         if quantity:
             above = 1 + 0.08 / self._height
