@@ -82,8 +82,9 @@ def write_page(results: mse.Results, folder: Path) -> None:
         f"## Against “{reference}”",
         bullets(sentences.about_regimes(findings)),
         f"## {span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])}",
-        f"Values are means over the futures. In brackets is the change from “{reference}”, where "
-        "*unclear* means that its 95% interval holds zero.",
+        "Values are means over the futures. Where a stock booms in some and collapses in others, "
+        "the medians in the next figure are more typical. In brackets is the change from "
+        f"“{reference}”, where *unclear* means that its 95% interval holds zero.",
         measures(findings),
     ]
     for exhibit, figure in drawn(results):
