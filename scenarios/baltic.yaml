@@ -197,7 +197,7 @@ fleets:
           eastern_cod: &eastern_trawl
             <<: *eastern_gillnet
             catchability: {value: *eastern, times: 5.85}
-            selectivity: {factor: 0.419, range: 11}    # factor calibrated; range as in the west
+            selectivity: {factor: 0.419, range: 11}   # factor calibrated; range assumed
           western_cod: &western_trawl
             <<: *western_gillnet
             catchability: {value: *western, times: 5.85}
