@@ -4,143 +4,97 @@ Arrays are (replicate, age), or (replicate,) for a whole stock. `pattern` is F a
 of one. Weights and natural mortality may have one row for all replicates.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.memory import empty
 
 HIGHEST_F = 5.0
 """No forecast uses a higher mean F, even for a catch that is more than the stock."""
 
 _TOLERANCE = 1e-5  # Newton's next step would be about the square of this.
 _MOST_STEPS = 100
+_LEAST_MORTALITY = 1e-8  # Below this, 1 - exp(-Z) would be mostly rounding.
 
 
-@kernel
-def _caught(fishing: float, natural: float) -> tuple[float, float]:
-    """The share of a cohort that is caught in a year, and its derivative with respect to F."""
-    total = fishing + natural
-    if total < 1e-8:
-        return fishing, 1.0
-    survival, inverse = math.exp(-total), 1 / total
-    mean = (1 - survival) * inverse
-    return fishing * mean, (natural * mean + fishing * survival) * inverse
+def _at_age(fbar: Array | float, pattern: Array) -> Array:
+    return np.asarray(fbar).reshape(-1, 1) * pattern
 
 
-@kernel
-def _catch_and_slope(
-    fbar: float, row: int, numbers: Array, pattern: Array, weight: Array, natural: Array
-) -> tuple[float, float]:
-    weight_row, natural_row = row % len(weight), row % len(natural)
-    tonnes = slope = 0.0
-    for age in range(numbers.shape[1]):
-        share, change = _caught(fbar * pattern[row, age], natural[natural_row, age])
-        biomass = numbers[row, age] * weight[weight_row, age]
-        tonnes += biomass * share
-        slope += biomass * change * pattern[row, age]
-    return tonnes, slope
+def _survival(mortality: Array) -> tuple[Array, Array, Array]:
+    """The share that lives through the year, the mean share alive in it, and 1 / Z."""
+    mortality = np.maximum(mortality, _LEAST_MORTALITY)
+    survival, inverse = np.exp(-mortality), 1 / mortality
+    return survival, (1 - survival) * inverse, inverse
 
 
-@kernel
-def _tonnes(fbar: Array, numbers: Array, pattern: Array, weight: Array, natural: Array) -> Array:
-    tonnes = np.empty(len(fbar))
-    for row in range(len(fbar)):
-        tonnes[row] = _catch_and_slope(fbar[row], row, numbers, pattern, weight, natural)[0]
-    return tonnes
+def _total(first: Array, second: Array) -> Array:
+    return np.einsum("...a,...a->...", first, second)
 
 
-@kernel
-def _fbar_for_tonnes(
-    target: Array, numbers: Array, pattern: Array, weight: Array, natural: Array
-) -> Array:
-    """The catch is concave in F, so Newton's steps from below never overshoot."""
-    fbars = np.zeros(len(target))
-    for row in range(len(target)):
-        exploitable, weight_row = 0.0, row % len(weight)
-        for age in range(numbers.shape[1]):
-            exploitable += numbers[row, age] * weight[weight_row, age] * pattern[row, age]
-        if not (target[row] > 0 and exploitable > 0):
-            continue
-        fbar = min(target[row] / exploitable, HIGHEST_F)
-        for _ in range(_MOST_STEPS):
-            tonnes, slope = _catch_and_slope(fbar, row, numbers, pattern, weight, natural)
-            last, fbar = fbar, min(fbar + (target[row] - tonnes) / slope, HIGHEST_F)
-            if not fbar - last > _TOLERANCE * fbar:
-                break
-        fbars[row] = fbar
-    return fbars
-
-
-@kernel
-def _fbar_leaving(target: Array, biomass: Array, pattern: Array) -> Array:
-    """What is left is convex in F, so Newton's steps from zero never overshoot."""
-    fbars = np.zeros(len(target))
-    for row in range(len(target)):
-        for _ in range(_MOST_STEPS):
-            left = slope = 0.0
-            for age in range(biomass.shape[1]):
-                surviving = biomass[row, age] * math.exp(-fbars[row] * pattern[row, age])
-                left += surviving
-                slope += surviving * pattern[row, age]
-            if not left > target[row]:
-                break
-            last = fbars[row]
-            fbars[row] = min(last + (left - target[row]) / slope, HIGHEST_F)
-            if fbars[row] - last <= _TOLERANCE * last:
-                break
-    return fbars
-
-
-@kernel
-def _survive(fbar: Array, numbers: Array, pattern: Array, natural: Array, recruits: Array) -> Array:
-    later, oldest = np.zeros(numbers.shape), numbers.shape[1] - 1
-    for row in range(len(fbar)):
-        later[row, 0], natural_row = recruits[row], row % len(natural)
-        for age in range(oldest + 1):
-            total = fbar[row] * pattern[row, age] + natural[natural_row, age]
-            later[row, min(age + 1, oldest)] += numbers[row, age] * math.exp(-total)
-    return later
-
-
-def _inputs(
-    totals: Array | float, own: Sequence[Array], shared: Sequence[Array] = ()
-) -> list[Array]:
-    """A kernel's inputs. Only those that are `shared` keep a single row."""
-    shape = np.broadcast_shapes(*(values.shape for values in (*own, *shared)))
-    inputs = [_filled(totals, shape[:1]), *(_filled(values, shape) for values in own)]
-    return [*inputs, *(_filled(values, (len(values), shape[1])) for values in shared)]
-
-
-def _filled(values: Array | float, shape: tuple[int, ...]) -> Array:
-    values = np.asarray(values, dtype=float)
-    return frozen(values if values.shape == shape else np.broadcast_to(values, shape))
+def _climb(fbar: Array, moving: Mask, step: Callable[[Array], Array]) -> Array:
+    """Take Newton's steps from below in each replicate that is `moving`, until it settles."""
+    for _ in range(_MOST_STEPS):
+        if not moving.any():
+            break
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            last, fbar = fbar, np.where(moving, np.minimum(fbar + step(fbar), HIGHEST_F), fbar)
+        moving = fbar - last > _TOLERANCE * fbar
+    return fbar
 
 
 def tonnes_at(
     fbar: Array | float, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> Array:
     """The catch at a mean F, from numbers on 1 January and the kg that count for each fish."""
-    return _tonnes(*_inputs(fbar, (numbers, pattern), (weight, natural)))
+    fishing = _at_age(fbar, pattern)
+    return _total(numbers * weight, fishing * _survival(fishing + natural)[1])
 
 
 def fbar_for(
     tonnes: Array | float, numbers: Array, pattern: Array, weight: Array, natural: Array
 ) -> Array:
-    """The mean F that gives a catch: the inverse of `tonnes_at`."""
-    return _fbar_for_tonnes(*_inputs(tonnes, (numbers, pattern), (weight, natural)))
+    """The mean F that gives a catch: the inverse of `tonnes_at`.
+
+    The catch is concave in F, so steps from below never overshoot.
+    """
+    exploitable = numbers * weight * pattern
+    most = exploitable.sum(axis=1)
+    moving = (most > 0) & np.greater(tonnes, 0)
+
+    def step(fbar: Array) -> Array:
+        fishing = _at_age(fbar, pattern)
+        survival, mean, inverse = _survival(fishing + natural)
+        slope = mean + (survival - mean) * fishing * inverse
+        return (tonnes - fbar * _total(exploitable, mean)) / _total(exploitable, slope)
+
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        start = np.where(moving, np.minimum(tonnes / most, HIGHEST_F), 0)
+    return _climb(start, moving, step)
 
 
 def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array:
-    """The highest mean F at which the sum of biomass x exp(-F x pattern) is `tonnes` or more."""
-    return _fbar_leaving(*_inputs(tonnes, (biomass, pattern)))
+    """The highest mean F at which the sum of biomass x exp(-F x pattern) is `tonnes` or more.
+
+    What is left is convex in F, so steps from zero never overshoot.
+    """
+
+    def step(fbar: Array) -> Array:
+        left = biomass * np.exp(-_at_age(fbar, pattern))
+        return (left.sum(axis=1) - tonnes) / _total(left, pattern)
+
+    moving = biomass.sum(axis=1) > tonnes
+    return _climb(np.zeros(moving.shape), moving, step)
 
 
 def a_year_later(
     fbar: Array | float, numbers: Array, pattern: Array, natural: Array, recruits: Array
 ) -> Array:
     """Numbers on the next 1 January, with the last age as a plus group."""
-    fbar, numbers, pattern, natural = _inputs(fbar, (numbers, pattern), (natural,))
-    return _survive(fbar, numbers, pattern, natural, _filled(recruits, fbar.shape))
+    survivors = numbers * np.exp(-(_at_age(fbar, pattern) + natural))
+    later = empty(survivors.shape)
+    later[:, 0], later[:, 1:] = recruits, survivors[:, :-1]
+    later[:, -1] += survivors[:, -1]
+    return later

@@ -22,11 +22,11 @@ class Context:
     draws: Draws
     recorder: Recorder
 
-    @property
+    @cached_property
     def dimensions(self) -> Dimensions:
         return self.fishery.dimensions
 
-    @property
+    @cached_property
     def replicates(self) -> int:
         return len(self.draws)
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from operating_model.fishing.haul import Haul
-from operating_model.interface.arrays import KG_PER_TONNE, Array
-from operating_model.interface.compiled import kernel, lanes
+from operating_model.interface.arrays import KG_PER_TONNE, Array, expand
+from operating_model.interface.compiled import flat_lanes, kernel
 from operating_model.interface.memory import empty, replicate_last
 from operating_model.step import Step
 
@@ -45,9 +45,11 @@ def mean_numbers(numbers: Array, natural: Array, fishing: Array) -> Array:
 
     All are (replicate, stock, area, cohort).
     """
-    shape, out = numbers.shape, empty(numbers.shape)
-    inputs = lanes(numbers), lanes(natural, (len(natural), *shape[1:])), lanes(fishing, shape)
-    _mean_numbers(*(a.reshape(-1, a.shape[-1]) for a in (*inputs, replicate_last(out))))
+    out = empty(numbers.shape)
+    if fishing.shape != out.shape:
+        fishing = expand(fishing, len(out))
+    inputs = flat_lanes(numbers), flat_lanes(natural), flat_lanes(fishing)
+    _mean_numbers(*inputs, replicate_last(out).reshape(-1, len(out)))
     return out
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -61,12 +62,12 @@ class Axes:
                 raise SettingError("depends on a stock's ages. Name a stock that exists first.")
         return cls(dimensions, allowed, missing)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         others = (name for name in self.allowed if name not in ("year", "period"))
         return ("replicate", "year", "period", *others)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """The lengths of the dimensions after the period."""
         return tuple(len(self.allowed[name]) for name in self.names[3:])

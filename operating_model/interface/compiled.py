@@ -25,7 +25,7 @@ def kernel(function: Function) -> Function:
 def frozen(values: NDArray[Element]) -> NDArray[Element]:
     """An input to a kernel. Numba would compile again for each other layout or write flag."""
     view = np.ascontiguousarray(values).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
@@ -37,3 +37,10 @@ def lanes(values: NDArray[Element], shape: tuple[int, ...] | None = None) -> NDA
     if shape is not None and shape != values.shape:
         values = full(shape, values, values.dtype)
     return frozen(replicate_last(values))
+
+
+def flat_lanes(values: NDArray[Element]) -> NDArray[Element]:
+    """The same as (place, replicate), with all the other axes run together."""
+    flat = np.ascontiguousarray(values.reshape(len(values), -1).T)
+    flat.setflags(write=False)
+    return flat

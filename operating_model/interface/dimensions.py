@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -33,20 +34,20 @@ class Dimensions:
     fleet_labels: tuple[FleetLabels, ...] = ()
     ports: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def stocks(self) -> tuple[str, ...]:
         return tuple(self.ages)
 
-    @property
+    @cached_property
     def fleets(self) -> tuple[str, ...]:
         return tuple(fleet.name for fleet in self.fleet_labels)
 
-    @property
+    @cached_property
     def riggings(self) -> int:
         """The length of the rigging axis. A fleet with fewer leaves its last places empty."""
         return max((len(fleet.riggings) for fleet in self.fleet_labels), default=1)
 
-    @property
+    @cached_property
     def cells(self) -> tuple[int, int, int]:
         """The shape (fleet, rigging, area) over which effort is spread."""
         return len(self.fleet_labels), self.riggings, len(self.areas)

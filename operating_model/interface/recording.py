@@ -29,6 +29,9 @@ class Variable:
     flags: tuple[str, ...] = ()
     """What the values 0, 1, 2 and so on mean, if they are codes."""
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
 
 def coordinates(dimensions: Dimensions) -> dict[str, tuple[int, ...] | tuple[str, ...]]:
     """The labels of every dimension that a variable may have.

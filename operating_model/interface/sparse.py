@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.interface.arrays import Array, Index
-from operating_model.interface.compiled import frozen, kernel, lanes
+from operating_model.interface.compiled import flat_lanes, frozen, kernel
 from operating_model.interface.memory import replicate_first
 
 _ONE = frozen(np.ones((1, 1)))
@@ -68,12 +68,13 @@ class Sparse:
         Any axis of a factor may have length one.
         """
         key = (formula, *[factor.shape for factor in factors])
-        if key not in self._recipes:
-            self._recipes[key] = self._recipe(formula, [factor.shape for factor in factors])
-        order, shape, starts, places = self._recipes[key]
-        flat = [lanes(factors[place]).reshape(-1, len(factors[place])) for place in order]
-        out = np.empty(shape)
-        _sum(out.reshape(-1, shape[-1]), starts, places, *(*flat, _ONE, _ONE)[:3])
+        if (recipe := self._recipes.get(key)) is None:
+            recipe = self._recipes[key] = self._recipe(formula, [f.shape for f in factors])
+        flat = [_ONE, _ONE, _ONE]
+        for slot, place in enumerate(recipe.order):
+            flat[slot] = flat_lanes(factors[place])
+        out = np.empty(recipe.shape)
+        _sum(out.reshape(-1, recipe.shape[-1]), recipe.starts, recipe.places, *flat)
         return replicate_first(out)
 
     def _recipe(self, formula: str, shapes: list[tuple[int, ...]]) -> _Recipe:

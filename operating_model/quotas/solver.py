@@ -4,7 +4,7 @@ import numpy as np
 
 from operating_model.fishing.catch_equation import exposed
 from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen, kernel, lanes
+from operating_model.interface.compiled import flat_lanes, kernel, lanes
 from operating_model.interface.memory import full, replicate_last
 from operating_model.quotas.allowances import Allowances, Solution
 from operating_model.quotas.filling import Filling
@@ -100,15 +100,15 @@ def solve(step: Step, limits: Allowances, start: Array, tolerance: Array) -> Sol
     planned = intentions.days if intentions.days.shape == shape else full(shape, intentions.days)
     guess = full(shape, np.where(planned > 0, start, 1))
     guesses = replicate_last(guess).reshape(-1, replicates)
-    days, last = lanes(planned).reshape(guesses.shape), np.zeros((2, *guesses.shape))
-    tolerance = frozen(np.broadcast_to(tolerance, replicates))
+    days, last = flat_lanes(planned), np.zeros((2, *guesses.shape))
+    tolerance = lanes(tolerance, (replicates,))
 
     landable, counted = intentions.at(guess)
     filling = Filling(limits, planned, counted)
     factor, binding = filling.at(counted)
     for done in range(_MOST_ROUNDS):
-        answers = lanes(factor).reshape(guesses.shape)
-        if not _improve(guesses, answers, days, tolerance, last, 0 < done < _SECANT_ROUNDS):
+        secant = 0 < done < _SECANT_ROUNDS
+        if not _improve(guesses, flat_lanes(factor), days, tolerance, last, secant):
             break
         landable, counted = intentions.at(guess)
         factor, binding = filling.at(counted)
