@@ -30,7 +30,7 @@ class World:
         self.market = Market(context)
         self.behaviours = Behaviours(context)
         self.effort = Effort(context)
-        self.quotas = Quotas(context, self.effort, self._planned_by_area)
+        self.quotas = Quotas(context, self.effort, lambda: _planned_by_area(context))
         self.accounts = Accounts(context)
         self.sampler = Sampler(context)
 
@@ -68,18 +68,20 @@ class World:
 
     def planned_landings(self) -> Array:
         """(stock, fleet): the first year's reported landings, with no rules and no chance."""
-        return self._planned_by_area().sum(axis=2)
+        return _planned_by_area(self.context).sum(axis=2)
 
-    def _planned_by_area(self) -> Array:
-        fishery = self.context.fishery
-        results = self.context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
-        landings = results[LANDINGS_BY_AREA.name][0]
-        if LANDINGS_REPORTED.name in results:
-            whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))
-            landings = results[LANDINGS_REPORTED.name][0, :, :, None] * whereabouts
-        # Where nobody plans to fish, a trace for each fleet that could gives them equal shares.
-        unfished = landings.sum(axis=1, keepdims=True) == 0
-        return landings + 1e-12 * unfished * fishery.fleet_register.catches[:, :, None]
+
+def _planned_by_area(context: Context) -> Array:
+    """Not a method: `Quotas` holds it, and a cycle would keep a finished batch in memory."""
+    fishery = context.fishery
+    results = context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
+    landings = results[LANDINGS_BY_AREA.name][0]
+    if LANDINGS_REPORTED.name in results:
+        whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))
+        landings = results[LANDINGS_REPORTED.name][0, :, :, None] * whereabouts
+    # Where nobody plans to fish, a trace for each fleet that could gives them equal shares.
+    unfished = landings.sum(axis=1, keepdims=True) == 0
+    return landings + 1e-12 * unfished * fishery.fleet_register.catches[:, :, None]
 
 
 def first_year(fishery: Fishery) -> dict[str, Array]:

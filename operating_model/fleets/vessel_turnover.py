@@ -17,6 +17,7 @@ from operating_model.fleets.vessel_limits import CapacityLimits
 from operating_model.fleets.vessel_refits import Refits
 from operating_model.interface.arrays import Array, divide
 from operating_model.interface.capacity import DecommissioningScheme
+from operating_model.interface.memory import zeros
 from operating_model.interface.payments import INVESTMENT
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.step import Step
@@ -93,7 +94,7 @@ class EntryAndExit:
         groups = [g for g in self._deciders[role] if payment is not None or g.period == step.period]
         if not groups:
             return NOTHING
-        numbers = np.zeros((self._context.replicates, len(self._context.fleets)))
+        numbers = zeros((self._context.replicates, len(self._context.fleets)))
         price = self._net_price(step)
         for group in groups:
             fleets = group.fleets

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.calendar import DAYS_IN_YEAR
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.memory import full, zeros
 from operating_model.interface.scope import unknown
 
 
@@ -77,11 +78,11 @@ class Regulations:
         stocks, fleets = len(dimensions.stocks), len(dimensions.fleets)
         return cls(
             dimensions,
-            tac=np.full((replicates, stocks), np.inf),
-            shares=np.zeros((replicates, stocks, fleets)),
-            target_f=np.full((replicates, stocks), np.inf),
-            effort_factor=np.full((replicates, fleets), np.inf),
-            days=np.full((replicates, fleets), np.inf),
+            tac=full((replicates, stocks), np.inf),
+            shares=zeros((replicates, stocks, fleets)),
+            target_f=full((replicates, stocks), np.inf),
+            effort_factor=full((replicates, fleets), np.inf),
+            days=full((replicates, fleets), np.inf),
         )
 
     def locked(self) -> Self:
@@ -168,7 +169,7 @@ class Regulations:
 
     def _amended(self, table: Array, stock: str, values: ArrayLike, what: str) -> Array:
         column = self._column(stock)
-        table = table.copy()
+        table = table.copy(order="K")
         table[:, column] = _fitted(values, table[:, column].shape, what)
         return table
 
@@ -176,6 +177,6 @@ class Regulations:
 def _fitted(values: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
     values = np.asarray(values, dtype=float)
     try:
-        return np.broadcast_to(values, shape).copy()
+        return full(shape, values)
     except ValueError:
         raise ValueError(f"{what} has the shape {values.shape}, but needs {shape}") from None
