@@ -1,5 +1,6 @@
 """The errors that a user can put right. The command line prints them without a traceback."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -21,8 +22,8 @@ class Problem:
         return f"{place}: {self.message}"
 
 
-def in_file_order(problem: Problem) -> tuple[str, int]:
-    return problem.file, problem.line or 0
+def in_file_order(problem: Problem) -> tuple[str, float]:
+    return problem.file, problem.line or math.inf
 
 
 class ScenarioError(UserError):

@@ -10,8 +10,9 @@ from mse.errors import Problem
 from mse.reading.documents import Keys
 from mse.scenario.scenario import Scenario
 from mse.scenario.validation import problem_at
-from operating_model.fishery import Stock
+from operating_model.fishery import Fleet, Stock
 from operating_model.interface.parameters import Parameter
+from operating_model.stocks.settings import MaturityByLength
 
 Doubt = tuple[Keys, str]
 
@@ -23,6 +24,7 @@ _HIGHEST_F = 3
 _LOWEST_F = 1e-3
 _LARGEST_BIOMASS = 5e7  # tonnes. Peruvian anchoveta has peaked at about half of it.
 _DEAREST = 500  # for a kg, in euros, dollars or pounds
+_LEAP = 300  # Year classes of haddock can differ a hundredfold.
 _FAR = 100  # A slip between neighbouring units is a factor of 1000.
 
 
@@ -53,6 +55,18 @@ def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
     if year.fbar > _HIGHEST_F or 0 < year.fbar < _LOWEST_F:
         remedy = "Catchability must be F for one day at sea, and `effort.days` a whole fleet's."
         yield (), f"has an F of {year.fbar:.3g} in the first year. {remedy}"
+    if (
+        year.recruits
+        and year.next_recruits
+        and not 1 / _LEAP < year.next_recruits / year.recruits < _LEAP
+    ):
+        message = (
+            f"gives {year.next_recruits:,.0f} recruits in the second year, after "
+            f"{year.recruits:,.0f} in the first. Both must be in thousands, and SSB in tonnes."
+        )
+        yield ("recruitment",), message
+    if year.ssb < year.biomass / _LEAP and isinstance(stock.maturity, MaturityByLength):
+        yield ("maturity",), "leaves almost no fish mature. Its lengths must be in cm."
     for key in ("blim", "bpa", "btrigger", "bmsy", "b0"):
         level = getattr(stock.reference_points, key)
         if level and year.ssb and not 1 / _FAR < level / year.ssb < _FAR:
@@ -71,6 +85,14 @@ def _stock(stock: Stock, year: StockYear, currency: str) -> Iterator[Doubt]:
         yield ("price",), f"reaches {price:g} for a kg. If that is for a tonne, divide it by 1000."
 
 
+def _fleet(fleet: Fleet) -> Iterator[Doubt]:
+    stated = (fleet.effort.days, fleet.vessels, fleet.max_days)
+    days, vessels, most = (float(parameter.central().flat[0]) for parameter in stated)
+    if days > 1.001 * vessels * most > 0:
+        capacity = f"{vessels:g} vessels of {most:g} days can fish only {vessels * most:,.0f}"
+        yield ("effort", "days"), f"is {days:,.0f}, but {capacity}. Effort will be held to that."
+
+
 def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
     """Warn of each likely slip, at its place in the scenario's files."""
     settings, trial = scenario.settings, trial or Trial.of(scenario)
@@ -78,6 +100,11 @@ def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Probl
         problem_at(scenario.document, ("stocks", name, *keys), message)
         for name, stock in settings.stocks.items()
         for keys, message in _stock(stock, trial.stocks[name], settings.currency)
+    ]
+    doubts += [
+        problem_at(scenario.document, ("fleets", name, *keys), message)
+        for name, fleet in settings.fleets.items()
+        for keys, message in _fleet(fleet)
     ]
     for doubt in doubts:
         warnings.warn(str(doubt), stacklevel=2)

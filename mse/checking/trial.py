@@ -1,9 +1,8 @@
-"""Simulates a scenario's first year, to show what its figures lead to."""
+"""Simulates a scenario's first years, to show what its figures lead to."""
 
 from dataclasses import dataclass
 
 from mse.scenario.scenario import Scenario
-from operating_model.interface.arrays import Array
 from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
@@ -19,6 +18,9 @@ class StockYear:
     fbar: float
     landings: float
     discards: float
+    recruits: float
+    next_recruits: float
+    """Those of the second year, which are the first that the recruitment model gives."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,16 @@ class Trial:
         dimensions = scenario.dimensions
         recorder = Recorder(dimensions, 1, scenario.settings.detail or ())
         world = World(scenario.settings, Draws.central(), recorder)
-        world.run_year(dimensions.years.start, Regulations.unregulated(dimensions, 1))
-        year: dict[str, Array] = {
-            variable.name: values[0, 0] for variable, values in recorder.results().items()
-        }
-        names = ("ssb", "biomass", "fbar", "landings", "discards")
+        years = dimensions.years[:2]
+        for year in years:
+            world.run_year(year, Regulations.unregulated(dimensions, 1))
+        results = {variable.name: values[0] for variable, values in recorder.results().items()}
+        names = ("ssb", "biomass", "fbar", "landings", "discards", "recruits")
         stocks = {
-            stock: StockYear(*(float(year[name][place].sum()) for name in names))
+            stock: StockYear(
+                *(float(results[name][0, place].sum()) for name in names),
+                float(results["recruits"][len(years) - 1, place]),
+            )
             for place, stock in enumerate(dimensions.stocks)
         }
-        return cls(stocks, sum(values.size for values in year.values()))
+        return cls(stocks, sum(values[0].size for values in results.values()))

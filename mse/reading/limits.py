@@ -9,3 +9,5 @@ TABLE_CELLS = 500_000
 WORKBOOK_BYTES = 50_000_000
 """Once it is unpacked."""
 EXTENDS_DEPTH = 20
+PROBLEMS = 100
+"""Listed at once."""

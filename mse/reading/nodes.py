@@ -162,6 +162,8 @@ class Builder:
             else:
                 own[name] = (key.line, item)
             lines.setdefault(str(name), key.line)
+            if len(self.faults) >= limits.PROBLEMS:
+                raise ScenarioError(self.faults)
         return merged | own
 
     def _merged(self, item: Node, line: int) -> dict[Any, tuple[int, Node]]:

@@ -54,6 +54,9 @@ def _from_workbook(path: Path, sheet: str | None) -> Table:
 
 def _from_text(path: Path) -> Table:
     text, code_page = decode(path)
+    text = text.rstrip("\n\t ,;")
+    if text.count("\n") >= limits.TABLE_CELLS:
+        raise refusal(path, f"has more than the limit of {limits.TABLE_CELLS:,} lines.")
     separator = separator_of(text)
     grid = _grid(split(text, separator, path), path)
     texts = _texts(grid)

@@ -1,7 +1,8 @@
 """Reads a scenario from its file, and from the files that it extends."""
 
 import copy
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ from mse.reading import limits
 from mse.reading.documents import Document, read_yaml
 from mse.reading.text import locate
 from mse.scenario.bundled import find_scenario
-from mse.scenario.merging import merge_documents, with_setting
+from mse.scenario.merging import is_written, merge_documents, with_setting
 from mse.scenario.scenario import Scenario
 from mse.sweeps.sweep import Sweep
 from operating_model.interface.forms import TABLE_SUFFIXES
+from operating_model.interface.scope import closest
 
 _PROSE = ("title", "description")
 
@@ -28,6 +30,20 @@ def anchor_tables(value: Any, folder: Path) -> Any:
     if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
         return str(locate(folder, value).absolute())
     return value
+
+
+def _idle_removals(base: Document, document: Document) -> Iterator[Problem]:
+    """An empty regime is one with no rules, so a misspelt removal would add a regime."""
+    inherited, own = (side.content.get("regimes") for side in (base, document))
+    if isinstance(inherited, dict) and isinstance(own, dict):
+        for name in own:
+            meant = closest(name, inherited.keys() - own.keys())
+            if own[name] is None and name not in inherited and meant is not None:
+                message = (
+                    f'regimes.{name} removes nothing. Did you mean "{meant}"? '
+                    "For a new regime with no rules, write {}."
+                )
+                yield document.problem(("regimes", name), message)
 
 
 def _extended(
@@ -52,6 +68,7 @@ def _extended(
         message = f"extends goes round in a circle: {chain}. Remove one `extends`."
         raise ScenarioError([document.problem(("extends",), message)])
     base = _extended(read_yaml(path, faults), path.parent, (*seen, path.resolve()), faults)
+    faults += _idle_removals(base, document)
     return merge_documents(base, document)
 
 
@@ -66,7 +83,10 @@ def _scenario(
         name = path.resolve().parent.name if path.stem == "scenario" else path.stem
         document = _extended(read_yaml(path, faults), path.parent, (path.resolve(),), faults)
     for dotted, value in changes.items():
+        before = document.content
         document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
+        if value is None and not is_written(before, dotted):
+            warnings.warn(f"there is no {dotted} to remove.", stacklevel=3)
     return Scenario(document, name)
 
 

@@ -66,6 +66,14 @@ def find_keys(content: Any, dotted: str) -> Keys:
     return tuple(keys)
 
 
+def is_written(content: Any, dotted: str) -> bool:
+    for key in find_keys(content, dotted):
+        if not (isinstance(content, list) or (isinstance(content, dict) and key in content)):
+            return False
+        content = content[key]
+    return True
+
+
 def _is_count(part: str) -> bool:
     return part.isdecimal() and len(part) < 10
 

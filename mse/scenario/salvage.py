@@ -65,6 +65,7 @@ class Salvage:
             chosen, written = kind._choose(written)
             if chosen is not kind:
                 return chosen.model_validate(written)
+            written = kind._prepared(written)
             try:
                 settings = build(written)
             except ValidationError:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mse.errors import Problem, ScenarioError, in_file_order
+from mse.reading import limits
 from mse.reading.documents import Document
 from mse.reading.tables import read_table
 from mse.scenario.merging import merge, with_setting
@@ -106,6 +107,8 @@ class Scenario:
             return settings
         if outline.guessed:
             faults = [fault for fault in settings if _stands_anyway(fault, outline)] or settings
+        elif len(settings) >= limits.PROBLEMS:
+            faults = settings
         else:
             salvage = Salvage(kind, document.content, Scope(outline.dimensions, self._table))
             faults = [*settings, *salvage.faults(), *_needs_that_show(salvage.settings)]

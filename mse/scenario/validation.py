@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from mse.errors import Problem, ScenarioError
+from mse.reading import limits
 from mse.reading.documents import Document, Keys
 from mse.scenario.wording import in_plain_words
 from operating_model.interface.axes import MOST_VALUES_IN_ALL, TooLargeError
@@ -13,8 +14,6 @@ from operating_model.interface.scope import Scope, SettingError, reading
 from operating_model.interface.settings import Settings, name_sources
 
 Checked = TypeVar("Checked", bound=Settings)
-
-_MOST_PROBLEMS = 100
 
 
 def _written_keys(content: Any, location: Keys) -> Keys:
@@ -50,8 +49,8 @@ def placed(document: Document, faults: Iterable[SettingError]) -> list[Problem]:
             else (problem.file, problem.line, ending[-2:], str(fault))
         )
         problems.setdefault(same, problem)
-        if len(problems) == _MOST_PROBLEMS:
-            return [*problems.values(), document.problem((), "may have more problems than these.")]
+        if len(problems) == limits.PROBLEMS:
+            return [*problems.values(), Problem(problem.file, None, "may have more problems.")]
     return list(problems.values())
 
 

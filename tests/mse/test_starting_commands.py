@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import mse
+from mse.checking.doubts import warn_of_doubts
 from mse.scenario.bundled import FOLDER, bundled
 from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
 
@@ -52,6 +53,8 @@ CATCHABILITY = "fleets.boats.riggings.net.catches.cod.catchability"
         (f"{CATCHABILITY}=5e-7", "has an F of 0.0005 in the first year"),
         ("stocks.cod.initial_numbers=[1e6, 5e5, 25e4]", "the first year's SSB is 2,000,000 t"),
         ("stocks.cod.natural_mortality=20", "It is a yearly rate"),
+        ("stocks.cod.recruitment.mean=1e6", "gives 1,000,000 recruits in the second year"),
+        ("fleets.boats.effort.days=3000", "10 vessels of 200 days can fish only 2,000"),
         ("stocks.cod.price=1800", "If that is for a tonne"),
         ("stocks.cod.growth={linf: 1200, k: 0.1}", "If that is in mm"),
         ("stocks.cod.length_weight={a: 0.01}", "It must give kg from cm"),
@@ -62,6 +65,17 @@ def test_check_warns_of_a_figure_in_another_unit(tmp_path, change, warning):
     assert status == 0
     assert warning in errors
     assert "see the warnings" in printed
+
+
+@pytest.mark.filterwarnings("default")
+def test_check_warns_of_maturity_in_mm(tmp_path):
+    sizes = {"growth": {"linf": 100, "k": 0.2}, "maturity": {"l50": 400, "l75": 450}}
+    assert "Its lengths must be in cm" in check(tmp_path, stocks={"cod": sizes}).errors
+
+
+@pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith("baltic-")])
+def test_no_bundled_fishery_is_doubted(name):
+    assert not warn_of_doubts(mse.load(name))
 
 
 def test_check_tries_every_value_of_a_sweep(tmp_path):

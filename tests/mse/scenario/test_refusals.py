@@ -107,3 +107,10 @@ def test_a_component_s_own_value_is_not_taken_for_a_parameter_s():
 
 def test_null_removes_a_key_that_is_inherited():
     assert "price" not in merge(SMALL, {"stocks": {"cod": {"price": None}}})["stocks"]["cod"]
+
+
+def test_a_removal_that_removes_nothing_is_not_passed_over():
+    with pytest.warns(UserWarning, match=r"there is no stocks.cod.pirce to remove"):
+        small({"stocks.cod.pirce": None})
+    with pytest.raises(mse.ScenarioError, match=r'removes nothing. Did you mean "closure_lost"'):
+        mse.load({"extends": "shelf-and-deep", "regimes": {"closure_lots": None}})
