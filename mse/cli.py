@@ -1,5 +1,7 @@
 """The `mse` command. Its modules import the scientific stack only once a command runs."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -50,6 +52,8 @@ def _users_fault(error: Exception) -> str | None:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # Imports make a million objects, and almost no garbage.
+    atexit.register(gc.freeze)  # Nor is it worth a second to look for any on the way out.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Its code page may lack a letter of some name.
             stream.reconfigure(errors="backslashreplace")

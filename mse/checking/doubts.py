@@ -87,8 +87,8 @@ def _stock(stock: Stock, year: StockYear, currency: str) -> Iterator[Doubt]:
 
 def _fleet(fleet: Fleet) -> Iterator[Doubt]:
     stated = (fleet.effort.days, fleet.vessels, fleet.max_days)
-    days, vessels, most = (float(parameter.central().flat[0]) for parameter in stated)
-    if days > 1.001 * vessels * most > 0:
+    days, vessels, most = (float(parameter.central()[0, 0].mean()) for parameter in stated)
+    if fleet.effort.recreational is None and days > 1.001 * vessels * most > 0:
         capacity = f"{vessels:g} vessels of {most:g} days can fish only {vessels * most:,.0f}"
         yield ("effort", "days"), f"is {days:,.0f}, but {capacity}. Effort will be held to that."
 

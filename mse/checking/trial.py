@@ -43,8 +43,8 @@ class Trial:
         names = ("ssb", "biomass", "fbar", "landings", "discards", "recruits")
         stocks = {
             stock: StockYear(
-                *(float(results[name][0, place].sum()) for name in names),
-                float(results["recruits"][len(years) - 1, place]),
+                **{name: float(results[name][0, place].sum()) for name in names},
+                next_recruits=float(results["recruits"][len(years) - 1, place]),
             )
             for place, stock in enumerate(dimensions.stocks)
         }

@@ -26,7 +26,7 @@ class ByCatchRates(Behaviour):
 
     stocks: Annotated[list[StockName], OneOrMore] | None = None
     """The stocks whose catch counts; by default all that the fleet catches."""
-    memory: Annotated[int, Field(ge=1)] = 1
+    memory: Annotated[int, Field(ge=1, le=12_000)] = 1
     """The past periods over which catch is divided by days."""
 
     def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:

@@ -140,7 +140,7 @@ def test_new_writes_nothing_if_it_would_overwrite_a_file(tmp_path, taken):
     ("words", "unwanted"),
     [
         (["--help"], {"numpy", "scipy", "pandas", "xarray", "numba", "pydantic", "matplotlib"}),
-        (["list"], {"numpy", "pydantic"}),
+        (["list"], {"numpy", "scipy", "pandas"}),
         (["check", "quota"], {"dask", "distributed", "matplotlib", "xarray", "zarr"}),
     ],
 )
