@@ -4,28 +4,12 @@ extends: baltic
 title: "Baltic cod: misreporting"
 
 regimes:
-  reported: &reference
-    description: TACs from ICES's precautionary advice, changing by at most 15% a year.
-    assessment: {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
-    rules:
-      # Until the first advice, in 2007, landings are held at about those of 2005 (assumed).
-      -
-        - {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}
-        - {rule: fixed_tac, stock: western_cod, tonnes: 20000}
-        - {rule: fixed_tac, stock: sprat, tonnes: 405300}
-      -                                               # D.4.3.2
-        - {rule: precautionary_ramp, stock: eastern_cod}
-        - {rule: precautionary_ramp, stock: western_cod}
-        - {rule: precautionary_ramp, stock: sprat}
-      -                                               # D.7.1
-        - {rule: tac_change_limit, stock: eastern_cod}
-        - {rule: tac_change_limit, stock: western_cod}
-        - {rule: tac_change_limit, stock: sprat}
+  reported: {use: ices}
 
   # The raising factors of F.6 run from 1 to 2, for countries that it does not name.
   # It is assumed here that every cod fleet acts alike.
   unreported:
-    <<: *reference
+    use: ices
     description: The same rules, but a third of all cod landings go unreported.
     override:
       fleets:
@@ -38,7 +22,7 @@ regimes:
          other_gillnet_small: *third, other_trawl_large: *third}
 
   as_quotas_bind:
-    <<: *reference
+    use: ices
     description: The same rules, but the tighter a quota, the more goes unreported, up to half.
     override:
       fleets:

@@ -4,29 +4,13 @@ extends: baltic
 title: "Baltic cod: the EU plan or ICES advice"
 
 regimes:
-  ices: &reference
-    description: TACs from ICES's precautionary advice, changing by at most 15% a year.
-    assessment: {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
-    rules:
-      # Until the first advice, in 2007, landings are held at about those of 2005 (assumed).
-      - &start
-        - {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}
-        - {rule: fixed_tac, stock: western_cod, tonnes: 20000}
-        - {rule: fixed_tac, stock: sprat, tonnes: 405300}
-      -                                               # D.4.3.2
-        - {rule: precautionary_ramp, stock: eastern_cod}
-        - {rule: precautionary_ramp, stock: western_cod}
-        - {rule: precautionary_ramp, stock: sprat}
-      -                                               # D.7.1
-        - {rule: tac_change_limit, stock: eastern_cod}
-        - {rule: tac_change_limit, stock: western_cod}
-        - {rule: tac_change_limit, stock: sprat}
+  ices: {use: ices}
 
   eu_plan:
-    <<: *reference
+    use: ices
     description: The plan's TACs, days at sea, closed seasons and closed boxes, from 2007.
     rules:
-      - *start
+      - use: first_tacs
       - {rule: precautionary_ramp, stock: sprat}      # the plan is for cod alone
       - {rule: tac_change_limit, stock: sprat}
       - rule: package

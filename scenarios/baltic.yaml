@@ -338,3 +338,24 @@ fleets:
     {<<: *trawl_large, country: Other, vessels: 45, effort: {days: 6750, <<: *latvian}}
   other_pelagic_large:
     {<<: *pelagic_large, country: Other, vessels: 90, effort: {days: 10800, <<: *pelagic}}
+
+# The management that the comparisons start from. It does nothing until a regime uses it.
+parts:
+  ices:
+    description: TACs from ICES's precautionary advice, changing by at most 15% a year.
+    assessment: {method: vpa, terminal_error: {year_sd: 0.2, age_sd: 0.2}}    # errors assumed
+    rules: [{use: tacs}]
+  tacs: [{use: first_tacs}, {use: advice}, {use: change_limits}]
+  # Until the first advice, in 2007, landings are held at about those of 2005.
+  first_tacs:
+    - {rule: fixed_tac, stock: eastern_cod, tonnes: 55254}    # ICES 2012
+    - {rule: fixed_tac, stock: western_cod, tonnes: 20000}    # assumed
+    - {rule: fixed_tac, stock: sprat, tonnes: 405300}         # ICES 2021
+  advice:                                             # D.4.3.2
+    - {rule: precautionary_ramp, stock: eastern_cod}
+    - {rule: precautionary_ramp, stock: western_cod}
+    - {rule: precautionary_ramp, stock: sprat}
+  change_limits:                                      # D.7.1
+    - {rule: tac_change_limit, stock: eastern_cod}
+    - {rule: tac_change_limit, stock: western_cod}
+    - {rule: tac_change_limit, stock: sprat}

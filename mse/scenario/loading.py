@@ -13,6 +13,7 @@ from mse.reading.documents import Document, read_yaml
 from mse.reading.text import locate
 from mse.scenario.bundled import find_scenario
 from mse.scenario.merging import is_written, merge_documents, with_setting
+from mse.scenario.parts import with_parts_in_place
 from mse.scenario.scenario import Scenario
 from mse.sweeps.sweep import Sweep
 from operating_model.interface.forms import TABLE_SUFFIXES
@@ -82,6 +83,7 @@ def _scenario(
         path = find_scenario(source)
         name = path.resolve().parent.name if path.stem == "scenario" else path.stem
         document = _extended(read_yaml(path, faults), path.parent, (path.resolve(),), faults)
+    document = with_parts_in_place(document)
     for dotted, value in changes.items():
         before = document.content
         document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")

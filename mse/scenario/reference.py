@@ -15,7 +15,8 @@ Every key of a scenario file. This page is written from the code, by
 
 A *parameter* is a number that may be written in [any of these ways](scenarios.md#parameters). It
 may change through time and cannot be negative, unless its row says otherwise. A *date* is written
-as `1 May`. A file may also start from another, with [`extends`](scenarios.md#extends). Numbers such
+as `1 May`. A file may also start from another, with [`extends`](scenarios.md#extends), and name
+[`parts`](scenarios.md#parts) for its regimes to use. Numbers such
 as A.6.3 are sections of Sparre (2008), and "Atlantis 15.8" of the *Atlantis User's Guide, Part II*.
 """
 

@@ -3,6 +3,7 @@
 It requires no key below the top level, since a file that extends another gives only its changes.
 """
 
+from mse.scenario.parts import PARTS, USE
 from mse.scenario.sections import Key, Section, Sections
 from mse.scenario.shapes import Schema, or_null
 
@@ -43,6 +44,9 @@ def _definition(section: Section) -> Schema:
         schema["then"] = {"propertyNames": {"enum": [key.name for key in section.keys]}}
     else:
         schema = {"type": "object", **_closed(section)}
+    if section.title.casefold() in ("regime", "rule", "assessment"):
+        named = {"type": "object", "required": [USE], "properties": {USE: {"type": "string"}}}
+        schema = {"if": named, "else": schema}
     return {"description": section.about, **schema} if section.about else schema
 
 
@@ -50,11 +54,12 @@ def json_schema() -> Schema:
     """It includes the components of any plugins that are loaded."""
     top, *others = Sections().all
     extends = {"type": "string", "description": "A file or a bundled scenario to build on."}
+    parts = {"type": "object", "description": "Regimes, rules or assessments to `use` by name."}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A scenario for mse",
         "type": "object",
-        **_closed(top, {"extends": extends}),
+        **_closed(top, {"extends": extends, PARTS: parts}),
         "if": {"required": ["extends"]},
         "else": {"required": [key.name for key in top.keys if key.required]},
         "definitions": {section.anchor: _definition(section) for section in others},

@@ -1,0 +1,63 @@
+"""Named parts stand for what they hold, across files."""
+
+import pytest
+
+import mse
+from tests.support import outcome, refusal, small
+
+TAC = {"rule": "fixed_tac", "stock": "cod", "tonnes": 100}
+SHUT = {"rule": "closure", "from": "1 May", "to": "31 May"}
+
+
+def test_a_part_is_the_same_as_writing_it_out():
+    parts = {"tac": [TAC], "usual": {"assessment": "perfect", "lag": 1, "rules": [{"use": "tac"}]}}
+    regimes = {"a": {"use": "usual"}, "b": {"use": "usual", "rules": [{"use": "tac"}, SHUT]}}
+    assert small(parts=parts, regimes=regimes).document.content["regimes"] == {
+        "a": {"assessment": "perfect", "lag": 1, "rules": [[TAC]]},
+        "b": {"assessment": "perfect", "lag": 1, "rules": [[TAC], SHUT]},
+    }
+
+
+def test_a_change_to_one_use_leaves_the_others():
+    regimes = {name: {"rules": [{"use": "tac"}]} for name in "ab"}
+    regimes["c"] = {"rules": [{"use": "tac", "tonnes": 30}]}
+    scenario = small({"regimes.b.rules.0.tonnes": 50}, parts={"tac": TAC}, regimes=regimes)
+    assert [outcome(scenario, name)["tac"][0, -1, 0] for name in "abc"] == [100, 50, 30]
+
+
+def test_redefining_a_part_changes_the_regimes_of_the_file_that_is_extended():
+    start = [TAC | {"stock": "sprat"}]
+    regimes = mse.load({"extends": "baltic-mpa", "parts": {"first_tacs": start}}).document.content
+    assert all("'tonnes': 100}" in str(regime) for regime in regimes["regimes"].values())
+
+
+def test_a_fault_is_reported_where_it_was_written(tmp_path):
+    (tmp_path / "base.yaml").write_text(
+        "extends: quota\nparts:\n  tac:\n    rule: fixed_tac\n    stock: cod\n    tonnes: -1\n"
+    )
+    (tmp_path / "own.yaml").write_text(
+        "extends: base.yaml\nregimes:\n  a:\n    rules:\n      - use: tac\n        stock: ling\n"
+    )
+    with pytest.raises(mse.ScenarioError) as caught:
+        mse.load(tmp_path / "own.yaml")
+    places = {(problem.file[-8:], problem.line) for problem in caught.value.problems}
+    assert places == {("ase.yaml", 6), ("own.yaml", 6)}
+
+
+@pytest.mark.parametrize(
+    ("parts", "rule", "words"),
+    [
+        ({"tacs": [TAC]}, {"use": "tac"}, 'Did you mean "tacs"?'),
+        ({}, {"use": ["tac"]}, "there is no part"),
+        ({"a": [{"use": "b"}], "b": [{"use": "a"}]}, {"use": "a"}, "circle: a > b > a"),
+        ({"tacs": [TAC]}, {"use": "tacs", "tonnes": 5}, "takes no other keys"),
+        ([TAC], TAC, "must give each part a name"),
+        (
+            {f"p{n}": [{"use": f"p{n + 1}"}] * 9 for n in range(9)} | {"p9": [TAC] * 50},
+            {"use": "p0"},
+            "too often",
+        ),
+    ],
+)
+def test_a_faulty_use_is_refused(parts, rule, words):
+    assert words in refusal(parts=parts, regimes={"a": {"rules": [rule]}})
