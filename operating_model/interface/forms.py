@@ -15,7 +15,7 @@ from operating_model.interface.draws import Draws, lognormal_factor
 from operating_model.interface.scope import SettingError, current_scope, shown, under, unknown
 from operating_model.interface.tables import table_values
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 BASES = ("value", "table", "steps", "cycle", "distribution")
 _EARLIEST_YEAR = 500  # A whole-number key above this is a year, not an age or a period.
 _INSTANT = 1e-9
@@ -140,7 +140,7 @@ class Parser:
         """`used` holds the dimensions that an enclosing list or mapping has already taken."""
         if raw is None and self.blank is not None:
             return Fixed(self.axes.constant(self.blank))
-        if isinstance(raw, str) and raw.casefold().endswith(TABLE_SUFFIXES):
+        if isinstance(raw, str) and raw.casefold().endswith((*TABLE_SUFFIXES, ".xls", ".ods")):
             return self._table({"table": raw})
         if isinstance(raw, list | tuple | np.ndarray):
             return self._list(list(raw), self._natural_axis(used, "a list"), used)
@@ -256,8 +256,10 @@ class Parser:
 
     def _table(self, raw: dict[str, Any]) -> Form:
         read = current_scope().read_table
-        if read is None or not isinstance(raw["table"], str):
-            raise SettingError("needs the name of a CSV file beside the scenario.", "table")
+        name = raw["table"]
+        if read is None or not (isinstance(name, str) and name.casefold().endswith(TABLE_SUFFIXES)):
+            kinds = ", ".join(TABLE_SUFFIXES)
+            raise SettingError(f"needs the name of a table that is saved as {kinds}.", "table")
         sheet, column, where = (raw.pop(key, None) for key in ("sheet", "column", "where"))
         if where is not None and not isinstance(where, Mapping):
             raise SettingError("needs a mapping from a column to its value.", "where")

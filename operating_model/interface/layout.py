@@ -166,7 +166,12 @@ class Layout:
         )
 
     def _refuse_stray_heading(self, headings: list[str]) -> None:
-        """Where most of the headings are labels of one dimension, name one that is not."""
+        """Name the one heading that seems to stand in the way, if there is one."""
+        first = self.values[0] if self.values else None
+        names = [] if first is None else self._labels.dimensions_of(self._cells(first), self.down)
+        if names and len(self.body) > 1 and not self._table.is_number(headings[0]):
+            message = f"the column {shown(headings[0])} seems to hold {names[0]}s."
+            raise self._fault(self._top, f'{message} If so, head it "{names[0]}".')
         for name, labels in self._labels.axes.allowed.items():
             strays = [text for text in headings if self._labels.place(name, text) is None]
             if name not in self.down and 0 < len(strays) < len(headings) / 2:

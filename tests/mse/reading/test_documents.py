@@ -145,3 +145,12 @@ def test_any_text_is_read_or_refused(text):
     except mse.ScenarioError as error:
         places = [(problem.file, problem.line) for problem in error.problems]
     assert {file for file, _ in places} == {"a.yaml"}
+
+
+def test_a_run_from_files_as_saved_opens_again_without_them(tmp_path):
+    table = tmp_path / "vægt.txt"
+    table.write_bytes("Vægt\r\nAge\tkg\r\n1\t0,5\r\n2\t1,5\r\n3\t4\r\n".encode("cp1252"))
+    file = write_scenario(tmp_path / "a.yaml", stocks={"cod": {"weight": table.name}})
+    mse.run(file, deterministic=True, out=tmp_path / "out", report=False, progress=False)
+    table.unlink()
+    assert mse.open_results(tmp_path / "out").data.ssb.values.flat[0] == 500 * 1.5 + 250 * 4

@@ -137,6 +137,7 @@ def test_a_blank_is_a_gap_only_where_gaps_are_allowed(tmp_path):
         ("year,1,2,3,4\n2010,1,1,1,1\n2011,1,1,1,1", 'there is no age "4"'),
         (WIDE.replace("1,2,3", "1,2+,3"), r'there is no age "2\+"'),
         (WIDE.replace("1,2,3", "1,1,3"), 'two columns "1"'),
+        (WIDE.replace("year", "År"), 'the column "År" seems to hold years'),
         (WIDE + WIDE, "values above the header on line 4"),
         ("0.2\n0.3", "It needs a column for each dimension"),
         ("2010,0.2\n2011,0.3", "It needs a column for each dimension"),

@@ -49,6 +49,7 @@ def test_every_problem_of_a_file_is_listed_at_its_line(tmp_path):
         ({"stocks.cod.ages": None}, "stocks.cod needs `ages`."),
         ({"stocks.cod.ages": None, "stocks.cod.aegs": 1}, 'Did you mean "ages"?'),
         ({"stocks.cod.weight": None, "stocks.cod.wieght": 1}, 'Did you mean "weight"?'),
+        ({"stocks.cod.weight": "old.xls"}, "saved as .csv, .tsv, .txt, .xlsx, .xlsm."),
         ({"years.last": 3010}, "years has 1,001 years, and the limit is 1,000."),
         ({"stocks.cod.weight": "gone.csv"}, "there is no such file. Check its name and folder."),
     ],
