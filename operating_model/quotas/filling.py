@@ -156,7 +156,9 @@ class Filling:
         caught = limits.zones.in_same_fishery(counted > 0)
         touches = caught & limits.covers & (limits.tonnes < np.inf)[..., None]
         holds = touches & ~limits.closes[:, None, None]
-        patience = np.maximum(np.minimum(limits.rank[..., None], holds.sum(axis=1)), 1)
+        patience = (planned > 0).astype(np.intp)
+        if limits.rank.max() > 1:
+            patience = patience * np.clip(holds.sum(axis=1), 1, limits.rank[..., None])
         self._fleets = _Fleets(
             tonnes=lanes(limits.tonnes, (replicates, quotas, fleets)),
             overdraft=lanes(limits.overdraft, (replicates, quotas, fleets)),
@@ -165,7 +167,7 @@ class Filling:
             closes=frozen(limits.closes),
             planned=lanes(planned, (replicates, fleets, zones)),
             touches=lanes(touches),
-            patience=lanes(patience * (planned > 0)),
+            patience=lanes(patience),
             drawn=lanes(np.asarray((holds & ~limits.pooled[:, None, None]).any(axis=1))),
             concerns=frozen(np.asarray(touches.any(axis=(0, 3)))),
         )

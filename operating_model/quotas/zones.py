@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -40,13 +41,18 @@ class Zones:
             self._labelled[table] = table.with_axis("zone", self.count, zone)
         return self._labelled[table]
 
+    @cached_property
+    def _companions(self) -> Mask:
+        """(fleet, zone, zone): whether two different zones are in the same fishery."""
+        exists = np.arange(self.count) <= self.of_cell.max(axis=(1, 2))[:, None]
+        same = (self.fishery[:, :, None] == self.fishery[:, None]) & ~np.eye(self.count, dtype=bool)
+        return same & exists[:, :, None] & exists[:, None]
+
     def in_same_fishery(self, flags: Mask) -> Mask:
         """Whether a (..., fleet, zone) flag holds in any zone of each zone's fishery."""
-        shared = flags
-        for shift in range(1, self.count):
-            together = self.fishery == np.roll(self.fishery, shift, axis=1)
-            shared = shared | (np.roll(flags, shift, axis=-1) & together)
-        return shared
+        if not self._companions.any():
+            return flags
+        return flags | (flags[..., None, :] & self._companions).any(axis=-1)
 
 
 def separate_fisheries(context: Context) -> Index:
