@@ -37,13 +37,24 @@ class Cluster:
     workers: Sequence[psutil.Process]
 
     def used(self) -> dict[str, float]:
-        """CPU seconds so far, and the number of tasks."""
+        """CPU seconds so far, the time, and the number of tasks."""
         return {
             "workers": sum(sum(worker.cpu_times()[:2]) for worker in self.workers),
             "scheduler": sum(self.scheduler.cpu_times()[:2]),
             "client": time.process_time(),
+            "seconds": time.perf_counter(),
             "tasks": self.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks),
         }
+
+    def used_since(self, before: dict[str, float]) -> dict[str, float]:
+        return {name: total - before[name] for name, total in self.used().items()}
+
+    def idling(self) -> dict[str, float]:
+        """What is used in a second with no task, which more tasks would not add to."""
+        before = self.used()
+        time.sleep(5)
+        used = self.used_since(before)
+        return {name: used[name] / used["seconds"] for name in ("workers", "scheduler", "client")}
 
 
 @contextmanager
@@ -84,15 +95,16 @@ def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
         with Writer(store, plan) as writer:  # Workers load their code, and arrays are created.
             for batch, chunks in workforce.simulate(plan, [], batches[:WORKERS]):
                 writer.add(batch, chunks)
-        before = cluster.used()
+        idling, before = cluster.idling(), cluster.used()
         with Writer(store, plan) as writer:
             for batch, chunks in workforce.simulate(plan, [], batches):
                 began = time.thread_time()
                 writer.add(batch, chunks)
                 writing += time.thread_time() - began
                 size += sum(len(chunk.content) for chunk in chunks.values())
-        used = {name: total - before[name] for name, total in cluster.used().items()}
-    tasks = used.pop("tasks") - 1  # One delivers the scenario.
+        used = cluster.used_since(before)
+    used |= {name: used[name] - rate * used["seconds"] for name, rate in idling.items()}
+    tasks = used["tasks"] - 1  # One delivers the scenario.
     print(f"  {len(batches)} batches in {tasks} tasks, of {size / tasks / MIB:.1f} MiB each")
     print(f"  workers: {used['workers'] / tasks * 1e3:.0f} ms of CPU a task")
     for name in ("scheduler", "client"):

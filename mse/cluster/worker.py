@@ -1,6 +1,7 @@
 """A worker of the local cluster. It reads its invitation from standard input."""
 
 import asyncio
+import gc
 import importlib
 import json
 import logging
@@ -36,7 +37,10 @@ async def _work(scheduler: str, scratch: str) -> None:
 def main() -> None:
     logging.disable()  # A task's errors reach the user through the run.
     dask.config.set(UNMONITORED)
+    gc.disable()  # Imports make a million objects, and almost no garbage.
     importlib.import_module("mse.cluster.tasks")
+    gc.freeze()
+    gc.enable()
     if invitation := sys.stdin.readline():
         scheduler, scratch, sys.path[:] = json.loads(invitation)
         threading.Thread(target=_end_with_parent, daemon=True).start()
