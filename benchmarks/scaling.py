@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 from measuring import MIB, Cost, cost_of
 
 CASE, REPLICATES = "baltic-mpa", 1000
-FEW = {CASE: 250, "quota": 10_000}
-"""The replicates whose memory is compared with that of ten times as many."""
+FEW = {CASE: 500, "quota": 5000}
+"""Replicates that fill a batch. Their memory is compared with that of ten times as many."""
 A_MINUTE = 60
 IMPORTS = "import xarray, distributed, matplotlib.pyplot"
 

@@ -20,7 +20,8 @@ _CHECKSUM = CRC32C(location="end")
 
 
 class Chunk(NamedTuple):
-    content: bytes
+    content: NDArray[np.uint8]
+    """Bytes as an array, which dask sends without copying."""
     shape: tuple[int, ...]
     """(regime, replicate, year, *dimensions), with room for a full batch."""
 
@@ -57,7 +58,7 @@ def pack(variable: Variable, by_regime: Sequence[Array | None], batch_size: int)
         if values is not None:
             rows[: len(values)] = np.nan_to_num(values, nan=NO_CODE) if variable.flags else values
         rows[0 if values is None else len(values) :] = fill_value(variable)
-    return Chunk(bytes(_CHECKSUM.encode(_COMPRESSOR.encode(block))), block.shape)
+    return Chunk(_CHECKSUM.encode(_COMPRESSOR.encode(block)), block.shape)
 
 
 def unpack(chunk: Chunk, stored_as: np.dtype[Any]) -> NDArray[Any]:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mse.runs.files import write_whole
 
@@ -59,18 +60,18 @@ class Shards:
             if not self._file(shard).exists():
                 write_whole(self._file(shard), _ABSENT * math.prod(self.span))
 
-    def append(self, place: Sequence[int], content: bytes) -> Path:
+    def append(self, place: Sequence[int], content: NDArray[np.uint8]) -> Path:
         """Store a chunk, and give the file that it went to."""
         path, entry = self._locate(place)
         with path.open("r+b") as shard:
             offset = shard.seek(0, os.SEEK_END)
-            shard.write(content)
+            shard.write(content.data)
             shard.flush()
             shard.seek(entry)
             shard.write(_ENTRY.pack(offset, len(content)))
         return path
 
-    def read(self, place: Sequence[int]) -> bytes | None:
+    def read(self, place: Sequence[int]) -> NDArray[np.uint8] | None:
         """A chunk, or None if none was stored there."""
         path, entry = self._locate(place)
         with path.open("rb") as shard:
@@ -81,7 +82,7 @@ class Shards:
                 raise ValueError(f"{path.name} is cut short")
             offset, length = _ENTRY.unpack(found)
             shard.seek(offset)
-            return shard.read(length)
+            return np.frombuffer(shard.read(length), np.uint8)
 
     def _locate(self, place: Sequence[int]) -> tuple[Path, int]:
         """A chunk's file, and the offset of its entry in that file's index."""
