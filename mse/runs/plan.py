@@ -20,9 +20,9 @@ Counts = NDArray[np.int32]
 """(point, batch): how many replicates each batch holds."""
 
 # Rough costs on one core. They choose where a run is made, and never change its results.
-_SECONDS_A_STEP = 5e-4
-_SECONDS_A_REPLICATE_STEP = 3e-6
-_SECONDS_A_CELL = 8e-9
+_SECONDS_A_STEP = 2e-3
+_SECONDS_A_REPLICATE_YEAR = 3e-6
+_SECONDS_A_CELL = 1.2e-8
 
 
 class Batch(NamedTuple):
@@ -102,7 +102,7 @@ class Plan:
         fleets, riggings, areas = dimensions.cells
         cells = 4 * areas * (sum(map(len, dimensions.ages.values())) + fleets * riggings)
         step = self.counts.shape[1] * _SECONDS_A_STEP + self.replicates * (
-            _SECONDS_A_REPLICATE_STEP + cells * _SECONDS_A_CELL
+            _SECONDS_A_REPLICATE_YEAR / dimensions.periods + cells * _SECONDS_A_CELL
         )
         steps = len(dimensions.years) * dimensions.periods
         return step * steps * len(self.regimes) * len(self.sweep)
