@@ -9,6 +9,7 @@ from operating_model.interface.observations import Observations
 from operating_model.interface.parameters import stack
 from operating_model.sampling.catch_at_age import CatchAtAge
 from operating_model.sampling.claims import Claims
+from operating_model.sampling.late_recruits import LateRecruits
 from operating_model.sampling.logbooks import Logbooks
 from operating_model.sampling.returns import Returns
 from operating_model.sampling.stock_record import StockRecord, YearsCatch
@@ -39,6 +40,7 @@ class Sampler:
             for index, name in enumerate(context.dimensions.stocks)
         }
         self._observers = [o for r in self._records.values() for o in r.observers.values()]
+        self._late_recruits = LateRecruits.by_stock(context)
 
     @property
     def observations(self) -> Observations:
@@ -60,6 +62,8 @@ class Sampler:
             self._true_discards.add(haul.discards_numbers, fish.discards_weight)
         for observer in self._observers:
             observer.observe(returns, self._logbooks.effort_error(step.year))
+        for recruits in self._late_recruits.values():
+            recruits.observe(step)
 
     def end_year(self, year: int, stocks: list[StockYear]) -> None:
         tonnes = np.einsum("rsf->rs", self._logbooks.end_year(year))
@@ -71,7 +75,9 @@ class Sampler:
         for index, record in enumerate(self._records.values()):
             true = true_landed[index][0], true_discarded[index][0]
             catch = YearsCatch(tonnes[:, index], *landed[index], *discarded[index], *true)
-            record.end_year(year, stocks[index], catch)
+            late = self._late_recruits.get(index)
+            stock = stocks[index] if late is None else late.restate(year, stocks[index])
+            record.end_year(year, stock, catch)
 
 
 def _can_hide(fleet: "Fleet") -> bool:
