@@ -1,7 +1,7 @@
 """Vessels entering and leaving, in the order of Sparre (2008), C.7.1."""
 
 from collections import defaultdict
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -33,6 +33,15 @@ SCRAPPED = _flow("scrapped", "vessels lost to attrition")
 SWITCHED = _flow("switched", "vessels gained from other fleets, less those lost to them")
 BUILT = _flow("built", "new vessels")
 RESERVES = Variable("reserves", ("fleet",), MONEY, "reserves at the year's end; negative for debt")
+
+
+class Offer(NamedTuple):
+    """What a voluntary scheme puts to owners."""
+
+    vessels: AgedVessels
+    """Those that qualify."""
+    payment: Array
+    """(replicate, fleet, age)"""
 
 
 class EntryAndExit:
@@ -89,17 +98,17 @@ class EntryAndExit:
         tax, subsidy = (levy_rate(step.regulations, INVESTMENT, paid) for paid in (False, True))
         return self._fleets.at("vessel_price", step.year) * np.maximum(1 + tax - subsidy, 0)
 
-    def _decide(self, role: Role, step: Step, payment: Array | None = None) -> Array:
-        """(replicate, fleet): how many owners take a decision that is due, or accept a payment."""
-        groups = [g for g in self._deciders[role] if payment is not None or g.period == step.period]
+    def _decide(self, role: Role, step: Step, offer: Offer | None = None) -> Array:
+        """(replicate, fleet): how many owners take a decision that is due, or accept an offer."""
+        groups = [g for g in self._deciders[role] if offer is not None or g.period == step.period]
         if not groups:
             return NOTHING
         numbers = zeros((self._context.replicates, len(self._context.fleets)))
-        price = self._net_price(step)
+        price, owned = self._net_price(step), self.vessels if offer is None else offer.vessels
         for group in groups:
             fleets = group.fleets
-            offered = np.zeros((1, 1, 1)) if payment is None else payment[:, fleets]
-            vessels = self.vessels if len(fleets) == numbers.shape[1] else self.vessels.of(fleets)
+            offered = np.zeros((1, 1, 1)) if offer is None else offer.payment[:, fleets]
+            vessels = owned if len(fleets) == numbers.shape[1] else owned.of(fleets)
             situation = Situation(
                 role, step.year, fleets, vessels, self._history, price[:, fleets], offered
             )
@@ -121,9 +130,11 @@ class EntryAndExit:
         vessels = self.vessels
         worth = (1 - scheme.depreciation[:, None, None]) ** vessels.ages
         payment = scheme.payment[:, :, None] * worth
-        number = vessels.from_age(scheme.from_age) * scheme.share * scheme.fleets
+        eligible = vessels.from_age(scheme.from_age)
+        number = eligible * scheme.share * scheme.fleets
         if scheme.voluntary:
-            number = np.minimum(number, self._decide("decommissioning", step, payment))
+            offer = Offer(vessels.oldest(eligible), payment)
+            number = np.minimum(number, self._decide("decommissioning", step, offer))
         if scheme.vessels is not None:
             offered = number.sum(axis=1, keepdims=True)
             number = number * np.minimum(divide(scheme.vessels[:, None], offered), 1)

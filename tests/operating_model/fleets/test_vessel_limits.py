@@ -101,6 +101,21 @@ def test_by_the_simple_rule_owners_accept_ten_years_cash_flow(payment, taken):
     assert run(boats, scheme)["vessels_decommissioned"][2] == pytest.approx(taken)
 
 
+@pytest.mark.parametrize(
+    ("choice", "taken"),
+    [
+        ({"model": "random_utility", "constant": -1}, 2 * expit(-1)),
+        ({"model": "given", "share": 0.25}, 0.5),
+        ({"model": "threshold", "years": 1}, 0),  # Only a young vessel's payment would be enough.
+    ],
+)
+def test_only_owners_whose_vessels_qualify_decide(choice, taken):
+    boats = earning(1e4, vessel_ages={0: 8, 30: 2}, dynamics={"decommissioning": choice})
+    scheme = {"rule": "decommissioning", "voluntary": True, "from_age": 20, **ONCE}
+    scheme |= {"payment": 2e5, "depreciation": 0.05}
+    assert run(boats, scheme)["vessels_decommissioned"][1] == pytest.approx(taken)
+
+
 def test_flows_add_up_and_limits_hold_in_every_future():
     luck = {"distribution": "lognormal", "mean": 1, "sigma": 0.6, "draw": "yearly"}
     eager = {"model": "threshold", "years": 1, "share": 0.4}
