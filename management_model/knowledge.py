@@ -33,6 +33,8 @@ class Scheme:
     """The stocks whose TAC always ends up in a basket."""
     pooled: frozenset[str] = frozenset()
     """The stocks whose TAC is always fished in common."""
+    lifted: frozenset[str] = frozenset()
+    """The stocks whose TAC always gives way to days at sea."""
 
     def then(self, later: "Scheme") -> "Scheme":
         """These rules, followed by others."""
@@ -42,11 +44,12 @@ class Scheme:
             self.other_quotas or later.other_quotas,
             self.merged - later.tacs | later.merged,
             self.pooled | later.pooled,
+            self.lifted - later.tacs | later.lifted,
         )
 
     def at_times(self) -> "Scheme":
         """The same rules, if they are not always in force."""
-        return replace(self, merged=frozenset(), pooled=frozenset())
+        return replace(self, merged=frozenset(), pooled=frozenset(), lifted=frozenset())
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,14 @@ class Remit:
 
     def require_tac(self, stock: str, *, earlier: bool = True) -> None:
         """Refuse the rule unless one before it, or else any in the regime, sets a stock's TAC."""
-        if stock not in (self.earlier if earlier else self.overall).tacs:
+        scheme = self.earlier if earlier else self.overall
+        if stock in scheme.lifted & scheme.tacs:
+            opening = "Move it above the rule that allots them, or give" if earlier else "Give"
+            raise SettingError(
+                f"has no effect once days at sea have replaced the TAC for {stock}. "
+                f"{opening} that rule `keep_tacs: true`."
+            )
+        if stock not in scheme.tacs:
             remedy = "Move it below the rule that does" if stock in self.overall.tacs else None
             raise SettingError(
                 f"has no effect, because no {'earlier ' if earlier else ''}rule sets a TAC for "
@@ -110,7 +120,10 @@ class Remit:
 
     def require_shares(self, stock: str) -> None:
         """Refuse a rule that shares out a stock's TAC, unless those shares will be used."""
-        self.require_tac(stock, earlier=stock in self.overall.merged)
+        if stock not in self.overall.lifted & self.overall.tacs:
+            self.require_tac(stock, earlier=stock in self.overall.merged)
+        elif stock in self.earlier.lifted:
+            self.require_tac(stock)
         if stock in self.overall.pooled and not self.overall.days:
             raise SettingError(f"has no effect, because {stock} is in a `common_pool`. Keep one.")
 

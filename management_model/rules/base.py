@@ -100,7 +100,8 @@ def scheme_of(rules: Sequence[Rule], remit: Remit) -> Scheme:
     scheme = Scheme()
     for rule in rules:
         own = rule.may_set(remit)
-        scheme = scheme.then(own.at_times() if rule.during or rule.when else own)
+        always = not (rule.during or rule.when) and rule.phase_in == 1
+        scheme = scheme.then(own if always else own.at_times())
     return scheme
 
 

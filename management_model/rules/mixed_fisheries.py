@@ -49,14 +49,15 @@ class EffortFromAdvice(Rule, FleetSelection):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        stocks = self.stocks or [s for s in self.managed(remit) if s in remit.earlier.tacs]
+        drafted = remit.earlier.tacs - remit.earlier.lifted
+        stocks = self.stocks or [stock for stock in self.managed(remit) if stock in drafted]
         for stock in stocks or self.managed(remit) or remit.stocks:
             remit.require_assessment(stock)
             remit.require_tac(stock)
         remit.require_catchers(self.stocks or (), self.fleet_mask(remit.register))
 
     def may_set(self, remit: Remit) -> Scheme:
-        return Scheme(days=True)
+        return Scheme(days=True, lifted=frozenset(() if self.keep_tacs else self.managed(remit)))
 
     def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
         """(replicate, fleet): days, or infinity for a fleet that the advice does not bear on."""
@@ -122,7 +123,10 @@ class Compromise(EffortFromAdvice):
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
         for stock in self.weights:
-            if stock not in self.managed(remit) or stock not in remit.earlier.tacs:
+            if (
+                stock not in self.managed(remit)
+                or stock not in remit.earlier.tacs - remit.earlier.lifted
+            ):
                 raise SettingError("is not a stock whose advice counts here.", "weights", stock)
 
     def stock_weights(self, stocks: list[str], known: Knowledge) -> Array:

@@ -171,8 +171,8 @@ class CloseAfterQuotas(AbruptRule, FleetSelection, name="close_after_quotas"):
     """How many. A fleet with fewer quotas stops at its last."""
 
     def verify(self, remit: Remit) -> None:
-        if not (remit.overall.tacs or remit.overall.other_quotas):
-            raise SettingError("has no quotas to count. Add a rule that sets a TAC.")
+        if not (remit.overall.tacs - remit.overall.lifted or remit.overall.other_quotas):
+            raise SettingError("has no quotas to count. Add a rule that sets a TAC, and keep it.")
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
@@ -268,9 +268,11 @@ class QuotaTrading(AbruptRule, FleetSelection, name="quota_trading"):
     def verify(self, remit: Remit) -> None:
         for stock in self.stocks or ():
             remit.require_own_quotas(stock)
-        if not remit.overall.tacs - remit.overall.merged - remit.overall.pooled:
+        overall = remit.overall
+        if not overall.tacs - overall.merged - overall.pooled - overall.lifted:
             raise SettingError(
-                "has no quota to trade. Add a rule that sets a TAC, outside any basket or pool."
+                "has no quota to trade. Add a rule that sets a TAC, outside any basket or pool, "
+                "and that days at sea do not replace."
             )
         if self.fleet_mask(remit.register).sum() < 2:
             raise SettingError("needs at least two fleets to trade with each other.")

@@ -44,8 +44,8 @@ class RelativeStability(SupportingRule, name="relative_stability"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        if self.stocks or not remit.overall.tacs:
-            for stock in self.stocks or remit.stocks:
+        if self.stocks or not remit.overall.tacs - remit.earlier.lifted:
+            for stock in self.stocks or sorted(remit.overall.tacs) or remit.stocks:
                 remit.require_shares(stock)
         if self.basis == "effort":
             catchers = remit.catchers(self.stocks or sorted(remit.overall.tacs))

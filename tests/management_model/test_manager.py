@@ -50,6 +50,7 @@ def test_shares_follow_the_first_years_plans_and_then_past_landings():
 
 
 LIMIT = {"rule": "tac_change_limit", "stock": "cod"}
+F_CUBED = {"rule": "f_cubed"}
 
 
 @pytest.mark.parametrize(
@@ -70,10 +71,28 @@ LIMIT = {"rule": "tac_change_limit", "stock": "cod"}
         ([{"rule": "fixed_shares", "stock": "cod", "by_fleet": {"netters": 1}}], "no rule sets"),
         ([{"rule": "f_cubed"}], "no earlier rule sets a TAC"),
         ([fixed_tac(1), {"rule": "effort_change_limit"}], "no earlier rule allots days"),
+        ([CONSTANT_F, F_CUBED, LIMIT], "rules.2 has no effect once days at sea have replaced"),
+        ([[CONSTANT_F, F_CUBED], F_CUBED], "rules.1 has no effect once days at sea"),
+        ([CONSTANT_F, F_CUBED, {"rule": "relative_stability"}], "Move it above the rule that"),
+        ([CONSTANT_F, {"rule": "common_pool", "stock": "cod"}, F_CUBED], "Give that rule `keep"),
+        ([CONSTANT_F, F_CUBED, {"rule": "quota_trading"}], "has no quota to trade"),
+        ([CONSTANT_F, F_CUBED, {"rule": "close_after_quotas", "count": 1}], "no quotas to count"),
     ],
 )
 def test_a_rule_that_can_have_no_effect_is_refused(rules, message):
     assert message in refused(*rules)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        [CONSTANT_F, F_CUBED | {"keep_tacs": True}],
+        [CONSTANT_F, F_CUBED | {"during": {"first": 2014}}],
+        [{"rule": "relative_stability"}, CONSTANT_F, F_CUBED, fixed_tac(500)],
+    ],
+)
+def test_a_tac_that_outlasts_the_allotment_of_days_can_be_amended(rules):
+    assert run(*rules, {"rule": "tac_bounds", "stock": "cod", "at_most": 50})["tac"][2, 0] == 50
 
 
 @pytest.mark.parametrize(
