@@ -39,6 +39,9 @@ class Management(Settings):
             if named.count(stock) > 1:
                 subject = stock or "the stocks that none names"
                 raise SettingError(f"has two methods for {subject}. Keep one.", "assessment")
+        for place, method in enumerate(self.assessment if self.lag == 1 else ()):
+            with under("assessment", place):
+                method.refuse_unused("with a `lag` of 1, which leaves none", "intermediate_year")
 
     def method_for(self, stock: str) -> Assessment | None:
         named = [method for method in self.assessment if stock in (method.stocks or ())]
@@ -62,6 +65,11 @@ class Management(Settings):
                         method.verify(facts)
             except SettingError as problem:
                 yield problem
+        used = [self.method_for(stock) for stock in remit.stocks]
+        for place, method in enumerate(self.assessment):
+            if not any(method is other for other in used):
+                message = "has no stock to assess, since the others name them all. Remove it."
+                yield SettingError(message, "assessment", place)
         remit = replace(remit, overall=scheme_of(self.rules, remit))
         for error in problems_of(self.rules, remit):
             yield SettingError(str(error), "rules", *error.keys)

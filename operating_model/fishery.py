@@ -99,7 +99,7 @@ class Fishery(Economy, Geography, Frame):
                 fleet.check_against(self.stocks, self.surfaces is not None)
         for name, stock in self.stocks.items():
             with under("stocks", name):
-                stock.check_catch_rates(name, self.fleet_register)
+                stock.check_catch_rates(name, self)
 
     @cached_property
     def dimensions(self) -> Dimensions:

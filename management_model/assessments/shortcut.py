@@ -34,6 +34,8 @@ class Shortcut(Perfect, name="shortcut"):
         super().check()
         if "sigma" not in self.model_fields_set:
             self.refuse_unused("without `sigma`", "distribution", "autocorrelation")
+        if not self.model_fields_set & {"sigma", "bias"}:
+            self.refuse_unused("without `bias` or `sigma`", "error_in_f")
 
     def estimate(self, data: StockData, occasion: Occasion) -> AgeEstimate:
         true = super().estimate(data, occasion)

@@ -8,6 +8,7 @@ from pydantic import Field
 from management_model.assessments.base import Assessment, Occasion
 from management_model.assessments.production_fit import Assumptions, fit_production
 from management_model.estimate import Estimate
+from management_model.indices import biomass_index
 from management_model.production import ProductionEstimate, ProductionForecast, share_at_msy
 from operating_model.interface.arrays import Array, divide
 from operating_model.interface.observations import AbundanceIndex, StockData, StockFacts
@@ -72,6 +73,11 @@ class SurplusProduction(Assessment, name="surplus_production"):
         for name in self.index or ():
             if name not in facts.surveys:
                 raise SettingError(unknown(f"index of {facts.name}", name, facts.surveys), "index")
+        by_age = any(facts.surveys[name] for name in self.index or facts.surveys)
+        if self.beliefs is not None and self.beliefs.weight is not None and not by_age:
+            raise SettingError(
+                "has no effect without an index by age. Remove it.", "beliefs", "weight"
+            )
         if self.scale == "relative" and not all(_msy_points(facts)):
             raise SettingError(
                 f"needs fmsy, and bmsy or btrigger, in stocks.{facts.name}.reference_points. "
@@ -89,7 +95,7 @@ class SurplusProduction(Assessment, name="surplus_production"):
         landings = _without_gaps(data.landings)
         discards = np.nansum(data.discards_numbers * data.discards_weight, axis=2)
         catch, chosen = landings + discards, self._indices(data)
-        indices = np.stack([_as_biomass(index, data) for index in chosen], axis=1)
+        indices = np.stack([biomass_index(data, n) for n in self.index or data.indices], axis=1)
         timing = np.array([(index.start + index.end) / 2 for index in chosen])
         fit = fit_production(catch, indices, timing, self._medians(catch), self._assumptions())
 
@@ -130,14 +136,6 @@ def _msy_points(facts: StockFacts) -> tuple[float, float]:
     """Fmsy and Bmsy, or zero for one that is not given."""
     points = facts.reference_points
     return points.fmsy or 0, points.bmsy or 2 * (points.btrigger or 0)
-
-
-def _as_biomass(index: AbundanceIndex, data: StockData) -> Array:
-    """(replicate, year). An index by age is missing in a year that lacks any of its ages."""
-    if not index.by_age:
-        return index.values
-    covered = ~np.isnan(index.values).all(axis=1, keepdims=True)
-    return np.where(covered, index.values * data.stock_weight, 0).sum(axis=2)
 
 
 def _without_gaps(series: Array) -> Array:

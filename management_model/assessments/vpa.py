@@ -27,6 +27,10 @@ class TerminalError(Settings):
     year_weight: Amount = Parameter(1)
     """The weight of the year's factor, where the age's has a weight of one."""
 
+    def check(self) -> None:
+        if not self.model_fields_set & {"year_sd", "age_sd"}:
+            raise SettingError("needs `year_sd`, `age_sd` or both.")
+
     def factor(self, facts: StockFacts, occasion: Occasion) -> Array:
         """(replicate, age)"""
 
@@ -86,6 +90,9 @@ class Vpa(Assessment, name="vpa"):
             )
         recent = self.recruitment_span
         numbers, _ = back_calculate(catch[:, recent], natural[:, recent], fishing, oldest, terminal)
+        if np.isnan(catch[:, recent, 0]).any():
+            # A year with no catch figures has numbers only from the F of later years.
+            numbers[np.isnan(catch[:, recent]).all(axis=2)] = np.nan
         fbar = None
         if self.mean_f == "weighted":
             chosen, weights = (values[:, data.facts.fbar_columns] for values in (fishing, terminal))

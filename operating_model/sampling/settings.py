@@ -1,7 +1,7 @@
 """The settings of what is observed."""
 
 import itertools
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -9,12 +9,14 @@ from pydantic import BeforeValidator
 from operating_model.fishing.settings import FleetGear
 from operating_model.interface.parameters import Over, Parameter
 from operating_model.interface.scope import SettingError, current_scope, under, unknown
-from operating_model.interface.selection import Register
 from operating_model.interface.settings import Settings
 from operating_model.sampling.history import History
 from operating_model.sampling.index_settings import CatchRate, Survey
 from operating_model.sampling.misreports import Misreport
 from operating_model.sampling.noise import CatchError, EffortError, varies_by_age
+
+if TYPE_CHECKING:
+    from operating_model.fishery import Fishery
 
 
 class CatchSampling(Settings):
@@ -70,14 +72,24 @@ class StockSampling(Settings):
         if index.by_age and not varies_by_age(values) and index.covered_ages().sum() > 1:
             raise SettingError(f"needs a column for each age, as {name} measures numbers at age.")
 
-    def check_catch_rates(self, stock: str, register: Register) -> None:
-        """Refuse a catch rate whose fleets never catch the stock."""
-        catches = register.catches[register.dimensions.stocks.index(stock)]
+    def check_catch_rates(self, stock: str, fishery: "Fishery") -> None:
+        """Refuse a catch rate whose riggings never catch the stock, or have no days to count."""
         for name, rate in self.catch_rates.items():
             with under("catch_rates", name):
-                rate.check_selection(register)
-                if not (rate.fleet_mask(register) & catches).any():
-                    raise SettingError(f"picks no fleet that catches {stock}. Pick another.")
+                rate.check_selection(fishery.fleet_register)
+                picked = rate.rigging_mask(fishery.fleet_register)
+                catchers = [
+                    label
+                    for (label, fleet), row in zip(fishery.fleets.items(), picked, strict=True)
+                    for rigging in itertools.compress(fleet.riggings.values(), row)
+                    if stock in rigging.catches
+                ]
+                if not catchers:
+                    raise SettingError(f"picks no rigging that catches {stock}. Pick another.")
+                for label in catchers:
+                    if fishery.fleets[label].is_nominal:
+                        remedy = "Add them, or leave the fleet out."
+                        raise SettingError(f"needs `effort.days` for {label}. {remedy}")
 
 
 def _truth_as_number(written: object) -> object:
@@ -122,6 +134,15 @@ class FleetReporting(FleetGear):
         for stock in misreport.stocks or ():
             if not any(stock in rigging.catches for rigging in riggings):
                 raise SettingError(f"names {stock}, which is not caught here. Remove it.", "stocks")
+        dimensions = current_scope().dimensions
+        true = {
+            "stock": misreport.stocks or [stock for r in riggings for stock in r.catches],
+            "area": misreport.areas or dimensions.areas,
+            "rigging": misreport.riggings or self.riggings,
+            "period": misreport.periods or range(1, dimensions.periods + 1),
+        }
+        if false and all(label is None or set(true[kind]) == {label} for kind, label in false):
+            raise SettingError("has no effect, since these are the true labels. Change one.", "as")
 
     def _check_total_misreported(self) -> None:
         dimensions = current_scope().dimensions

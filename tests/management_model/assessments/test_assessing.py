@@ -50,6 +50,44 @@ def test_perfect_advice_for_a_foreseeable_stock_brings_about_its_f(changes):
     assert_allclose(assessed("perfect", changes, rules=RULES)["fbar"][0, 2:], 0.3, rtol=1e-6)
 
 
+@pytest.mark.parametrize("method", ["perfect", "vpa"])
+@pytest.mark.parametrize("periods", [[0, 0, 1, 0], [0, 0, 0, 1]])
+def test_advice_allows_for_recruits_that_arrive_during_the_year(method, periods):
+    stock = {"natural_mortality": [1, 0.2, 0.2], "maturity": [0.5, 1, 1]}
+    changes = {f"stocks.cod.{key}": value for key, value in stock.items()}
+    changes |= {"periods": 4, "stocks.cod.recruitment.periods": periods, "years.last": 2012}
+    changes["stocks.cod.fbar_ages"] = {"first": 2, "last": 3}
+    result = assessed(method, changes, rules=[{"rule": "constant_f", "stock": "cod", "f": 0.5}])
+    unmanaged = assessed(method, changes)  # Its F is 0.5 too.
+    assert_allclose(result["tac"][0, 2], unmanaged["landings"][0, 2, :, 0], rtol=1e-6)
+    assert_allclose(ratio(result), 1, rtol=1e-6)
+
+
+def test_recruits_that_arrive_in_several_periods_have_the_mortality_that_they_meet():
+    changes = {"periods": 2, "stocks.cod.recruitment.periods": [0.25, 0.75]}
+    changes |= {"stocks.cod.natural_mortality": {"period": [0.4, 1]}, "stocks.cod.maturity": 0.8}
+    seen = observed(small(changes)).stocks["cod"]
+    first_age = -np.log(0.25 * np.exp(-0.7) + 0.75 * np.exp(-0.5))
+    assert_allclose(seen.natural_mortality[0, 3], [first_age, 0.7, 0.7])
+    assert_allclose(seen.maturity[0, 3], [0.2, 0.8, 0.8])
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (
+            {"lag": 1, "assessment": {"method": "vpa", "intermediate_year": "tac"}},
+            "intermediate_year has no effect with a `lag` of 1",
+        ),
+        ({"assessment": [{"method": "vpa", "stocks": "cod"}, "perfect"]}, "has no stock to assess"),
+        ({"assessment": {"method": "shortcut", "error_in_f": False}}, "without `bias` or `sigma`"),
+        ({"assessment": {"method": "vpa", "terminal_error": {"year_weight": 2}}}, "`year_sd`"),
+    ],
+)
+def test_a_setting_that_would_change_nothing_is_refused(settings, words):
+    assert words in refusal({"regimes": {"it": settings}})
+
+
 def test_the_recruits_of_a_stock_of_one_age_are_told_from_its_survivors():
     one = {"ages": {"first": 1, "last": 1}, "weight": 2, "maturity": 1, "initial_numbers": 1000}
     result = assessed("perfect", {"stocks.cod": SMALL["stocks"]["cod"] | one}, rules=RULES)

@@ -141,6 +141,7 @@ def test_a_stock_that_was_never_fished_cannot_be_scaled():
         (SURVEY | regime(index="egg"), 'Did you mean "eggs"'),
         (SURVEY | regime() | {"stocks.cod.reference_points": {}}, "set `scale: absolute`"),
         (SURVEY | regime(beliefs={"maturity": 1}), "has no effect in a model without ages"),
+        (SURVEY | regime(beliefs={"weight": 1}), "has no effect without an index by age"),
     ],
 )
 def test_what_it_cannot_do_is_refused(changes, words):

@@ -99,6 +99,13 @@ def test_with_published_figures_it_advises_from_the_first_year():
     assert np.isfinite(assessed({"stocks.cod.history": history}, rules=RULES)["tac"]).all()
 
 
+def test_years_without_catch_figures_add_no_recruits_to_the_forecast():
+    biology = {"weight": [1, 2, 4], "maturity": [0, 1, 1], "natural_mortality": 0.2}
+    history = {"first_year": 1970, "numbers": [1000, 500, 250], "fishing_mortality": 0.5, **biology}
+    fbar = assessed({"stocks.cod.history": history}, rules=RULES)["fbar"]
+    assert_allclose(fbar[0, 2:], 0.3, rtol=1e-6)
+
+
 def test_oldest_f_ages_must_be_below_the_last_two():
     method = {"method": "vpa", "oldest_f_ages": {"first": 1, "last": 2}}
     assert "below its last two" in refusal({"regimes": {"it": {"assessment": method}}})

@@ -80,4 +80,16 @@ def test_discards_may_become_known_in_a_later_year():
 
 def test_a_catch_rate_needs_a_fleet_that_catches_the_stock():
     ling = SMALL["stocks"]["cod"] | {"catch_rates": {"net": {}}}
-    assert "picks no fleet that catches ling" in refusal({"stocks.ling": ling})
+    assert "picks no rigging that catches ling" in refusal({"stocks.ling": ling})
+
+
+def test_a_catch_rate_needs_a_rigging_that_catches_the_stock():
+    changes = {"stocks.plaice.catch_rates": {"wide": {"riggings": "codend_130"}}}
+    with pytest.raises(mse.ScenarioError, match="picks no rigging that catches plaice"):
+        mse.load("shelf-and-deep", changes)
+
+
+def test_a_catch_rate_needs_real_days():
+    imposed = {"riggings": {"net": {"catches": {"cod": {"imposed": {"f": 0.3}}}}}}
+    message = refusal({"fleets.boats": imposed, "stocks.cod.catch_rates": {"net": {}}})
+    assert "needs `effort.days` for boats" in message

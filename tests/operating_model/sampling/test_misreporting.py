@@ -151,6 +151,7 @@ def test_random_shares_never_report_less_than_nothing():
         ({"stocks": "cod"}, "needs `share`"),
         ({"share": 0.1, "as": {}}, "needs a stock, area, rigging or period"),
         ({"share": 0.1, "stocks": "ling"}, "is not caught here"),
+        ({"share": 0.1, "as": {"stock": "cod", "period": 1}}, "these are the true labels"),
         ([{"share": 0.6}, {"share": 0.1, "share_at_no_quota": 0.5}], "covers 110%"),
     ],
 )
