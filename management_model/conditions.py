@@ -99,6 +99,7 @@ class StockThreshold(Threshold):
     """A threshold on something that is known of one stock."""
 
     stock: StockName
+    """The stock to look at."""
     below: Amount | None = None
     """It starts when the indicator is below this."""
     above: Amount | None = None

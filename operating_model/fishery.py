@@ -35,7 +35,9 @@ class Years(Span):
     """The years to simulate."""
 
     first: Annotated[int, Field(ge=0, le=9999)]
+    """The year on whose 1 January the initial numbers hold."""
     last: Annotated[int, Field(ge=0, le=9999)]
+    """The last year that is simulated."""
     managed_from: int | None = None
     """The first year in which any rule applies; by default the first year."""
 
@@ -73,6 +75,7 @@ class Fleet(
 
 class Frame(Settings):
     years: Years
+    """The years to simulate."""
     periods: Literal[1, 2, 3, 4, 6, 12] = 1
     """Steps in a year, each a run of whole months."""
     areas: Annotated[list[str], OneOrMore] = [ONLY_AREA]
@@ -89,7 +92,9 @@ class Fishery(Economy, Geography, Frame):
     """The true world."""
 
     stocks: Annotated[dict[StockName, Stock], Field(min_length=1)]
+    """The stocks of fish."""
     fleets: Annotated[dict[FleetName, Fleet], Field(min_length=1)]
+    """The groups of like vessels that fish them."""
 
     def check(self) -> None:
         super().check()

@@ -102,6 +102,7 @@ class InterventionPrice(SupportingRule, FleetSelection, name="intervention_price
     """The treasury makes up what landings fetch below a floor (Sparre 2008, C.2.1.3)."""
 
     stock: StockName
+    """The stock whose price is supported."""
     price: Annotated[Parameter, Over("age")]
     """The floor, per kg."""
 

@@ -8,6 +8,8 @@ _EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
 _BLANK = {"", "na", "n/a", "#n/a", "nan", "null", "-", "\N{EN DASH}", "."}
 _SPACED = re.compile(r"[1-9][0-9]{0,2}(?:[ '\u2019][0-9]{3})+(?:[.,][0-9]+)?")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_CODE = re.compile(r"[1-9][0-9]?\.[0-9]{1,2}")
+"""May be a label, such as the ICES area 27.3, and so is no proof that points mark decimals."""
 _PLAIN = re.compile(rf"(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+){_EXPONENT}")
 _GROUPED = {
     ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?"),
@@ -35,7 +37,7 @@ class _Marks:
         self._decimal: set[str] = set()
         self._thousands: set[str] = set()
         for digits in map(_digits, texts):
-            if _EITHER.fullmatch(digits):
+            if _EITHER.fullmatch(digits) or (semicolons and _CODE.fullmatch(digits)):
                 continue
             if plain := _PLAIN.fullmatch(digits):
                 self._decimal.update(filter(None, plain.groups()))

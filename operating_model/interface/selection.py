@@ -42,7 +42,9 @@ class Between(Settings):
     """Limits on a quantity. A value at `at_least` is inside them, and one at `below` is not."""
 
     at_least: float = 0.0
+    """The lowest value that is inside."""
     below: float | None = None
+    """The lowest value that is beyond."""
 
     def check(self) -> None:
         if not self.model_fields_set:

@@ -227,7 +227,9 @@ class Span(Settings):
     """A run of whole numbers, with both ends included."""
 
     first: int
+    """The first that is included."""
     last: int
+    """The last that is included."""
 
     def check(self) -> None:
         if self.last < self.first:
@@ -242,7 +244,9 @@ class AgeSpan(Span):
     """A run of one stock's ages."""
 
     first: Age
+    """The youngest that is included."""
     last: Age
+    """The oldest that is included."""
 
 
 def parameters_in(part: object, path: str = "") -> Iterator[tuple[str, Parameter]]:

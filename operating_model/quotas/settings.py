@@ -54,3 +54,4 @@ class Compliance(Settings):
 
 class FleetCompliance(Settings):
     compliance: Compliance = Field(default_factory=dict)  # type: ignore[assignment]
+    """How the fleet meets quotas and closures."""

@@ -61,6 +61,7 @@ class RecruitmentModel(Component, family="recruitment model"):
     periods: PeriodShares | None = None
     """When recruits arrive; by default all at the start of the first period."""
     inflow: Inflow | None = None
+    """Occasional years in which spawning goes better."""
 
     def check(self) -> None:
         if self.areas is None and len(current_scope().dimensions.areas) > 1:

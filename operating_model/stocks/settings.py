@@ -29,7 +29,9 @@ class Ages(Span):
     """A stock's ages. The last is a plus group."""
 
     first: Annotated[int, Field(ge=0, le=200)]
+    """The age at which recruits arrive."""
     last: Annotated[int, Field(ge=0, le=200)]
+    """The plus group."""
 
 
 class Growth(Settings):
@@ -51,6 +53,7 @@ class LengthWeight(Settings):
     a: Annotated[Parameter, Over("period", positive=True)]
     """The condition factor. A list gives its seasons."""
     b: Positive = Parameter(3)
+    """The exponent."""
     sd: Amount = Parameter(0)
     """The standard deviation of a yearly normal factor. Its mean with growth's multiplies `a`."""
 
@@ -87,7 +90,9 @@ class Flow(Settings):
     """Fish that move from one area to another at the end of a period."""
 
     origin: AreaName = Field(alias="from")
+    """The area that the fish leave."""
     destination: AreaName = Field(alias="to")
+    """The area that they go to."""
     fraction: Annotated[Parameter, Over("age", "period", maximum=1)]
     """The share of the fish in the first area that move."""
     periods: Annotated[list[Period], OneOrMore] | None = None
@@ -109,6 +114,7 @@ class Flow(Settings):
 
 class StockBiology(Settings):
     ages: Ages
+    """The first age and the plus group."""
     initial_numbers: Annotated[Parameter, Over("age", "area", amounts="area", yearly=False)]
     """Thousands on 1 January of the first year. The first age holds that year's recruits."""
     weight: Weight | None = None
@@ -118,6 +124,7 @@ class StockBiology(Settings):
     discards_weight: Weight | None = None
     """Weight at age in the discards; by default as in the landings."""
     growth: Growth | None = None
+    """Length at age, by von Bertalanffy's curve."""
     length_weight: LengthWeight | None = None
     """Gives weights from `growth`, or else lengths from `weight`."""
     maturity: Annotated[
@@ -132,11 +139,15 @@ class StockBiology(Settings):
     m_before_spawning: ShareAtAge = Parameter(0)
     """The share of the year's natural mortality that comes before `ssb` is counted."""
     recruitment: RecruitmentModel
+    """How many young fish join the stock."""
     spawning: Spawning | None = None
+    """When and where spawning succeeds, if recruitment does not go by ordinary SSB."""
     migration: list[Flow] = []
+    """The flows of fish between areas."""
     fbar_ages: AgeSpan | None = None
     """The ages that mean F is taken over; by default all."""
     reference_points: ReferencePoints = Field(default_factory=dict)  # type: ignore[assignment]
+    """The levels of SSB and F that rules and measures go by."""
 
     @property
     def has_lengths(self) -> bool:

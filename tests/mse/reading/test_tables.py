@@ -209,6 +209,13 @@ def test_a_number_in_any_convention_is_right_or_refused(numbers, marks):
         assert read[text] == float(number) or "could be" in read[text]
 
 
+def test_an_area_code_is_no_clue_to_the_decimal_mark():
+    read = read_numbers(["27.3", "40.000"], semicolons=True)
+    assert read["27.3"] == 27.3
+    assert "could be 40.000 or 40000" in read["40.000"]
+    assert read_numbers(["0.3", "40.000"], semicolons=True)["40.000"] == 40
+
+
 PIECES = [*',;\t \n"#.-+%\x00', "year", "age", "2010", "1", "3+", "0,5", "1e9", "NA", "é", "sep="]
 
 
