@@ -1,10 +1,12 @@
 """Measures of the fleets, their crews, the treasury and society (Sparre 2008, C.8).
 
 Each is taken for every fleet, every country and the whole fishery. A country's ratio is that of
-its fleets' sums.
+its fleets' sums, so it has none if one of them lacks either part.
 """
 
 from functools import partial
+
+import numpy as np
 
 from mse.measures.futures import Account, Futures
 from mse.measures.measure import FRACTION, Better, measure
@@ -47,10 +49,24 @@ def _ratio(
     """Register one variable's sum over the span, divided by another's."""
 
     def formula(futures: Futures) -> Ratio:
-        return Ratio(times * futures.total(top), futures.total(bottom))
+        return Ratio(times * futures.stated_total(top), futures.stated_total(bottom))
 
     formula.__doc__ = f"`{top}` over `{bottom}`."
     _fleet_measure(label, unit=unit, better=better, needs=[top, bottom], name=name)(formula)
+
+
+def _per_day(name: str, label: str, variable: str, better: Better) -> None:
+    """Register a sum of money over all the days that earn or cost it."""
+
+    def formula(futures: Futures) -> Ratio:
+        days = futures.stated_total("effort")
+        if "effort_outside" in futures:  # It is NaN under a regime in which no fleet goes there.
+            days = days + np.nan_to_num(futures.total("effort_outside"))
+        return Ratio(futures.stated_total(variable), days)
+
+    formula.__doc__ = f"`{variable}` over the days at sea, in the modelled sea and outside it."
+    unit, needs = f"{MONEY}/day", [variable, "effort"]
+    _fleet_measure(label, unit=unit, better=better, needs=needs, name=name)(formula)
 
 
 _mean("effort", "Effort", "days/year", "neither", "Mean days at sea.")
@@ -93,12 +109,12 @@ def excess_return(futures: Futures) -> Ratio:
     "Pay above work ashore", unit=f"{MONEY}/job", better="higher", needs=["opportunity_cost"]
 )
 def pay_premium(futures: Futures) -> Ratio:
-    """Yearly pay for each full-time job, less what the crew could earn ashore."""
-    premium = futures.total("crew_pay") - futures.total("opportunity_cost")
-    return Ratio(premium, futures.total("employment"))
+    """Crew pay less what all the crew could earn ashore in the year, for each full-time job."""
+    premium = futures.total("crew_pay") - futures.stated_total("opportunity_cost")
+    return Ratio(premium, futures.stated_total("employment"))
 
 
-_PER_VESSEL, _PER_DAY, _PER_JOB = (f"{MONEY}/{each}" for each in ("vessel", "day", "job"))
+_PER_VESSEL, _PER_JOB = f"{MONEY}/vessel", f"{MONEY}/job"
 _ratio("gross_margin", "Gross margin", FRACTION, "profit", "revenue")
 _ratio("return_on_sales", "Return on sales", FRACTION, "cash_flow", "revenue")
 _ratio("return_on_investment", "Return on investment", FRACTION, "profit", "capital")
@@ -110,13 +126,13 @@ _ratio("landings_per_day", "Landings per day", "t/day", "landings", "effort")
 _ratio("landings_per_job", "Landings per job", "t/job", "landings", "employment")
 _ratio("revenue_per_vessel", "Revenue per vessel", _PER_VESSEL, "revenue", "vessels")
 _ratio("revenue_per_tonnage", "Revenue per gross ton", f"{MONEY}/GT", "revenue", "tonnage")
-_ratio("revenue_per_day", "Revenue per day", _PER_DAY, "revenue", "effort")
+_per_day("revenue_per_day", "Revenue per day", "revenue", "higher")
 _ratio("revenue_per_job", "Revenue per job", _PER_JOB, "revenue", "employment")
 _ratio("revenue_per_kg", "Revenue per kg landed", f"{MONEY}/kg", "revenue", "landings", times=1e-3)
 _ratio("pay_per_job", "Pay per job", _PER_JOB, "crew_pay", "employment")
 _ratio("jobs_per_tonnage", "Jobs per gross ton", "jobs/GT", "employment", "tonnage", "neither")
 _ratio("fuel_per_vessel", "Fuel cost per vessel", _PER_VESSEL, "fuel_cost", "vessels", "lower")
-_ratio("fuel_per_day", "Fuel cost per day", _PER_DAY, "fuel_cost", "effort", "lower")
+_per_day("fuel_per_day", "Fuel cost per day", "fuel_cost", "lower")
 _ratio(
     "maintenance_per_vessel",
     "Maintenance per vessel",

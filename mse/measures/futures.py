@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from mse.errors import UserError
+from mse.measures.stated import fleets_stating
 from mse.measures.subjects import Kind, subjects_of, sum_by_country
 from operating_model.economics.discounting import net_present_value
 from operating_model.fishery import Fishery
@@ -124,6 +125,16 @@ class Futures:
         if variable not in self._totals:
             self._totals[variable] = _read_only(np.einsum("rys->rs", self.yearly(variable)))
         return self._totals[variable]
+
+    def stated_total(self, variable: str) -> Array:
+        """As `total`, but NaN where a subject has a fleet without the days, crew or cost for it."""
+        stated = fleets_stating(variable, self._fishery)
+        if stated.all():
+            return self.total(variable)
+        return self.total(variable) + self.by_subject(np.where(stated, 0, np.nan))
+
+    def __contains__(self, variable: str) -> bool:
+        return variable in self._batch
 
     def mean(self, variable: str) -> Array:
         """(replicate, subject): the mean over the span."""

@@ -41,6 +41,8 @@ class Accounts:
             self._year = dict.fromkeys((result.INVESTMENT, result.CREW_COMPENSATION), NOTHING)
             self._fishing_cash_flow = NOTHING
         self._post(entries)
+        if step.plan.outside_days is not None:
+            self._context.recorder.add(result.EFFORT_OUTSIDE, step.year, step.plan.outside_days)
         if step.turnover is not None:
             self._post(_turnover_entries(step.turnover, step.regulations))
         cash_flow = entries[result.CASH_FLOW]

@@ -29,6 +29,7 @@ CASH_FLOW = _money("cash_flow", "net cash flow of the fleet")
 TREASURY_CASH_FLOW = _money("treasury_cash_flow", "net cash flow of the treasury")
 SOCIETY_CASH_FLOW = _money("society_cash_flow", "net benefit to society")
 EMPLOYMENT = Variable("employment", ("fleet",), "full-time jobs", "crew employed")
+EFFORT_OUTSIDE = Variable("effort_outside", ("fleet",), "days", "days outside the modelled sea")
 
 TREASURY_OUTLAYS = (SUBSIDIES, PRICE_SUPPORT, CREW_COMPENSATION, MANAGEMENT_COST)
 REAL_COSTS = (OPERATING_COSTS, FIXED_COSTS, OPPORTUNITY_COST, INVESTMENT, MANAGEMENT_COST)

@@ -188,10 +188,10 @@ DENMARK = {
 
 @pytest.fixture(scope="module")
 def books():
+    costs = {"named": {"fuel": {"per_day": 1}, "maintenance": {"per_day": 1}}}
     fleets = {
-        "boats": fleet(country="DK"),
-        "ships": fleet(country="DK"),
-        "cutters": fleet(country="PL"),
+        name: fleet(country=country, crew=2, opportunity_cost=1, costs=costs)
+        for name, country in (("boats", "DK"), ("ships", "DK"), ("cutters", "PL"))
     }
     rates = {"fleets": 0.1, "treasury": 0, "society": 0.25}
     return rewritten(blank(fleets=fleets, discount_rates=rates), **BOOKS).measures()
@@ -208,6 +208,43 @@ def test_a_fleet_and_the_whole_fishery_have_their_own_values(books):
     assert row(books, "excess_return", "cutters", regime="a")["value"] == approx(-1.1)
     assert row(books, "gross_margin", "all", regime="a")["value"] == approx(900 / 4500)
     assert row(books, "landings", "all", regime="a")["value"] == 70
+
+
+def subjects_with(results, name):
+    return set(results.measures([name]).dropna(subset="value")["subject"])
+
+
+def test_a_ratio_has_no_value_where_a_fleet_does_not_state_one_of_its_parts():
+    costs = {"crew_share": 0.3, "named": {"fuel": {"per_day": 50}}}
+    fleets = {
+        "boats": fleet(country="DK", crew=2, opportunity_cost=1000, costs=costs),
+        "ships": fleet(country="PL", costs={"crew_share": 0.3}),
+        "cutters": fleet(country="PL", crew=2),
+        "rest": {"riggings": {"all": {"catches": {"cod": {"imposed": {"f": 0.1}}}}}},
+    }
+    results = mse.run(small(fleets=fleets), deterministic=True)
+    for name in ("pay_per_job", "landings_per_job"):
+        assert subjects_with(results, name) == {"boats", "DK", "cutters"}
+    for name in ("pay_premium", "fuel_per_day", "fuel_per_vessel"):
+        assert subjects_with(results, name) == {"boats", "DK"}
+    for name in ("revenue_per_day", "landings_per_day", "landings_per_vessel"):
+        assert subjects_with(results, name) == {"boats", "ships", "cutters", "DK", "PL"}
+
+
+def test_money_per_day_counts_the_days_outside_the_modelled_sea():
+    away = {"share": 0.5, "revenue_per_day": 1000}
+    boats = fleet(
+        riggings={"net": {"catches": {"cod": {"catchability": 0}}}},
+        other_revenue={"per_day": 1000},
+        costs={"named": {"fuel": {"per_day": 100}}},
+    )
+    choice = {"behaviour": [{"model": "random_utility", "choice": "area", "outside": away}]}
+    regimes = {"a": {"override": {"fleets": {"boats": choice}}}, "b": {}}
+    results = blank(1, fleets={"boats": boats}, regimes=regimes, periods=2)
+    assert results.data["effort_outside"].values[0, 0, 0, 0] == approx(1000)
+    for regime in regimes:
+        assert value(results, "fuel_per_day", "boats", regime=regime) == approx(100)
+        assert value(results, "revenue_per_day", "boats", regime=regime) == approx(1000)
 
 
 def test_present_values_are_discounted_to_the_start_of_their_own_span(books):
