@@ -7,10 +7,8 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.economics.variables import EMPLOYMENT, REVENUE
 from operating_model.fishing.fishing import LANDINGS
-from operating_model.interface.arrays import Array, divide, normalise, stack_rows
-from operating_model.interface.parameters import stack
+from operating_model.interface.arrays import Array, normalise
 from operating_model.interface.recording import MONEY, Variable
-from operating_model.step import Step
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery
@@ -32,18 +30,6 @@ def market_shares(fishery: "Fishery") -> Array:
     ports = fishery.ports.values()
     sells = [[port.market == market for market in fishery.markets] for port in ports]
     return port_shares(fishery) @ np.array(sells, dtype=float)
-
-
-def population_factor(step: Step, context: Context) -> Array:
-    """(replicate, port): what the vessels based in each port multiply its population by."""
-    responses = [port.population_response for port in context.fishery.ports.values()]
-    if all(response is None for response in responses):
-        return np.ones((1, len(responses)))
-    draws, shares = context.draws, port_shares(context.fishery)
-    first_year = context.dimensions.years.start
-    first = stack_rows([fleet.vessels.at(draws, first_year) for fleet in context.fleets])
-    activity = divide(step.vessels @ shares, first @ shares, otherwise=1)
-    return activity ** stack(responses, draws).at(step.year)
 
 
 def record_port_activity(context: Context, year: int, vessels: Array) -> None:

@@ -81,13 +81,6 @@ class FishMarket(Settings):
 class PortMarket(Settings):
     market: str | None = None
     """The market that its landings are sold in. By default they fetch the stocks' own prices."""
-    population_response: Amount | None = None
-    """The port's `population` follows this power of its vessels, relative to those at first."""
-
-    def check(self) -> None:
-        super().check()
-        if getattr(self, "population", None) is None:
-            self.refuse_unused("without the port's `population`", "population_response")
 
 
 class _WholeOrByCountry(Over):

@@ -96,7 +96,6 @@ def test_discards_get_no_support():
     [
         ({"ports": {"Hel": {"market": "export"}}}, 'no market "export"'),
         ({"markets": {"export": {"price_factor": 2}}}, "has no sellers"),
-        ({"ports": {"Hel": {"population_response": 1}}}, "without the port's `population`"),
         ({"stocks": {"cod": {"price_flexibility": {"exponent": 0.2, "landings": 9}}}}, "above 0"),
     ],
 )
