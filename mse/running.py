@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
-from mse.report.folder import write_findings
+from mse.report.folder import refuse_to_drop_measures, write_findings
 from mse.results import Results
 from mse.runs import folder as folders
 from mse.runs.chunks import Chunks
@@ -107,8 +107,10 @@ class Job:
             if overwrite:
                 with folders.writing_to(folder):
                     folders.clear(folder, self._inputs)
-            elif (earlier := folders.run_to_resume(folder, self._record)) and self._goal:
-                self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
+            elif earlier := folders.run_to_resume(folder, self._record):
+                refuse_to_drop_measures(folder)
+                if self._goal:
+                    self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
             try:
                 results = self._until_precise(folder, copies, shown_as=folder)
             except Exception:

@@ -4,7 +4,7 @@ import hashlib
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -51,7 +51,7 @@ class Code:
     So a script can ask for more replicates and resume, but not after its rule has been edited.
     """
 
-    def __init__(self, kind: type) -> None:
+    def __init__(self, kind: Callable[..., object]) -> None:
         self._home = _package(kind.__module__)
         self._seen: dict[int, object] = {}
         self.modules = {kind.__module__: None}

@@ -2,9 +2,10 @@
 
 import inspect
 import linecache
+import re
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,13 +59,23 @@ def sources(kind: type[Component]) -> dict[str, bytes]:
 
     From a notebook there is the cell that defined it. A package is installed, and not copied.
     """
-    home, *others = (sys.modules.get(name) for name in Code(kind).modules)
+    return _sources(kind, kind.__name__, _code_files(kind))
+
+
+def function_sources(function: Callable[..., object], name: str) -> dict[str, bytes]:
+    """The same for a function, such as the formula of a measure."""
+    cells = {function.__code__.co_filename} if isinstance(function, FunctionType) else set()
+    return _sources(function, re.sub(r"\W", "_", name), cells)
+
+
+def _sources(code: Callable[..., object], name: str, code_files: set[str]) -> dict[str, bytes]:
+    home, *others = (sys.modules.get(module) for module in Code(code).modules)
     if home is not None and home.__package__:
         return {}
     own = Path(getattr(home, "__file__", None) or "")
     if not own.is_file():
-        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(_code_files(kind)))
-        return {f"{kind.__name__}.py": cells.encode()} if cells.strip() else {}
+        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(code_files))
+        return {f"{name}.py": cells.encode()} if cells.strip() else {}
     used = (Path(getattr(module, "__file__", None) or "") for module in others)
     beside = (file for file in used if file.is_file() and file.parent == own.parent)
     return {str(file): file.read_bytes() for file in (own, *beside)}

@@ -11,7 +11,8 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from mse.errors import UserError
-from mse.plugins.components import components_in, describe, sources
+from mse.measures.measure import registered
+from mse.plugins.components import components_in, describe, function_sources, sources
 from mse.plugins.stand_ins import refuse_stand_ins
 from mse.reading.tables import read_table
 from mse.runs.plan import Plan
@@ -73,11 +74,18 @@ class Inputs:
         """The classes of users' own that the run needs."""
         self._tables = _names_in("tables", sorted({file for file, _ in self._scenario.tables}))
         code = {kind: sources(kind) for kind in self.components}
-        self._sources = {file: text for files in code.values() for file, text in files.items()}
+        own_measures = (each for each in registered().values() if not each.is_built_in)
+        formulas = [function_sources(each.formula, each.name) for each in own_measures]
+        self._sources = {
+            file: text for files in (*code.values(), *formulas) for file, text in files.items()
+        }
         self._code = _names_in("plugins", self._sources)
         self.plugins = tuple(
             replace(describe(kind), file=next((self._code[file] for file in files), None))
             for kind, files in code.items()
+        )
+        self.measure_files = tuple(
+            dict.fromkeys(self._code[next(iter(files))] for files in formulas if files)
         )
 
     @property

@@ -50,6 +50,8 @@ class Record(BaseModel):
     versions: dict[str, str]
     files: tuple[str, ...] = ()
     """The copies of inputs in the folder. No file but these and the results is ever removed."""
+    measure_files: tuple[str, ...] = ()
+    """Those of them that define the user's own measures, which have no part in the simulation."""
 
     @classmethod
     def of(cls, plan: Plan, inputs: Inputs) -> Self:
@@ -66,6 +68,7 @@ class Record(BaseModel):
             plugins=inputs.plugins,
             versions=versions(),
             files=inputs.names,
+            measure_files=inputs.measure_files,
         )
 
     @classmethod
@@ -120,7 +123,8 @@ class Record(BaseModel):
             words += ["--replicates", str(self.replicates), "--seed", str(self.seed)]
         words += ["--regimes", ",".join(self.regimes)]
         if isinstance(source, Path):
-            for file in dict.fromkeys(plugin.file for plugin in self.plugins if plugin.file):
+            components = (plugin.file for plugin in self.plugins if plugin.file)
+            for file in dict.fromkeys([*components, *self.measure_files]):
                 words += ["--plugin", str(source / file)]
             words += ["--out", f"{source}-again"]
         return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,5 +1,7 @@
 """Measures that a user adds."""
 
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +84,21 @@ def test_a_plugins_measure_is_reported_and_a_rebuild_does_not_drop_it(tmp_path, 
     assert "lowest_ssb" in refused.errors
     assert "--plugin" in refused.errors
     assert "lowest_ssb" in set(pd.read_csv(out / "measures.csv")["measure"])
+
+
+def test_a_run_keeps_its_measures_for_its_repeat_and_for_more_replicates(tmp_path, forget_plugins):
+    plugin, out = tmp_path / "lowest.py", tmp_path / "out"
+    plugin.write_text(PLUGIN)
+    run = ("run", write_scenario(tmp_path / "cod.yaml"), "--no-report", "--out", out)
+    assert mse_command(*run, "--replicates", 2, "--plugin", plugin).status == 0
+    written = (out / "measures.csv").read_text(encoding="utf-8")
+    assert "lowest_ssb" in written
+    plugin.unlink()
+
+    forget_plugins()
+    refused = mse_command(*run, "--replicates", 3)
+    assert (refused.status, "lowest_ssb" in refused.errors) == (2, True)
+    assert (out / "measures.csv").read_text(encoding="utf-8") == written
+    repeat = shlex.split(mse.open_results(out).command)[1:]
+    assert mse_command(*repeat, "--no-report").status == 0
+    assert (tmp_path / "out-again" / "measures.csv").read_text(encoding="utf-8") == written
