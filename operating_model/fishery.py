@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from operating_model.behaviour.settings import FleetBehaviour, Geography
 from operating_model.economics.settings import Economy, FleetEconomics, StockPrices
@@ -73,12 +73,18 @@ class Fleet(
     """Vessels of one country, gear and size, which act alike."""
 
 
+def _not_a_count(areas: object) -> object:
+    if type(areas) is int:
+        raise SettingError(f"is {areas}, but must name the areas, as in [north, south].")
+    return areas
+
+
 class Frame(Settings):
     years: Years
     """The years to simulate."""
     periods: Literal[1, 2, 3, 4, 6, 12] = 1
     """Steps in a year, each a run of whole months."""
-    areas: Annotated[list[str], OneOrMore] = [ONLY_AREA]
+    areas: Annotated[list[str], OneOrMore, BeforeValidator(_not_a_count)] = [ONLY_AREA]
     """The names of the areas that fish and fleets move between."""
 
     def check(self) -> None:

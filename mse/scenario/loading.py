@@ -17,7 +17,7 @@ from mse.scenario.parts import with_parts_in_place
 from mse.scenario.scenario import Scenario
 from mse.sweeps.sweep import Sweep
 from operating_model.interface.forms import TABLE_SUFFIXES
-from operating_model.interface.scope import closest
+from operating_model.interface.vocabulary import closest
 
 _PROSE = ("title", "description")
 

@@ -12,8 +12,9 @@ from typing import Annotated, Any, NoReturn
 from pydantic import TypeAdapter, ValidationError
 
 from mse.reading.documents import Keys
-from operating_model.interface.scope import Scope, SettingError, closest, reading
+from operating_model.interface.scope import Scope, SettingError, reading
 from operating_model.interface.settings import Settings, keys_of, read_by
+from operating_model.interface.vocabulary import closest
 
 
 class _Faulty:

@@ -6,8 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from operating_model.interface.scope import SettingError, closest, shown
-from operating_model.interface.settings import Stray
+from operating_model.interface.scope import SettingError, shown
+from operating_model.interface.settings import NoMapping, Stray, keys_of
+from operating_model.interface.vocabulary import closest
 
 _MOST_ERRORS = 2000
 _NEEDS = {
@@ -18,8 +19,7 @@ _NEEDS = {
     "string": "be a name or some text",
     "list": "be a list, as in [a, b]",
     "tuple": "be a list, as in [a, b]",
-    "dict": "be a mapping, as in {key: value}",
-    "model": "be a mapping, as in {key: value}",
+    "dict": "be a mapping by name, as in {{name: ...}}",
     "literal_error": "be {expected}",
     "enum": "be {expected}",
     "greater_than": "be above {gt:,.10g}",
@@ -40,7 +40,7 @@ def _need(error: ErrorDetails) -> str:
     need = _NEEDS.get(kind) or _NEEDS.get(kind.partition("_")[0])
     if need is None:
         return f"be put right: {error['msg'].removeprefix('Value error, ').rstrip('.')}"
-    return need.format(**context).replace("'", "") if context and "key:" not in need else need
+    return need.format(**context).replace("'", "")
 
 
 def _stray(key: Any, known: Mapping[str, str]) -> str:
@@ -51,12 +51,21 @@ def _stray(key: Any, known: Mapping[str, str]) -> str:
     return f"is not a known key. Check its indentation, or choose from: {', '.join(known)}."
 
 
+def _no_mapping(given: NoMapping) -> str:
+    keys, fields = keys_of(given.kind), given.kind.model_fields
+    needed = [f"{key}: ..." for key, name in keys.items() if fields[name].is_required()]
+    form = f", as in {{{', '.join(needed)}}}" if needed else f". Its keys are: {', '.join(keys)}"
+    return f"is {shown(given.written)}, but must be a mapping{form}."
+
+
 def _fault(error: ErrorDetails) -> SettingError:
     keys, given, cause = error["loc"], error["input"], error.get("ctx", {}).get("error")
     if isinstance(cause, SettingError):
         return SettingError(str(cause), *keys, *cause.keys)
     if isinstance(given, Stray):
         return FormError(_stray(keys[-1], given.known), *keys)
+    if isinstance(given, NoMapping):
+        return FormError(_no_mapping(given), *keys)
     if error["type"] == "invalid_key":
         return FormError("is not a known key. Check its indentation.", *keys)
     if error["type"] == "missing":

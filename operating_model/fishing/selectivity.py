@@ -20,6 +20,8 @@ class Selectivity(Component, family="selectivity", key="shape"):
     by year or date for `changing`.
     """
 
+    if_unknown = "For a constant, write the number alone."
+
     @classmethod
     def expand(cls, written: Any) -> Any:
         if _names_a_shape(written):

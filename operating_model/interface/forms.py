@@ -292,6 +292,8 @@ class Parser:
             message = "must be between -1 and 1, and needs `draw: yearly` or `each_period`."
             raise SettingError(message, "autocorrelation")
         keys = kinds[kind].split()
+        if not raw.keys() >= set(keys):
+            raise SettingError(f"is {kind}, so it needs `{keys[0]}` and `{keys[1]}`.")
         first, second = (self._take(raw, key, used) for key in keys)
         lowest = first.evaluate(Draws.central(), "") if kind == "uniform" else 0
         if (second.evaluate(Draws.central(), "") < lowest).any():

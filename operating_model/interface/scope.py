@@ -1,6 +1,5 @@
 """What settings are checked against while a scenario is read, and how they are refused."""
 
-import difflib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,6 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.vocabulary import closest
 
 Key = str | int
 
@@ -41,13 +41,6 @@ def shown(written: object) -> str:
     text = str(written).lower() if isinstance(written, bool) else str(written)
     text = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
     return f'"{text}"' if isinstance(written, str) else text
-
-
-def closest(name: object, known: Iterable[object]) -> str | None:
-    """The known name that this one may be a slip for."""
-    options = {str(option).casefold(): str(option) for option in known}
-    close = difflib.get_close_matches(str(name).casefold(), options, n=1)
-    return options[close[0]] if close else None
 
 
 def unknown(kind: str, name: object, known: Iterable[object]) -> str:

@@ -28,6 +28,13 @@ class Stray(NamedTuple):
     known: Mapping[str, str]
 
 
+class NoMapping(NamedTuple):
+    """Takes the place of what should be a mapping, so that its refusal can name the keys."""
+
+    written: object
+    kind: type[BaseModel]
+
+
 @cache
 def keys_of(kind: type[BaseModel]) -> dict[str, str]:
     """The name of the field behind each key that a user may write."""
@@ -87,8 +94,10 @@ class Settings(BaseModel):
 
     @classmethod
     def _prepared(cls, written: Any) -> Any:
-        """With unknown keys marked, and with `true` as text where it would pass for 1."""
-        if not isinstance(written, Mapping) or cls.model_config["extra"] == "allow":
+        """With faults of form marked, and with `true` as text where it would pass for 1."""
+        if not isinstance(written, Mapping):
+            return NoMapping(written, cls)
+        if cls.model_config["extra"] == "allow":
             return written
         known = keys_of(cls)
         prepared = {key: item if key in known else Stray(known) for key, item in written.items()}
@@ -132,6 +141,8 @@ class Component(Settings):
     key: ClassVar[str]
     name: ClassVar[str]
     members: ClassVar[dict[str, type[Any]]]
+    if_unknown: ClassVar[str] = ""
+    """What else to tell a user who names no member of the family."""
 
     def __init_subclass__(
         cls, *, family: str | None = None, key: str = "model", name: str | None = None
@@ -161,7 +172,8 @@ class Component(Settings):
             raise SettingError(f"needs `{cls.key}`, one of: {', '.join(sorted(cls.members))}.")
         name = written[cls.key]
         if not isinstance(name, str) or name not in cls.members:
-            raise SettingError(unknown(cls.family, name, sorted(cls.members)), cls.key)
+            message = unknown(cls.family, name, sorted(cls.members))
+            raise SettingError(f"{message} {cls.if_unknown}".rstrip(), cls.key)
         return cls.members[name], {key: item for key, item in written.items() if key != cls.key}
 
 

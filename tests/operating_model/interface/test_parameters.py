@@ -108,7 +108,7 @@ def test_a_stack_has_a_place_for_each_parameter():
         ({"value": 1, "change_per_year": -1}, None, "cannot be negative"),
         ({"value": 1, "growth": 1}, None, "growth_per_year"),
         ({"value": 1, "since": 2012}, None, "since"),
-        ({"distribution": "normal", "mean": 1}, None, "needs `sd`"),
+        ({"distribution": "normal", "mean": 1}, None, "needs `mean` and `sd`"),
         ({"west": 0.5, "east": 0.4}, Over("area", shares="area"), "adds to 0.9"),
         (5, Over("area", amounts="area"), "for each area"),
         ({2010: 1, 2011: 2}, Over(yearly=False), "whole run"),
