@@ -3,7 +3,6 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.catch_equation import harvest
 from operating_model.fleets.effort import Effort
 from operating_model.interface.arrays import KG_PER_TONNE, Array, divide, normalise, stack_rows
 from operating_model.interface.parameters import stack
@@ -96,12 +95,7 @@ class Quotas:
             step.claims = misreporting.claims(step.year, step.period)
             return
         if misreporting.in_use:
-            step.claims = misreporting.claims(
-                step.year,
-                step.period,
-                season.allowed(step),
-                lambda: harvest(step, self._unlimited.kept).landings,
-            )
+            step.claims = misreporting.claims(step.year, step.period, season.squeeze(step))
         season.limit(step)
 
     def count(self, step: Step) -> None:

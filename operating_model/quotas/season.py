@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.fishing.catch_equation import harvest
 from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.plan import Limit
@@ -23,6 +24,7 @@ from operating_model.quotas.earnings import Earnings
 from operating_model.quotas.ledger import Ledger
 from operating_model.quotas.responses import Responses
 from operating_model.quotas.solver import solve
+from operating_model.quotas.squeeze import Squeeze
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.quotas.trading import Trades, clear
 from operating_model.quotas.zones import Zones
@@ -89,10 +91,10 @@ class Season:
         involved = (np.expand_dims(spent, -1) & members).any(axis=(2, 3), keepdims=True)
         return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
 
-    def allowed(self, step: Step) -> Array:
-        """(replicate, stock, fleet): the period's part of what is left of each stock's TAC."""
-        own = slice(self._stocks)
-        return (np.maximum(self.ledger.left, 0) * self._even_pace(step))[:, own]
+    def squeeze(self, step: Step) -> Squeeze:
+        return Squeeze(
+            self.ledger, self._even_pace(step), lambda: harvest(step, self._unlimited.kept)
+        )
 
     def _allowances(self, step: Step, pace: Array) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left

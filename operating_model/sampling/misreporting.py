@@ -1,13 +1,12 @@
 """How much of their landings the fleets misreport in each period (Sparre 2008, D.4.1.3)."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
 from operating_model.interface.parameters import stack
+from operating_model.quotas.squeeze import Squeeze
 from operating_model.sampling.claims import Claims, Routes, add_up
 from operating_model.sampling.misreports import FalseLabels, Misreport
 
@@ -68,31 +67,19 @@ class Misreporting:
         }
         return list(route.values())
 
-    def claims(
-        self,
-        year: int,
-        period: int,
-        allowed: Array | None = None,
-        planned: Callable[[], Array] | None = None,
-    ) -> Claims | None:
-        """How the period's landings will be reported, or None if the scenario has no misreporting.
-
-        Under quotas, give the tonnes that each fleet is `allowed` to land in the period, infinite
-        where it has no quota, and a function for the tonnes that its `planned` days would land.
-        Both are (replicate, stock, fleet).
-        """
+    def claims(self, year: int, period: int, quotas: Squeeze | None = None) -> Claims | None:
+        """How the period's landings will be reported, or None if no fleet misreports."""
         if not self.in_use:
             return None
         true, false = self._from, self._to
         shares = self._share.at(year)[:, self._entry]
-        if allowed is not None and planned is not None and self._responds:
-            covered = np.minimum(1, divide(allowed, planned(), otherwise=1))
-            shortfall = 1 - covered[:, true.stock, true.fleet]
+        if quotas is not None and self._responds:
+            shortfall = quotas.shortfall(true)
             shares = shares + shortfall * (self._highest.at(year)[:, self._entry] - shares)
         shares = shares * np.array([e.applies_in(period) for e in self._entries])[self._entry]
-        if allowed is not None and (swaps := false.stock != true.stock).any():
+        if quotas is not None and (swaps := false.stock != true.stock).any():
             # Nobody passes fish off as a stock that they may not land.
-            barred = (allowed == 0)[:, false.stock, false.fleet] & swaps
+            barred = quotas.bars(false) & swaps
             shares = shares * ~barred if barred.any() else shares
         total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = shares / np.maximum(1, total[:, self._cell])

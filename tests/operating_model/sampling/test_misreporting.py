@@ -132,6 +132,51 @@ def test_misreporting_grows_as_the_quota_binds(covered, share):
     assert_allclose(reported / true, 1 - share)
 
 
+def fixed_tac(stock, tonnes):
+    return {"rule": "fixed_tac", "stock": stock, "tonnes": tonnes}
+
+
+def under(*rules):
+    return {"regimes": {"it": {"rules": list(rules)}}}
+
+
+BASKET = {"rule": "basket_tac", "stocks": ["cod", "ling"], "tonnes": 1.5 * TONNES}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        [fixed_tac("cod", 0.75 * TONNES), {"rule": "common_pool", "stock": "cod"}],
+        [fixed_tac("cod", 2 * TONNES), BASKET],
+        [BASKET | {"held_as": "pool"}],
+    ],
+)
+def test_misreporting_grows_as_a_pool_or_a_basket_binds(rules):
+    nets = {"net": {"catches": {stock: {"catchability": 2.5e-4} for stock in ("cod", "ling")}}}
+    lie = {"stocks": "cod", "share": 0.1, "share_at_no_quota": 0.5}
+    half = SMALL["fleets"]["boats"] | {"riggings": nets, "misreporting": lie}
+    result = outcome(small({"stocks.ling": COD, "fleets": {"a": half, "b": half}, **under(*rules)}))
+    assert_allclose(result["landings_reported"][0, 0, 0] / result["landings"][0, 0, 0], 0.8)
+
+
+def test_misreporting_grows_only_where_a_regional_quota_binds():
+    changes = {"areas": ["north", "south"], "detail": ["area"], "fleets.boats.max_days": 300}
+    changes["fleets.boats.effort"] = {"days": 2000, "areas": {"north": 0.5, "south": 0.5}}
+    changes["stocks.cod.initial_numbers"] = dict.fromkeys(changes["areas"], COD["initial_numbers"])
+    changes["stocks.cod.recruitment.areas"] = {"north": 0.5, "south": 0.5}
+    changes[LIES] = {"share": 0.1, "share_at_no_quota": 0.5}
+    rule = {"rule": "regional_tac", "stock": "cod", "areas": "north", "tonnes": 0.75 * TONNES}
+    result = outcome(small(changes | under(rule)))
+    reported, true = (result[f"landings{kind}_by_area"][0, 0].ravel() for kind in ("_reported", ""))
+    assert_allclose(reported / true, [0.8, 0.9])
+
+
+def test_no_fish_are_passed_off_as_a_stock_whose_pool_is_empty():
+    lie = {"share": 0.5, "as": {"stock": "ling"}}
+    empty = under(fixed_tac("ling", 0), {"rule": "common_pool", "stock": "ling"})
+    assert_allclose(first_year({"stocks.ling": COD, LIES: lie, **empty}), [[TONNES, 0]] * 2)
+
+
 def test_what_a_fleet_hides_as_over_quota_is_not_reported():
     true, reported = first_year({"fleets.boats.compliance.response": "hide", **quotas(cod=400)})
     assert_allclose([true[0], reported[0]], [TONNES, 400], rtol=1e-6)
