@@ -7,6 +7,13 @@ from types import FrameType
 
 from operating_model.interface.draws import Draws
 
+_REMEDIES = {
+    "'Parameter'": "A setting may vary, so take this year's with `known.value(self.NAME)`, or in "
+    "an assessment with `occasion.value`.",
+    "truth value of an array": "It holds every replicate, so choose with `np.where`, not `if`.",
+}
+"""For the usual slips in a first plugin, by a part of Python's own message."""
+
 
 class ComponentError(ValueError):
     """A rule or an assessment raised an exception, or gave something that cannot be obeyed."""
@@ -23,7 +30,8 @@ def describe(error: Exception, component: object) -> str:
         for frame, line in traceback.walk_tb(error.__traceback__)
         if is_own(frame)
     ]
-    return f"{type(error).__name__}: {error}{places[-1] if places else ''}"
+    remedies = "".join(f". {remedy}" for sign, remedy in _REMEDIES.items() if sign in str(error))
+    return f"{type(error).__name__}: {error}{places[-1] if places else ''}{remedies}"
 
 
 def replicates_of(draws: Draws) -> str:

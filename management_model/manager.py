@@ -3,13 +3,14 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cache, reduce
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from management_model.assessments.base import StockAssessor
 from management_model.drafting import enact
 from management_model.errors import blaming
+from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from management_model.knowledge import Knowledge, Remit
 from management_model.regime import Management
@@ -25,6 +26,18 @@ TRIGGERED = Variable("triggered", (), "1", "greatest strength of the rules with 
 SSB_ESTIMATED = Variable("ssb_estimated", ("stock",), "t", "SSB as first assessed")
 FBAR_ESTIMATED = Variable("fbar_estimated", ("stock",), "1/year", "mean F as first assessed")
 ASSESSMENT_FAILED = Variable("assessment_failed", ("stock",), "1", "1 if the assessment failed")
+
+
+def _no_estimate(stock: str) -> KeyError:
+    return KeyError(
+        f"{stock} has no estimate: the regime has no assessment of it, or the first data have "
+        "yet to come in. Start with `if self.stock not in known.estimates: return draft`"
+    )
+
+
+class _Estimates(dict[str, Estimate]):
+    def __missing__(self, stock: str) -> NoReturn:
+        raise _no_estimate(stock)
 
 
 class Manager:
@@ -84,15 +97,19 @@ class Manager:
 
     def _knowledge(self, year: int, observations: Observations, logbooks: FleetData) -> Knowledge:
         between = self._past[1:]
+        estimates = _Estimates(
+            (s, a.estimate) for s, a in self._assessors.items() if a.estimate is not None
+        )
 
         @cache
         def forecast(stock: str) -> Forecast:
+            if stock not in estimates:
+                raise _no_estimate(stock)
             return self._assessors[stock].forecast(
                 [regulations.tac_of(stock) for regulations in between],
                 [regulations.counts_discards(stock) for regulations in between],
             )
 
-        estimates = {s: a.estimate for s, a in self._assessors.items() if a.estimate is not None}
         return Knowledge(
             year=year,
             remit=self._remit,

@@ -42,6 +42,7 @@ class Occasion:
 class Assessment(Component, family="assessment method", key="method"):
     """How management estimates a stock."""
 
+    if_unknown = "Load one of your own with --plugin FILE."
     years_needed: ClassVar[int] = 1
     """Until it has this many years of data there is no estimate, and fleets fish as planned."""
 

@@ -38,6 +38,8 @@ class Term(Settings):
 class Rule(Component, family="rule", key="rule"):
     """One step in drafting a year's regulations."""
 
+    if_unknown = "Load one of your own with --plugin FILE."
+
     during: Term | None = None
     """The years in which the rule applies, as in `{first: 2012, last: 2016}`; by default all."""
     when: Condition | None = None

@@ -11,6 +11,7 @@ import mse
 from management_model.errors import ComponentError
 from operating_model.interface.restrictions import ClosedGrounds, DayLimit
 from tests.management_model.rules.regimes import fixed_tac, refused, run
+from tests.support import refusal
 
 
 @pytest.fixture(autouse=True)
@@ -136,3 +137,27 @@ def test_a_provision_that_a_rule_removes_fades_as_the_rule_is_phased_in():
         {**reopening, "during": {"first": 2012}, "phase_in": 4},
     )
     assert_allclose(results["effort"].ravel(), [0, 0, 250, 500, 750, 1000])
+
+
+@pytest.mark.parametrize(
+    ("slip", "remedy"),
+    [
+        (lambda rule, known: 1 + rule.rate, "take this year's with `known.value(self.NAME)`"),
+        (lambda rule, known: 1 if np.ones(known.replicates) else 0, "choose with `np.where`"),
+        (lambda rule, known: known.estimates["cod"].ssb, "cod has no estimate"),
+        (lambda rule, known: known.forecast("cod").ssb, "cod has no estimate"),
+    ],
+)
+def test_the_usual_slips_of_a_first_rule_get_a_remedy(slip, remedy):
+    class First(mse.Rule, name="first"):
+        rate: mse.Fraction = 0.15
+
+        def apply(self, known, draft):
+            return draft.with_tac("cod", slip(self, known))
+
+    assert remedy in failure([{"rule": "first"}], assessment="perfect")
+
+
+@pytest.mark.parametrize("regime", [{"rules": ["mine"]}, {"assessment": "mine"}])
+def test_a_component_that_is_not_loaded_points_to_plugins(regime):
+    assert refusal(regimes={"a": regime}).endswith("with --plugin FILE.")
