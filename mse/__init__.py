@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from management_model.assessments.base import Assessment, Occasion
-    from management_model.conditions import Condition
     from management_model.errors import ComponentError
     from management_model.estimate import AgeEstimate, Estimate
     from management_model.knowledge import Knowledge, Remit
@@ -36,7 +35,6 @@ __all__ = [
     "CellSelection",
     "ClosedGrounds",
     "ComponentError",
-    "Condition",
     "DayLimit",
     "Estimate",
     "FleetName",
@@ -69,7 +67,6 @@ __all__ = [
 # Names are imported on first use, so that `mse --help` need not load the scientific stack.
 _HOMES = {
     "management_model.assessments.base": ("Assessment", "Occasion"),
-    "management_model.conditions": ("Condition",),
     "management_model.errors": ("ComponentError",),
     "management_model.estimate": ("AgeEstimate", "Estimate"),
     "management_model.knowledge": ("Knowledge", "Remit"),
@@ -96,6 +93,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "figures":
         return importlib.import_module("mse.figures")
+    if name == "__version__":
+        return importlib.import_module("mse.runs.versions").installed()
     for home, names in _HOMES.items():
         if name in names:
             if home.startswith("management_model"):

@@ -8,6 +8,7 @@ import pkgutil
 import re
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -19,6 +20,23 @@ BAD_INPUT = 2
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A terminal would act on them.
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from mse import __version__
+
+        print(f"fisheries-mse {__version__}")
+        raise typer.Exit
+
+
+def _main_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
 def application() -> typer.Typer:
     app = typer.Typer(
         name="mse",
@@ -26,12 +44,15 @@ def application() -> typer.Typer:
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback()(lambda: None)
+    app.callback()(_main_options)
     for found in pkgutil.iter_modules(commands.__path__):
         if not found.name.startswith("_"):
             module = importlib.import_module(f"mse.commands.{found.name}")
-            app.command(found.name.rstrip("_"))(module.command)
+            summary = module.command.__doc__.partition(".")[0]
+            app.command(found.name.rstrip("_"), short_help=f"{summary}.")(module.command)
     return app
 
 

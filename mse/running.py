@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mse.checking.doubts import warn_of_doubts
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
 from mse.report.folder import refuse_to_drop_measures, write_findings
 from mse.results import Results
@@ -69,7 +70,10 @@ def run(
         scenario = load(scenario)
     plan = Plan.of(scenario, replicates, seed, deterministic, regimes)
     goal = Precision.of(plan, precision, max_replicates)
-    with Workforce(workers, client, Progress(progress)) as workforce:
+    notes = Progress(progress)
+    with notes.noticing_compilation():
+        warn_of_doubts(scenario)
+    with Workforce(workers, client, notes) as workforce:
         job = Job(plan, workforce, goal)
         if out is None:
             return job.without_folder()

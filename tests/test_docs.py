@@ -140,3 +140,9 @@ def test_every_link_leads_to_a_file():
         if not (page.parent / target).exists()
     ]
     assert not broken
+
+
+def test_the_public_names_are_those_of_their_page():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"`mse\.(\w+)", page)) == set(mse.__all__)
+    assert all(getattr(mse, name) for name in mse.__all__)

@@ -48,7 +48,8 @@ def choose_fbar_ages(stock: xr.Dataset, stated: range | None, notes: list[str]) 
         return stated
     recent = stock.isel(year=slice(-_RECENT_YEARS, None))
     fishing = recent.fishing_mortality.values.mean(axis=0)[:-1]
-    tonnes = np.nansum(recent.catch_numbers * recent.catch_weight, axis=0).cumsum()
+    caught = (recent.catch_numbers * recent.catch_weight).fillna(implied_catch(recent))
+    tonnes = np.nansum(caught, axis=0).cumsum()
     first = int(np.argmax(fishing >= fishing.max() / 2))
     last = min(int(np.argmax(tonnes >= 0.9 * tonnes[-1])), len(ages) - 2)
     chosen = ages[first : max(first, last) + 1]

@@ -1,16 +1,19 @@
-"""Finds figures that are allowed, but look as if they were given in another unit."""
+"""Finds what is allowed, but looks like a slip: mostly figures in another unit."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from management_model.rules.base import scheme_of
 from mse.checking.trial import StockYear, Trial
 from mse.errors import Problem
 from mse.reading.documents import Keys
 from mse.scenario.scenario import Scenario
+from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
-from operating_model.fishery import Fleet, Stock
+from operating_model.fishery import Fishery, Fleet, Stock
+from operating_model.interface import features
 from operating_model.interface.parameters import Parameter
 from operating_model.stocks.settings import MaturityByLength
 
@@ -18,7 +21,7 @@ Doubt = tuple[Keys, str]
 
 _HEAVIEST = 700  # kg. Old bluefin tuna stay below it.
 _LONGEST = 450  # cm
-_CONDITION = (1e-7, 2e-4)  # kg for each cubic cm of length, from eels to scallops.
+_CONDITION = (1e-7, 1e-3)  # kg for each cubic cm, from eels to lobsters by their carapace.
 _HIGHEST_M = 8
 _HIGHEST_F = 3
 _LOWEST_F = 1e-3
@@ -26,6 +29,8 @@ _LARGEST_BIOMASS = 5e7  # tonnes. Peruvian anchoveta has peaked at about half of
 _DEAREST = 500  # for a kg, in euros, dollars or pounds
 _LEAP = 300  # Year classes of haddock can differ a hundredfold.
 _FAR = 100  # A slip between neighbouring units is a factor of 1000.
+_PERCENTAGES = {"growth_per_year": 1, "sigma": 3, "year_sigma": 3, "catchability_sd": 3, "up": 5}
+"""Keys that take a share with no upper limit, and the value from which it is doubted."""
 
 
 def _highest(parameter: Parameter | None) -> float:
@@ -64,6 +69,8 @@ def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
             f"gives {year.next_recruits:,.0f} recruits in the second year, after "
             f"{year.recruits:,.0f} in the first. Both must be in thousands, and SSB in tonnes."
         )
+        if stock.recruitment.name == "beverton_holt":
+            message += " The curve is a S / (1 + b S). For a S / (b + S), give a / b and 1 / b."
         yield ("recruitment",), message
     if year.ssb < year.biomass / _LEAP and isinstance(stock.maturity, MaturityByLength):
         yield ("maturity",), "leaves almost no fish mature. Its lengths must be in cm."
@@ -93,6 +100,27 @@ def _fleet(fleet: Fleet) -> Iterator[Doubt]:
         yield ("effort", "days"), f"is {days:,.0f}, but {capacity}. Effort will be held to that."
 
 
+def _percentages(written: object, keys: Keys = ()) -> Iterator[Doubt]:
+    if isinstance(written, Mapping | list):
+        for key, item in written.items() if isinstance(written, Mapping) else enumerate(written):
+            yield from _percentages(item, (*keys, key))
+    elif isinstance(written, int | float) and written >= _PERCENTAGES.get(str(keys[-1]), np.inf):
+        yield keys, f"is {written:g}. If that is a percentage, write {written / 100:g}."
+
+
+def _idle_advice(regime: Regime, fishery: Fishery) -> Iterator[str]:
+    """A TAC never raises imposed fishing, so a rule that aims higher silently misses its aim."""
+    remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
+    scheme, by_effort = scheme_of(regime.rules, remit), remit.register.features[features.DAYS]
+    for stock in sorted(remit.assessed & scheme.tacs - scheme.lifted):
+        if not (remit.catchers([stock]) & by_effort).any():
+            yield (
+                f"advises a TAC for {stock}, whose fishing is all imposed. A TAC can lower that, "
+                "but never raise it. To have the TAC taken, give a fleet `vessels`, `effort.days` "
+                "and a `catchability`."
+            )
+
+
 def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
     """Warn of each likely slip, at its place in the scenario's files."""
     settings, trial = scenario.settings, trial or Trial.of(scenario)
@@ -105,6 +133,15 @@ def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Probl
         problem_at(scenario.document, ("fleets", name, *keys), message)
         for name, fleet in settings.fleets.items()
         for keys, message in _fleet(fleet)
+    ]
+    doubts += [
+        problem_at(scenario.document, ("regimes", name), message)
+        for name, regime in scenario.regimes.items()
+        for message in _idle_advice(regime, scenario.fisheries[name])
+    ]
+    doubts += [
+        problem_at(scenario.document, keys, message)
+        for keys, message in _percentages(scenario.document.content)
     ]
     for doubt in doubts:
         warnings.warn(str(doubt), stacklevel=2)

@@ -13,7 +13,9 @@ def command(
     kind: Annotated[
         str | None,
         typer.Argument(
-            metavar="[KIND]", help="A kind of component, such as rules, or `components` for all."
+            metavar="[KIND]",
+            help="A kind of component, such as rules, or `components` for all. Or one thing, such "
+            "as fixed_tac or stock, for its keys.",
         ),
     ] = None,
     plugins: Plugins = None,
@@ -28,10 +30,16 @@ def command(
 
     from mse.plugins.loading import load_plugins
     from mse.scenario.catalogue import families_named, summaries
+    from mse.scenario.lookup import explained, sections_named
 
     load_plugins(plugins)
-    for family in families_named(kind or "components"):
-        _show(f"{family.family.capitalize()}, picked by `{family.key}`", summaries(family))
+    if families := families_named(kind or "components"):
+        for family in families:
+            _show(f"{family.family.capitalize()}, picked by `{family.key}`", summaries(family))
+        print("`mse list NAME` shows the keys of one.")
+        return
+    for heading, section in sections_named(str(kind)).items():
+        _show(f"{heading}\n{section.about}\n", {key.name: explained(key) for key in section.keys})
 
 
 def _show(heading: str, entries: dict[str, str]) -> None:

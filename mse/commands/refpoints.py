@@ -69,15 +69,7 @@ def command(
     loaded, console = options.load_scenario(scenario, changes, plugins), Console()
     findings = []
     for name in dict.fromkeys(stock or loaded.dimensions.stocks):
-        with console.status("Working out the equilibrium") as status:
-            found = reference_points(
-                loaded,
-                name,
-                year=year,
-                simulate=not no_simulation,
-                progress=lambda fbar: status.update(f"Simulating an F of {fbar:.3f}"),
-                **given,
-            )
+        found = reference_points(loaded, name, year=year, simulate=not no_simulation, **given)
         print_points(found, console)
         findings.append(found)
     folder = out or Path("refpoints", loaded.name)

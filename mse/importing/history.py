@@ -28,16 +28,20 @@ class History:
     files: dict[str, bytes]
 
 
-def history_of(stock: xr.Dataset, surveys: Mapping[str, Survey]) -> History:
+def history_of(stock: xr.Dataset, surveys: Mapping[str, Survey], notes: list[str]) -> History:
     files = {}
 
     def kept(name: str, table: xr.DataArray) -> str:
         files[path := f"history/{name}.csv"] = csv_bytes(year_by_age(table.isel(year=slice(-1))))
         return path
 
-    names = ["landings_numbers", "landings_weight"]
-    if (stock.discards_numbers[:-1] > 0).any():
-        names += ["discards_numbers", "discards_weight"]
+    names = []
+    if stock.landings_numbers[:-1].notnull().any():
+        names += ["landings_numbers", "landings_weight"]
+        if (stock.discards_numbers[:-1] > 0).any():
+            names += ["discards_numbers", "discards_weight"]
+    else:
+        notes.append("The landings at age are known only for the last year, so none are kept.")
     tables = {"weight": kept("weight", stock.stock_weight)}
     tables |= {name: kept(name, stock[name]) for name in (*names, *BIOLOGY, *ESTIMATES)}
     indices = {

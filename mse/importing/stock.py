@@ -1,5 +1,6 @@
 """All that `mse import` works out, and the files that it makes of it."""
 
+import os
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from mse.assessing.methods import MethodChoice
 from mse.assessing.output import listed, printable, write_files
 from mse.assessing.record import Selection, ages_of, years_of
 from mse.assessing.totals import choose_fbar_ages, totals
+from mse.errors import ScenarioError, UserError
 from mse.importing.figure import recruitment_figure
 from mse.importing.history import history_of, slug
 from mse.importing.past import Past, find_past
@@ -81,7 +83,14 @@ def _assessment(past: Past, surveys: Mapping[str, Survey], notes: list[str]) -> 
 def _loaded(text: str, tables: Mapping[str, bytes]) -> Scenario:
     with tempfile.TemporaryDirectory() as folder:
         write_files(Path(folder), {SCENARIO: text.encode(), **tables}, (), overwrite=False)
-        return load(Path(folder, SCENARIO))
+        try:
+            return load(Path(folder, SCENARIO))
+        except ScenarioError as error:
+            faults = [p.message.replace(f"{folder}{os.sep}", "") for p in error.problems]
+            raise UserError(
+                f"These files give a scenario that cannot run:\n{listed(faults)}\n"
+                "Mend them, or leave out the years at fault with --first-year or --last-year."
+            ) from None
 
 
 def _summary(title: str, by_year: pd.DataFrame, notes: list[str]) -> str:
@@ -117,7 +126,7 @@ def import_stock(
     notes += recruitment.remarks()
 
     surveys = continue_surveys(stock, notes)
-    history, title = history_of(stock, surveys), printable(stock.title).strip()
+    history, title = history_of(stock, surveys, notes), printable(stock.title).strip()
     text_with = partial(
         scenario_text,
         title=title,

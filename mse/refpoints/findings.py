@@ -1,17 +1,20 @@
 """Works out all of a stock's reference points, and the curves that they lie on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
+from rich.console import Console
 
 from management_model.catch import HIGHEST_F
 from mse.errors import UserError
 from mse.refpoints.equilibrium import Equilibrium
 from mse.refpoints.long_run import LongRun, Trial
 from mse.refpoints.snapshot import Snapshot
+from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
 from operating_model.interface.scope import unknown
 
@@ -58,7 +61,7 @@ class ReferencePointFindings:
 
 
 def reference_points(
-    scenario: Scenario,
+    scenario: Scenario | str | Path,
     stock: str | None = None,
     *,
     year: int | None = None,
@@ -70,7 +73,7 @@ def reference_points(
     seed: int | None = None,
     f_sigma: float = 0.0,
     f_autocorrelation: float = 0.0,
-    progress: Callable[[float], None] = lambda fbar: None,
+    progress: bool = True,
 ) -> ReferencePointFindings:
     """A stock's reference points, if the biology and selectivity of one year were to last.
 
@@ -79,8 +82,10 @@ def reference_points(
 
     The simulation runs each F through `replicates` futures of `years` years, with a lognormal
     yearly error of `f_sigma` in F, and finds the highest F whose chance of SSB below Blim is at
-    most `risk`. `progress` is told each F as it is begun.
+    most `risk`. `progress` shows each F in a terminal, as it is begun.
     """
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario)
     trial = Trial(
         replicates,
         years,
@@ -97,8 +102,9 @@ def reference_points(
     top = min(2 * max(marks, default=1), HIGHEST_F)
     simulated = pd.DataFrame()
     if simulate:
-        long_run = LongRun(snapshot, trial, progress)
-        points += _simulated_points(long_run, top, risk, blim)
+        with Console(stderr=True, quiet=not progress).status("Simulating") as status:
+            long_run = LongRun(snapshot, trial, lambda f: status.update(f"Simulating F = {f:.3f}"))
+            points += _simulated_points(long_run, top, risk, blim)
         simulated = pd.DataFrame([outcome for _, outcome in sorted(long_run.outcomes.items())])
     reach = 1.1 * max(top, *(point.fbar for point in points if point.fbar > 0))
     curves = pd.DataFrame([_steady(equilibrium, "", "", f) for f in np.linspace(0, reach, 201)])

@@ -9,6 +9,7 @@ from numbers import Real
 from mse.errors import UserError
 from mse.measures.choice import Choice
 from mse.measures.measure import PROBABILITY
+from mse.report.wording import figure
 from mse.results import Results
 from mse.runs.plan import Plan, whole_number
 from mse.scenario.settings import MOST_REPLICATES
@@ -57,12 +58,13 @@ class Precision:
             return min(_FEWEST, self.limit)
         errors = [(_largest_error(c, results), target, c) for c, target in self.targets]
         error, target, choice = max(errors, key=lambda item: item[0] / item[1])
-        state = f"With {have:,} replicates the standard error of {choice} is at most {error:.2g}"
+        state = f"With {have:,} replicates the standard error of {choice} is at most "
+        state += figure(error)
         if error <= target:
             say(f"{state}.")
             return None
         if have >= self.limit:
-            message = f"{state}, which misses {target:g}. Raise `max_replicates` to go on."
+            message = f"{state}, which misses {target:,.10g}. Raise `max_replicates` to go on."
             warnings.warn(message, stacklevel=5)
             return None
         wanted = have * min(_MARGIN * (error / target) ** 2, _LARGEST_STEP)

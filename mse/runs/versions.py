@@ -15,7 +15,7 @@ _DECISIVE = (MODEL_CODE, "numpy", "scipy", "numba", "pydantic")
 _ROOT = Path(__file__).resolve().parents[2]
 
 
-def _installed(name: str) -> str:
+def installed(name: str = DISTRIBUTION) -> str:
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:
@@ -35,10 +35,10 @@ def _model_digest() -> str:
 @cache
 def versions() -> dict[str, str]:
     return {
-        DISTRIBUTION: _installed(DISTRIBUTION),
+        DISTRIBUTION: installed(),
         MODEL_CODE: _model_digest(),
         "python": platform.python_version(),
-        **{name: _installed(name) for name in _LIBRARIES},
+        **{name: installed(name) for name in _LIBRARIES},
     }
 
 

@@ -3,8 +3,6 @@
 import inspect
 import re
 
-from mse.errors import UserError
-from operating_model.interface.scope import unknown
 from operating_model.interface.settings import FAMILIES, Component
 
 
@@ -14,8 +12,6 @@ def families_named(kind: str) -> list[type[Component]]:
     if word == "component":
         return list(FAMILIES.values())
     names = [word] if word in FAMILIES else [name for name in FAMILIES if word in name]
-    if not names:
-        raise UserError(unknown("kind of component", kind, [*FAMILIES, "components"]))
     return [FAMILIES[name] for name in names]
 
 

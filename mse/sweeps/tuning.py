@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from mse.cluster.workforce import Workforce
 from mse.errors import ScenarioError, UserError
 from mse.measures.choice import Choice
+from mse.measures.measure import PROBABILITY
 from mse.running import Job
 from mse.runs.plan import Plan
 from mse.scenario.merging import find_keys
@@ -55,6 +56,14 @@ class Question:
     objective: Choice
     maximise: bool
     limits: Sequence[tuple[Choice, Limit]]
+
+    def __post_init__(self) -> None:
+        for choice, limit in self.limits:
+            if choice.measure.unit == PROBABILITY and not 0 <= limit.bound <= 1:
+                raise UserError(
+                    f"{choice.measure.name} is a probability, so its limit cannot be "
+                    f"{limit.bound:g}. Write 5% as 0.05."
+                )
 
 
 class Check(NamedTuple):

@@ -12,6 +12,7 @@ import mse
 from mse.checking.doubts import warn_of_doubts
 from mse.scenario.bundled import FOLDER, bundled
 from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
+from tests.support import small
 
 
 @pytest.fixture(autouse=True)
@@ -58,6 +59,9 @@ CATCHABILITY = "fleets.boats.riggings.net.catches.cod.catchability"
         ("stocks.cod.price=1800", "If that is for a tonne"),
         ("stocks.cod.growth={linf: 1200, k: 0.1}", "If that is in mm"),
         ("stocks.cod.length_weight={a: 0.01}", "It must give kg from cm"),
+        (f"{CATCHABILITY}={{value: 5e-4, growth_per_year: 5}}", "a percentage, write 0.05."),
+        ("stocks.cod.recruitment.sigma=50", "sigma is 50. If that is a percentage, write 0.5."),
+        ("stocks.cod.recruitment={model: beverton_holt, a: 1500, b: 1000}", "a / b and 1 / b"),
     ],
 )
 def test_check_warns_of_a_figure_in_another_unit(tmp_path, change, warning):
@@ -71,6 +75,40 @@ def test_check_warns_of_a_figure_in_another_unit(tmp_path, change, warning):
 def test_check_warns_of_maturity_in_mm(tmp_path):
     sizes = {"growth": {"linf": 100, "k": 0.2}, "maturity": {"l50": 400, "l75": 450}}
     assert "Its lengths must be in cm" in check(tmp_path, stocks={"cod": sizes}).errors
+
+
+def test_a_lobster_measured_by_its_carapace_is_not_doubted():
+    sizes = {"weight": None, "growth": {"linf": 16, "k": 0.15}, "length_weight": {"a": 7e-4}}
+    assert not warn_of_doubts(small(stocks={"cod": sizes}))
+
+
+def test_advice_that_cannot_raise_imposed_fishing_is_doubted_in_python_too():
+    fleet = {"riggings": {"net": {"catches": {"cod": {"imposed": {"f": 0.1}}}}}}
+    regime = {"assessment": "perfect", "rules": [{"rule": "constant_f", "stock": "cod", "f": 0.6}]}
+    scenario = small({"fleets.boats": fleet}, regimes={"a": regime})
+    with pytest.warns(UserWarning, match="regimes.a advises a TAC for cod, whose fishing is all"):
+        results = mse.run(scenario, deterministic=True)
+    assert results.data.fbar.max() == pytest.approx(0.1)
+    assert not warn_of_doubts(small(regimes={"a": regime}))
+
+
+def test_the_version_is_shown():
+    assert mse_command("--version")[:2] == (0, f"fisheries-mse {mse.__version__}\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("fixed_tac", [r"Rule fixed_tac", r"  tonnes +Required\. "]),
+        ("tac-change-limit", [r"  up +.*Default: 0\.15\."]),
+        ("stock", [r"  natural_mortality +Required\. "]),
+        ("effort", [r"  days_by_area "]),
+    ],
+)
+def test_list_shows_the_keys_of_a_component_or_a_part(name, lines, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")
+    printed = mse_command("list", name).printed
+    assert all(re.search(line, printed) for line in lines), printed
 
 
 @pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith("baltic-")])
@@ -107,7 +145,7 @@ def test_list_names_every_bundled_scenario():
 def test_list_refuses_a_kind_that_there_is_not():
     status, _, errors = mse_command("list", "ruels")
     assert status == 2
-    assert 'Did you mean "rule"?' in errors
+    assert 'Did you mean "rules"?' in errors
 
 
 def test_a_new_scenario_has_no_problems():

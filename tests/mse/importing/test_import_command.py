@@ -1,3 +1,5 @@
+import tempfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -246,3 +248,29 @@ def test_every_public_stock_imports_and_is_managed(tmp_path, path):
     assert result["ssb"][0, 0, 0] == pytest.approx(ssb, rel=1e-5, abs=0.5)
     assert result["ssb_estimated"][0, 0, 0] == pytest.approx(ssb, rel=0.3)
     assert np.isfinite(result["tac"][0, 2:]).all()
+
+
+def test_published_values_need_no_earlier_catch_at_age(tmp_path):
+    truth = simulated()
+    catch = np.vstack([-np.ones_like(truth.catch[:-1]), truth.catch[-1]])
+    scenario, stock, said = published(tmp_path, truth, "--years", 2, cn=catch)
+    assert "known only for the last year" in said
+    assert stock.history.landings_numbers is None
+    assert (outcome(scenario, "msy_stable")["tac"][0, 2:] > 0).all()
+
+
+def test_the_ages_of_mean_f_do_not_turn_on_gaps_in_the_catch(tmp_path):
+    truth = simulated()
+    catch = np.vstack([truth.catch[:10], -np.ones_like(truth.catch[10:])])
+    _, whole, _ = published(tmp_path / "whole", truth)
+    _, gapped, _ = published(tmp_path / "gapped", truth, cn=catch)
+    assert gapped.fbar_ages.range == whole.fbar_ages.range
+
+
+def test_a_scenario_that_would_not_load_is_refused_without_a_temporary_name(tmp_path, monkeypatch):
+    monkeypatch.setattr("mse.importing.history.csv_bytes", lambda table: b"")
+    folder = write_stock(tmp_path / "cod", simulated())
+    status, _, errors = mse_command("import", folder, "--out", tmp_path / "out", "--fmsy", 0.3)
+    assert status == 2
+    assert errors.startswith("These files give a scenario that cannot run:")
+    assert tempfile.gettempdir() not in errors

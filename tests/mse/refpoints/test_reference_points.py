@@ -144,3 +144,8 @@ def test_the_command_prints_the_points_and_writes_tables_and_a_figure(tmp_path):
     for name in ("F0.1", "Fmax", "F30%", "Fmsy", "Fmsy simulated", "Fp05"):
         assert f"{points.loc[name, 'fbar']:.3f}" in result.output
     assert (tmp_path / "cod.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_scenario_may_be_named_as_for_a_run():
+    found = mse.reference_points("quota", simulate=False, progress=False)
+    assert found.points.loc["Status quo", "fbar"] == pytest.approx(16000 * 5e-5)

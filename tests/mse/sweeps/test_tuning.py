@@ -95,6 +95,7 @@ def test_an_answer_that_fails_on_fresh_replicates_is_not_given(
         ([], "either --maximise or --minimise"),
         (["--maximise", "landing"], 'Did you mean "landings"'),
         (["--maximise", "landings", "--at-most", "fbar=low"], "needs a number"),
+        (["--maximise", "landings", "--at-most", "risk3=5"], "Write 5% as 0.05"),
         (["--maximise", "landings", "--between", 5, 1], "a lower and a higher"),
         (["--maximise", "landings", "--between", -100, 100], "cannot try -100"),
         (["--maximise", "landings", "--vary", "stocks.cod.price"], "a setting of a regime"),
