@@ -35,5 +35,5 @@ def test_it_warns_when_the_limit_comes_first(scenario):
 
 
 def test_a_risk_that_was_never_met_is_not_taken_as_exact(scenario):
-    safe = scenario.with_settings({"stocks.cod.reference_points.blim": 1})
+    safe = scenario.with_settings({"stocks.cod.reference_points.blim": 50})
     assert mse.run(safe, replicates=30, precision={"risk3": 0.002}).replicates >= 500
