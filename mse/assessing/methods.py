@@ -19,10 +19,11 @@ from mse.scenario.loading import anchor_tables
 from mse.scenario.merging import with_setting
 from mse.scenario.validation import problem_at, validate
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.scope import Scope, SettingError, Table
+from operating_model.interface.scope import Scope, SettingError, Table, shown
 from operating_model.interface.settings import Settings
 
 Kind = TypeVar("Kind", bound=Settings)
+_METHODS = ["xsa", "vpa"]
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,17 @@ class MethodChoice:
     @property
     def is_stated(self) -> bool:
         return any(part is not None for part in (self.name, self.settings, self.terminal_f))
+
+    def _named(self) -> tuple[str | None, Document]:
+        """The method and its settings. A file may name its `method`, as a regime does."""
+        document = self._document()
+        settings = dict(document.content)
+        name, allowed = settings.pop("method", self.name), [self.name] if self.name else _METHODS
+        if name is not None and name not in allowed:
+            reason = "to agree with --method" if self.name else "for a real stock"
+            message = f"is {shown(name)}, but must be {' or '.join(allowed)} {reason}."
+            raise ScenarioError([problem_at(document, ("method",), message)])
+        return name, Document(settings, document.places)
 
     def _document(self) -> Document:
         document = Document({}, {(): ("the settings", None)})
@@ -69,7 +81,7 @@ class MethodChoice:
     def xsa(self, record: xr.Dataset) -> XsaMethod:
         if self.terminal_f is not None:
             raise UserError("--terminal-f has no effect on XSA. Remove it, or use --method vpa.")
-        document, tunable = self._document(), tunable_surveys(record)
+        (_, document), tunable = self._named(), tunable_surveys(record)
         settings = self._validated(XsaSettings, document, record)
         if not (settings.surveys or tunable):
             raise UserError(
@@ -85,9 +97,9 @@ class MethodChoice:
 
     def method(self, record: xr.Dataset) -> Method:
         """Unless one is named: XSA if there is a survey by age and no terminal F, else VPA."""
-        can_tune, document = bool(tunable_surveys(record)), self._document()
+        can_tune, (name, document) = bool(tunable_surveys(record)), self._named()
         is_for_vpa = document.content.keys() & VpaSettings.model_fields.keys()
-        if self.name == "xsa" or (self.name is None and can_tune and not is_for_vpa):
+        if name == "xsa" or (name is None and can_tune and not is_for_vpa):
             return self.xsa(record)
         settings = self._validated(VpaSettings, document, record)
         return VpaMethod(settings, MethodChoice().xsa(record) if can_tune else None)

@@ -29,8 +29,18 @@ _LARGEST_BIOMASS = 5e7  # tonnes. Peruvian anchoveta has peaked at about half of
 _DEAREST = 500  # for a kg, in euros, dollars or pounds
 _LEAP = 300  # Year classes of haddock can differ a hundredfold.
 _FAR = 100  # A slip between neighbouring units is a factor of 1000.
-_PERCENTAGES = {"growth_per_year": 1, "sigma": 3, "year_sigma": 3, "catchability_sd": 3, "up": 5}
-"""Keys that take a share with no upper limit, and the value from which it is doubted."""
+_SHARES = {
+    "growth_per_year": 1,
+    "creep": 1,
+    "sigma": 3,
+    "year_sigma": 3,
+    "catchability_sd": 3,
+    "up": 5,
+}
+"""Keys that take a share with no upper limit, and from where it looks like a percentage."""
+_FACTORS = {"bias": "1.2", "trend": "{value: 1, growth_per_year: 0.2}"}
+"""Keys that take a factor where some would write a change, and how each says 20% more."""
+_LEAST_FACTOR = 0.3
 
 
 def _highest(parameter: Parameter | None) -> float:
@@ -100,12 +110,17 @@ def _fleet(fleet: Fleet) -> Iterator[Doubt]:
         yield ("effort", "days"), f"is {days:,.0f}, but {capacity}. Effort will be held to that."
 
 
-def _percentages(written: object, keys: Keys = ()) -> Iterator[Doubt]:
+def _plain_numbers(written: object, keys: Keys = ()) -> Iterator[Doubt]:
     if isinstance(written, Mapping | list):
         for key, item in written.items() if isinstance(written, Mapping) else enumerate(written):
-            yield from _percentages(item, (*keys, key))
-    elif isinstance(written, int | float) and written >= _PERCENTAGES.get(str(keys[-1]), np.inf):
-        yield keys, f"is {written:g}. If that is a percentage, write {written / 100:g}."
+            yield from _plain_numbers(item, (*keys, key))
+    elif isinstance(written, int | float):
+        key = str(keys[-1])
+        if written >= _SHARES.get(key, np.inf):
+            yield keys, f"is {written:g}. If that is a percentage, write {written / 100:g}."
+        if key in _FACTORS and written <= _LEAST_FACTOR:
+            remedy = f"For 20% more, write {_FACTORS[key]}."
+            yield keys, f"is a factor, so {written:g} takes off {1 - written:.0%}. {remedy}"
 
 
 def _idle_advice(regime: Regime, fishery: Fishery) -> Iterator[str]:
@@ -141,7 +156,7 @@ def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Probl
     ]
     doubts += [
         problem_at(scenario.document, keys, message)
-        for keys, message in _percentages(scenario.document.content)
+        for keys, message in _plain_numbers(scenario.document.content)
     ]
     for doubt in doubts:
         warnings.warn(str(doubt), stacklevel=2)

@@ -40,7 +40,7 @@ _NAMES = {
 _EARLY = ("landings", "cash_flow")
 """What a regime may cost in the short term, whatever it brings later."""
 _SHORTFALL = ("catch_not_taken", "landings")
-_SLIGHT, _TRIFLE = 0.01, 1e-4
+_OFTEN, _SLIGHT, _TRIFLE = 0.05, 0.01, 1e-4
 
 
 class Finding(NamedTuple):
@@ -88,6 +88,14 @@ def cautions(results: "Results", findings: Findings) -> list[str]:
                 f"Some of the catch of {stock.name} that the scenario imposes was not taken: "
                 f"{_amount(missed)}. The stock was too small, or a rule stopped the fishing."
             )
+        if failed := findings.line("failed_assessments", stock, WHOLE_RUN):
+            shares = {name: s.value for name, s in failed.scores.items() if s.value > _OFTEN}
+            if shares:
+                worst = max(shares, key=shares.__getitem__)
+                said.append(
+                    f"Under {quoted(worst)}, {percent(shares[worst])} of the assessments of "
+                    f"{stock.name} failed. The last estimate, if any, then stood in for them."
+                )
     return said
 
 

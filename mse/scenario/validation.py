@@ -32,7 +32,7 @@ def _written_keys(content: Any, location: Keys) -> Keys:
 def problem_at(document: Document, location: Keys, message: str) -> Problem:
     """A problem whose message starts with the key that it is about."""
     keys = _written_keys(document.content, location)
-    subject = ".".join(map(str, keys)) or "the scenario"
+    subject = ".".join(map(str, keys)) or "the top level"
     joint = ": " if message.startswith(("there is", "in ", '"')) else " "
     return document.problem(keys, f"{subject}{joint}{message}")
 

@@ -44,6 +44,9 @@ def _need(error: ErrorDetails) -> str:
 
 
 def _stray(key: Any, known: Mapping[str, str]) -> str:
+    first, dot, rest = str(key).partition(".")
+    if dot and first in known:
+        return f"is not a known key. Nest it, as in {first}: {{{rest.partition('.')[0]}: ...}}."
     if (close := closest(key, known)) is not None:
         return f'is not a known key. Did you mean "{close}"?'
     if not known:

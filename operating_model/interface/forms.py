@@ -172,7 +172,11 @@ class Parser:
     def _list(self, raw: list[object], name: str, used: frozenset[str]) -> Form:
         needed = len(self.axes.allowed[name])
         if len(raw) != needed:
-            raise SettingError(f"has {len(raw)} values, but {self.axes.span(name)} need {needed}.")
+            message = f"has {len(raw)} values, but {self.axes.span(name)} need {needed}."
+            areas = self.axes.allowed["area"] if "area" in self._free(used) else ()
+            if name != "area" and len(raw) == len(areas) > 1:
+                message += f" For a value in each area, write {{{areas[0]}: ...}}."
+            raise SettingError(message)
         options = self._items(dict(enumerate(raw)), used | {name})
         return self._choose(self.axes.along(np.arange(needed, dtype=float), name), options)
 

@@ -60,6 +60,8 @@ CATCHABILITY = "fleets.boats.riggings.net.catches.cod.catchability"
         ("stocks.cod.growth={linf: 1200, k: 0.1}", "If that is in mm"),
         ("stocks.cod.length_weight={a: 0.01}", "It must give kg from cm"),
         (f"{CATCHABILITY}={{value: 5e-4, growth_per_year: 5}}", "a percentage, write 0.05."),
+        ("stocks.cod.recruitment.trend=0.02", "trend is a factor, so 0.02 takes off 98%."),
+        ("regimes.a.assessment={method: shortcut, bias: 0.2}", "For 20% more, write 1.2."),
         ("stocks.cod.recruitment.sigma=50", "sigma is 50. If that is a percentage, write 0.5."),
         ("stocks.cod.recruitment={model: beverton_holt, a: 1500, b: 1000}", "a / b and 1 / b"),
     ],

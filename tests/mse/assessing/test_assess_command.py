@@ -136,3 +136,11 @@ def test_bad_input_is_refused_with_its_remedy(tmp_path, settings, options, messa
     done = mse_command("assess", folder, "--settings", file, "--out", tmp_path / "out", *options)
     assert done.status == 2
     assert message in done.errors
+
+
+def test_the_settings_may_name_their_method_as_a_regime_does(tmp_path):
+    folder = write_stock(tmp_path / "cod", simulated())
+    choice = MethodChoice(settings=settings_file(tmp_path, "method: vpa"))
+    assert "VPA" in assess(Selection(folder), choice, peels=0).fitted.account
+    with pytest.raises(UserError, match='method is "vpa", but must be xsa to agree with --method'):
+        assess(Selection(folder), MethodChoice("xsa", choice.settings), peels=0)

@@ -121,3 +121,12 @@ def test_the_long_span_keeps_its_name_when_another_has_the_same_years():
 )
 def test_numbers_are_written_as_people_read_them(written, expected):
     assert written == expected
+
+
+@pytest.mark.parametrize(("failures", "share"), [(4, None), (20, "20%")])
+def test_assessments_that_often_fail_get_a_caution(run, failures, share):
+    failed = both(np.nan, (np.arange(FUTURES) < failures)[:, None])
+    results = rewritten(run, assessment_failed=failed)
+    said = sentences.cautions(results, findings_of(results))
+    expected = [f"Under “b”, {share} of the assessments of cod failed"] if share else []
+    assert [sentence.partition(".")[0] for sentence in said] == expected

@@ -49,6 +49,7 @@ def test_every_problem_of_a_file_is_listed_at_its_line(tmp_path):
         ({"regimes": {"a": [1]}}, "Its keys are: assessment, rules, lag, description, override."),
         ({"regimes": ["a"]}, "is a list, but must be a mapping by name, as in {name: ...}."),
         ({"areas": 2}, "areas is 2, but must name the areas, as in [north, south]."),
+        ({"regimes.a.override": {"stocks.cod.price": 1}}, "Nest it, as in stocks: {cod: ...}."),
         ({"iterations": 5}, 'Did you mean "replicates"?'),
         ({"stocks.cod.natural_mortality": None, "stocks.cod.M": 1}, '"natural_mortality"?'),
         ({"stocks.cod.price": {"distribution": "uniform", "min": 1}}, "needs `low` and `high`."),

@@ -110,6 +110,7 @@ def test_a_stack_has_a_place_for_each_parameter():
         ({"value": 1, "since": 2012}, None, "since"),
         ({"distribution": "normal", "mean": 1}, None, "needs `mean` and `sd`"),
         ({"west": 0.5, "east": 0.4}, Over("area", shares="area"), "adds to 0.9"),
+        ([0.6, 0.4], Over("age", "area"), "For a value in each area, write {west: "),
         (5, Over("area", amounts="area"), "for each area"),
         ({2010: 1, 2011: 2}, Over(yearly=False), "whole run"),
         (15, Over(maximum=1), "Write 15% as 0.15"),
