@@ -77,7 +77,7 @@ def test_a_report_is_rebuilt_against_another_regime_without_simulating(hostile, 
 
 def test_a_wrong_reference_is_refused_and_the_report_is_kept(hostile):
     before = (hostile.folder / "report.html").read_bytes()
-    refused = mse_command("report", hostile.folder, "--reference", "=1+2")
+    refused = mse_command("report", hostile.folder, "--reference", "=1-1")
     assert refused.status == 2
     assert f'Did you mean "{FORMULA}"' in refused.errors
     assert (hostile.folder / "report.html").read_bytes() == before
