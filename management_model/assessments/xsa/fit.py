@@ -13,6 +13,9 @@ from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.compiled import frozen
 from operating_model.interface.observations import AbundanceIndex
 
+_LEAST_F = 1e-4
+"""A fit with no F above this has run away: its steps stop only once F is rounding error."""
+
 
 @dataclass(frozen=True)
 class XsaFit:
@@ -32,7 +35,8 @@ class XsaFit:
     """(replicate, survey, true age): of a survey's log numbers, before `min_se` is applied."""
     iterations: NDArray[np.int64]
     converged: Mask
-    """(replicate,). It is false too where a catch is missing, or no survey could be calibrated."""
+    """(replicate,). It is false too where a catch is missing, no survey could be calibrated, or the
+    numbers have run away."""
 
     @property
     def cohorts(self) -> Array:
@@ -117,6 +121,7 @@ def fit_xsa(
         catchability, power = np.exp(-intercept / slope), 1 / slope
     numbers = np.concatenate([out.numbers, plus[..., None]], axis=-1)
     is_tuned = np.isfinite(intercept).any(axis=(1, 2))
+    is_bounded = np.isfinite(numbers).all(axis=(1, 2)) & (out.fishing > _LEAST_F).any(axis=(1, 2))
     return XsaFit(
         numbers=numbers,
         fishing_mortality=np.concatenate([out.fishing, out.fishing[..., -1:]], axis=-1),
@@ -125,5 +130,5 @@ def fit_xsa(
         power=power,
         standard_error=standard_error,
         iterations=out.iterations,
-        converged=out.converged & is_tuned & np.isfinite(numbers).all(axis=(1, 2)),
+        converged=out.converged & is_tuned & is_bounded,
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import mse
 from management_model.assessments.xsa import XsaSettings, fit_xsa
 from tests.support import outcome, refusal, small
 from tests.working_group import AGES, CATCHABILITY, NATURAL, SEASONS, simulated
@@ -191,3 +192,16 @@ def test_in_a_regime_a_fit_that_does_not_converge_is_counted_and_gives_no_advice
 )
 def test_settings_that_do_not_fit_the_stock_are_refused(assessment, survey, message):
     assert message in refusal(**surveyed(assessment, survey))
+
+
+def test_a_fit_that_runs_off_to_no_fishing_is_a_failure():
+    # With little fishing the numbers can grow until F is rounding error, and the steps stop.
+    light = {
+        "years.last": 2021,
+        "fleets.trawlers.effort.days": 600,
+        "stocks.cod.surveys": {"spring": {"sigma": 0.3}},
+        "regimes": {"watched": {"assessment": "xsa"}},
+    }
+    result = outcome(mse.load("quota", light), replicates=20)
+    assert np.nansum(result["assessment_failed"]) > 0
+    assert np.nanmax(result["ssb_estimated"] / result["ssb"]) < 1e5
