@@ -7,7 +7,7 @@ from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.world import World
 
-_CELLS_IN_A_BATCH = 500_000
+_CELLS_IN_A_BATCH = 1_000_000
 _LARGEST_BATCH = 1000
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.arrays import Array
 from operating_model.interface.compiled import kernel, lanes
 from operating_model.interface.memory import empty, replicate_last
 
@@ -41,51 +41,67 @@ class Tastes(NamedTuple):
 
 
 @kernel
-def _each(values: Array, room: Array) -> Array:
-    """A value for each replicate, where there may be one for all."""
-    if len(values) == len(room):
-        return values
-    room[:] = values[0]
-    return room
+def _of(values: Array, replicate: int) -> float:
+    """One replicate's value, where there may be one for all."""
+    return values[replicate] if len(values) > 1 else values[0]
 
 
 @kernel
 def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, out: Array) -> None:
     """Fill `out` with each utility less the best one on offer, and with zero where none is."""
     fleets, options, places, replicates = out.shape
-    per_unit, best = np.empty(replicates), np.empty(replicates)
-    room = np.empty((4, replicates))
+    weight, per_unit, best = np.empty(replicates), np.empty(replicates), np.empty(replicates)
     for fleet in range(fleets):
-        value, unit = _each(tastes.value[fleet], room[2]), _each(tastes.unit[fleet], room[3])
+        value, unit = tastes.value[fleet], tastes.unit[fleet]
         for place in range(places):
             per_unit[:], best[:] = 0, -np.inf
             for option in range(options):
-                cell = (fleet, option, place)
-                share, revenue = _each(planned[cell], room[0]), known.revenue[cell]
+                share, revenue = planned[fleet, option, place], known.revenue[fleet, option, place]
                 for r in range(replicates):
-                    per_unit[r] += share[r] * revenue[r]
+                    per_unit[r] += _of(share, r) * revenue[r]
             for r in range(replicates):
-                money = per_unit[r] if math.isnan(unit[r]) else unit[r]
+                money = per_unit[r] if math.isnan(_of(unit, r)) else _of(unit, r)
                 per_unit[r] = 1 / money if money > _LEAST_UNIT else 0.0
+                weight[r] = _of(value, r) if money > _LEAST_UNIT else 0.0
             for option in range(options):
                 cell = (fleet, option, place)
                 utility, revenue, reference = out[cell], known.revenue[cell], known.reference[cell]
-                cost, others = _each(costs[cell], room[0]), _each(tastes.others[cell], room[1])
+                share, cost, others = planned[cell], costs[cell], tastes.others[cell]
                 for r in range(replicates):
-                    gain = (revenue[r] - cost[r]) * per_unit[r] - reference[r]
-                    utility[r] = others[r] + value[r] * gain * (per_unit[r] > 0)
+                    gain = (revenue[r] - _of(cost, r)) * per_unit[r] - reference[r]
+                    utility[r] = _of(others, r) + weight[r] * gain
                 for year in range(known.habits.shape[3]):
-                    habit = known.habits[cell][year]
-                    tradition = _each(tastes.tradition[cell][year], room[0])
+                    past = (fleet, option, place, year)
+                    habit, tradition = known.habits[past], tastes.tradition[past]
                     for r in range(replicates):
-                        utility[r] += tradition[r] * habit[r]
-                share = _each(planned[cell], room[0])
+                        utility[r] += _of(tradition, r) * habit[r]
                 for r in range(replicates):
-                    best[r] = utility[r] if (share[r] > 0) & (utility[r] > best[r]) else best[r]
+                    best[r] = max(best[r], utility[r] if _of(share, r) > 0 else -np.inf)
             for option in range(options):
                 utility = out[fleet, option, place]
                 for r in range(replicates):
                     utility[r] = utility[r] - best[r] if utility[r] < best[r] else 0.0
+
+
+@kernel
+def _to_shares(odds: Array, weights: Array) -> None:
+    """Multiply by `weights`, and make the options add to one."""
+    fleets, options, places, replicates = odds.shape
+    total = np.empty(replicates)
+    for fleet in range(fleets):
+        for place in range(places):
+            total[:] = 0
+            for option in range(options):
+                own, weight = odds[fleet, option, place], weights[fleet, option, place]
+                for r in range(replicates):
+                    own[r] *= _of(weight, r)
+                    total[r] += own[r]
+            for r in range(replicates):
+                total[r] = 1 / total[r] if total[r] > 0 else 0.0
+            for option in range(options):
+                own = odds[fleet, option, place]
+                for r in range(replicates):
+                    own[r] *= total[r]
 
 
 def choose(
@@ -95,49 +111,46 @@ def choose(
 
     If `anchored`, utility includes the logarithm of that share.
     """
-    odds = empty(known.revenue.shape)
+    shares = empty(known.revenue.shape)
     inputs = lanes(planned), lanes(costs), Experience._make(map(replicate_last, known))
-    _utilities(*inputs, Tastes._make(map(lanes, tastes)), replicate_last(odds))
-    np.exp(odds, out=odds)
-    odds *= planned if anchored else planned > 0
-    odds *= divide(1, odds.sum(axis=2, keepdims=True))
-    return odds
+    odds = replicate_last(shares)
+    _utilities(*inputs, Tastes._make(map(lanes, tastes)), odds)
+    np.exp(odds, out=odds)  # NumPy's takes several at once, and numba's does not.
+    _to_shares(odds, lanes(planned if anchored else np.sign(planned)))
+    return shares
 
 
 @kernel
 def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:
     fleets, options, places, years, replicates = known.habits.shape
     total, before, now = np.empty(replicates), np.empty(replicates), np.empty(replicates)
-    room = np.empty((3, replicates))
     for fleet in range(fleets):
         for place in range(places):
             total[:], before[:], now[:] = 0, 0, 0
             for option in range(options):
                 cell = (fleet, option, place)
-                share, used = _each(planned[cell], room[0]), _each(taken[cell], room[1])
-                fetched, revenue = _each(seen[cell], room[2]), known.revenue[cell]
+                share, used, fetched = planned[cell], taken[cell], seen[cell]
+                revenue = known.revenue[cell]
                 for r in range(replicates):
+                    tried = _of(share, r) if used[r] > 0 else 0.0
                     total[r] += used[r]
-                    before[r] += share[r] * revenue[r] * (used[r] > 0)
-                    now[r] += share[r] * fetched[r] * (used[r] > 0)
+                    before[r] += tried * revenue[r]
+                    now[r] += tried * fetched[r]
             trend, per_use = now, before
             for r in range(replicates):
                 trend[r] = now[r] / before[r] if (before[r] > _LEAST_UNIT) & (now[r] > 0) else 1.0
-                per_use[r] = 1 / max(total[r], _LEAST_UNIT)
+                per_use[r] = 1 / total[r] if total[r] > _LEAST_UNIT else 0.0
             for option in range(options):
                 cell = (fleet, option, place)
-                share, used = _each(planned[cell], room[0]), _each(taken[cell], room[1])
-                fetched, revenue = _each(seen[cell], room[2]), known.revenue[cell]
+                share, used, fetched = planned[cell], taken[cell], seen[cell]
+                revenue, habits = known.revenue[cell], known.habits[cell]
+                for year in range(years - 1, 0, -1):
+                    for r in range(replicates):
+                        habits[year, r] = habits[year - (per_use[r] > 0), r]
                 for r in range(replicates):
                     revenue[r] = fetched[r] if used[r] > 0 else revenue[r] * trend[r]
-                for year in range(years - 1, 0, -1):
-                    older, newer = known.habits[cell][year], known.habits[cell][year - 1]
-                    for r in range(replicates):
-                        older[r] = newer[r] if total[r] > _LEAST_UNIT else older[r]
-                habit = known.habits[cell][0]
-                for r in range(replicates):
-                    latest = used[r] * per_use[r] - anchored * share[r]
-                    habit[r] = latest if total[r] > _LEAST_UNIT else habit[r]
+                    latest = used[r] * per_use[r] - anchored * _of(share, r)
+                    habits[0, r] = latest if per_use[r] > 0 else habits[0, r]
 
 
 def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:
@@ -145,5 +158,5 @@ def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: E
 
     The others are believed to have changed in the same proportion as those that were tried.
     """
-    inputs = lanes(planned), lanes(taken), lanes(seen)
+    inputs = lanes(planned), lanes(taken, known.revenue.shape), lanes(seen, known.revenue.shape)
     _remember(*inputs, anchored, Experience._make(map(replicate_last, known)))

@@ -19,7 +19,9 @@ def kernel(function: Function) -> Function:
     A kernel treats each replicate alone, so none can change another's result. It calls only
     kernels of its own file, since numba does not notice when those of another file change.
     """
-    return cast(Function, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
+    # Of fast arithmetic, only the fusing of a product with a sum is allowed: it rounds less.
+    compiler = numba.njit(cache=True, error_model="numpy", nogil=True, fastmath={"contract"})
+    return cast(Function, compiler(function))
 
 
 def frozen(values: NDArray[Element]) -> NDArray[Element]:
