@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from measuring import MIB, Cost, cost_of
 
 CASE, REPLICATES = "baltic-mpa", 1000
-FEW = {CASE: 500, "quota": 5000}
+FEW = {CASE: 500, "quota": 4000}
 """Replicates that fill a batch. Their memory is compared with that of ten times as many."""
 A_MINUTE = 60
 IMPORTS = "import xarray, distributed, matplotlib.pyplot"
@@ -33,7 +33,7 @@ def memory(scenario: str) -> float:
 
 
 def two_workers(seconds_a_replicate: float) -> None:
-    replicates = 500 * max(1, round(A_MINUTE / seconds_a_replicate / 500))
+    replicates = 1000 * max(1, round(A_MINUTE / seconds_a_replicate / 1000))
     one, two = (run(CASE, "--no-report", "--replicates", replicates, "--workers", n) for n in "12")
     print(
         f"{replicates:,} replicates of {CASE}: {one.seconds:.1f} s with one worker and "

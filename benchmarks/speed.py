@@ -48,7 +48,7 @@ def yardstick(script: Path | None, **sizes: int) -> float | None:
 
 def show(work: str, cost: float, baseline: float | None) -> None:
     ratio = f", or {cost / baseline:.3g} yardsticks of {baseline:.0f}" if baseline else ""
-    print(f"{work}: {cost:.3g} microseconds{ratio}")
+    print(f"{work}: {cost:.4g} microseconds{ratio}")
 
 
 def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:

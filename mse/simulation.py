@@ -8,7 +8,7 @@ from operating_model.interface.recording import Recorder, Variable
 from operating_model.world import World
 
 _CELLS_IN_A_BATCH = 1_000_000
-_LARGEST_BATCH = 1000
+_LARGEST_BATCH = 2000
 
 
 def simulate(scenario: Scenario, regime: str, draws: Draws) -> dict[Variable, Array]:
@@ -33,5 +33,5 @@ def batch_size(scenario: Scenario) -> int:
     fleets, riggings, areas = dimensions.cells
     ages = sum(len(ages) for ages in dimensions.ages.values())
     fitting = _CELLS_IN_A_BATCH // (areas * (4 * ages + 4 * fleets * riggings))
-    sizes = (_LARGEST_BATCH, 500, 250, 125, 50, 25, 10)
+    sizes = (_LARGEST_BATCH, 1000, 500, 250, 125, 50, 25, 10)
     return next((size for size in sizes if size <= fitting), 5)

@@ -52,16 +52,16 @@ class Assessment(Component, family="assessment method", key="method"):
     """Years between assessments. Between them, the last estimate is projected forward."""
     intermediate_year: Literal["tac", "status_quo"] = "tac"
     """What the forecast assumes until the advice year: that any TAC is taken, or the latest F."""
-    recruitment_years: Annotated[int, Field(ge=1)] | None = None
-    """The forecast assumes the mean recruitment of this many years before the last data year;
-    by default of all."""
+    recruitment_years: Annotated[int, Field(ge=1)] = 40
+    """The forecast assumes the mean recruitment of up to this many years before the last data
+    year."""
     beliefs: Beliefs | None = None
     """Natural mortality, weights and maturity that it uses in place of the true ones."""
 
     @property
     def recruitment_span(self) -> slice:
         """The years of the data to give to `mean_recruitment`."""
-        return slice(None if self.recruitment_years is None else -self.recruitment_years - 1, None)
+        return slice(-self.recruitment_years - 1, None)
 
     def verify(self, facts: StockFacts) -> None:
         """Raise SettingError if the stock lacks something that the method needs."""

@@ -94,7 +94,7 @@ def test_the_recruits_of_a_stock_of_one_age_are_told_from_its_survivors():
     assert_allclose(result["fbar"][0, 2:], 0.3, rtol=1e-6)
 
 
-@pytest.mark.parametrize(("years", "mean"), [(None, 1400), (2, 2000)])
+@pytest.mark.parametrize(("years", "mean"), [(40, 1400), (2, 2000)])
 def test_forecast_recruitment_is_the_mean_before_the_last_year(years, mean):
     recruits = {"stocks.cod.recruitment.mean": {2010: 1000, 2013: 2000, 2015: 9000}}
     scenario = small(recruits | regime("perfect", recruitment_years=years))

@@ -47,7 +47,7 @@ class Watched(mse.Rule, name="watched"):
         landings = known.observations.stocks["cod"].landings
         return draft.with_tac("cod", half(landings[:, -1])) if landings.size else draft
 '''
-STARTS = list(range(0, 8000, 1000))
+STARTS = list(range(0, 16000, 2000))
 
 
 def wait_until(condition):
@@ -116,7 +116,7 @@ class Study:
         (folder / "w.csv").write_text("age,value\n1,1\n2,2\n3,4\n")
         self.file = write_scenario(
             folder / "cod.yaml",
-            replicates=8000,
+            replicates=16000,
             stocks={"cod": {"weight": "w.csv"}},
             regimes={"own": {"rules": [{"rule": "watched", "folder": str(folder)}]}},
         )
@@ -134,7 +134,7 @@ class Study:
     def stored(self):
         """The first replicate of each batch in the folder."""
         with warnings.catch_warnings(action="ignore"):
-            return mse.open_results(self.out).data.replicate.values[::1000].tolist()
+            return mse.open_results(self.out).data.replicate.values[::2000].tolist()
 
     @contextlib.contextmanager
     def held_at(self, first):
@@ -186,25 +186,25 @@ def test_two_workers_elsewhere_run_a_plugin_and_are_left_running(cluster, study,
 
 
 def test_a_worker_may_be_killed_midway(cluster, study, in_background):
-    with study.held_at(3000):
+    with study.held_at(6000):
         running = in_background(mse_command, *study.command, "--scheduler", cluster.file)
-        victim = cluster.workers.pop(study.process_at(3000))
+        victim = cluster.workers.pop(study.process_at(6000))
         victim.kill()
         victim.wait()
     assert running.result().status == 0
-    assert Counter(start for _, start, _ in study.log())[3000] == 2
+    assert Counter(start for _, start, _ in study.log())[6000] == 2
     study.assert_identical()
 
 
 def test_a_killed_client_resumes_with_only_the_unfinished_batches(cluster, study):
     command = [*study.command, "--scheduler", cluster.client.scheduler.address]
-    with study.held_at(5000), started("-m", "mse", *command):
-        study.process_at(5000)
+    with study.held_at(10000), started("-m", "mse", *command):
+        study.process_at(10000)
         wait_until(lambda: len(study.stored()) >= 4)
         assert "another run is writing" in mse_command(*command).errors
     wait_until(lambda: not any(cluster.client.processing().values()))
     stored, before = study.stored(), len(study.log())
-    assert 5000 not in stored
+    assert 10000 not in stored
 
     assert mse_command(*command).status == 0
     assert sorted([start for _, start, _ in study.log()[before:]] + stored) == STARTS
@@ -295,7 +295,7 @@ assert not psutil.Process().children()
 
 def test_an_unguarded_script_gets_a_local_cluster_on_loopback(tmp_path):
     regimes = {"own": {"rules": [{"rule": "waiting"}]}}
-    write_scenario(tmp_path / "cod.yaml", regimes=regimes, replicates=4000)
+    write_scenario(tmp_path / "cod.yaml", regimes=regimes, replicates=8000)
     (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "hold").touch()
     with started(tmp_path / "script.py", tmp_path) as script:

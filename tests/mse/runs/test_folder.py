@@ -27,12 +27,12 @@ def scenario():
 
 @pytest.fixture(scope="module")
 def expected(scenario):
-    return mse.run(scenario, replicates=2500).data
+    return mse.run(scenario, replicates=5000).data
 
 
 @pytest.fixture(scope="module")
 def finished(scenario, tmp_path_factory):
-    return mse.run(scenario, replicates=1500, out=tmp_path_factory.mktemp("run"), **QUIET).folder
+    return mse.run(scenario, replicates=3000, out=tmp_path_factory.mktemp("run"), **QUIET).folder
 
 
 @pytest.fixture
@@ -66,8 +66,8 @@ def contents(folder):
 
 
 def test_the_folder_holds_what_the_model_gave(scenario, finished):
-    data = mse.open_results(finished).data.isel(regime=0, replicate=slice(1000, None))
-    direct = outcome(scenario, replicates=range(1000, 1500))
+    data = mse.open_results(finished).data.isel(regime=0, replicate=slice(2000, None))
+    direct = outcome(scenario, replicates=range(2000, 3000))
     assert set(data) == set(direct)
     for name, values in direct.items():
         np.testing.assert_array_equal(data[name], values, err_msg=name)
@@ -105,14 +105,14 @@ def test_codes_have_names_and_a_regime_without_a_variable_has_nan():
 def test_an_interrupted_run_opens_and_resumes(scenario, expected, batches, tmp_path):
     batches.allowed = 2
     with pytest.raises(KeyboardInterrupt):
-        mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
+        mse.run(scenario, replicates=5000, out=tmp_path, **QUIET)
     with pytest.warns(UserWarning, match="unfinished: 2 of 3 batches"):
         partial = mse.open_results(tmp_path)
     assert not partial.finished
-    xr.testing.assert_equal(partial.data, expected.isel(replicate=slice(2000)))
+    xr.testing.assert_equal(partial.data, expected.isel(replicate=slice(4000)))
 
-    resumed = mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
-    assert batches == [0, 1000, 2000]
+    resumed = mse.run(scenario, replicates=5000, out=tmp_path, **QUIET)
+    assert batches == [0, 2000, 4000]
     assert resumed.finished
     xr.testing.assert_identical(resumed.data, expected)
 
@@ -132,13 +132,13 @@ def test_an_unfinished_sweep_keeps_missing_replicates_out_of_its_measures(batche
     swept = mse.load(noisy(sweep=SWEEP))
     batches.allowed = 3
     with pytest.raises(KeyboardInterrupt):
-        mse.run(swept, replicates=1200, out=tmp_path, **QUIET)
+        mse.run(swept, replicates=2400, out=tmp_path, **QUIET)
     with pytest.warns(UserWarning, match="3 of 4"):
         results = mse.open_results(tmp_path)
-    assert results.data.complete.sum("replicate").values.tolist() == [1200, 1000]
-    assert results.data.ssb.sel(m=0.3, replicate=slice(1000, None)).isnull().all()
+    assert results.data.complete.sum("replicate").values.tolist() == [2400, 2000]
+    assert results.data.ssb.sel(m=0.3, replicate=slice(2000, None)).isnull().all()
     table = results.measures(["ssb"], described=True)
-    assert table.groupby("m").replicates.max().tolist() == [1200, 1000]
+    assert table.groupby("m").replicates.max().tolist() == [2400, 2000]
 
 
 def test_a_full_disk_is_named_and_the_run_resumes(
@@ -156,16 +156,16 @@ def test_a_full_disk_is_named_and_the_run_resumes(
     with monkeypatch.context() as patch:
         patch.setattr(Shards, "append", fill_up)
         with pytest.raises(mse.UserError, match=r"No space left.*the same command will resume"):
-            mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
-    resumed = mse.run(scenario, replicates=2500, out=tmp_path, **QUIET)
-    assert batches == [0, 1000, 1000, 2000]
+            mse.run(scenario, replicates=5000, out=tmp_path, **QUIET)
+    resumed = mse.run(scenario, replicates=5000, out=tmp_path, **QUIET)
+    assert batches == [0, 2000, 2000, 4000]
     xr.testing.assert_identical(resumed.data, expected)
 
 
 def test_more_replicates_extend_a_run_without_more_files(scenario, expected, folder, batches):
     files = set(contents(folder))
-    extended = mse.run(scenario, replicates=2500, out=folder, **QUIET)
-    assert batches == [1000, 2000]
+    extended = mse.run(scenario, replicates=5000, out=folder, **QUIET)
+    assert batches == [2000, 4000]
     xr.testing.assert_identical(extended.data, expected)
     assert set(contents(folder)) == files
 
@@ -173,14 +173,14 @@ def test_more_replicates_extend_a_run_without_more_files(scenario, expected, fol
 def test_fewer_replicates_lose_none(scenario, expected, folder, batches):
     fewer = mse.run(scenario, replicates=10, out=folder, **QUIET)
     xr.testing.assert_identical(fewer.data, expected.isel(replicate=slice(10)))
-    again = mse.run(scenario, replicates=1500, out=folder, **QUIET)
+    again = mse.run(scenario, replicates=3000, out=folder, **QUIET)
     assert batches == []
-    xr.testing.assert_allclose(again.data, expected.isel(replicate=slice(1500)), rtol=1e-9)
+    xr.testing.assert_allclose(again.data, expected.isel(replicate=slice(3000)), rtol=1e-9)
 
 
 def test_a_new_title_is_the_same_run_but_outdates_the_report(folder, batches):
     (folder / "report.html").write_text("the old title")
-    mse.run(mse.load(noisy(title="Another")), replicates=1500, out=folder, **QUIET)
+    mse.run(mse.load(noisy(title="Another")), replicates=3000, out=folder, **QUIET)
     assert batches == []
     assert mse.open_results(folder).scenario.title == "Another"
     assert not (folder / "report.html").exists()
@@ -207,7 +207,7 @@ def test_batches_of_another_version_are_not_mixed_in(scenario, folder):
     record["versions"]["model code"] = "older"
     (folder / "run.json").write_text(json.dumps(record))
     with pytest.raises(mse.UserError, match="another version"):
-        mse.run(scenario, replicates=2000, out=folder, **QUIET)
+        mse.run(scenario, replicates=4000, out=folder, **QUIET)
 
 
 def test_overwriting_replaces_the_run_and_nothing_else(scenario, folder):
