@@ -7,7 +7,7 @@ from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.world import World
 
-_CELLS_IN_A_BATCH = 1_000_000
+_CELLS_IN_A_BATCH = 1_800_000  # About a gigabyte over twenty years. Small batches are slow.
 _LARGEST_BATCH = 2000
 
 
@@ -32,6 +32,7 @@ def batch_size(scenario: Scenario) -> int:
     dimensions = scenario.dimensions
     fleets, riggings, areas = dimensions.cells
     ages = sum(len(ages) for ages in dimensions.ages.values())
-    fitting = _CELLS_IN_A_BATCH // (areas * (4 * ages + 4 * fleets * riggings))
+    cells = areas * (4 * ages + 4 * fleets * riggings)
+    fitting = _CELLS_IN_A_BATCH // cells
     sizes = (_LARGEST_BATCH, 1000, 500, 250, 125, 50, 25, 10)
     return next((size for size in sizes if size <= fitting), 5)
