@@ -25,13 +25,11 @@ def cpu_seconds(scenario: mse.Scenario, regimes: Sequence[str], replicates: int)
         return time.process_time() - began
 
 
-def microseconds(
-    scenario: mse.Scenario, few: int, regimes: Sequence[str] | None = None, tries: int = TRIES
-) -> float:
+def microseconds(scenario: mse.Scenario, few: int, regimes: Sequence[str] | None = None) -> float:
     regimes = regimes or list(scenario.regimes)
     cpu_seconds(scenario, regimes, 1)  # Compiles whatever has not been compiled.
     short, long = (
-        min(cpu_seconds(scenario, regimes, replicates) for _ in range(tries))
+        min(cpu_seconds(scenario, regimes, replicates) for _ in range(TRIES))
         for replicates in (few, 3 * few)
     )
     return (long - short) / (2 * few * len(regimes) * len(scenario.dimensions.years)) * 1e6
@@ -65,24 +63,31 @@ def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:
     return scenario.with_settings({"fleets": fleets})
 
 
+def growth(scenario: mse.Scenario) -> None:
+    """Whole runs of one regime. The plain one is timed before and after, as machines drift."""
+    years, regimes = scenario.dimensions.years, list(scenario.regimes)[:1]
+    larger = {
+        "fleets": with_more_fleets(scenario, 10),
+        "years": scenario.with_settings({"years.last": years.start + 10 * len(years) - 1}),
+    }
+    for what, large in larger.items():
+        before, seconds, after = (cpu_seconds(s, regimes, 500) for s in (scenario, large, scenario))
+        print(f"Ten times the {what}: {2 * seconds / (before + after):.1f} times as long")
+
+
 def main(baseline: Path | None = None) -> None:
     baltic, quota = mse.load("baltic-mpa"), mse.load("quota")
     dimensions = baltic.dimensions
     fleets, riggings, areas = dimensions.cells
     sizes = {"fleets": fleets, "riggings": riggings, "areas": areas, "periods": dimensions.periods}
     sizes |= {"stocks": len(dimensions.stocks), "ages": max(map(len, dimensions.ages.values()))}
-    plain = microseconds(baltic, 500)
-    show("baltic-mpa, a replicate-year", plain, yardstick(baseline, **sizes))
+    show("baltic-mpa, a replicate-year", microseconds(baltic, 500), yardstick(baseline, **sizes))
     default = yardstick(baseline)
     show("quota under msy, a replicate-year", microseconds(quota, 20_000, ["msy"]), default)
     show("XSA from last year's fit, a fit", seconds_per_fit() * 1e6, default)
     show("XSA from nothing, a fit", seconds_per_fit(warm=False) * 1e6, default)
 
-    wider = microseconds(with_more_fleets(baltic, 10), 125, tries=1)
-    print(f"baltic-mpa with ten times the fleets: {wider / plain:.1f} times as long")
-    last = dimensions.years.start + 10 * len(dimensions.years) - 1
-    longer = microseconds(baltic.with_settings({"years.last": last}), 250, tries=1)
-    print(f"baltic-mpa with ten times the years: {10 * longer / plain:.1f} times as long")
+    growth(baltic)
 
 
 if __name__ == "__main__":
