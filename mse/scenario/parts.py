@@ -1,6 +1,7 @@
 """Named parts of regimes. They are like YAML's anchors, but also reach a file that `extends`."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from typing import Any, NoReturn
 
 from mse.errors import ScenarioError
@@ -66,7 +67,7 @@ class _Expansion:
         self._written += _size(self._parts[name])
         if self._written > limits.YAML_VALUES or len(within) >= limits.EXTENDS_DEPTH:
             self._refuse(written, "the parts are used within each other too often. Use fewer.")
-        return merge(None, self.of(self._parts[name], (PARTS, name), at, (*within, name)))
+        return deepcopy(self.of(self._parts[name], (PARTS, name), at, (*within, name)))
 
 
 def with_parts_in_place(document: Document) -> Document:

@@ -26,8 +26,7 @@ class Grounds(NamedTuple):
     @classmethod
     def of(cls, context: Context, curves: Curves, habitat: Mask) -> "Grounds":
         links, cohorts, dimensions = context.links, context.cohorts, context.dimensions
-        sizes = dict(zip(("fleet", "rigging", "area"), dimensions.cells, strict=True))
-        sizes |= {"stock": len(habitat), "cohort": cohorts.size}
+        sizes = dimensions.cell_sizes | {"stock": len(habitat), "cohort": cohorts.size}
         sizes |= {"link": len(links), "curve": len(curves.stock)}
 
         fleet, rigging, area = np.nonzero(np.ones(dimensions.cells))
@@ -38,8 +37,8 @@ class Grounds(NamedTuple):
         of_link = {name: labels[name][link] for name in labels}
         casts = Sparse(sizes, link=link, area=area, curve=curves.of_link[link], **of_link)
 
-        exists = np.arange(cohorts.size) < cohorts.counts[:, None]
-        curve, area, cohort = np.nonzero((habitat[:, :, None] & exists[:, None])[curves.stock])
+        fish = habitat[:, :, None] & cohorts.exists[:, None]
+        curve, area, cohort = np.nonzero(fish[curves.stock])
         meetings = Sparse(sizes, curve=curve, area=area, cohort=cohort, stock=curves.stock[curve])
         return cls(cells, casts, meetings)
 

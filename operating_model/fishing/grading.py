@@ -49,7 +49,7 @@ class _HighGrader(_Grader):
         self._catch_share = stack([p.catch_share for p in practices.values()], context.draws)
         cohorts, stocks = context.cohorts, context.links.stock[self.links]
         ages = cohorts.age_index[stocks]
-        real = np.arange(cohorts.size) < cohorts.counts[stocks, None]
+        real = cohorts.exists[stocks]
         self._of_age = (ages[:, :, None] == np.arange(ages.max() + 1)) & real[:, :, None]
 
     def rejected(self, step: Step) -> Mask:

@@ -52,6 +52,11 @@ class Dimensions:
         """The shape (fleet, rigging, area) over which effort is spread."""
         return len(self.fleet_labels), self.riggings, len(self.areas)
 
+    @property
+    def cell_sizes(self) -> dict[str, int]:
+        """The same lengths, by the name of each axis."""
+        return dict(zip(("fleet", "rigging", "area"), self.cells, strict=True))
+
     def labels(self, kind: str) -> tuple[str, ...]:
         """The names of every stock, area, fleet, port, rigging, country, gear or size."""
         if kind in ("stock", "area", "fleet", "port"):

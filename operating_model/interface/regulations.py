@@ -97,7 +97,7 @@ class Regulations:
         return {
             "replicate": len(self.tac),
             "stock": len(dimensions.stocks),
-            **dict(zip(("fleet", "rigging", "area"), dimensions.cells, strict=True)),
+            **dimensions.cell_sizes,
             "period": dimensions.periods,
             "day": DAYS_IN_YEAR,
         }

@@ -60,9 +60,8 @@ class Claims:
     @classmethod
     def along(cls, routes: Routes, dimensions: Dimensions, links: Links) -> "Claims":
         """Claims that send all of the landings along each route."""
-        sizes = dict(zip(("fleet", "rigging", "area"), dimensions.cells, strict=True))
         table = Sparse(
-            sizes | {"link": len(links), "stock": len(dimensions.stocks)},
+            dimensions.cell_sizes | {"link": len(links), "stock": len(dimensions.stocks)},
             link=routes.link,
             fleet=routes.fleet,
             rigging=links.rigging[routes.link],

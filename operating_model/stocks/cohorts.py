@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index
+from operating_model.interface.arrays import Array, Index, Mask
 from operating_model.interface.memory import zeros
 
 LAST_SPLIT_AGE = 1
@@ -23,6 +23,8 @@ class Cohorts:
         self.by_stock = by_stock
         self.counts: Index = np.array([len(cohorts) for cohorts in by_stock])
         self.size = int(self.counts.max())
+        self.exists: Mask = np.arange(self.size) < self.counts[:, None]
+        """(stock, cohort): the places that are not empty."""
         self.age_index: Index = np.zeros((len(by_stock), self.size), dtype=np.intp)
         """(stock, cohort): the place of each cohort's age among its stock's ages."""
         for row, cohorts in zip(self.age_index, by_stock, strict=True):

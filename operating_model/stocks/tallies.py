@@ -11,8 +11,7 @@ class Tallies:
     """Sums of (replicate, stock, area, cohort) arrays, over the places where there can be fish."""
 
     def __init__(self, cohorts: Cohorts, habitat: Mask) -> None:
-        exists = np.arange(cohorts.size) < cohorts.counts[:, None]
-        stock, area, cohort = np.nonzero(habitat[:, :, None] & exists[:, None])
+        stock, area, cohort = np.nonzero(habitat[:, :, None] & cohorts.exists[:, None])
         sizes = {"stock": len(habitat), "area": habitat.shape[1], "cohort": cohorts.size}
         sizes["age"] = cohorts.age_counts.max()
         age = cohorts.age_index[stock, cohort]
