@@ -46,7 +46,7 @@ class Results:
         """Every variable, by any axes of the sweep, then regime, replicate, year and its own."""
         self.folder = folder
         """Where the run was written, if it was."""
-        self.memo: dict[Any, Any] = {}
+        self._memo: dict[Any, Any] = {}
         """What has been worked out from the data, so that it is read only once."""
         self._record, self._sweep, self._fixed = record, sweep, dict(fixed or {})
 

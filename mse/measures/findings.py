@@ -135,10 +135,10 @@ def findings_of(
         place = {axis: label for axis, label in place.items() if axis not in results.weights}
     measures = measures_for(results.data)
     key = ("findings", reference, pooled, *place.items(), *measures)
-    if key not in results.memo:
+    if key not in results._memo:
         case = next(cases_of(results.at(**place) if place else results, pooled))
-        results.memo[key] = Findings(Case(place | dict(case.labels), case.worlds), reference)
-    findings: Findings = results.memo[key]
+        results._memo[key] = Findings(Case(place | dict(case.labels), case.worlds), reference)
+    findings: Findings = results._memo[key]
     return findings
 
 
@@ -171,9 +171,9 @@ def every_measure(results: "Results") -> pd.DataFrame:
     """The described table of measures at every sweep point, worked out once."""
     measures = measures_for(results.data)
     key = ("measures", *measures)
-    if key not in results.memo:
+    if key not in results._memo:
         swept = (Scores(case, measures) for case in cases_of(results))
         cases = swept if results.axes else [findings_of(results).scores]
-        results.memo[key] = tabulate(cases, described=True)
-    table: pd.DataFrame = results.memo[key]
+        results._memo[key] = tabulate(cases, described=True)
+    table: pd.DataFrame = results._memo[key]
     return table
