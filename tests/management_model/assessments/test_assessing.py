@@ -105,6 +105,18 @@ def test_forecast_recruitment_is_the_mean_before_the_last_year(years, mean):
     assert_allclose(assessor.estimate.recruits, mean)
 
 
+def test_by_default_forecast_recruitment_goes_back_forty_years():
+    # The last data year is 2060, so the mean is of 2020 to 2059: one year of 5000 and 39 of 1000.
+    recruits = {2010: 9000, 2020: 5000, 2021: 1000}
+    changes = {"years.last": 2060, "stocks.cod.recruitment.mean": recruits}
+    scenario = small(changes | regime("perfect"))
+    assessor = StockAssessor(
+        scenario.regimes["it"].assessment[0], Draws.central(), range(2010, 2061)
+    )
+    assessor.update(observed(scenario).stocks["cod"])
+    assert_allclose(assessor.estimate.recruits, 1100)
+
+
 def test_the_intermediate_year_may_keep_the_latest_f_in_place_of_the_tac():
     fbar = assessed("perfect", rules=RULES, intermediate_year="status_quo")["fbar"][0, :, 0]
     assert fbar[2] == pytest.approx(0.3)
