@@ -93,11 +93,11 @@ def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
     batches, size, writing = plan.batches(np.zeros_like(plan.counts)), 0, 0.0
     with Workforce(None, cluster.client, Progress(shown=False)) as workforce:
         with Writer(store, plan) as writer:  # Workers load their code, and arrays are created.
-            for batch, chunks in workforce.simulate(plan, [], batches[:WORKERS]):
+            for batch, (chunks, _) in workforce.simulate(plan, [], batches[:WORKERS]):
                 writer.add(batch, chunks)
         idling, before = cluster.idling(), cluster.used()
         with Writer(store, plan) as writer:
-            for batch, chunks in workforce.simulate(plan, [], batches):
+            for batch, (chunks, _) in workforce.simulate(plan, [], batches):
                 began = time.thread_time()
                 writer.add(batch, chunks)
                 writing += time.thread_time() - began

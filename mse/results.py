@@ -27,6 +27,8 @@ from operating_model.interface.scope import unknown
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mse.measures.tally import Tallies
+
 
 class Results:
     """What happened under each regime, in each replicate and year.
@@ -48,6 +50,8 @@ class Results:
         """Where the run was written, if it was."""
         self._memo: dict[Any, Any] = {}
         """What has been worked out from the data, so that it is read only once."""
+        self._tallies: Mapping[int, Tallies] = {}
+        """For some points, the sums for their measures that were made as they were simulated."""
         self._record, self._sweep, self._fixed = record, sweep, dict(fixed or {})
 
     def __repr__(self) -> str:
@@ -60,11 +64,13 @@ class Results:
     @cached_property
     def scenario(self) -> Scenario:
         """What was run. At one point of a sweep, it has that point's values."""
-        axes = self._record.axes
-        if self.axes or not axes:
-            return self._sweep.base
-        places = [labels.index(self._fixed[name]) for name, labels in axes.items()]
-        return self._sweep.scenario_at(int(np.ravel_multi_index(places, self._sweep.shape)))
+        return self._sweep.base if self.axes else self._sweep.scenario_at(self._point)
+
+    @property
+    def _point(self) -> int:
+        """Its number in the sweep, once every axis is fixed."""
+        places = [labels.index(self._fixed[name]) for name, labels in self._record.axes.items()]
+        return int(np.ravel_multi_index(places, self._sweep.shape)) if places else 0
 
     @property
     def seed(self) -> int:
@@ -134,7 +140,9 @@ class Results:
         data = self.data.isel({n: axes[n].index(label) for n, label in labels.items()}, drop=True)
         if COMPLETE in data.coords and data[COMPLETE].ndim == 1:
             data = data.isel(replicate=data[COMPLETE].values).drop_vars(COMPLETE)
-        return Results(data, self._record, self._sweep, self.folder, self._fixed | labels)
+        part = Results(data, self._record, self._sweep, self.folder, self._fixed | labels)
+        part._tallies = self._tallies
+        return part
 
     def points(self) -> Iterator[tuple[dict[str, Label], "Results"]]:
         """The labels and results of each point that has any. A plain run is one point."""

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from mse.checking.doubts import warn_of_doubts
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
+from mse.measures.tally import Tallies
 from mse.report.folder import refuse_to_drop_measures, write_findings
 from mse.results import Results
 from mse.runs import folder as folders
 from mse.runs.chunks import Chunks
+from mse.runs.gathering import Gathering
 from mse.runs.inputs import Inputs
 from mse.runs.labelling import labelled
 from mse.runs.memory import Memory
@@ -105,7 +107,7 @@ class Job:
         return Results(data, record, plan.sweep)
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
-        copies = self._inputs.copies()
+        self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
         with folders.locked(folder, overwrite):
             is_new = not (folder / RECORD).exists()
             if overwrite:
@@ -138,20 +140,24 @@ class Job:
                 with Writer(folder / STORE, self._plan) as writer:
                     if record.unfinished_batches(writer.done):
                         folders.remove_findings(folder)
-                    self._simulate(writer.done, writer.add)
+                    tallies = self._simulate(writer.done, writer.add)
             results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
+            results._tallies = tallies
             more = self._goal and self._goal.replicates_needed(results, self._progress.say)
             if not more:
                 return results
             self._extend(more)
 
-    def _simulate(self, done: Counts, keep: Callable[[Batch, Chunks], Any]) -> None:
+    def _simulate(self, done: Counts, keep: Callable[[Batch, Chunks], Any]) -> dict[int, Tallies]:
         batches, total = self._plan.batches(done), self._plan.counts.size
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
         finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
-        uneven = self._inputs.uneven
+        uneven, gathering = self._inputs.uneven, Gathering(done)
         with self._progress.counting(total - len(batches), total), closing(finished):
-            for batch, chunks in finished:
+            for batch, (chunks, tallies) in finished:
                 keep(batch, {v: c for v, c in chunks.items() if uneven.isdisjoint(v.dimensions)})
+                chunks.clear()  # They would stay in memory while the next batch is simulated.
+                gathering.add(batch, tallies)
                 self._progress.advance()
+        return gathering.by_point

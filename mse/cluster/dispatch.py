@@ -13,8 +13,7 @@ from distributed.client import ClosedClientError
 
 from mse.cluster.tasks import Parcel, deliver, simulate_batches
 from mse.errors import UserError
-from mse.runs.batches import simulate_batch
-from mse.runs.chunks import Chunks
+from mse.runs.batches import Outcome, simulate_batch
 from mse.runs.plan import Batch, Plan
 from mse.runs.progress import Progress
 from operating_model.interface.settings import Component
@@ -53,7 +52,7 @@ class Dispatch:
 
     def simulate(
         self, waiting: deque[Batch], seconds_each: float
-    ) -> Iterator[tuple[Batch, Chunks]]:
+    ) -> Iterator[tuple[Batch, Outcome]]:
         try:
             while waiting or self._in_flight:
                 self._supply(waiting, seconds_each)
@@ -106,7 +105,7 @@ class Dispatch:
             waiting.extend(batches)
         return bool(waiting)
 
-    def _collect(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Chunks]]:
+    def _collect(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Outcome]]:
         try:
             future = self._finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
         except queue.Empty:

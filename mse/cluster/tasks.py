@@ -12,8 +12,7 @@ from distributed import get_worker
 from mse.errors import UserError
 from mse.plugins.code import Code
 from mse.plugins.components import registered
-from mse.runs.batches import simulate_batch
-from mse.runs.chunks import Chunks
+from mse.runs.batches import Outcome, simulate_batch
 from mse.runs.plan import Batch, Plan
 from mse.runs.versions import check_versions, versions
 from mse.sweeps.sweep import Sweep
@@ -73,6 +72,6 @@ def deliver(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def simulate_batches(parcel: Parcel, batches: Sequence[Batch]) -> list[Chunks]:
+def simulate_batches(parcel: Parcel, batches: Sequence[Batch]) -> list[Outcome]:
     plan = _unpack(parcel)
     return [simulate_batch(plan, batch) for batch in batches]

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from mse.cluster.processes import Processes
 from mse.errors import UserError
-from mse.runs.batches import simulate_batch
-from mse.runs.chunks import Chunks
+from mse.runs.batches import Outcome, simulate_batch
 from mse.runs.plan import Batch, Plan, whole_number
 from mse.runs.progress import Progress
 from operating_model.interface.settings import Component
@@ -54,7 +53,7 @@ class Workforce:
 
     def simulate(
         self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
-    ) -> Generator[tuple[Batch, Chunks]]:
+    ) -> Generator[tuple[Batch, Outcome]]:
         """Each batch with its results, in the order in which they finish."""
         waiting = deque(batches)
         seconds_each = plan.expected_seconds / plan.counts.size

@@ -9,18 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mse.errors import UserError
-from mse.measures.futures import Batch, below, reference_points
-from mse.scenario.scenario import Scenario
+from mse.measures.futures import below, reference_points
+from mse.measures.sample import Sample, spans_of
 from operating_model.interface.arrays import Array
 
 if TYPE_CHECKING:
     from mse.results import Results
-
-
-def spans_of(scenario: Scenario) -> dict[str, range]:
-    """A scenario's spans of years, by name."""
-    settings = scenario.settings
-    return settings.spans_of(scenario.dimensions.years, settings.years.managed_from)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,35 +34,42 @@ class Case:
         """The numbers of the replicates that have finished in every world."""
         return reduce(np.intersect1d, (world.data["replicate"].values for _, world in self.worlds))
 
-    def batches(self) -> Iterator[Iterator[tuple[float, Batch]]]:
+    def batches(self) -> Iterator[Iterator[tuple[float, Sample]]]:
         """For each batch of replicates in turn, every world's weight and results."""
         size = self.first.batch_size
         for start in range(0, len(self.replicates), size):
             numbers = self.replicates[start : start + size]
-            yield ((weight, _batch(world, numbers)) for weight, world in self.worlds)
+            yield ((weight, _sample(world, numbers)) for weight, world in self.worlds)
 
     @cached_property
     def risk(self) -> Array:
         """(regime, year, stock): the probability that SSB is below Blim."""
         counts = sum(
-            weight * below_blim(batch).sum(axis=1)
+            weight * below_blim(sample).sum(axis=1)
             for worlds in self.batches()
-            for weight, batch in worlds
+            for weight, sample in worlds
         )
         return np.asarray(counts) / len(self.replicates)
 
 
-def below_blim(batch: Batch) -> Array:
+def below_blim(sample: Sample) -> Array:
     """(regime, replicate, year, stock), against each regime's own Blim."""
-    fisheries = batch.point.scenario.fisheries
-    blim = np.array([reference_points(fisheries[name], "blim") for name in batch.point.regimes])
-    return below(batch["ssb"], blim[:, None, None])
+    fisheries = sample.scenario.fisheries
+    blim = np.array([reference_points(fisheries[name], "blim") for name in sample.regimes])
+    return below(sample["ssb"], blim[:, None, None])
 
 
-def _batch(world: "Results", numbers: Array) -> Batch:
+def _sample(world: "Results", numbers: Array) -> Sample:
     places = np.searchsorted(world.data.variables["replicate"].values, numbers).tolist()
     in_a_row = places[-1] - places[0] == len(places) - 1
-    return Batch(world, slice(places[0], places[-1] + 1) if in_a_row else places)
+    chosen = slice(places[0], places[-1] + 1) if in_a_row else places
+    variables = world.data.variables
+    dimensions = {str(name): tuple(map(str, variables[name].dims[3:])) for name in world.data}
+
+    def read(name: str) -> Array:
+        return np.asarray(variables[name][:, chosen].values)
+
+    return Sample(world.scenario, world.regimes, len(places), dimensions, read)
 
 
 def cases_of(results: "Results", pooled: bool = False) -> Iterator[Case]:

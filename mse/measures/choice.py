@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Self
 import pandas as pd
 
 from mse.errors import UserError
-from mse.measures.cases import spans_of
 from mse.measures.measure import Measure, measure_named
+from mse.measures.sample import spans_of
 from mse.measures.settings import DEFAULT_SPAN, span_names
 from mse.measures.subjects import WHOLE, Subject, subjects_of
 from mse.measures.tables import measures_table, rows_of

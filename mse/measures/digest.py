@@ -1,22 +1,19 @@
 """What the figures need from a run, kept in memory that does not grow with its replicates."""
 
-from collections import defaultdict
+import math
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from mse.measures.cases import Case, below_blim
-from mse.measures.futures import Batch
 from mse.measures.moments import half_width, proportion_interval
+from mse.measures.sample import Sample
 from mse.measures.subjects import Kind
 from operating_model.interface.arrays import Array
 
 MOST_KEPT = 2000
 """Medians and bands come from this many replicates at most. Means and risks come from them all."""
-_SERIES: dict[Kind, tuple[str, ...]] = {
-    "stock": ("ssb", "fbar", "landings", "recruits", "ssb_estimated"),
-    "whole": ("effort", "vessels", "revenue", "cash_flow", "profit", "employment"),
-}
 
 
 class RunningMean:
@@ -41,7 +38,7 @@ class RunningMean:
 
 
 class Digest:
-    """Watches the batches of one sweep point go by."""
+    """One sweep point, read a batch at a time."""
 
     def __init__(self, case: Case, reference: str, long_term: range) -> None:
         point, replicates = case.first, len(case.replicates)
@@ -51,7 +48,7 @@ class Digest:
         self.managed_years = range(settings.years.managed_from or years.start, years.stop)
         self._managed = slice(years.index(self.managed_years[0]), None)
         self._seen = 0
-        self._kept: dict[tuple[str, Kind], list[Array]] = defaultdict(list)
+        self._series: dict[tuple[str, Kind], Array] = {}
         self._sums: dict[str, Array] = {}
         self.causes: list[str] = list(point.data["limited_by"].attrs["flag_names"])
         self.counts = np.unique(np.geomspace(min(10, replicates), replicates, 40).round()).astype(
@@ -59,15 +56,11 @@ class Digest:
         )
         """The numbers of replicates at which convergence is noted."""
         self._running = {name: RunningMean(self.counts) for name in ("below", "gap", "gap_squared")}
+        for ((_, batch),) in case.batches():
+            self._take_in(batch)
 
-    def watch(self, batch: Batch) -> None:
-        room = MOST_KEPT - self._seen
-        for kind, names in _SERIES.items():
-            for name in names:
-                if room > 0 and name in batch:
-                    self._kept[name, kind].append(batch.by(name, kind)[:, :room].astype("float32"))
+    def _take_in(self, batch: Sample) -> None:
         self._seen += batch.size
-
         codes = batch["limited_by"][:, :, self._managed]
         counts = [(codes == code).sum(axis=(1, 2)) for code in range(len(self.causes))]
         self._add("limited_by", np.stack(counts, axis=-1))
@@ -88,13 +81,11 @@ class Digest:
 
     def series(self, name: str, kind: Kind) -> Array:
         """(regime, replicate, year, subject): a variable in the first `MOST_KEPT` replicates."""
-        if (name, kind) not in self._kept:
-            for worlds in self._case.batches():
-                if sum(part.shape[1] for part in self._kept.get((name, kind), [])) >= MOST_KEPT:
-                    break
-                values = next(worlds)[1].by(name, kind)
-                self._kept[name, kind].append(values)
-        return np.concatenate(self._kept[name, kind], axis=1, dtype=float)[:, :MOST_KEPT]
+        if (name, kind) not in self._series:
+            first = islice(self._case.batches(), math.ceil(MOST_KEPT / self._case.first.batch_size))
+            parts = [batch.by(name, kind) for ((_, batch),) in first]
+            self._series[name, kind] = np.concatenate(parts, axis=1)[:, :MOST_KEPT]
+        return self._series[name, kind].copy()
 
     @cached_property
     def limits(self) -> Array:

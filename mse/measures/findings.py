@@ -1,13 +1,14 @@
 """What a report says about one sweep point: its measures, its comparisons and its digest."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mse.errors import UserError
-from mse.measures.cases import Case, cases_of, spans_of
+from mse.measures.cases import Case, cases_of
 from mse.measures.choice import find_span
 from mse.measures.digest import Digest
 from mse.measures.measure import Measure, measures_for
@@ -15,6 +16,7 @@ from mse.measures.scores import Row, Scores
 from mse.measures.settings import DEFAULT_SPAN, WHOLE_RUN
 from mse.measures.subjects import Subject
 from mse.measures.tables import check_regimes, tabulate
+from mse.measures.tally import Tallies, against
 from operating_model.interface.recording import MONEY
 from operating_model.interface.scope import unknown
 
@@ -69,17 +71,16 @@ class Findings:
         self.others = [name for name in self.regimes if name != reference]
         self.stocks = [Subject("stock", name) for name in self.scenario.dimensions.stocks]
         self.replicates = len(case.replicates)
-        self.digest = Digest(case, reference, spans_of(self.scenario)[DEFAULT_SPAN])
-        """Empty for pooled worlds, which have no single trajectories."""
-        self.scores = Scores(
-            case,
-            measures_for(point.data),
-            [(name, reference) for name in self.others],
-            self.digest.watch if len(case.worlds) == 1 else lambda batch: None,
-        )
+        pairs = against(reference, self.regimes)
+        self.scores = Scores(case, measures_for(point.data), pairs, _tallied(case))
         self.spans = self.scores.spans
         self.measured = {row.measure for row in self.scores.places}
         """The names of the measures that have a value."""
+
+    @cached_property
+    def digest(self) -> Digest:
+        """Only a single world has one: pooled worlds have no trajectories."""
+        return Digest(self.case, self.reference, self.spans[DEFAULT_SPAN])
 
     def line(self, measure: str, subject: Subject, span: str) -> Line | None:
         """None if no regime has a value."""
@@ -116,6 +117,11 @@ class Findings:
             return Score(*own)
         difference, _, *rest = self.scores.differences[regime, self.reference]
         return Score(*own, difference[place], *(column[place] for column in rest))
+
+
+def _tallied(case: Case) -> Tallies | None:
+    """What was tallied as the case was simulated, if it is a single world."""
+    return case.first._tallies.get(case.first._point) if len(case.worlds) == 1 else None
 
 
 def findings_of(
@@ -172,7 +178,7 @@ def every_measure(results: "Results") -> pd.DataFrame:
     measures = measures_for(results.data)
     key = ("measures", *measures)
     if key not in results._memo:
-        swept = (Scores(case, measures) for case in cases_of(results))
+        swept = (Scores(case, measures, known=_tallied(case)) for case in cases_of(results))
         cases = swept if results.axes else [findings_of(results).scores]
         results._memo[key] = tabulate(cases, described=True)
     table: pd.DataFrame = results._memo[key]

@@ -1,12 +1,12 @@
 """A batch of finished replicates, as the formula of a measure sees it."""
 
-import string
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
 from mse.errors import UserError
+from mse.measures.sample import Sample, read_only
 from mse.measures.stated import fleets_stating
 from mse.measures.subjects import Kind, subjects_of, sum_by_country
 from operating_model.economics.discounting import net_present_value
@@ -14,9 +14,6 @@ from operating_model.fishery import Fishery
 from operating_model.interface.arrays import Array
 from operating_model.interface.observations import ReferencePoints
 from operating_model.interface.scope import unknown
-
-if TYPE_CHECKING:
-    from mse.results import Results
 
 Account = Literal["fleets", "treasury", "society"]
 
@@ -33,56 +30,6 @@ def below(ssb: Array, level: Array) -> Array:
     return np.where(np.isnan(level), np.nan, ssb < level)
 
 
-class Batch:
-    """Some replicates of every regime at one sweep point. It reads each variable at most once."""
-
-    def __init__(self, point: "Results", places: slice | Sequence[int]) -> None:
-        self.point = point
-        self._places = places
-        self.size = len(point.data.variables["replicate"].values[places])
-        self._read: dict[str, Array] = {}
-        self._sums: dict[tuple[str, tuple[Kind, ...]], Array] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.point.data.data_vars
-
-    def __getitem__(self, name: str) -> Array:
-        """(regime, replicate, year, *its dimensions)"""
-        if name not in self._read:
-            if name not in self:
-                raise UserError(unknown("variable", name, self.point.data.data_vars))
-            values = np.asarray(self.point.data.variables[name][:, self._places].values, float)
-            self._read[name] = _read_only(values)
-        return self._read[name]
-
-    def by(self, name: str, *kinds: Kind) -> Array:
-        """(regime, replicate, year, subject): a variable summed over its other dimensions."""
-        if (name, kinds) not in self._sums:
-            if len(kinds) == 1:
-                values = self._sum(name, kinds[0])
-            else:
-                values = np.concatenate([self.by(name, kind) for kind in kinds], axis=-1)
-            self._sums[name, kinds] = _read_only(values)
-        return self._sums[name, kinds]
-
-    def _sum(self, name: str, kind: Kind) -> Array:
-        values, own = self[name], self.point.data.variables[name].dims[3:]
-        axes = string.ascii_letters[: len(own)]
-        if kind in own:
-            return np.einsum(f"...{axes}->...{axes[own.index(kind)]}", values)
-        if kind == "whole":
-            return np.einsum(f"...{axes}->...", values)[..., None]
-        if kind == "country" and "fleet" in own:
-            return sum_by_country(self.by(name, "fleet"), self.point.scenario.dimensions)
-        raise UserError(f"`{name}` is not recorded by {kind}.")
-
-
-def _read_only(values: Array) -> Array:
-    view = values.view()
-    view.flags.writeable = False
-    return view
-
-
 class Futures:
     """What happened under one regime, over one span of years, in a batch of replicates.
 
@@ -92,38 +39,39 @@ class Futures:
 
     def __init__(
         self,
-        batch: Batch,
+        sample: Sample,
         regime: str,
         years: range,
         per: tuple[Kind, ...],
         risk: Callable[[], Array],
     ) -> None:
-        point, dimensions = batch.point, batch.point.scenario.dimensions
+        dimensions = sample.scenario.dimensions
         self.years = years
         """The years of the span."""
         self.subjects = subjects_of(dimensions, per)
         """The kind and name of each subject."""
-        self.shape = batch.size, len(self.subjects)
+        self.shape = sample.size, len(self.subjects)
         """The shape to return: (replicate, subject)."""
-        self._batch, self._per, self._risk = batch, per, risk
-        self._fishery = point.scenario.fisheries[regime]
-        self._regime = point.regimes.index(regime)
+        self._sample, self._per, self._risk = sample, per, risk
+        self._fishery = sample.scenario.fisheries[regime]
+        self._regime = sample.regimes.index(regime)
         first = dimensions.years.index(years.start)
         self._span = slice(first, first + len(years))
         self._totals: dict[str, Array] = {}
 
     def __getitem__(self, variable: str) -> Array:
         """(replicate, year, *its dimensions): a variable of the results, as it was recorded."""
-        return self._batch[variable][self._regime, :, self._span]
+        return self._sample[variable][self._regime, :, self._span]
 
     def yearly(self, variable: str) -> Array:
         """(replicate, year, subject): a variable summed over its other dimensions."""
-        return self._batch.by(variable, *self._per)[self._regime, :, self._span]
+        return self._sample.by(variable, *self._per)[self._regime, :, self._span]
 
     def total(self, variable: str) -> Array:
         """(replicate, subject): the sum over the span."""
         if variable not in self._totals:
-            self._totals[variable] = _read_only(np.einsum("rys->rs", self.yearly(variable)))
+            summed = self[variable].sum(axis=1)
+            self._totals[variable] = read_only(self._sample.by_subject(variable, summed, self._per))
         return self._totals[variable]
 
     def stated_total(self, variable: str) -> Array:
@@ -134,7 +82,7 @@ class Futures:
         return self.total(variable) + self.by_subject(np.where(stated, 0, np.nan))
 
     def __contains__(self, variable: str) -> bool:
-        return variable in self._batch
+        return variable in self._sample
 
     def mean(self, variable: str) -> Array:
         """(replicate, subject): the mean over the span."""

@@ -5,12 +5,13 @@ Errors follow by the delta method, which for a plain mean is the usual s / sqrt(
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from operating_model.interface.arrays import Array
+from operating_model.interface.arrays import Array, divide
 
 CONFIDENCE = 0.95
 TIE = 1e-6
@@ -26,8 +27,7 @@ class Ratio(NamedTuple):
 
 def quotient(numerator: Array, denominator: Array) -> Array:
     """NaN where the denominator is zero."""
-    out = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), np.nan)
-    return np.divide(numerator, denominator, out=out, where=denominator != 0)
+    return divide(numerator, denominator, otherwise=np.nan)
 
 
 def half_width(standard_error: Array | float, replicates: Any) -> Array:
@@ -42,90 +42,72 @@ def proportion_interval(share: Any, replicates: Any) -> tuple[Array, Array]:
     return (share + spread / 2 - reach) / (1 + spread), (share + spread / 2 + reach) / (1 + spread)
 
 
+@dataclass(frozen=True)
 class Moments:
-    """The means and covariances of a few series, in each of many rows (Chan's pairwise update)."""
+    """The means and covariances of a few series, in each of many rows."""
 
-    def __init__(self, series: int, rows: int) -> None:
-        self.count = 0
-        self.mean = np.zeros((series, rows))
-        self._products = np.zeros((series, series, rows))
+    count: int
+    mean: Array
+    """(series, row)"""
+    products: Array
+    """(series, series, row): the sums of the products of deviations from the means."""
 
-    def add(self, series: Sequence[Array]) -> None:
-        """Take in more replicates. Each series is (replicate, row)."""
-        values = np.stack(series)
-        count, mean = values.shape[1], values.mean(axis=1)
-        values -= mean[:, None]
-        step, share = mean - self.mean, count / (self.count + count)
-        self._products += np.einsum("irk,jrk->ijk", values, values)
-        self._products += step[:, None] * step * (self.count * share)
-        self.mean += step * share
-        self.count += count
+    @classmethod
+    def of(cls, series: Sequence[Array]) -> "Moments":
+        """Each series is (replicate, row)."""
+        values = np.array([each.T for each in series], order="C")
+        mean = values.mean(axis=2)
+        values -= mean[:, :, None]
+        return cls(values.shape[2], mean, np.einsum("ikr,jkr->ijk", values, values))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Moments"]) -> "Moments":
+        """The rows of several, which are of the same replicates."""
+        means, products = [part.mean for part in parts], [part.products for part in parts]
+        return cls(parts[0].count, np.concatenate(means, -1), np.concatenate(products, -1))
+
+    def __add__(self, other: "Moments") -> "Moments":
+        """Those of both sets of replicates together (Chan's pairwise update)."""
+        step, share = other.mean - self.mean, other.count / (self.count + other.count)
+        products = self.products + other.products + step[:, None] * step * (self.count * share)
+        return Moments(self.count + other.count, self.mean + step * share, products)
 
     def standard_error(self, gradient: Sequence[Array]) -> Array:
         """Of a function of the means, given its gradient. NaN with fewer than two replicates."""
         if self.count < 2:
             return np.full(self.mean.shape[1], np.nan)
         slopes = np.stack(gradient)
-        spread = np.einsum("ik,ijk,jk->k", slopes, self._products, slopes)
+        spread = np.einsum("ik,ijk,jk->k", slopes, self.products, slopes)
         return np.sqrt(np.maximum(spread, 0) / (self.count * (self.count - 1)))
 
 
+def paired(first: Ratio, second: Ratio) -> list[Array]:
+    """The series whose moments give the error of a difference between regimes.
+
+    Holding the differences, and not both regimes, keeps a small error from being lost in the
+    rounding of two large ones.
+    """
+    return [*(a - b for a, b in zip(first, second, strict=True)), *second]
+
+
+def outcomes_of(first: Ratio, second: Ratio) -> Array:
+    """(3, row): the futures in which the first is higher, the two tie, and the first is lower."""
+    a, b = quotient(*first), quotient(*second)
+    gap, margin = a - b, TIE * np.maximum(np.abs(a), np.abs(b))
+    outcomes = (gap > margin, np.abs(gap) <= margin, gap < -margin)
+    return np.array([outcome.sum(axis=0) for outcome in outcomes], float)
+
+
 class Estimate:
-    """One regime's measures."""
+    """One regime's measures, from the moments of their numerators and denominators."""
 
-    def __init__(self, rows: int) -> None:
-        self._moments = Moments(2, rows)
+    def __init__(self, moments: Moments) -> None:
+        self.value = quotient(*moments.mean)
+        inverse = quotient(np.ones(1), moments.mean[1])
+        self._gradient = inverse, -self.value * inverse
+        self.standard_error = moments.standard_error(self._gradient)
 
-    def add(self, values: Ratio) -> None:
-        self._moments.add(values)
-
-    @property
-    def value(self) -> Array:
-        return quotient(*self._moments.mean)
-
-    @property
-    def gradient(self) -> tuple[Array, Array]:
-        """How the value moves with the mean numerator, and with the mean denominator."""
-        inverse = quotient(np.ones(1), self._moments.mean[1])
-        return inverse, -self.value * inverse
-
-    @property
-    def standard_error(self) -> Array:
-        return self._moments.standard_error(self.gradient)
-
-
-class Contrast:
-    """One regime's measures less another's, in the same futures."""
-
-    def __init__(self, first: Estimate, second: Estimate) -> None:
-        self._first, self._second = first, second
-        rows = len(first.value)
-        self._moments = Moments(4, rows)
-        self._outcomes = np.zeros((3, rows))
-
-    def add(self, first: Ratio, second: Ratio) -> None:
-        # Holding the differences, and not both regimes, keeps a small error from being lost
-        # in the rounding of two large ones.
-        self._moments.add([*(a - b for a, b in zip(first, second, strict=True)), *second])
-
-    def count(self, first: Ratio, second: Ratio, weight: float) -> None:
-        """Count the futures in which the first is higher, the two tie, and the first is lower."""
-        a, b = quotient(*first), quotient(*second)
-        gap, margin = a - b, TIE * np.maximum(np.abs(a), np.abs(b))
-        outcomes = (gap > margin, np.abs(gap) <= margin, gap < -margin)
-        self._outcomes += weight * np.array([outcome.sum(axis=0) for outcome in outcomes])
-
-    @property
-    def difference(self) -> Array:
-        return self._first.value - self._second.value
-
-    @property
-    def standard_error(self) -> Array:
-        first, second = self._first.gradient, self._second.gradient
-        gaps = (a - b for a, b in zip(first, second, strict=True))
-        return self._moments.standard_error([*first, *gaps])
-
-    @property
-    def probabilities(self) -> Array:
-        """(3, row): higher, tied and lower, among the futures in which both have a value."""
-        return quotient(self._outcomes, self._outcomes.sum(axis=0))
+    def error_of_gap(self, other: "Estimate", together: Moments) -> Array:
+        """The standard error of this less another, given the moments of their `paired` series."""
+        gaps = (a - b for a, b in zip(self._gradient, other._gradient, strict=True))
+        return together.standard_error([*self._gradient, *gaps])

@@ -1,19 +1,18 @@
-"""Every measure of one case, worked out in a single pass over its replicates."""
+"""The values and errors of one case's measures."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from mse.measures.cases import Case, spans_of
-from mse.measures.futures import Batch, Futures
+from mse.measures.cases import Case
 from mse.measures.measure import Measure
-from mse.measures.moments import Contrast, Estimate, Ratio, half_width
+from mse.measures.moments import Estimate, Moments, half_width, quotient
+from mse.measures.sample import distinct_spans, spans_of
 from mse.measures.subjects import Subject, subjects_of
+from mse.measures.tally import Pair, Question, Tallies, Tally, added
 from operating_model.interface.arrays import Array, Mask
-
-Pair = tuple[str, str]
 
 
 class Row(NamedTuple):
@@ -46,41 +45,35 @@ class Scores:
         case: Case,
         measures: Sequence[Measure],
         pairs: Sequence[Pair] = (),
-        watch: Callable[[Batch], None] = lambda batch: None,
+        known: Tallies | None = None,
     ) -> None:
-        """`watch` sees each batch, so that others can use what has been read."""
+        """What is not already `known` is worked out in one pass over the case's replicates."""
         scenario = case.first.scenario
         self.case = case
         self.replicates = len(case.replicates)
         self.measures = {measure.name: measure for measure in measures}
         self.spans = spans_of(scenario)
-        self._distinct_spans = list(dict.fromkeys(self.spans.values()))
         self.rows = [
             Row(measure.name, subject, years)
             for measure in measures
-            for years in self._distinct_spans
+            for years in distinct_spans(scenario)
             for subject in subjects_of(scenario.dimensions, measure.per)
         ]
         regimes = [
             name for name in case.first.regimes if not pairs or any(name in p for p in pairs)
         ]
-        estimates = {name: Estimate(len(self.rows)) for name in regimes}
-        contrasts = {(a, b): Contrast(estimates[a], estimates[b]) for a, b in pairs}
-        for worlds in case.batches():
-            pooled: dict[str, Ratio] = {}
-            for weight, batch in worlds:
-                values = {name: self._evaluate(batch, name) for name in regimes}
-                watch(batch)
-                for (a, b), contrast in contrasts.items():
-                    contrast.count(values[a], values[b], weight)
-                pooled = {name: _added(pooled.get(name), weight, values[name]) for name in regimes}
-            for name, estimate in estimates.items():
-                estimate.add(pooled[name])
-            for (a, b), contrast in contrasts.items():
-                contrast.add(pooled[a], pooled[b])
-        self.values = {name: estimate.value for name, estimate in estimates.items()}
-        self.errors = {name: estimate.standard_error for name, estimate in estimates.items()}
-        self.differences = {pair: self._summed_up(each) for pair, each in contrasts.items()}
+        tallies = {n: own for n, own in (known or {}).items() if own.pairs.keys() >= set(pairs)}
+        if rest := [measure for measure in measures if measure.name not in tallies]:
+            question = Question(rest, regimes, pairs, lambda: case.risk)
+            tallies = reduce(added, map(question.tally, case.batches())) | tallies
+        self._tallies: list[Tally] = [tallies[name] for name in self.measures]
+        self._estimates = {
+            name: Estimate(Moments.joined([tally.regimes[name] for tally in self._tallies]))
+            for name in regimes
+        }
+        self.values = {name: estimate.value for name, estimate in self._estimates.items()}
+        self.errors = {name: estimate.standard_error for name, estimate in self._estimates.items()}
+        self.differences = {pair: self._differences(pair) for pair in pairs}
 
     @cached_property
     def places(self) -> dict[Row, int]:
@@ -88,23 +81,13 @@ class Scores:
         defined = ~np.isnan(list(self.values.values())).all(axis=0)
         return {self.rows[place]: place for place in np.flatnonzero(defined).tolist()}
 
-    def _evaluate(self, batch: Batch, regime: str) -> Ratio:
-        """(replicate, row)"""
-        views = {
-            (years, per): Futures(batch, regime, years, per, lambda: self.case.risk)
-            for years in self._distinct_spans
-            for per in {measure.per for measure in self.measures.values()}
-        }
-        parts = [
-            measure.evaluate(views[years, measure.per])
-            for measure in self.measures.values()
-            for years in self._distinct_spans
-        ]
-        return Ratio(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True)))
-
-    def _summed_up(self, contrast: Contrast) -> Differences:
-        difference, error = contrast.difference, contrast.standard_error
-        reach, (higher, tied, lower) = half_width(error, self.replicates), contrast.probabilities
+    def _differences(self, pair: Pair) -> Differences:
+        first, second = (self._estimates[name] for name in pair)
+        together = Moments.joined([tally.pairs[pair] for tally in self._tallies])
+        outcomes = np.concatenate([tally.outcomes[pair] for tally in self._tallies], axis=1)
+        difference, error = first.value - second.value, first.error_of_gap(second, together)
+        reach = half_width(error, self.replicates)
+        higher, tied, lower = quotient(outcomes, outcomes.sum(axis=0))
         separated = (np.abs(difference) > reach) & ~(tied == 1)
         return Differences(
             difference,
@@ -116,9 +99,3 @@ class Scores:
             lower,
             separated,
         )
-
-
-def _added(so_far: Ratio | None, weight: float, values: Ratio) -> Ratio:
-    if weight != 1:
-        values = Ratio(weight * values.numerator, weight * values.denominator)
-    return values if so_far is None else Ratio(*map(np.add, so_far, values))

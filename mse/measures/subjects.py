@@ -34,9 +34,9 @@ def subjects_of(dimensions: Dimensions, kinds: Sequence[Kind]) -> list[Subject]:
 
 def sum_by_country(by_fleet: Array, dimensions: Dimensions) -> Array:
     """Turn a last axis of fleets into one of countries. One fleet's NaN stays in its country."""
-    flags = np.array([fleet.country for fleet in dimensions.fleet_labels], object)
-    member = (flags[:, None] == np.array(dimensions.labels("country"), object)).astype(float)
-    missing = np.isnan(by_fleet)
-    if not missing.any():
-        return by_fleet @ member
-    return np.where(missing @ member > 0, np.nan, np.where(missing, 0, by_fleet) @ member)
+    countries = dimensions.labels("country")
+    sums = np.zeros_like(by_fleet, float, shape=(*by_fleet.shape[:-1], len(countries)))
+    for place, fleet in enumerate(dimensions.fleet_labels):
+        if fleet.country in countries:
+            sums[..., countries.index(fleet.country)] += by_fleet[..., place]
+    return sums

@@ -17,6 +17,7 @@ from mse.measures.findings import At, every_measure
 from mse.measures.measure import measures_for
 from mse.measures.scores import Scores
 from mse.measures.tables import check_regimes, differences_table, measures_table
+from mse.measures.tally import against
 from mse.report.files import csv_encoding, csv_text, replacing, write_csv
 from mse.report.gallery import gallery
 from operating_model.interface.scope import unknown
@@ -110,7 +111,7 @@ def _describe(data: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
 
 def _comparisons(results: "Results", reference: str) -> pd.DataFrame:
     measures = measures_for(results.data)
-    pairs = [(regime, reference) for regime in results.regimes if regime != reference]
+    pairs = against(reference, results.regimes)
     cases = (Scores(case, measures, pairs) for case in cases_of(results))
     return pd.concat([differences_table(each, *pair, True) for each in cases for pair in pairs])
 

@@ -4,15 +4,22 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import NamedTuple
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from management_model.errors import ComponentError
-from mse.runs.chunks import Chunks, pack
+from mse.measures.sample import Sample
+from mse.measures.tally import Tallies, tally_at_source
+from mse.runs.chunks import Chunks, pack, side_by_side
 from mse.runs.plan import Batch, Plan
+from mse.scenario.scenario import Scenario
 from mse.simulation import simulate
 from mse.sweeps.sweep import in_words
+from operating_model.interface.arrays import Array
 from operating_model.interface.draws import Draws
+from operating_model.interface.recording import Variable
 
 
 class _OneThread:
@@ -44,21 +51,51 @@ class _OneThread:
 _one_thread = cache(_OneThread)
 
 
-def simulate_batch(plan: Plan, batch: Batch) -> Chunks:
+class Outcome(NamedTuple):
+    """What comes back from a batch."""
+
+    chunks: Chunks
+    tallies: Tallies
+    """Empty unless the plan is `measured`."""
+
+
+def simulate_batch(plan: Plan, batch: Batch) -> Outcome:
     """Every regime's results, ready to be stored. The regimes meet the same futures."""
     scenario = plan.sweep.scenario_at(batch.point)
-    draws = Draws(plan.seed, batch.replicates, plan.deterministic)
-    outcomes = []
     with _one_thread().held():
-        for regime in plan.regimes:
-            try:
-                outcomes.append(simulate(scenario, regime, draws))
-            except ComponentError as error:
-                point = in_words(plan.sweep.labels_at(batch.point))
-                place = f"regime {regime}" + (f" at {point}" if point else "")
-                raise ComponentError(f"{place}: {error}") from error
-    variables = dict.fromkeys(variable for outcome in outcomes for variable in outcome)
-    return {
-        variable: pack(variable, [outcome.get(variable) for outcome in outcomes], plan.batch_size)
-        for variable in variables
-    }
+        results = _joined(_by_regime(plan, scenario, batch))
+        tallies = _tallies(plan, scenario, batch, results) if plan.measured else {}
+    variables = list(results)  # Each is let go once it is packed.
+    return Outcome({v: pack(v, results.pop(v), plan.batch_size) for v in variables}, tallies)
+
+
+def _by_regime(plan: Plan, scenario: Scenario, batch: Batch) -> list[dict[Variable, Array]]:
+    draws, results = Draws(plan.seed, batch.replicates, plan.deterministic), []
+    for regime in plan.regimes:
+        try:
+            results.append(simulate(scenario, regime, draws))
+        except ComponentError as error:
+            point = in_words(plan.sweep.labels_at(batch.point))
+            place = f"regime {regime}" + (f" at {point}" if point else "")
+            raise ComponentError(f"{place}: {error}") from error
+    return results
+
+
+def _joined(by_regime: list[dict[Variable, Array]]) -> dict[Variable, Array]:
+    """Move each variable into one (regime, replicate, year, *dimensions) array."""
+    joined = {}
+    for variable, shape in {v: own[v].shape for own in by_regime for v in own}.items():
+        joined[variable] = side_by_side((len(by_regime), *shape), float)
+        for rows, own in zip(joined[variable], by_regime, strict=True):
+            rows[...] = own.pop(variable, np.nan)
+    return joined
+
+
+def _tallies(
+    plan: Plan, scenario: Scenario, batch: Batch, results: dict[Variable, Array]
+) -> Tallies:
+    """Regimes are compared only at the first point, which is the one that a report shows."""
+    named = {variable.name: values for variable, values in results.items()}
+    dimensions = {variable.name: variable.dimensions for variable in results}
+    sample = Sample(scenario, plan.regimes, len(batch.replicates), dimensions, named.__getitem__)
+    return tally_at_source(sample, compared=batch.point == 0)

@@ -42,6 +42,8 @@ class Plan:
     replicates: int
     seed: int
     deterministic: bool
+    measured: bool = False
+    """Whether each batch is tallied for the measures where it is simulated."""
 
     @classmethod
     def of(

@@ -17,7 +17,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from mse.errors import UserError
-from mse.runs.chunks import Chunk, as_floats, unpack
+from mse.runs.chunks import Chunk, as_floats, side_by_side, unpack
 from mse.runs.labelling import labelled
 from mse.runs.plan import batch_sizes
 from mse.runs.record import RECORD, Record, check_format
@@ -54,6 +54,8 @@ class _StoredArray(BackendArray):
     def __init__(self, array: Any, store: Path, run: _SameRun) -> None:
         self._shards, self._run, self._stored_as = Shards.of(store, array), run, array.dtype
         self._axes = len(self._shards.span) - 1
+        if array.metadata.codecs[0].codecs[0].to_dict()["name"] != "transpose":
+            raise _damaged(self._shards.folder, ValueError("its values are in another order"))
         self._chunk_shape = array.chunks[self._axes :]
         self.shape = array.shape
         self.dtype = as_floats(np.empty(0, array.dtype)).dtype
@@ -69,7 +71,7 @@ class _StoredArray(BackendArray):
             np.arange(*part.indices(length)) if isinstance(part, slice) else np.atleast_1d(part)
             for part, length in zip(key, self.shape, strict=True)
         ]
-        values = np.empty(tuple(map(len, picks)), self.dtype)
+        values = side_by_side(tuple(map(len, picks)), self.dtype, self._axes + 1)
         points, (regimes, replicates, *rest) = picks[: self._axes], picks[self._axes :]
         numbers, rows = np.divmod(replicates, self._chunk_shape[1])
         batches = np.transpose(np.unique(numbers, return_index=True, return_counts=True)).tolist()
@@ -89,7 +91,7 @@ class _StoredArray(BackendArray):
             raise _damaged(self._shards.folder, error) from error
         for axis, places in enumerate(picks):
             if not np.array_equal(places, np.arange(block.shape[axis])):
-                block = block.take(places, axis)
+                block = block.swapaxes(0, axis)[places].swapaxes(0, axis)
         return block
 
 

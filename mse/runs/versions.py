@@ -24,7 +24,7 @@ def installed(name: str = DISTRIBUTION) -> str:
 
 def _model_digest() -> str:
     """Tells apart two clones that have the same version number."""
-    models = (_ROOT / "operating_model", _ROOT / "management_model")
+    models = (_ROOT / "operating_model", _ROOT / "management_model", _ROOT / "mse" / "measures")
     files = [_ROOT / "mse" / "simulation.py", *(f for m in models for f in m.rglob("*.py"))]
     digest = hashlib.sha256()
     for file in sorted(files, key=Path.as_posix):

@@ -139,7 +139,7 @@ class Writer:
             variable.name,
             shape=(*plan.sweep.shape, regimes, self._length, *rest),
             chunks=(*points, regimes, batches * size, *rest),
-            serializer=sharding((*[1] * len(points), *chunk.shape), codecs(variable)),
+            serializer=sharding((*[1] * len(points), *chunk.shape), codecs(variable, len(points))),
             compressors=None,
             dtype=stored_type(variable),
             fill_value=fill_value(variable),

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import mse
-from mse.measures.moments import Estimate, Ratio, half_width, proportion_interval
+from mse.measures.moments import Estimate, Moments, half_width, proportion_interval
 from tests.mse.commands import noisy
 from tests.mse.outcomes import FOUR_YEARS, blank, fleet, rewritten, row
 
@@ -102,9 +102,10 @@ def test_the_interval_of_a_risk_is_wilsons():
 @given(st.lists(st.integers(1, 6), min_size=2, max_size=5), st.integers(0, 99))
 def test_an_estimate_does_not_depend_on_the_batches(sizes, seed):
     values = 1e9 + np.random.default_rng(seed).normal(size=(sum(sizes), 3))
-    estimate = Estimate(3)
-    for part in np.split(values, np.cumsum(sizes)[:-1]):
-        estimate.add(Ratio(part, np.ones_like(part)))
+    first, *rest = (
+        Moments.of([p, np.ones_like(p)]) for p in np.split(values, np.cumsum(sizes)[:-1])
+    )
+    estimate = Estimate(sum(rest, first))
     assert estimate.value == approx(values.mean(axis=0), abs=1e-5)
     assert estimate.standard_error == approx(stats.sem(values), rel=1e-4)
 
