@@ -7,8 +7,10 @@ from operating_model.interface.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.world import World
 
-_CELLS_IN_A_BATCH = 1_800_000  # About a gigabyte over twenty years. Small batches are slow.
-_LARGEST_BATCH = 2000
+_BATCH_SIZES = (2000, 1000, 500, 250, 100, 50, 25, 10, 5)
+_BALANCE = 2e8
+"""A batch's size squared, times the model's cells, is at most this. Each batch has a fixed cost,
+so a model four times as large gets half the batch, and takes twice the memory."""
 
 
 def simulate(scenario: Scenario, regime: str, draws: Draws) -> dict[Variable, Array]:
@@ -33,6 +35,4 @@ def batch_size(scenario: Scenario) -> int:
     fleets, riggings, areas = dimensions.cells
     ages = sum(len(ages) for ages in dimensions.ages.values())
     cells = areas * (4 * ages + 4 * fleets * riggings)
-    fitting = _CELLS_IN_A_BATCH // cells
-    sizes = (_LARGEST_BATCH, 1000, 500, 250, 125, 50, 25, 10)
-    return next((size for size in sizes if size <= fitting), 5)
+    return next((size for size in _BATCH_SIZES if size**2 * cells <= _BALANCE), _BATCH_SIZES[-1])

@@ -1,7 +1,8 @@
 """The settings of the true world. Each part of the model brings the keys that it obeys."""
 
+from collections.abc import Hashable
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -115,6 +116,11 @@ class Fishery(Economy, Geography, Frame):
     @cached_property
     def dimensions(self) -> Dimensions:
         return current_scope().dimensions
+
+    @cached_property
+    def memo(self) -> dict[Hashable, Any]:
+        """What has been worked out from these settings alone, for later batches to use."""
+        return {}
 
     @cached_property
     def facts(self) -> dict[str, StockFacts]:

@@ -74,7 +74,9 @@ class World:
 def _planned_by_area(context: Context) -> Array:
     """Not a method: `Quotas` holds it, and a cycle would keep a finished batch in memory."""
     fishery = context.fishery
-    results = context.draws.keep(("first year", id(fishery)), lambda: first_year(fishery))
+    if first_year not in fishery.memo:
+        fishery.memo[first_year] = first_year(fishery)
+    results: dict[str, Array] = fishery.memo[first_year]
     landings = results[LANDINGS_BY_AREA.name][0]
     if LANDINGS_REPORTED.name in results:
         whereabouts = normalise(landings + 1e-9 * landings.sum(axis=0))

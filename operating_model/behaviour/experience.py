@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import kernel, lanes
+from operating_model.interface.compiled import kernel, lanes, of, unless_shared
 from operating_model.interface.memory import empty, replicate_last
 
 _LEAST_UNIT = 1e-100  # Below this, a return counted in the unit could overflow.
@@ -41,12 +41,6 @@ class Tastes(NamedTuple):
 
 
 @kernel
-def _of(values: Array, replicate: int) -> float:
-    """One replicate's value, where there may be one for all."""
-    return values[replicate] if len(values) > 1 else values[0]
-
-
-@kernel
 def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, out: Array) -> None:
     """Fill `out` with each utility less the best one on offer, and with zero where none is."""
     fleets, options, places, replicates = out.shape
@@ -58,25 +52,25 @@ def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, 
             for option in range(options):
                 share, revenue = planned[fleet, option, place], known.revenue[fleet, option, place]
                 for r in range(replicates):
-                    per_unit[r] += _of(share, r) * revenue[r]
+                    per_unit[r] += of(share, r) * revenue[r]
             for r in range(replicates):
-                money = per_unit[r] if math.isnan(_of(unit, r)) else _of(unit, r)
+                money = per_unit[r] if math.isnan(of(unit, r)) else of(unit, r)
                 per_unit[r] = 1 / money if money > _LEAST_UNIT else 0.0
-                weight[r] = _of(value, r) if money > _LEAST_UNIT else 0.0
+                weight[r] = of(value, r) if money > _LEAST_UNIT else 0.0
             for option in range(options):
                 cell = (fleet, option, place)
                 utility, revenue, reference = out[cell], known.revenue[cell], known.reference[cell]
                 share, cost, others = planned[cell], costs[cell], tastes.others[cell]
                 for r in range(replicates):
-                    gain = (revenue[r] - _of(cost, r)) * per_unit[r] - reference[r]
-                    utility[r] = _of(others, r) + weight[r] * gain
+                    gain = (revenue[r] - of(cost, r)) * per_unit[r] - reference[r]
+                    utility[r] = of(others, r) + weight[r] * gain
                 for year in range(known.habits.shape[3]):
                     past = (fleet, option, place, year)
                     habit, tradition = known.habits[past], tastes.tradition[past]
                     for r in range(replicates):
-                        utility[r] += _of(tradition, r) * habit[r]
+                        utility[r] += of(tradition, r) * habit[r]
                 for r in range(replicates):
-                    best[r] = max(best[r], utility[r] if _of(share, r) > 0 else -np.inf)
+                    best[r] = max(best[r], utility[r] if of(share, r) > 0 else -np.inf)
             for option in range(options):
                 utility = out[fleet, option, place]
                 for r in range(replicates):
@@ -94,7 +88,7 @@ def _to_shares(odds: Array, weights: Array) -> None:
             for option in range(options):
                 own, weight = odds[fleet, option, place], weights[fleet, option, place]
                 for r in range(replicates):
-                    own[r] *= _of(weight, r)
+                    own[r] *= of(weight, r)
                     total[r] += own[r]
             for r in range(replicates):
                 total[r] = 1 / total[r] if total[r] > 0 else 0.0
@@ -112,11 +106,11 @@ def choose(
     If `anchored`, utility includes the logarithm of that share.
     """
     shares = empty(known.revenue.shape)
-    inputs = lanes(planned), lanes(costs), Experience._make(map(replicate_last, known))
+    inputs = *map(unless_shared, (planned, costs)), Experience._make(map(replicate_last, known))
     odds = replicate_last(shares)
-    _utilities(*inputs, Tastes._make(map(lanes, tastes)), odds)
+    _utilities(*inputs, Tastes._make(map(unless_shared, tastes)), odds)
     np.exp(odds, out=odds)  # NumPy's takes several at once, and numba's does not.
-    _to_shares(odds, lanes(planned if anchored else np.sign(planned)))
+    _to_shares(odds, unless_shared(planned if anchored else np.sign(planned)))
     return shares
 
 
@@ -132,7 +126,7 @@ def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: 
                 share, used, fetched = planned[cell], taken[cell], seen[cell]
                 revenue = known.revenue[cell]
                 for r in range(replicates):
-                    tried = _of(share, r) if used[r] > 0 else 0.0
+                    tried = of(share, r) if used[r] > 0 else 0.0
                     total[r] += used[r]
                     before[r] += tried * revenue[r]
                     now[r] += tried * fetched[r]
@@ -149,7 +143,7 @@ def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: 
                         habits[year, r] = habits[year - (per_use[r] > 0), r]
                 for r in range(replicates):
                     revenue[r] = fetched[r] if used[r] > 0 else revenue[r] * trend[r]
-                    latest = used[r] * per_use[r] - anchored * _of(share, r)
+                    latest = used[r] * per_use[r] - anchored * of(share, r)
                     habits[0, r] = latest if per_use[r] > 0 else habits[0, r]
 
 
@@ -158,5 +152,7 @@ def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: E
 
     The others are believed to have changed in the same proportion as those that were tried.
     """
-    inputs = lanes(planned), lanes(taken, known.revenue.shape), lanes(seen, known.revenue.shape)
-    _remember(*inputs, anchored, Experience._make(map(replicate_last, known)))
+    inputs = lanes(taken, known.revenue.shape), lanes(seen, known.revenue.shape)
+    _remember(
+        unless_shared(planned), *inputs, anchored, Experience._make(map(replicate_last, known))
+    )

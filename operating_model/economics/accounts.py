@@ -10,7 +10,7 @@ from operating_model.economics.rates import NOTHING, Activity, total
 from operating_model.economics.terms import levy_rate
 from operating_model.interface.arrays import Array, divide, normalise
 from operating_model.interface.parameters import stack
-from operating_model.interface.payments import INVESTMENT, OPERATING_COSTS, PROFIT
+from operating_model.interface.payments import INVESTMENT, PROFIT
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.step import Step
@@ -50,7 +50,9 @@ class Accounts:
         if step.period == self._context.dimensions.periods - 1:
             cash_flow = cash_flow - self._tax_profit(step)
             self._close(step)
-        operating = np.broadcast_to(entries[result.OPERATING_COSTS], cash_flow.shape)
+        operating = entries[result.OPERATING_COSTS]
+        if operating.shape != cash_flow.shape:
+            operating = np.broadcast_to(operating, cash_flow.shape)
         step.books = Books(entries[result.REVENUE], operating, cash_flow)
 
     def _post(self, entries: Entries) -> None:
@@ -73,9 +75,10 @@ class Accounts:
         terms, activity = step.prices.terms, self._activity(step)
         support = price_support(step, self._context)
         revenue = total([activity["revenue"], support])
-        operating = terms.costs.only(OPERATING_COSTS["operating_costs"]).on(activity)
-        fixed = terms.costs.only(["vessels"]).on(activity)
-        wages, deductions = terms.wages.on(activity), terms.deductions.on(activity)
+        operating, fixed = terms.operating.on(activity), terms.fixed.on(activity)
+        wages, deductions = terms.wages.on(activity), operating
+        if terms.deductions is not terms.operating:
+            deductions = terms.deductions.on(activity)
 
         def pay(earnings: Array) -> Array:
             return total([wages, terms.crew_share * np.maximum(earnings - deductions, 0)])

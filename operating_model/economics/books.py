@@ -13,8 +13,9 @@ from operating_model.interface.arrays import Array
 class Terms:
     """Everything that the fleets pay and earn in a period, apart from the price of fish."""
 
-    costs: Rates
-    """Operating and fixed costs, named or not."""
+    operating: Rates
+    """The costs that go with fishing, named or not."""
+    fixed: Rates
     named: Mapping[str, Rates]
     wages: Rates
     crew_share: Array

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from operating_model.interface.arrays import Array
+from operating_model.interface.sparse import dense_sum
 
 Activity = Mapping[str, Array]
 """What the fleets did in a period: `days` as (replicate, fleet, area), and `tonnes`, `revenue`
@@ -47,7 +48,7 @@ class Rates:
     def on(self, activity: Activity) -> Array:
         """(replicate, fleet): the money for a period."""
         return total(
-            np.einsum("...fa,...fa->...f", activity[quantity], rate)
+            dense_sum("fleet area, fleet area -> fleet", activity[quantity], rate)
             if quantity == "days"
             else activity[quantity] * rate
             for quantity, rate in self.per.items()

@@ -92,12 +92,14 @@ class TermsOfTrade:
                 subsidies += charged
             else:
                 taxes += charged
+        operating = costs.only(OPERATING_COSTS["operating_costs"])
         return Terms(
-            costs=costs,
+            operating=operating,
+            fixed=costs.only(["vessels"]),
             named={name: item for name, item in items.items() if name != _UNNAMED},
             wages=wages,
             crew_share=self._crew_share.at(step.year),
-            deductions=self._deductions(costs, items),
+            deductions=operating if self._deducts_as_usual else self._deductions(items),
             taxes=taxes,
             subsidies=subsidies,
             other_revenue=rates(self._other_revenue),
@@ -115,9 +117,7 @@ class TermsOfTrade:
         areas = len(self._context.dimensions.areas)
         return Rates({base: np.ones((1, 1, areas) if base == "days" else (1, 1))})
 
-    def _deductions(self, costs: Rates, items: Mapping[str, Rates]) -> Rates:
-        if self._deducts_as_usual:
-            return costs.only(OPERATING_COSTS["operating_costs"])
+    def _deductions(self, items: Mapping[str, Rates]) -> Rates:
         parts = [
             item.only([quantity]).times(self._deducted[name, quantity])
             for name, item in items.items()

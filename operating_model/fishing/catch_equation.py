@@ -25,10 +25,14 @@ def _mean_numbers(numbers: Array, natural: Array, fishing: Array, out: Array) ->
     total = np.empty(out.shape[1])
     for place in range(len(out)):
         alive, m, f, mean = numbers[place], natural[place], fishing[place], out[place]
-        heavy = False
+        any_alive = heavy = False
         for r in range(len(mean)):
             total[r] = f[r] + (m[r] if len(m) > 1 else m[0])
+            any_alive |= alive[r] != 0
             heavy |= total[r] > 1
+        if not any_alive:
+            mean[:] = 0
+            continue
         for r in range(len(mean)):
             share = 0.0
             for power in range(len(_SERIES)):
@@ -51,6 +55,12 @@ def mean_numbers(numbers: Array, natural: Array, fishing: Array) -> Array:
     inputs = flat_lanes(numbers), flat_lanes(natural), flat_lanes(fishing)
     _mean_numbers(*inputs, replicate_last(out).reshape(-1, len(out)))
     return out
+
+
+def _survivors(numbers: Array, natural: Array, fishing: Array) -> Array:
+    """N exp(-Z), worked out in one array."""
+    left = np.subtract(-natural, fishing, out=empty(numbers.shape))
+    return np.multiply(np.exp(left, out=left), numbers, out=left)
 
 
 def exposed(step: Step, by_curve: Array) -> tuple[Array, Array]:
@@ -110,7 +120,7 @@ def harvest(
         paid=paid,
         fishing_mortality=fishing,
         mean_numbers=mean,
-        survivors=fish.numbers * np.exp(-fish.natural_mortality - fishing),
+        survivors=_survivors(fish.numbers, fish.natural_mortality, fishing),
         landings_numbers=at_age(by_curve, landable),
         discards_numbers=discards_numbers,
         landings=landings,

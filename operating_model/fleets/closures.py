@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.fleets.patterns import joint, over_cells, over_riggings
-from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.arrays import Array, Mask, divide, stack_rows
 from operating_model.interface.calendar import period_starts
 from operating_model.interface.memory import replicate_first
 from operating_model.interface.restrictions import ClosedGrounds
+from operating_model.interface.sparse import dense_sum
 
 
 class Spell(NamedTuple):
@@ -89,17 +89,20 @@ def _gains(
     moving: Array, staying: Array, outside: Array, reaction: Reaction
 ) -> tuple[Array, Array]:
     """What the open effort in each area gains, as a share of itself, and the same for the effort
-    outside the modelled sea, which borders every area. The first two are (replicate, fleet, area).
+    outside the modelled sea, which borders every area.
+
+    The first two are (replicate, spell, fleet, area), and `outside` is (replicate, 1, fleet).
     """
-    outside_gain = divide(moving.sum(axis=2), outside + staying.sum(axis=2))
+    outside_gain = divide(moving.sum(axis=3), outside + staying.sum(axis=3))
     if not reaction.stays_near.any():
-        return outside_gain[:, :, None], outside_gain
+        return outside_gain[..., None], outside_gain
     near, stays_near = reaction.near, reaction.stays_near
-    given = divide(moving, outside[:, :, None] + np.einsum("sa,rfa->rfs", near, staying))
-    gain = np.where(
-        stays_near[:, None], np.einsum("sa,rfs->rfa", near, given), outside_gain[..., None]
+    given = divide(moving, outside[..., None] + np.einsum("sa,...a->...s", near, staying))
+    gain = np.einsum("sa,...s->...a", near, given)
+    return (
+        np.where(stays_near[:, None], gain, outside_gain[..., None]),
+        np.where(stays_near, given.sum(axis=3), outside_gain),
     )
-    return gain, np.where(stays_near, given.sum(axis=2), outside_gain)
 
 
 def close(
@@ -109,23 +112,33 @@ def close(
 
     `outside` is (replicate, fleet): the days outside the modelled sea for each day in it.
     """
-    outside = np.zeros((1, 1)) if outside is None else outside
-    shut = sum(spell.share for spell in period)
+    # The days that no closure moves make one more spell, with nothing closed.
+    shut, nothing = sum(spell.share for spell in period), np.zeros((1, 1, 1, 1))
     unmoved = (1 - shut if shut < 1 - 1e-9 else 0) + shut * reaction.infringement
-    weights = unmoved[:, :, None, None]
-    forgone = outside_gain = np.zeros(pattern[:1, :, 0, 0].shape)
-    for spell in period:
-        obeying = spell.share * (1 - reaction.infringement)
-        moving = over_riggings(pattern, spell.closed - spell.lost)
-        gain, beyond = _gains(moving, over_riggings(pattern, 1 - spell.closed), outside, reaction)
-        weights = weights + joint(obeying[:, :, None] * (1 + gain), 1 - spell.closed)
-        outside_gain = outside_gain + obeying * beyond
-        if spell.lost.any():
-            forgone = forgone + obeying * over_cells(pattern, spell.lost)
-    days = pattern * weights
-    remaining = days.sum(axis=(2, 3))
-    days *= divide(1, remaining)[:, :, None, None]
-    return Closed(days, np.minimum(remaining, 1), forgone, outside_gain)
+    shares = stack_rows([unmoved, *(s.share * (1 - reaction.infringement) for s in period)])
+    closed = stack_rows([nothing, *(spell.closed for spell in period)])
+    lost = stack_rows([nothing, *(spell.lost for spell in period)])
+
+    def days_in(cells: Array) -> Array:
+        """By area only if that matters, and otherwise in a single one."""
+        formula = "fleet rigging area, spell fleet rigging area -> spell fleet"
+        if reaction.stays_near.any():
+            return dense_sum(f"{formula} area", pattern, cells)
+        return dense_sum(formula, pattern, cells)[..., None]
+
+    staying = days_in(1 - closed)
+    outside = np.zeros((1, 1, 1)) if outside is None else outside[:, None]
+    gain, outside_gain = _gains(days_in(closed - lost), staying, outside, reaction)
+    weights = shares[..., None] * (1 + gain)
+    remaining = (weights * staying).sum(axis=(1, 3))
+    formula = "fleet rigging area, spell fleet area, spell fleet rigging area -> fleet rigging area"
+    forgone = days_in(lost).sum(axis=3) if lost.any() else 0
+    return Closed(
+        dense_sum(formula, pattern, divide(weights, remaining[:, None, :, None]), 1 - closed),
+        np.minimum(remaining, 1),
+        (shares * forgone).sum(axis=1),
+        (shares * outside_gain).sum(axis=1),
+    )
 
 
 def fines_per_day(closures: list[ClosedGrounds], period: int, periods: int) -> Array | None:

@@ -11,8 +11,9 @@ from operating_model.fleets.day_limits import DayAccount
 from operating_model.fleets.patterns import joint, over_cells
 from operating_model.fleets.plan import Limit, Plan
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, divide, expand, stack_rows
-from operating_model.interface.memory import full, zeros
+from operating_model.interface.arrays import Array, Index, divide, expand, stack_rows
+from operating_model.interface.compiled import kernel, lanes
+from operating_model.interface.memory import full
 from operating_model.interface.parameters import stack
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
@@ -32,6 +33,13 @@ EFFORT_BY_RIGGING = Variable(
 def limited_by(stocks: tuple[str, ...]) -> Variable:
     causes = ("plan", "capacity", "days", "closure", *(f"quota of {stock}" for stock in stocks))
     return Variable("limited_by", ("fleet",), "1", "what held effort back", flags=causes)
+
+
+@kernel
+def _add_by_cause(totals: Array, cause: Index, days: Array) -> None:
+    """The totals are (fleet, replicate, cause), and the others (fleet, replicate)."""
+    for fleet, r in np.ndindex(cause.shape):
+        totals[fleet, r, cause[fleet, r]] += days[fleet, r]
 
 
 class Outlook(NamedTuple):
@@ -108,8 +116,8 @@ class Effort:
         factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
         self._managed = np.isfinite(factor) | allotted
         self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
-        shape = (self._context.replicates, len(self._context.fleets))
-        self._held_back = zeros((*shape, len(self._limited_by.flags)))
+        fleets, causes = len(self._context.fleets), len(self._limited_by.flags)
+        self._held_back = np.zeros((fleets, self._context.replicates, causes))
 
     def plan(self, step: Step) -> None:
         """Start from the stated effort, in step with the size of each fleet."""
@@ -171,9 +179,8 @@ class Effort:
             self._allotted = np.maximum(self._allotted - step.plan.days, 0)
         if step.plan.fines is not None:
             step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
-        for cause in range(Limit.PLAN + 1, step.plan.cause.max() + 1):
-            if (held := step.plan.cause == cause).any():
-                self._held_back[:, :, cause] += self._wanted * held
+        shape = step.haul.days.shape
+        _add_by_cause(self._held_back, lanes(step.plan.cause, shape), lanes(self._wanted, shape))
         self._record(step)
 
     def _record(self, step: Step) -> None:
@@ -194,5 +201,6 @@ class Effort:
         if period == dimensions.periods - 1:
             # The plan is named only if nothing else held the fleet back in any period.
             # A tie goes to the last cause, and not to rounding.
+            self._held_back[:, :, Limit.PLAN] = 0
             weighed = self._held_back * (1 + 1e-9 * np.arange(self._held_back.shape[2]))
-            recorder.record(self._limited_by, year, weighed.argmax(axis=2))
+            recorder.record(self._limited_by, year, weighed.argmax(axis=2).T)

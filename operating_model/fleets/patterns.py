@@ -1,22 +1,19 @@
 """Arithmetic on shares of days by (replicate, fleet, rigging, area)."""
 
-import numpy as np
-
 from operating_model.interface.arrays import Array
-from operating_model.interface.memory import empty
+from operating_model.interface.sparse import dense_sum
 
 
 def joint(areas: Array, riggings: Array) -> Array:
     """The share for each rigging and area, from that of the area and the rigging's within it."""
-    shape = (max(len(areas), len(riggings)), *riggings.shape[1:])
-    return np.multiply(areas[:, :, None], riggings, out=empty(shape))
+    return dense_sum("fleet area, fleet rigging area -> fleet rigging area", areas, riggings)
 
 
 def over_riggings(riggings: Array, values: Array) -> Array:
     """(replicate, fleet, area): the sum of `values`, weighted by the riggings' shares."""
-    return np.einsum("...fga,...fga->...fa", riggings, values)
+    return dense_sum("fleet rigging area, fleet rigging area -> fleet area", riggings, values)
 
 
 def over_cells(pattern: Array, values: Array) -> Array:
     """(replicate, fleet): the sum of `values`, weighted by the pattern."""
-    return np.einsum("...fga,...fga->...f", pattern, values)
+    return dense_sum("fleet rigging area, fleet rigging area -> fleet", pattern, values)

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import overload
 from numpy.typing import NDArray
 
 from operating_model.interface.memory import full, replicate_last
@@ -24,6 +25,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiler(function))
 
 
+def inlined(function: Function) -> Function:
+    """A part of a kernel. As a call, it would count a reference to every array that it is given."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def frozen(values: NDArray[Element]) -> NDArray[Element]:
     """An input to a kernel. Numba would compile again for each other layout or write flag."""
     view = np.ascontiguousarray(values).view()
@@ -39,6 +45,26 @@ def lanes(values: NDArray[Element], shape: tuple[int, ...] | None = None) -> NDA
     if shape is not None and shape != values.shape:
         values = full(shape, values, values.dtype)
     return frozen(replicate_last(values))
+
+
+def unless_shared(values: NDArray[Element]) -> NDArray[Element]:
+    """As `lanes`, but with no replicate axis at all if one row serves every replicate.
+
+    The kernel reads it through `of`, and is compiled for each case that it meets.
+    """
+    return frozen(values[0]) if len(values) == 1 else lanes(values)
+
+
+def of(values: Any, replicate: int) -> Any:
+    """In a kernel, one replicate's number: from a row of them, or the one that all share."""
+    return values[replicate] if np.ndim(values) else values
+
+
+@overload(of)
+def _of(values, replicate):  # type: ignore[no-untyped-def]  # Numba compares the signatures.
+    if isinstance(values, numba.types.Array):
+        return lambda values, replicate: values[replicate]
+    return lambda values, replicate: values
 
 
 def flat_lanes(values: NDArray[Element]) -> NDArray[Element]:

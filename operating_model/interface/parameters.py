@@ -52,8 +52,9 @@ class Values:
 
     def by_period(self, year: int) -> Array:
         """(replicate, period, *dimensions) in a year. The period has length one if all agree."""
-        periods = range(self._periods if self.varies_by_period else 1)
-        return stack_rows([self.at(year, period) for period in periods])
+        if not self.varies_by_period:
+            return self.at(year)[:, None]
+        return stack_rows([self.at(year, period) for period in range(self._periods)])
 
     def by_year(self) -> Array:
         """(replicate, year, *dimensions) in the first period of every year."""

@@ -2,39 +2,31 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from operating_model.interface.arrays import Array, Index
-from operating_model.interface.compiled import flat_lanes, frozen, kernel
+from operating_model.interface.compiled import flat_lanes, frozen, kernel, of
 from operating_model.interface.memory import replicate_first
 
-_ONE = frozen(np.ones((1, 1)))
+_ONE = frozen(np.ones(1))
 
 
 @kernel
 def _sum(
     out: Array, starts: Index, places: Index, first: Array, second: Array, third: Array
 ) -> None:
-    """Arrays are (place, replicate). Factors with one row for all replicates come last."""
-    replicates = out.shape[1]
+    """Arrays are (place, replicate), but the last two have no replicate if they are shared."""
     for place in range(len(out)):
-        total = out[place]
-        total[:] = 0
-        for term in range(starts[place], starts[place + 1]):
+        total, start, stop = out[place], starts[place], starts[place + 1]
+        if start == stop:
+            total[:] = 0
+        for term in range(start, stop):
             a, b, c = first[places[0, term]], second[places[1, term]], third[places[2, term]]
-            if len(b) == 1:
-                shared = b[0] * c[0]
-                for r in range(replicates):
-                    total[r] += a[r] * shared
-            elif len(c) == 1:
-                shared = c[0]
-                for r in range(replicates):
-                    total[r] += a[r] * b[r] * shared
-            else:
-                for r in range(replicates):
-                    total[r] += a[r] * b[r] * c[r]
+            for r in range(len(total)):
+                total[r] = a[r] * of(b, r) * of(c, r) + (total[r] if term > start else 0.0)
 
 
 class _Recipe(NamedTuple):
@@ -72,7 +64,10 @@ class Sparse:
             recipe = self._recipes[key] = self._recipe(formula, [f.shape for f in factors])
         flat = [_ONE, _ONE, _ONE]
         for slot, place in enumerate(recipe.order):
-            flat[slot] = flat_lanes(factors[place])
+            factor = factors[place]
+            flat[slot] = (
+                flat_lanes(factor) if len(factor) > 1 or not slot else frozen(factor.ravel())
+            )
         out = np.empty(recipe.shape)
         _sum(out.reshape(-1, recipe.shape[-1]), recipe.starts, recipe.places, *flat)
         return replicate_first(out)
@@ -99,3 +94,19 @@ class Sparse:
                 raise ValueError(f"{axis} has length {size}, not {self._sizes[axis]}")
             places = places * size + self.columns[axis] % size
         return places
+
+
+@lru_cache(maxsize=256)
+def _every_combination(formula: str, *shapes: tuple[int, ...]) -> Sparse:
+    sizes: dict[str, int] = {}
+    for axes, shape in zip(formula.split("->")[0].split(","), shapes, strict=True):
+        for axis, size in zip(axes.split(), shape, strict=True):
+            sizes[axis] = max(size, sizes.get(axis, 1))
+    columns = np.indices(tuple(sizes.values())).reshape(len(sizes), -1)
+    return Sparse(sizes, **dict(zip(sizes, columns, strict=True)))
+
+
+def dense_sum(formula: str, *factors: Array) -> Array:
+    """`Sparse.sum` over every combination of labels. On large arrays it is faster than `einsum`."""
+    table = _every_combination(formula, *[factor.shape[1:] for factor in factors])
+    return table.sum(formula, *factors)

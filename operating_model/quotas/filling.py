@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.interface.arrays import Array, Index, Mask
-from operating_model.interface.compiled import frozen, kernel, lanes
+from operating_model.interface.compiled import frozen, inlined, kernel, lanes, of, unless_shared
 from operating_model.interface.memory import empty, replicate_last
 from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances
 
@@ -33,7 +33,8 @@ class _Fleets(NamedTuple):
     drawn: Mask
     """(fleet, zone): whether it has a quota to fish beyond its plan for."""
     concerns: Mask
-    """(quota, fleet), with no replicate: whether a quota can stop a fleet in any of them."""
+    """(quota, fleet, zone), with no replicate: whether it `touches` in any of them. Where it does
+    not, `touches` is not filled in."""
 
 
 class _Rise(NamedTuple):
@@ -52,6 +53,30 @@ class _Rise(NamedTuple):
 
 
 @kernel
+def _meet(fleets: _Fleets, caught: Mask, covers: Mask, pooled: Mask, rank: Index) -> None:
+    """Fill in which quotas each zone meets, given those against which it has `caught` anything."""
+    for fleet, zone in np.ndindex(covers.shape[1:]):
+        patience, drawn = fleets.patience[fleet, zone], fleets.drawn[fleet, zone]
+        patience[:], drawn[:] = 0, False
+        for quota in range(len(covers)):
+            cell, met = (quota, fleet, zone), 0
+            if covers[cell]:
+                touches, counts = fleets.touches[cell], caught[cell]
+                tonnes, holds = fleets.tonnes[quota, fleet], not fleets.closes[quota]
+                draws = holds and not pooled[quota]
+                for r in range(len(touches)):
+                    touches[r] = counts[r] & (tonnes[r] < np.inf)
+                    met += touches[r]
+                for r in range(len(touches) if met else 0):
+                    patience[r] += touches[r] & holds
+                    drawn[r] |= touches[r] & draws
+            fleets.concerns[cell] = met > 0
+        days, most = fleets.planned[fleet, zone], rank[fleet]
+        for r in range(len(days)):
+            patience[r] = min(max(patience[r], 1), of(most, r)) if days[r] > 0 else 0
+
+
+@inlined
 def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, rise: _Rise) -> None:
     """Find the level at which the plan is met or the ceiling is reached."""
     level, event, rising, stopped = rise.level, rise.event, rise.slope, rise.spent
@@ -63,8 +88,7 @@ def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, rise: _Rise) -> No
             going = patience[r] > 0
             rising[r] += days[r] * going
             stopped[r] += days[r] * reached[r] * (not going)
-        for r in range(len(level)):
-            level[r] = 1.0 if (patience[r] > 0) & (not drawn[r]) else level[r]
+            level[r] = 1.0 if going & (not drawn[r]) else level[r]
     ceiling = fleets.ceiling[fleet]
     for r in range(len(level)):
         room = (ceiling[r] - stopped[r]) / rising[r]
@@ -72,35 +96,41 @@ def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, rise: _Rise) -> No
         level[r] = min(level[r], max(0.0, room))
 
 
-@kernel
+@inlined
 def _next_by_quota(
     fleets: _Fleets, quota: int, fleet: int, counted: Array, factor: Array, rise: _Rise
 ) -> None:
     """Lower the level to where a quota runs out, if that comes sooner."""
     level, event, slope, spent = rise.level, rise.event, rise.slope, rise.spent
-    slope[:], spent[:] = 0, 0
+    begun = False
     for zone in range(len(factor)):
-        tonnes, touches = counted[quota, fleet, zone], rise.touches[quota, zone]
-        patience, reached = rise.patience[zone], factor[zone]
-        for r in range(len(level)):
-            slope[r] += tonnes[r] * ((patience[r] > 0) & (touches[r] > 0))
-            spent[r] += tonnes[r] * reached[r] * (patience[r] == 0)
+        if fleets.concerns[quota, fleet, zone]:
+            tonnes, touches = counted[quota, fleet, zone], rise.touches[quota, zone]
+            counts = fleets.touches[quota, fleet, zone]
+            patience, reached = rise.patience[zone], factor[zone]
+            for r in range(len(level)):
+                more = tonnes[r] * ((patience[r] > 0) & (touches[r] > 0))
+                taken = tonnes[r] * reached[r] * ((patience[r] == 0) & counts[r])
+                slope[r] = more + (slope[r] if begun else 0.0)
+                spent[r] = taken + (spent[r] if begun else 0.0)
+            begun = True
+    if not begun:
+        return
     allowed, overdraft = fleets.tonnes[quota, fleet], fleets.overdraft[quota, fleet]
     fishes_on, yields = fleets.fishes_on[fleet], not fleets.closes[quota]
     for r in range(len(level)):
-        gone = max(0.0, allowed[r] - spent[r]) / slope[r]
-        stretched = min(1.0, gone + overdraft[r] / slope[r])
-        stretched += fishes_on[r] * (1 - stretched)
-        gone = stretched if yields & (gone < 1) else gone
+        left, stubborn = max(0.0, allowed[r] - spent[r]), of(fishes_on, r)
+        stretched = (1 - stubborn) * min(slope[r], left + of(overdraft, r)) + stubborn * slope[r]
+        gone = (stretched if yields & (left < slope[r]) else left) / slope[r]
         sooner = (slope[r] > 0) & (gone < level[r])
         event[r] = quota if sooner else event[r]
         level[r] = gone if sooner else level[r]
 
 
-@kernel
+@inlined
 def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, rise: _Rise) -> bool:
     """Bring the zones to the level, stop those that its event stops, and say if any go on."""
-    level, event, goes_on = rise.level, rise.event, False
+    level, event, going = rise.level, rise.event, 0
     for zone in range(len(factor)):
         patience, drawn, reached = rise.patience[zone], fleets.drawn[fleet, zone], factor[zone]
         for r in range(len(level)):
@@ -111,7 +141,7 @@ def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, rise: _Ris
             binding[r] = event[r] if first else binding[r]
             patience[r] = 0 if ends else patience[r]
         for quota in range(len(fleets.closes)):
-            if fleets.concerns[quota, fleet]:
+            if fleets.concerns[quota, fleet, zone]:
                 touches, closes = rise.touches[quota, zone], fleets.closes[quota]
                 for r in range(len(level)):
                     hit = (event[r] == quota) & (touches[r] > 0) & (patience[r] > 0)
@@ -120,26 +150,26 @@ def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, rise: _Ris
                     patience[r] = 0 if ends else patience[r] - hit
                     touches[r] -= hit
         for r in range(len(level)):
-            goes_on |= patience[r] > 0
-    return goes_on
+            going += patience[r]
+    return going > 0
 
 
 @kernel
 def _fill(fleets: _Fleets, counted: Array, factor: Array, binding: Index, rise: _Rise) -> None:
     quotas, _, zones, replicates = counted.shape
-    factor[:], binding[:] = 1, AS_PLANNED
     for fleet in range(len(factor)):
+        factor[fleet], binding[fleet] = 1, AS_PLANNED
         for zone in range(zones):
             for r in range(replicates):
                 rise.patience[zone, r] = fleets.patience[fleet, zone, r]
             for quota in range(quotas):
-                for r in range(replicates):
-                    rise.touches[quota, zone, r] = fleets.touches[quota, fleet, zone, r]
+                if fleets.concerns[quota, fleet, zone]:
+                    for r in range(replicates):
+                        rise.touches[quota, zone, r] = fleets.touches[quota, fleet, zone, r]
         for _ in range(quotas + 2):
             _next_by_days(fleets, fleet, factor[fleet], rise)
             for quota in range(quotas):
-                if fleets.concerns[quota, fleet]:
-                    _next_by_quota(fleets, quota, fleet, counted, factor[fleet], rise)
+                _next_by_quota(fleets, quota, fleet, counted, factor[fleet], rise)
             if not _stop(fleets, fleet, factor[fleet], binding[fleet], rise):
                 break
 
@@ -153,24 +183,21 @@ class Filling:
 
     def __init__(self, limits: Allowances, planned: Array, counted: Array) -> None:
         replicates, quotas, fleets, zones = counted.shape
-        caught = limits.zones.in_same_fishery(counted > 0)
-        touches = caught & limits.covers & (limits.tonnes < np.inf)[..., None]
-        holds = touches & ~limits.closes[:, None, None]
-        patience = (planned > 0).astype(np.intp)
-        if limits.rank.max() > 1:
-            patience = patience * np.clip(holds.sum(axis=1), 1, limits.rank[..., None])
         self._fleets = _Fleets(
             tonnes=lanes(limits.tonnes, (replicates, quotas, fleets)),
-            overdraft=lanes(limits.overdraft, (replicates, quotas, fleets)),
+            overdraft=unless_shared(limits.overdraft),
             ceiling=lanes(limits.ceiling, (replicates, fleets)),
-            fishes_on=lanes(limits.fishes_on, (replicates, fleets)),
+            fishes_on=unless_shared(limits.fishes_on),
             closes=frozen(limits.closes),
             planned=lanes(planned, (replicates, fleets, zones)),
-            touches=lanes(touches),
-            patience=lanes(patience),
-            drawn=lanes(np.asarray((holds & ~limits.pooled[:, None, None]).any(axis=1))),
-            concerns=frozen(np.asarray(touches.any(axis=(0, 3)))),
+            touches=np.empty((quotas, fleets, zones, replicates), bool),
+            patience=np.empty((fleets, zones, replicates), np.intp),
+            drawn=np.empty((fleets, zones, replicates), bool),
+            concerns=np.empty((quotas, fleets, zones), bool),
         )
+        caught = lanes(limits.zones.in_same_fishery(counted > 0))
+        flags = frozen(limits.covers), frozen(limits.pooled)
+        _meet(self._fleets, caught, *flags, unless_shared(limits.rank))
         self._rise = _Rise(
             np.empty((zones, replicates), np.intp),
             np.empty((quotas, zones, replicates), np.intp),

@@ -58,7 +58,7 @@ class Quotas:
             self._season = self._new_season(step)
         step.quota = self._unlimited
         if self._season is not None:
-            step.quota = self._season.standing()
+            step.quota = self._season.open()
 
     def _new_season(self, step: Step) -> Season | None:
         regulations = step.regulations

@@ -54,8 +54,10 @@ class Season:
         limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
         may_buy = sum(market.strength[:, None, None] for market in self._markets)
         self._has_quota = np.isfinite(ledger.held) & (limited + may_buy > 0)
-        self._forgone = limited * effort.outlook.forgone[:, None] * self._paces
-        self.credit = self._on_quotas(responses.borrow, 0) * limited
+        forgone = effort.outlook.forgone[:, None]
+        self._forgone = limited * forgone * self._paces if forgone.any() else None
+        borrow = self._on_quotas(responses.borrow, 0)
+        self.credit = borrow * limited if borrow.any() else borrow[:1]
         """(replicate, quota, fleet): what each fleet may borrow from next year."""
         self._factor = np.ones((1, *zones.fishery.shape))
         self.trades: list[tuple[QuotaMarket, Trades]] = []
@@ -98,7 +100,7 @@ class Season:
 
     def _allowances(self, step: Step, pace: Array) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left
-        usable = left - self._forgone
+        usable = left if self._forgone is None else left - self._forgone
         tonnes = np.maximum(usable, 0) * pace
         overdraft = self.credit
         if overdraft.any():
@@ -129,9 +131,7 @@ class Season:
         """
         pace = np.where(self._paces, self._even_pace(step), 1)
         limits = self._allowances(step, pace)
-        last_chance = (pace > 1 - 1e-9) & self._has_quota & (step.plan.days[:, None] > 0)
-        rough = _ROUGH * self._context.dimensions.periods
-        tolerance = np.where(last_chance.any(axis=(1, 2)), _EXACT, rough)
+        tolerance = self._tolerance(step, pace)
 
         def solved(limits: Allowances) -> Solution:
             # Trials share one start: whether any are made depends on the rest of the batch.
@@ -150,7 +150,15 @@ class Season:
         self._solution = solved(limits)
         self._factor = self._solution.factor
         self._amend_plan(step)
-        step.quota = self._standing(limits, earnings)
+        step.quota = self._with_overruns(limits, earnings)
+
+    def _tolerance(self, step: Step, pace: Array) -> Array:
+        """(replicate,)"""
+        rough, ending = _ROUGH * self._context.dimensions.periods, pace > 1 - 1e-9
+        if not ending.any():
+            return np.full(1, rough)
+        last_chance = ending & self._has_quota & (step.plan.days[:, None] > 0)
+        return np.where(last_chance.any(axis=(1, 2)), _EXACT, rough)
 
     def _with_deemed_values(self, limits: Allowances, earnings: Earnings) -> Allowances:
         """A fleet keeps to its plan past a quota if a day's margin covers the charge on it."""
@@ -173,16 +181,17 @@ class Season:
     def _amend_plan(self, step: Step) -> None:
         plan, solution = step.plan, self._solution
         plan.days, plan.pattern = solution.effort(self._zones, step.gear.cells, plan.pattern)
-        by_quota = Limit.QUOTA + self.ledger.stocks.argmax(axis=1)[np.maximum(solution.binding, 0)]
+        by_quota = Limit.QUOTA + self.ledger.stocks.argmax(axis=1)
         raised = (solution.binding == AT_CEILING) & self.responses.paces
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
-        plan.cause = np.where(solution.binding > AS_PLANNED, by_quota, unmoved)
+        stopped = by_quota.take(solution.binding.T, mode="clip").T
+        plan.cause = np.where(solution.binding > AS_PLANNED, stopped, unmoved)
 
-    def _standing(self, limits: Allowances, earnings: Earnings) -> QuotaStanding:
+    def _with_overruns(self, limits: Allowances, earnings: Earnings) -> QuotaStanding:
         responses, solution = self.responses, self._solution
         overruns = (limits.rank > 1) | (limits.fishes_on > 0)
         if not overruns.any() and np.isinf(responses.most_landed).all():
-            return self.standing()
+            return self._opening
         landable = solution.landable * solution.factor[:, None]
         days = (solution.planned * solution.factor)[:, None]
         legal = np.minimum(landable, responses.most_landed[..., None] * np.maximum(days, 1e-300))
@@ -199,17 +208,19 @@ class Season:
             price = divide(earnings.haul.value, earnings.haul.landings * KG_PER_TONNE)
             over = np.where(price > responses.deemed_value, 0, over)
         kept = kept * (1 - over * responses.discards)
-        return replace(self.standing(), kept=kept, hidden=over * responses.hides)
+        return replace(self._opening, kept=kept, hidden=over * responses.hides)
 
     @property
     def _bought(self) -> Array | int:
         return sum(trades.bought for _, trades in self.trades)
 
-    def standing(self) -> QuotaStanding:
+    def open(self) -> QuotaStanding:
         """Where the fleets stand before the period is fished."""
         own = slice(self._stocks)
         left = np.maximum(self.ledger.left[:, own], 0)
-        return replace(self._unlimited, held=self.ledger.held[:, own], left=left)
+        kept, hidden = self._unlimited.kept, self._unlimited.hidden
+        self._opening = QuotaStanding(self.ledger.held[:, own], left, kept, hidden)
+        return self._opening
 
     def count(self, step: Step) -> Array:
         """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""

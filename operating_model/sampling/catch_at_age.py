@@ -23,9 +23,10 @@ class CatchAtAge:
         else:
             self._numbers, self._weights = self._numbers + numbers, self._weights + weights
             change = weights - self._first_weights
-            if change.any():
-                self._excess = self._excess + numbers * change
+            if self._steady.any():
                 self._steady &= ~change.any(axis=(0, 2))
+            if not self._steady.all():
+                self._excess = self._excess + numbers * change
         self._periods += 1
 
     def end_year(self) -> list[tuple[Array, Array]]:

@@ -107,8 +107,8 @@ class Flow(Settings):
     def applies(self, ages: range, periods: int) -> np.ndarray[Any, np.dtype[np.bool_]]:
         """(period, age): when and to which fish."""
         return np.outer(
-            np.isin(np.arange(1, periods + 1), self.periods or range(1, periods + 1)),
-            np.isin(ages, self.ages or ages),
+            [not self.periods or period in self.periods for period in range(1, periods + 1)],
+            [not self.ages or age in self.ages for age in ages],
         )
 
 
