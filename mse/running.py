@@ -1,6 +1,7 @@
 """Runs every regime of a scenario through the same futures."""
 
 import atexit
+import importlib
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -73,9 +74,10 @@ def run(
     plan = Plan.of(scenario, replicates, seed, deterministic, regimes)
     goal = Precision.of(plan, precision, max_replicates)
     notes = Progress(progress)
-    with notes.noticing_compilation():
-        warn_of_doubts(scenario)
     with Workforce(workers, client, notes) as workforce:
+        workforce.expect(plan)
+        with notes.noticing_compilation():
+            warn_of_doubts(scenario)
         job = Job(plan, workforce, goal)
         if out is None:
             return job.without_folder()
@@ -89,6 +91,8 @@ class Job:
         self._plan, self._workforce, self._goal = plan, workforce, goal
         self._progress = workforce.progress
         self._inputs = Inputs(plan)
+        self._needed_later = ["dask.array"]  # xarray imports it when it labels the results.
+        """Slow imports. They are made once a batch is in, while any workers are busy."""
 
     @property
     def _record(self) -> Record:
@@ -108,6 +112,7 @@ class Job:
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
+        self._needed_later += ["mse.report.page"] * report
         with folders.locked(folder, overwrite):
             is_new = not (folder / RECORD).exists()
             if overwrite:
@@ -160,4 +165,6 @@ class Job:
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
                 gathering.add(batch, tallies)
                 self._progress.advance()
+                while self._needed_later:
+                    importlib.import_module(self._needed_later.pop())
         return gathering.by_point

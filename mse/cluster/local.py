@@ -14,7 +14,7 @@ from mse.cluster.processes import Processes
 from mse.runs.progress import Progress
 
 LOOPBACK = "127.0.0.1"
-_SECONDS_TO_IMPORT = 2.0
+_SECONDS_TO_IMPORT = 1.5
 UNMONITORED = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.admin.system-monitor.interval": "10s",

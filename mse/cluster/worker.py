@@ -10,9 +10,11 @@ import sys
 import threading
 
 import dask
+import numpy as np
 from distributed import Worker
 
 from mse.cluster.local import LOOPBACK, UNMONITORED
+from operating_model.interface.sparse import dense_sum
 
 
 def _end_with_parent() -> None:
@@ -39,6 +41,7 @@ def main() -> None:
     dask.config.set(UNMONITORED)
     gc.disable()  # Imports make a million objects, and almost no garbage.
     importlib.import_module("mse.cluster.tasks")
+    dense_sum("place -> place", np.ones((1, 1)))  # Numba starts up for its first kernel.
     gc.freeze()
     gc.enable()
     if invitation := sys.stdin.readline():

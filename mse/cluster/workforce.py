@@ -51,6 +51,12 @@ class Workforce:
     def __exit__(self, *failure: object) -> None:
         self._exits.close()
 
+    def expect(self, plan: Plan) -> None:
+        """Start the processes that a plan will need, to import while this one gets ready."""
+        if self._given is None:
+            batches = plan.counts.size
+            self._others.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
+
     def simulate(
         self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
     ) -> Generator[tuple[Batch, Outcome]]:

@@ -53,24 +53,28 @@ def command(
         if workers and not (scheduler or deterministic):
             processes.keep(min(workers, os.cpu_count() or 1) - 1)  # They import as this one does.
 
-        from rich.console import Console
-
-        from mse.checking.doubts import warn_of_doubts
         from mse.cluster.workforce import Workforce
-        from mse.report.terminal import print_summary
-        from mse.running import Job
         from mse.runs.plan import Plan
-        from mse.runs.precision import Precision
         from mse.runs.progress import Progress
 
         loaded = options.load_scenario(scenario, changes, plugins)
         plan = Plan.of(loaded, replicates, seed, deterministic, chosen)
-        goal, progress = Precision.of(plan, errors, max_replicates), Progress(shown=True)
-        with progress.noticing_compilation():
+        workforce = Workforce(workers, scheduler, Progress(shown=True), processes)
+        workforce.expect(plan)
+
+        from rich.console import Console
+
+        from mse.checking.doubts import warn_of_doubts
+        from mse.report.terminal import print_summary
+        from mse.running import Job
+        from mse.runs.precision import Precision
+
+        goal = Precision.of(plan, errors, max_replicates)
+        with workforce.progress.noticing_compilation():
             warn_of_doubts(loaded)
         folder = (out or Path("results", loaded.name)).expanduser()
         try:
-            with Workforce(workers, scheduler, progress, processes) as workforce:
+            with workforce:
                 results = Job(plan, workforce, goal).in_folder(folder, overwrite, not no_report)
         except KeyboardInterrupt:
             again = "without --overwrite " if overwrite else ""

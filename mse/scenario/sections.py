@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from mse.scenario.catalogue import description
+from mse.scenario.catalogue import description, field_description
 from mse.scenario.settings import ScenarioSettings
 from mse.scenario.shapes import Shape, Shapes
 from operating_model.interface.parameters import Parameter
@@ -89,6 +89,6 @@ class Sections:
         for key, name in keys_of(kind).items():
             declared = kind.model_fields[name]
             shape = self._shapes.of(declared.annotation, declared.metadata)
-            meaning = " ".join((declared.description or "").split())
+            meaning = " ".join((declared.description or field_description(kind, name)).split())
             keys.append(Key(key, shape, meaning, declared.is_required(), _default(declared)))
         return keys

@@ -27,6 +27,10 @@ class Experience(NamedTuple):
     the planned shares where choices are anchored to those."""
 
 
+def _in_memory(known: Experience) -> Experience:
+    return Experience._make(map(replicate_last, known))
+
+
 class Tastes(NamedTuple):
     """The coefficients of utility."""
 
@@ -106,7 +110,7 @@ def choose(
     If `anchored`, utility includes the logarithm of that share.
     """
     shares = empty(known.revenue.shape)
-    inputs = *map(unless_shared, (planned, costs)), Experience._make(map(replicate_last, known))
+    inputs = unless_shared(planned), unless_shared(costs), _in_memory(known)
     odds = replicate_last(shares)
     _utilities(*inputs, Tastes._make(map(unless_shared, tastes)), odds)
     np.exp(odds, out=odds)  # NumPy's takes several at once, and numba's does not.
@@ -153,6 +157,4 @@ def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: E
     The others are believed to have changed in the same proportion as those that were tried.
     """
     inputs = lanes(taken, known.revenue.shape), lanes(seen, known.revenue.shape)
-    _remember(
-        unless_shared(planned), *inputs, anchored, Experience._make(map(replicate_last, known))
-    )
+    _remember(unless_shared(planned), *inputs, anchored, _in_memory(known))

@@ -74,7 +74,6 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         validate_default=True,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
 
