@@ -64,6 +64,8 @@ class Manager:
         self._unregulated = Regulations.unregulated(remit.dimensions, len(draws)).locked()
         self._past = [self._unregulated] * regime.lag
         self._memories: dict[Hashable, dict[str, Any]] = {}
+        self._landed: Array = np.zeros(1)
+        self._years_landed = 0
         for variable in (SSB_ESTIMATED, FBAR_ESTIMATED, ASSESSMENT_FAILED):
             recorder.record(variable, self._years.start, np.nan)
 
@@ -124,9 +126,15 @@ class Manager:
             memories=self._memories,
         )
 
+    def _landed_so_far(self, landings: Array) -> Array:
+        """(replicate, stock, fleet): the sum over the years, kept so that each is added once."""
+        self._landed = self._landed + landings[:, self._years_landed :].sum(axis=1)
+        self._years_landed = landings.shape[1]
+        return self._landed
+
     def _apply_rules(self, known: Knowledge) -> Regulations:
-        landings = known.observations.fleets.landings
-        draft = replace(self._unregulated, shares=normalise(landings.sum(axis=1))).locked()
+        shares = normalise(self._landed_so_far(known.observations.fleets.landings))
+        draft = replace(self._unregulated, shares=shares).locked()
         for rule in self._regime.rules:
             draft = enact(rule, known, draft)
         if known.triggered:

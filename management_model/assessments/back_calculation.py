@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.compiled import frozen, inlined, kernel
 
 F_OF_LAST_FISH = 10.0
 """The F of a cohort that is caught and leaves no survivors."""
 
 _TOLERANCE = 1e-4  # The error after Halley's step is about the cube of the step.
+_SMALL_STEP = 0.015
 _MOST_STEPS = 50
 _NEGLIGIBLE_M = 1e-8  # Pope's approximation is exact without natural mortality.
 
@@ -28,6 +29,13 @@ def _catch_per_survivor(fishing: float, natural: float) -> float:
 
 
 @kernel
+def _decay(step: float) -> float:
+    """exp(-step) by its series, which is exact to rounding for a `_SMALL_STEP`."""
+    rest = 1 / 6 - step * (1 / 24 - step * (1 / 120 - step * (1 / 720)))
+    return 1 - step * (1 - step * (1 / 2 - step * rest))
+
+
+@inlined
 def _solve(catch: float, survivors: float, natural: float, half: float) -> tuple[float, float]:
     """A cohort's F and its numbers a year earlier (D.2.2.2). `half` is exp(M / 2).
 
@@ -46,14 +54,14 @@ def _solve(catch: float, survivors: float, natural: float, half: float) -> tuple
             slope = growth * (1 + fishing) - 1 - ratio
             step = value * slope / (slope * slope - value * growth * (1 + fishing / 2))
             fishing -= step
+            small = abs(step) < _SMALL_STEP
+            growth = growth * _decay(step) if small else math.exp(fishing + natural)
             if not abs(step) > _TOLERANCE * min(fishing, 1):
-                growth *= 1 - step * (1 - step / 2)
                 break
-            growth = math.exp(fishing + natural)
     return fishing, survivors * growth
 
 
-@kernel
+@inlined
 def _shared_f(catch: Array, survivors: float, natural: Array, half: float) -> float:
     """The one F at which the catches of the last two ages leave next year's plus group."""
     fishing = _solve(catch[-2] + catch[-1], survivors, natural[-1], half)[0]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from management_model.assessments.xsa.acceleration import MEMORY, advance
 from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import kernel
+from operating_model.interface.compiled import inlined, kernel
 
 _FIRST_F = 0.5
 
@@ -213,7 +213,7 @@ def _pool_survey(
                 pool.pull[year - age + ages - 1] += weight * residual
 
 
-@kernel
+@inlined
 def _from_mean_f(stock: _Stock, controls: Controls, year: int, age: int, by_age: bool) -> float:
     """The log survivors of a cell if it had its neighbours' F. Not finite if either is zero."""
     count, total = (
@@ -236,7 +236,7 @@ def _mean_numbers(stock: _Stock, taper: Array, age: int) -> tuple[float, float]:
     return first / count, max(1e-12, (second - first * first / count) / (count - 1))
 
 
-@kernel
+@inlined
 def _at_latest_catch(stock: _Stock, controls: Controls, year: int, age: int) -> float:
     """The log survivors of a cohort that had mean F when it was last caught. NaN if never."""
     by_age, natural = age == stock.catch.shape[1] - 1, 0.0
