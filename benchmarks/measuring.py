@@ -2,9 +2,11 @@
 
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +33,11 @@ def cost_of(*arguments: str | int | Path) -> Cost:
         raise RuntimeError(f"{' '.join(command)} failed:\n{errors}")
     seconds = time.perf_counter() - began
     return Cost(seconds, used.ru_utime + used.ru_stime, used.ru_maxrss * _BYTES_IN_A_UNIT)
+
+
+def spread(tries: Sequence[float]) -> str:
+    """The median, and then the range."""
+    return f"{statistics.median(tries):.3g} ({min(tries):.3g} to {max(tries):.3g})"
 
 
 def own_peak_memory() -> int:

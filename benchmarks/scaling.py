@@ -6,11 +6,12 @@ Each figure comes from whole commands, timed from outside. They need an idle mac
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import MIB, Cost, cost_of
+from measuring import MIB, Cost, cost_of, spread
 
 CASE, REPLICATES = "baltic-mpa", 1000
-FEW = {CASE: 500, "quota": 4000}
-"""Replicates that fill a batch. Their memory is compared with that of ten times as many."""
+FEW = {CASE: (100, 500), "quota": (1000, 4000)}
+"""Replicates that do not fill a batch, and that do. Each is set against ten times as many."""
+PAIRS = 5
 A_MINUTE = 60
 IMPORTS = "import xarray, distributed, matplotlib.pyplot"
 
@@ -20,9 +21,8 @@ def run(scenario: str, *options: str | int) -> Cost:
         return cost_of("-m", "mse", "run", scenario, "--out", out, *options)
 
 
-def memory(scenario: str) -> float:
+def memory(scenario: str, few: int) -> float:
     """Print the peak memory, and give the seconds that each further replicate takes."""
-    few = FEW[scenario]
     small, large = (run(scenario, "--workers", 1, "--replicates", n) for n in (few, 10 * few))
     print(
         f"Peak memory of {scenario}: {small.peak_memory / MIB:.0f} MiB at {few:,} replicates and "
@@ -33,34 +33,38 @@ def memory(scenario: str) -> float:
 
 
 def two_workers(seconds_a_replicate: float) -> None:
+    """Pairs of runs, since a machine's speed may drift between the two of a pair."""
     replicates = 1000 * max(1, round(A_MINUTE / seconds_a_replicate / 1000))
-    one, two = (run(CASE, "--no-report", "--replicates", replicates, "--workers", n) for n in "12")
-    print(
-        f"{replicates:,} replicates of {CASE}: {one.seconds:.1f} s with one worker and "
-        f"{two.seconds:.1f} s with two, which is {one.seconds / two.seconds:.2f} times as fast"
-    )
+    options = ("--no-report", "--replicates", replicates, "--workers")
+    pairs = [(run(CASE, *options, 1), run(CASE, *options, 2)) for _ in range(PAIRS)]
+    print(f"{replicates:,} replicates of {CASE}")
+    print(f"  one worker: {spread([one.seconds for one, _ in pairs])} s")
+    print(f"  two: {spread([one.seconds / two.seconds for one, two in pairs])} times as fast")
+    print(f"  they keep {spread([two.cpu_seconds / two.seconds for _, two in pairs])} cores busy")
 
 
-def start_up(seconds_a_replicate: float) -> None:
-    """A finished run, given again, does all but start workers and simulate."""
-    imports = min(cost_of("-c", IMPORTS).seconds for _ in range(3))
-    with TemporaryDirectory() as name:
-        command = ("-m", "mse", "run", CASE, "--replicates", REPLICATES, "--out", Path(name))
-        whole, again = (cost_of(*command, "--workers", 2).seconds for _ in range(2))
-    rest = whole - REPLICATES * seconds_a_replicate / 2
-    print(f"Importing xarray, distributed and pyplot: {imports:.2f} s")
-    print(f"mse run {CASE}, with two workers: {whole:.1f} s")
-    print(f"  less the cost of its replicates: {rest:.1f} s, or {rest / imports:.1f} imports")
-    print(f"  again, with no batch left to do: {again:.1f} s, or {again / imports:.1f} imports")
+def start_up() -> None:
+    """A run of two replicates does all but simulate, and a finished one given again measures."""
+    imports, whole, least, again = [], [], [], []
+    for _ in range(PAIRS):
+        imports.append(cost_of("-c", IMPORTS).seconds)
+        least.append(run(CASE, "--replicates", 2).seconds)
+        with TemporaryDirectory() as name:
+            command = ("-m", "mse", "run", CASE, "--replicates", REPLICATES, "--out", Path(name))
+            whole.append(cost_of(*command).seconds)
+            again.append(cost_of(*command).seconds)
+    print(f"Importing xarray, distributed and pyplot: {spread(imports)} s")
+    for name, seconds in (("", whole), (" with two replicates", least), (" again", again)):
+        ratios = [own / unit for own, unit in zip(seconds, imports, strict=True)]
+        print(f"mse run {CASE}{name}: {spread(seconds)} s, or {spread(ratios)} imports")
 
 
 def main() -> None:
     for scenario in FEW:
         run(scenario, "--replicates", 2)  # Compiles whatever has not been compiled.
-    memory("quota")
-    seconds_a_replicate = memory(CASE)
-    two_workers(seconds_a_replicate)
-    start_up(seconds_a_replicate)
+    seconds = {name: [memory(name, few) for few in sizes] for name, sizes in FEW.items()}
+    two_workers(seconds[CASE][-1])
+    start_up()
 
 
 if __name__ == "__main__":

@@ -1,20 +1,26 @@
 """The CPU time of each further replicate-year of a regime, with results written and no report.
 
-It is the difference between a long run and a short one, so start-up does not count.
+It is the difference between a long run and a short one, so start-up does not count. Machines
+drift, so each try is set against a yardstick timed just before and after it.
 """
 
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from measuring import spread
 from xsa import seconds_per_fit
 
 import mse
+from mse.runs.batches import simulate_batch
+from mse.runs.plan import Batch, Plan
 
-TRIES = 3
+TRIES = 5
 
 
 def cpu_seconds(scenario: mse.Scenario, regimes: Sequence[str], replicates: int) -> float:
@@ -27,26 +33,26 @@ def cpu_seconds(scenario: mse.Scenario, regimes: Sequence[str], replicates: int)
 
 def microseconds(scenario: mse.Scenario, few: int, regimes: Sequence[str] | None = None) -> float:
     regimes = regimes or list(scenario.regimes)
-    cpu_seconds(scenario, regimes, 1)  # Compiles whatever has not been compiled.
-    short, long = (
-        min(cpu_seconds(scenario, regimes, replicates) for _ in range(TRIES))
-        for replicates in (few, 3 * few)
-    )
-    return (long - short) / (2 * few * len(regimes) * len(scenario.dimensions.years)) * 1e6
+    short, long = (cpu_seconds(scenario, regimes, replicates) for replicates in (few, 5 * few))
+    return (long - short) / (4 * few * len(regimes) * len(scenario.dimensions.years)) * 1e6
 
 
-def yardstick(script: Path | None, **sizes: int) -> float | None:
+def yardstick(script: Path, **sizes: int) -> float:
     """The microseconds that a baseline script prints last, given sizes as options."""
-    if script is None:
-        return None
     options = [f"--{name}={size}" for name, size in sizes.items()]
     printed = subprocess.check_output([sys.executable, script, *options], text=True)
     return float(printed.split()[-1])
 
 
-def show(work: str, cost: float, baseline: float | None) -> None:
-    ratio = f", or {cost / baseline:.3g} yardsticks of {baseline:.0f}" if baseline else ""
-    print(f"{work}: {cost:.4g} microseconds{ratio}")
+def show(work: str, cost: Callable[[], float], baseline: Path | None, **sizes: int) -> None:
+    costs, sticks = [], [yardstick(baseline, **sizes)] if baseline else []
+    for _ in range(TRIES):
+        costs.append(cost())
+        sticks += [yardstick(baseline, **sizes)] if baseline else []
+    print(f"{work}: {spread(costs)} microseconds")
+    if baseline:
+        ratios = [2 * own / sum(ends) for own, ends in zip(costs, pairwise(sticks), strict=True)]
+        print(f"  {spread(ratios)} yardsticks of {spread(sticks)} microseconds")
 
 
 def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:
@@ -63,16 +69,29 @@ def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:
     return scenario.with_settings({"fleets": fleets})
 
 
-def growth(scenario: mse.Scenario) -> None:
-    """Whole runs of one regime. The plain one is timed before and after, as machines drift."""
-    years, regimes = scenario.dimensions.years, list(scenario.regimes)[:1]
+def replicate_seconds(scenario: mse.Scenario, regime: str, batches: int = 1) -> float:
+    """The CPU time for one replicate of a full batch, to simulate, tally and compress it."""
+    plan = replace(Plan.of(scenario, regimes=[regime]), measured=True)
+    began = time.process_time()
+    for _ in range(batches):
+        simulate_batch(plan, Batch(0, 0, range(plan.batch_size)))
+    return (time.process_time() - began) / (batches * plan.batch_size)
+
+
+def growth(scenario: mse.Scenario, regime: str) -> None:
+    """The plain scenario is timed before and after the large one, as machines drift."""
+    years = scenario.dimensions.years
     larger = {
         "fleets": with_more_fleets(scenario, 10),
         "years": scenario.with_settings({"years.last": years.start + 10 * len(years) - 1}),
     }
     for what, large in larger.items():
-        before, seconds, after = (cpu_seconds(s, regimes, 500) for s in (scenario, large, scenario))
-        print(f"Ten times the {what}: {2 * seconds / (before + after):.1f} times as long")
+        ratios = []
+        for _ in range(TRIES):
+            before = replicate_seconds(scenario, regime, batches=3)
+            seconds = replicate_seconds(large, regime)
+            ratios.append(2 * seconds / (before + replicate_seconds(scenario, regime, batches=3)))
+        print(f"{scenario.name} with ten times the {what}: {spread(ratios)} times as long")
 
 
 def main(baseline: Path | None = None) -> None:
@@ -81,13 +100,17 @@ def main(baseline: Path | None = None) -> None:
     fleets, riggings, areas = dimensions.cells
     sizes = {"fleets": fleets, "riggings": riggings, "areas": areas, "periods": dimensions.periods}
     sizes |= {"stocks": len(dimensions.stocks), "ages": max(map(len, dimensions.ages.values()))}
-    show("baltic-mpa, a replicate-year", microseconds(baltic, 500), yardstick(baseline, **sizes))
-    default = yardstick(baseline)
-    show("quota under msy, a replicate-year", microseconds(quota, 20_000, ["msy"]), default)
-    show("XSA from last year's fit, a fit", seconds_per_fit() * 1e6, default)
-    show("XSA from nothing, a fit", seconds_per_fit(warm=False) * 1e6, default)
+    for scenario in (baltic, quota):  # Compiles whatever has not been compiled.
+        cpu_seconds(scenario, list(scenario.regimes), 2)
+    show("baltic-mpa, a replicate-year", lambda: microseconds(baltic, 250), baseline, **sizes)
+    show(
+        "quota under msy, a replicate-year", lambda: microseconds(quota, 10_000, ["msy"]), baseline
+    )
+    show("XSA from last year's fit, a fit", lambda: seconds_per_fit() * 1e6, baseline)
+    show("XSA from nothing, a fit", lambda: seconds_per_fit(warm=False) * 1e6, baseline)
 
-    growth(baltic)
+    growth(baltic, "closed")
+    growth(quota, "msy")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -77,13 +77,15 @@ def started(folder: Path) -> Iterator[Cluster]:
         yield Cluster(client, scheduler, workers)
 
 
-def whole_sweep(scenario: mse.Scenario, cluster: Cluster, out: Path) -> None:
-    began = time.perf_counter()
-    results = mse.run(
-        scenario, regimes=["msy"], out=out, report=False, client=cluster.client, progress=False
-    )
+def whole_run(plan: Plan, cluster: Cluster, out: Path) -> None:
+    """The client's own time, with its start and end, limits what any cluster can gain."""
+    options = {"out": out, "report": False, "client": cluster.client, "progress": False}
+    before = cluster.used()
+    results = mse.run(plan.scenario, regimes=plan.regimes, replicates=plan.replicates, **options)
+    used = cluster.used_since(before)
     files = [path.stat().st_size for path in out.rglob("*") if path.is_file()]
-    print(f"{results!r} in {time.perf_counter() - began:.0f} s")
+    print(f"{results!r} in {used['seconds']:.0f} s")
+    print(f"  CPU: {used['workers']:.1f} s on the workers, {used['client']:.1f} s on the client")
     print(f"  the client's peak memory: {own_peak_memory() / MIB:.0f} MiB")
     print(f"  {len(files)} files, {sum(files) / MIB:.0f} MiB")
 
@@ -113,24 +115,13 @@ def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
     print(f"  of the client's, appending to the store: {writing / tasks * 1e3:.1f} ms a task")
 
 
-def cost_of_measures(out: Path) -> None:
-    began = time.process_time()
-    results = mse.open_results(out)
-    results.measures()
-    batches = len(list(results.points())) * results.replicates / results.batch_size
-    print(f"  measures, afterwards: {(time.process_time() - began) / batches * 1e3:.0f} ms a batch")
-
-
 def main() -> None:
-    sweep, baltic = mse.load("quota", {"sweep": GRID}), mse.load("baltic-mpa")
+    sweep = Plan.of(mse.load("quota", {"sweep": GRID}), regimes=["msy"])
+    baltic = Plan.of(mse.load("baltic-mpa"), replicates=4000)
     with TemporaryDirectory() as name, started(folder := Path(name)) as cluster:
-        whole_sweep(sweep, cluster, folder / "sweep")
-        task_costs(Plan.of(sweep, regimes=["msy"]), cluster, folder / "sweep.zarr")
-        cost_of_measures(folder / "sweep")
-        plain = {"report": False, "client": cluster.client, "progress": False}
-        print(mse.run(baltic, out=folder / "baltic", **plain))
-        task_costs(Plan.of(baltic), cluster, folder / "baltic.zarr")
-        cost_of_measures(folder / "baltic")
+        for kind, plan in (("sweep", sweep), ("baltic", baltic)):
+            whole_run(plan, cluster, folder / kind)
+            task_costs(replace(plan, measured=True), cluster, folder / f"{kind}.zarr")
 
 
 if __name__ == "__main__":
