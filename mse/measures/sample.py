@@ -60,19 +60,19 @@ class Sample:
 
     def by_subject(self, name: str, values: Array, kinds: tuple[Kind, ...]) -> Array:
         """Turn the last axes of some values, which are a variable's own, into one of subjects."""
+        sums = [self._by_kind(name, values, kind) for kind in kinds]
+        return sums[0] if len(sums) == 1 else np.concatenate(sums, axis=-1)
+
+    def _by_kind(self, name: str, values: Array, kind: Kind) -> Array:
         own = self._dimensions[name]
         axes = string.ascii_letters[: len(own)]
-
-        def by(kind: Kind) -> Array:
-            if kind in own:
-                return np.einsum(f"...{axes}->...{axes[own.index(kind)]}", values)
-            if kind == "whole":
-                return np.einsum(f"...{axes}->...", values)[..., None]
-            if kind == "country" and "fleet" in own:
-                return sum_by_country(by("fleet"), self.scenario.dimensions)
-            raise UserError(f"`{name}` is not recorded by {kind}.")
-
-        return by(kinds[0]) if len(kinds) == 1 else np.concatenate(list(map(by, kinds)), axis=-1)
+        if kind in own:
+            return np.einsum(f"...{axes}->...{axes[own.index(kind)]}", values)
+        if kind == "whole":
+            return np.einsum(f"...{axes}->...", values)[..., None]
+        if kind == "country" and "fleet" in own:
+            return sum_by_country(self._by_kind(name, values, "fleet"), self.scenario.dimensions)
+        raise UserError(f"`{name}` is not recorded by {kind}.")
 
 
 def read_only(values: Array) -> Array:
