@@ -92,7 +92,7 @@ class Job:
         self._progress = workforce.progress
         self._inputs = Inputs(plan)
         self._needed_later = ["dask.array"]  # xarray imports it when it labels the results.
-        """Slow imports. They are made once a batch is in, while any workers are busy."""
+        """Slow imports, to make while workers are busy. With none, they would only hold memory."""
 
     @property
     def _record(self) -> Record:
@@ -165,6 +165,6 @@ class Job:
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
                 gathering.add(batch, tallies)
                 self._progress.advance()
-                while self._needed_later:
+                while self._needed_later and self._workforce.has_help:
                     importlib.import_module(self._needed_later.pop())
         return gathering.by_point

@@ -51,6 +51,11 @@ class Workforce:
     def __exit__(self, *failure: object) -> None:
         self._exits.close()
 
+    @property
+    def has_help(self) -> bool:
+        """Whether other processes go on simulating while this one does something else."""
+        return self._client is not None
+
     def expect(self, plan: Plan) -> None:
         """Start the processes that a plan will need, to import while this one gets ready."""
         if self._given is None:
