@@ -41,7 +41,7 @@ class MinimumMeshSize(SupportingRule, RiggingSelection, name="minimum_mesh_size"
     mm: Amount
     """The smallest mesh allowed."""
 
-    def _meshed(self, register: Register) -> Mask:
+    def meshed(self, register: Register) -> Mask:
         meshed = (
             np.isfinite(register.mesh) if register.follows_mesh is None else register.follows_mesh
         )
@@ -49,12 +49,12 @@ class MinimumMeshSize(SupportingRule, RiggingSelection, name="minimum_mesh_size"
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        if not self._meshed(remit.register).any():
+        if not self.meshed(remit.register).any():
             raise SettingError(
                 "has no effect, because none of its riggings selects by its mesh. Give them a "
                 "`mesh`, and a selectivity such as `{factor: 0.3, range: 6}`."
             )
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        riggings = self._meshed(known.remit.register)
+        riggings = self.meshed(known.remit.register)
         return draft.with_provision(MeshSize(riggings, known.value(self.mm)))

@@ -5,19 +5,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from management_model.rules.base import scheme_of
+from mse.checking.rule_doubts import doubts_of_rules
+from mse.checking.sizes import Doubt, highest
 from mse.checking.trial import StockYear, Trial
 from mse.errors import Problem
 from mse.reading.documents import Keys
 from mse.scenario.scenario import Scenario
-from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
-from operating_model.fishery import Fishery, Fleet, Stock
-from operating_model.interface import features
-from operating_model.interface.parameters import Parameter
+from operating_model.fishery import Fleet, Stock
 from operating_model.stocks.settings import MaturityByLength
-
-Doubt = tuple[Keys, str]
 
 _HEAVIEST = 700  # kg. Old bluefin tuna stay below it.
 _LONGEST = 450  # cm
@@ -43,20 +39,16 @@ _FACTORS = {"bias": "1.2", "trend": "{value: 1, growth_per_year: 0.2}"}
 _LEAST_FACTOR = 0.3
 
 
-def _highest(parameter: Parameter | None) -> float:
-    return 0.0 if parameter is None else float(np.nanmax(parameter.central()))
-
-
 def _sizes(stock: Stock) -> Iterator[Doubt]:
     for key in ("weight", "landings_weight", "discards_weight"):
-        weight, own = _highest(getattr(stock, key)), _highest(stock.weight)
+        weight, own = highest(getattr(stock, key)), highest(stock.weight)
         if weight > _HEAVIEST or 0 < own < weight / _FAR:
             yield (key,), f"reaches {weight:g} kg. If that is in grams, divide it by 1000."
-    length = _highest(stock.growth.linf) if stock.growth else 0
+    length = highest(stock.growth.linf) if stock.growth else 0
     if length > _LONGEST:
         yield ("growth", "linf"), f"is {length:g} cm. If that is in mm, divide it by 10."
     if stock.length_weight is not None:
-        a, b, at = _highest(stock.length_weight.a), _highest(stock.length_weight.b), length or 30
+        a, b, at = highest(stock.length_weight.a), highest(stock.length_weight.b), length or 30
         weight = a * float(np.exp(min(b * np.log(at), 100)))
         if not _CONDITION[0] < weight / at**3 < _CONDITION[1]:
             message = f"makes a fish of {at:g} cm weigh {weight:.3g} kg. It must give kg from cm."
@@ -96,9 +88,9 @@ def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
 def _stock(stock: Stock, year: StockYear, currency: str) -> Iterator[Doubt]:
     yield from _sizes(stock)
     yield from _first_year(stock, year)
-    if (mortality := _highest(stock.natural_mortality)) > _HIGHEST_M:
+    if (mortality := highest(stock.natural_mortality)) > _HIGHEST_M:
         yield ("natural_mortality",), f"reaches {mortality:g}. It is a yearly rate, such as 0.2."
-    if (price := _highest(stock.price)) > _DEAREST and currency in ("EUR", "USD", "GBP"):
+    if (price := highest(stock.price)) > _DEAREST and currency in ("EUR", "USD", "GBP"):
         yield ("price",), f"reaches {price:g} for a kg. If that is for a tonne, divide it by 1000."
 
 
@@ -123,19 +115,6 @@ def _plain_numbers(written: object, keys: Keys = ()) -> Iterator[Doubt]:
             yield keys, f"is a factor, so {written:g} takes off {1 - written:.0%}. {remedy}"
 
 
-def _idle_advice(regime: Regime, fishery: Fishery) -> Iterator[str]:
-    """A TAC never raises imposed fishing, so a rule that aims higher silently misses its aim."""
-    remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
-    scheme, by_effort = scheme_of(regime.rules, remit), remit.register.features[features.DAYS]
-    for stock in sorted(remit.assessed & scheme.tacs - scheme.lifted):
-        if not (remit.catchers([stock]) & by_effort).any():
-            yield (
-                f"advises a TAC for {stock}, whose fishing is all imposed. A TAC can lower that, "
-                "but never raise it. To have the TAC taken, give a fleet `vessels`, `effort.days` "
-                "and a `catchability`."
-            )
-
-
 def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
     """Warn of each likely slip, at its place in the scenario's files."""
     settings, trial = scenario.settings, trial or Trial.of(scenario)
@@ -150,9 +129,9 @@ def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Probl
         for keys, message in _fleet(fleet)
     ]
     doubts += [
-        problem_at(scenario.document, ("regimes", name), message)
+        problem_at(scenario.document, ("regimes", name, *keys), message)
         for name, regime in scenario.regimes.items()
-        for message in _idle_advice(regime, scenario.fisheries[name])
+        for keys, message in doubts_of_rules(regime, scenario.fisheries[name])
     ]
     doubts += [
         problem_at(scenario.document, keys, message)

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 from ruamel.yaml import YAML
 
-from mse.errors import UserError
+from mse.errors import ScenarioError, UserError
 from mse.measures.measure import registered
 from mse.plugins.components import components_in, describe, function_sources, sources
 from mse.plugins.stand_ins import refuse_stand_ins
+from mse.reading import limits
+from mse.reading.documents import parse_yaml
 from mse.reading.tables import read_table
 from mse.runs.plan import Plan
 from mse.scenario.settings import Study
@@ -52,6 +54,27 @@ def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
             name = PurePosixPath(folder, str(len(names)), name.name)
         names[file] = str(name)
     return names
+
+
+def _within_limits(text: str) -> bytes:
+    """Settings from Python, or from a chain of files, may be more than one file is allowed."""
+    content = text.encode()
+    if len(content) > limits.YAML_BYTES or _has_too_many_values(text):
+        raise UserError(
+            f"written out in full, the scenario is over {limits.YAML_BYTES / 1e6:g} MB or "
+            f"{limits.YAML_VALUES:,} keys and values, so its results could not be opened again. "
+            "Move long series to tables."
+        )
+    return content
+
+
+def _has_too_many_values(text: str) -> bool:
+    try:
+        if len(text) > limits.YAML_VALUES:  # Reading is slow, and a value takes a character.
+            parse_yaml(text, SCENARIO)
+    except ScenarioError:
+        return True
+    return False
 
 
 class Inputs:
@@ -118,7 +141,7 @@ class Inputs:
             if _cells(read_table(Path(file), sheet)) != _cells(table):
                 raise UserError(f"{file} has changed since the scenario was loaded. Load it again.")
         return {
-            SCENARIO: self._resolved().encode(),
+            SCENARIO: _within_limits(self._resolved()),
             **{name: Path(file).read_bytes() for file, name in self._tables.items()},
             **{name: self._sources[file] for file, name in self._code.items()},
         }

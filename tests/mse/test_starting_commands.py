@@ -79,6 +79,39 @@ def test_check_warns_of_maturity_in_mm(tmp_path):
     assert "Its lengths must be in cm" in check(tmp_path, stocks={"cod": sizes}).errors
 
 
+LENGTHS = {
+    "growth": {"linf": 100, "k": 0.2},
+    "length_weight": {"a": 4e-6, "b": 3},  # The oldest weigh 4 kg, and so are 100 cm.
+}
+
+
+@pytest.mark.parametrize("lengths", LENGTHS)
+def test_a_landing_size_in_mm_is_doubted(lengths):
+    def with_size(length):
+        rules = [[{"rule": "minimum_landing_size", "stock": "cod", "length": length}]]
+        return small(stocks={"cod": {lengths: LENGTHS[lengths]}}, regimes={"a": {"rules": rules}})
+
+    with pytest.warns(UserWarning, match="a.rules.0.0.length is 380 cm, but cod grow to 100. If"):
+        warn_of_doubts(with_size(380))
+    assert not warn_of_doubts(with_size(38))
+
+
+def test_a_mesh_limit_in_cm_is_doubted():
+    def with_limit(mm):
+        rungs = [{"rule": "minimum_mesh_size", "mm": mm}]
+        ladder = {"rule": "ladder", "rungs": rungs, "climb_while": {"stock": "cod", "below": "bpa"}}
+        net = {"mesh": 110, "catches": {"cod": {"selectivity": {"factor": 0.3, "range": 6}}}}
+        return small(
+            stocks={"cod": {"growth": LENGTHS["growth"]}},
+            fleets={"boats": {"riggings": {"net": net}}},
+            regimes={"a": {"assessment": "perfect", "rules": [ladder]}},
+        )
+
+    with pytest.warns(UserWarning, match="rungs.0.mm is 13, but the smallest mesh is 110 mm"):
+        warn_of_doubts(with_limit(13))
+    assert not warn_of_doubts(with_limit(110))
+
+
 def test_a_lobster_measured_by_its_carapace_is_not_doubted():
     sizes = {"weight": None, "growth": {"linf": 16, "k": 0.15}, "length_weight": {"a": 7e-4}}
     assert not warn_of_doubts(small(stocks={"cod": sizes}))

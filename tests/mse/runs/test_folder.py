@@ -11,6 +11,7 @@ import xarray as xr
 
 import mse
 from mse.cluster import workforce
+from mse.reading import limits
 from mse.runs.folder import locked
 from mse.runs.shards import Shards
 from tests.mse.commands import mse_command, noisy, write_scenario
@@ -227,6 +228,15 @@ def test_a_folder_of_other_files_is_refused(scenario, tmp_path, name):
     with pytest.raises(mse.UserError, match="--overwrite"):
         mse.run(scenario, out=tmp_path, **QUIET)
     assert contents(tmp_path) == {tmp_path / name: b"mine"}
+
+
+@pytest.mark.parametrize("limit", ["YAML_BYTES", "YAML_VALUES"])
+def test_a_scenario_too_large_to_open_again_is_refused_first(scenario, folder, limit, monkeypatch):
+    before = contents(folder)
+    monkeypatch.setattr(limits, limit, 50)
+    with pytest.raises(mse.UserError, match="could not be opened again"):
+        mse.run(scenario, out=folder, overwrite=True, **QUIET)
+    assert contents(folder) == before
 
 
 def test_not_even_overwriting_replaces_the_runs_own_input(tmp_path):

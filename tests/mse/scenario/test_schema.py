@@ -90,3 +90,20 @@ def test_the_reference_s_links_lead_to_its_headings():
     anchors = [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
     assert len(set(anchors)) == len(anchors)
     assert set(re.findall(r"\]\(#(.*?)\)", text)) <= set(anchors)
+
+
+PLUGIN = '''
+import mse
+
+class Rounding(mse.Rule, name="rounding"):
+    """Round the TAC."""
+
+    step: float = 100
+    """To so many tonnes."""
+'''
+
+
+def test_the_docstring_of_a_plugins_setting_reaches_the_schema(tmp_path):
+    (tmp_path / "rounding.py").write_text(PLUGIN)
+    command = [sys.executable, "-m", "mse", "schema", "--plugin", tmp_path / "rounding.py"]
+    assert '"To so many tonnes."' in subprocess.check_output(command, env=ENVIRONMENT, text=True)
