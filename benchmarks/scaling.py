@@ -11,7 +11,7 @@ from measuring import MIB, Cost, cost_of, spread
 CASE, REPLICATES = "baltic-mpa", 1000
 FEW = {CASE: (100, 500), "quota": (1000, 4000)}
 """Replicates that do not fill a batch, and that do. Each is set against ten times as many."""
-PAIRS = 5
+PAIRS = 9
 A_MINUTE = 60
 IMPORTS = "import xarray, distributed, matplotlib.pyplot"
 
