@@ -13,7 +13,8 @@ from distributed.client import ClosedClientError
 
 from mse.cluster.tasks import Parcel, deliver, simulate_batches
 from mse.errors import UserError
-from mse.runs.batches import Outcome, simulate_batch
+from mse.runs.batches import Outcome, Recorded
+from mse.runs.pieces import Assembly, Piece, cut, simulate_piece
 from mse.runs.plan import Batch, Plan
 from mse.runs.progress import Progress
 from operating_model.interface.settings import Component
@@ -28,7 +29,8 @@ _RESUME = "In a results folder, finished batches are kept and the same command r
 class Dispatch:
     """The tasks in flight are bounded, so results never pile up faster than they are written.
 
-    When `helping`, this process simulates too whenever it has nothing to write.
+    When `helping`, this process simulates too whenever it has nothing to write, and the last batch
+    is shared out by regime.
     """
 
     def __init__(
@@ -43,24 +45,26 @@ class Dispatch:
         self._token = uuid.uuid4().hex
         self._packed = Parcel.of(plan, components)
         self._parcel = self._send_parcel()
-        self._sent_again: set[Batch] = set()
-        self._in_flight: dict[Future[Any], list[Batch]] = {}
+        self._sent_again: set[Piece] = set()
+        self._in_flight: dict[Future[Any], list[Piece]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._submitted = 0
         self._threads: int | None = None
         self._counted_at = -_SECONDS_BETWEEN_COUNTS
 
     def simulate(
-        self, waiting: deque[Batch], seconds_each: float
+        self, batches: Sequence[Batch], seconds_each: float
     ) -> Iterator[tuple[Batch, Outcome]]:
+        waiting = deque(cut(self._plan, batches) if self._helping else map(Piece, batches))
+        assembly = Assembly(self._plan)
         try:
             while waiting or self._in_flight:
+                own = self._take(waiting) if self._helping and self._finished.empty() else None
                 self._supply(waiting, seconds_each)
-                if self._helping and self._finished.empty() and self._take_back(waiting):
-                    batch = waiting.popleft()
-                    yield batch, simulate_batch(self._plan, batch)
-                else:
-                    yield from self._collect(waiting)
+                done = [(own, simulate_piece(self._plan, own))] if own else self._collect(waiting)
+                for piece, result in done:
+                    if outcome := assembly.add(piece, result):
+                        yield piece.batch, outcome
         except (CancelledError, ClosedClientError, OSError) as error:
             cause = f" ({error})" if isinstance(error, OSError) and str(error) else ""
             raise UserError(f"the connection to the cluster was lost{cause}. {_RESUME}") from error
@@ -82,52 +86,56 @@ class Dispatch:
             self._threads, self._counted_at = threads, time.monotonic()
         return self._threads
 
-    def _supply(self, waiting: deque[Batch], seconds_each: float) -> None:
+    def _supply(self, waiting: deque[Piece], seconds_each: float) -> None:
         """A cluster without workers gets tasks too, since an adaptive one grows only then."""
         most = TASKS_FOR_A_THREAD * max(self._count_threads(), 1)
-        kept_back = int(self._helping)
-        while len(waiting) > kept_back and len(self._in_flight) < most:
+        while waiting and len(self._in_flight) < most:
             size = max(1, min(int(_SECONDS_IN_A_TASK / seconds_each), len(waiting) // (2 * most)))
-            batches = [waiting.popleft() for _ in range(size)]
+            pieces = [waiting.popleft() for _ in range(size)]
             self._submitted += 1
             key = (f"batches-{self._token}", self._submitted)
             future = self._client.submit(
-                simulate_batches, self._parcel, batches, key=key, priority=-self._submitted
+                simulate_batches, self._parcel, pieces, key=key, priority=-self._submitted
             )
-            self._in_flight[future] = batches
+            self._in_flight[future] = pieces
             future.add_done_callback(self._finished.put)
 
-    def _take_back(self, waiting: deque[Batch]) -> bool:
-        """Whether there is a batch to do here: at the end, one that no worker has started."""
-        if not waiting and len(self._in_flight) > self._count_threads():
-            future, batches = self._in_flight.popitem()
-            future.release()
-            waiting.extend(batches)
-        return bool(waiting)
+    def _take(self, waiting: deque[Piece]) -> Piece | None:
+        """A piece to do here. Near the end, it may be one that a worker has not yet started.
 
-    def _collect(self, waiting: deque[Batch]) -> Iterator[tuple[Batch, Outcome]]:
+        Whole batches go first, so that the small pieces are left to even out the finish.
+        """
+        if not (waiting and waiting[0].is_whole):
+            unstarted = list(self._in_flight)[self._count_threads() :]
+            whole = [future for future in unstarted if self._in_flight[future][0].is_whole]
+            if spare := whole if whole or waiting else unstarted:
+                waiting.extendleft(reversed(self._in_flight.pop(spare[-1])))
+                spare[-1].release()
+        return waiting.popleft() if waiting else None
+
+    def _collect(self, waiting: deque[Piece]) -> Iterator[tuple[Piece, Outcome | Recorded]]:
         try:
             future = self._finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
         except queue.Empty:
             return
-        if batches := self._in_flight.pop(future, None):
+        if pieces := self._in_flight.pop(future, None):
             try:
                 results = future.result()
             except KilledWorker as error:
-                self._try_again(batches, waiting, error)
+                self._try_again(pieces, waiting, error)
                 return
             finally:
                 future.release()
-            yield from zip(batches, results, strict=True)
+            yield from zip(pieces, results, strict=True)
 
-    def _try_again(self, batches: list[Batch], waiting: deque[Batch], error: KilledWorker) -> None:
+    def _try_again(self, pieces: list[Piece], waiting: deque[Piece], error: KilledWorker) -> None:
         """When many jobs end at once, dask blames a task that passed from one to the next."""
-        if not self._sent_again.isdisjoint(batches):
+        if not self._sent_again.isdisjoint(pieces):
             raise UserError(
                 f"several workers died on the same batch, perhaps for lack of memory. {_RESUME}"
             ) from error
-        self._sent_again.update(batches)
-        waiting.extendleft(reversed(batches))
+        self._sent_again.update(pieces)
+        waiting.extendleft(reversed(pieces))
         if self._parcel.status == "error":
             self._parcel.release()
             self._parcel = self._send_parcel()

@@ -12,8 +12,9 @@ from distributed import get_worker
 from mse.errors import UserError
 from mse.plugins.code import Code
 from mse.plugins.components import registered
-from mse.runs.batches import Outcome, simulate_batch
-from mse.runs.plan import Batch, Plan
+from mse.runs.batches import Outcome, Recorded
+from mse.runs.pieces import Piece, simulate_piece
+from mse.runs.plan import Plan
 from mse.runs.versions import check_versions, versions
 from mse.sweeps.sweep import Sweep
 from operating_model.interface.settings import Component
@@ -72,6 +73,6 @@ def deliver(parcel: Parcel) -> Parcel:
     return parcel
 
 
-def simulate_batches(parcel: Parcel, batches: Sequence[Batch]) -> list[Outcome]:
+def simulate_batches(parcel: Parcel, pieces: Sequence[Piece]) -> list[Outcome | Recorded]:
     plan = _unpack(parcel)
-    return [simulate_batch(plan, batch) for batch in batches]
+    return [simulate_piece(plan, piece) for piece in pieces]

@@ -88,7 +88,7 @@ class Workforce:
 
             helping = self._given is None
             dispatch = Dispatch(self._client, plan, components, self.progress, helping)
-            yield from dispatch.simulate(waiting, seconds_each)
+            yield from dispatch.simulate(list(waiting), seconds_each)
 
     def _processes(self, batches: int, seconds_each: float) -> int:
         """How many processes should simulate, this one included."""

@@ -1,7 +1,7 @@
 """Simulates one batch. This is all that a worker does, and all that a small run does."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from mse.measures.sample import Sample
 from mse.measures.tally import Tallies, tally_at_source
 from mse.runs.chunks import Chunks, pack, side_by_side
 from mse.runs.plan import Batch, Plan
-from mse.scenario.scenario import Scenario
 from mse.simulation import simulate
 from mse.sweeps.sweep import in_words
 from operating_model.interface.arrays import Array
@@ -59,21 +58,22 @@ class Outcome(NamedTuple):
     """Empty unless the plan is `measured`."""
 
 
+Recorded = dict[Variable, Array]
+"""One regime's results."""
+
+
 def simulate_batch(plan: Plan, batch: Batch) -> Outcome:
     """Every regime's results, ready to be stored. The regimes meet the same futures."""
+    return outcome_of(plan, batch, simulate_regimes(plan, batch, plan.regimes))
+
+
+def simulate_regimes(plan: Plan, batch: Batch, regimes: Sequence[str]) -> list[Recorded]:
     scenario = plan.sweep.scenario_at(batch.point)
-    with _one_thread().held():
-        results = _joined(_by_regime(plan, scenario, batch))
-        tallies = _tallies(plan, scenario, batch, results) if plan.measured else {}
-    variables = list(results)  # Each is let go once it is packed.
-    return Outcome({v: pack(v, results.pop(v), plan.batch_size) for v in variables}, tallies)
-
-
-def _by_regime(plan: Plan, scenario: Scenario, batch: Batch) -> list[dict[Variable, Array]]:
     draws, results = Draws(plan.seed, batch.replicates, plan.deterministic), []
-    for regime in plan.regimes:
+    for regime in regimes:
         try:
-            results.append(simulate(scenario, regime, draws))
+            with _one_thread().held():
+                results.append(simulate(scenario, regime, draws))
         except ComponentError as error:
             point = in_words(plan.sweep.labels_at(batch.point))
             place = f"regime {regime}" + (f" at {point}" if point else "")
@@ -81,7 +81,16 @@ def _by_regime(plan: Plan, scenario: Scenario, batch: Batch) -> list[dict[Variab
     return results
 
 
-def _joined(by_regime: list[dict[Variable, Array]]) -> dict[Variable, Array]:
+def outcome_of(plan: Plan, batch: Batch, by_regime: list[Recorded]) -> Outcome:
+    """Tally and compress the regimes' results, which are left empty."""
+    results = _joined(by_regime)
+    with _one_thread().held():
+        tallies = _tallies(plan, batch, results) if plan.measured else {}
+    variables = list(results)  # Each is let go once it is packed.
+    return Outcome({v: pack(v, results.pop(v), plan.batch_size) for v in variables}, tallies)
+
+
+def _joined(by_regime: list[Recorded]) -> dict[Variable, Array]:
     """Move each variable into one (regime, replicate, year, *dimensions) array."""
     joined = {}
     for variable, shape in {v: own[v].shape for own in by_regime for v in own}.items():
@@ -91,10 +100,9 @@ def _joined(by_regime: list[dict[Variable, Array]]) -> dict[Variable, Array]:
     return joined
 
 
-def _tallies(
-    plan: Plan, scenario: Scenario, batch: Batch, results: dict[Variable, Array]
-) -> Tallies:
+def _tallies(plan: Plan, batch: Batch, results: dict[Variable, Array]) -> Tallies:
     """Regimes are compared only at the first point, which is the one that a report shows."""
+    scenario = plan.sweep.scenario_at(batch.point)
     named = {variable.name: values for variable, values in results.items()}
     dimensions = {variable.name: variable.dimensions for variable in results}
     sample = Sample(scenario, plan.regimes, len(batch.replicates), dimensions, named.__getitem__)
