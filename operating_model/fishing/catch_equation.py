@@ -6,6 +6,7 @@ matrices, and each link's catch is its pressure times the catch rate of its curv
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -44,23 +45,43 @@ def _mean_numbers(numbers: Array, natural: Array, fishing: Array, out: Array) ->
                     mean[r] = alive[r] * (1 - math.exp(-total[r])) / total[r]
 
 
-def mean_numbers(numbers: Array, natural: Array, fishing: Array) -> Array:
-    """Average number alive over a period, N (1 - exp(-Z)) / Z (Sparre 2008, A.6.5.1).
+@kernel
+def _survivors(numbers: Array, natural: Array, fishing: Array, mean: Array, out: Array) -> None:
+    """Deaths are Z times mean numbers. Where most die, subtracting them would lose digits."""
+    total = np.empty(out.shape[1])
+    for place in range(len(out)):
+        alive, m, f, left = numbers[place], natural[place], fishing[place], out[place]
+        heavy = False
+        for r in range(len(left)):
+            total[r] = f[r] + (m[r] if len(m) > 1 else m[0])
+            left[r] = alive[r] - total[r] * mean[place, r]
+            heavy |= total[r] > 1
+        if heavy:
+            for r in range(len(left)):
+                if total[r] > 1:
+                    left[r] = alive[r] * math.exp(-total[r])
 
-    All are (replicate, stock, area, cohort).
-    """
+
+def _by_place(
+    fill: Callable[..., None], numbers: Array, natural: Array, fishing: Array, *more: Array
+) -> Array:
+    """What a kernel makes of arrays that are (replicate, stock, area, cohort)."""
     out = empty(numbers.shape)
     if fishing.shape != out.shape:
         fishing = expand(fishing, len(out))
-    inputs = flat_lanes(numbers), flat_lanes(natural), flat_lanes(fishing)
-    _mean_numbers(*inputs, replicate_last(out).reshape(-1, len(out)))
+    inputs = map(flat_lanes, (numbers, natural, fishing, *more))
+    fill(*inputs, replicate_last(out).reshape(-1, len(out)))
     return out
 
 
-def _survivors(numbers: Array, natural: Array, fishing: Array) -> Array:
-    """N exp(-Z), worked out in one array."""
-    left = np.subtract(-natural, fishing, out=empty(numbers.shape))
-    return np.multiply(np.exp(left, out=left), numbers, out=left)
+def mean_numbers(numbers: Array, natural: Array, fishing: Array) -> Array:
+    """Average number alive over a period, N (1 - exp(-Z)) / Z (Sparre 2008, A.6.5.1)."""
+    return _by_place(_mean_numbers, numbers, natural, fishing)
+
+
+def survivors(numbers: Array, natural: Array, fishing: Array, mean: Array) -> Array:
+    """N exp(-Z), given the `mean_numbers` at the same mortality."""
+    return _by_place(_survivors, numbers, natural, fishing, mean)
 
 
 def exposed(step: Step, by_curve: Array) -> tuple[Array, Array]:
@@ -120,7 +141,7 @@ def harvest(
         paid=paid,
         fishing_mortality=fishing,
         mean_numbers=mean,
-        survivors=_survivors(fish.numbers, fish.natural_mortality, fishing),
+        survivors=survivors(fish.numbers, fish.natural_mortality, fishing, mean),
         landings_numbers=at_age(by_curve, landable),
         discards_numbers=discards_numbers,
         landings=landings,
