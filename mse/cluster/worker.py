@@ -44,6 +44,7 @@ def main() -> None:
     dense_sum("place -> place", np.ones((1, 1)))  # Numba starts up for its first kernel.
     gc.freeze()
     gc.enable()
+    sys.setswitchinterval(0.0002)  # Results are sent in many steps, and each waits for the GIL.
     if invitation := sys.stdin.readline():
         scheduler, scratch, sys.path[:] = json.loads(invitation)
         threading.Thread(target=_end_with_parent, daemon=True).start()
