@@ -1,4 +1,7 @@
-"""Runs every regime of a scenario through the same futures."""
+"""Runs every regime of a scenario through the same futures.
+
+What needs pandas or xarray is imported late, so that no worker waits for it.
+"""
 
 import atexit
 import importlib
@@ -13,25 +16,23 @@ from typing import TYPE_CHECKING, Any
 from mse.checking.doubts import warn_of_doubts
 from mse.cluster.workforce import SMALL_JOB_SECONDS, Workforce
 from mse.measures.tally import Tallies
-from mse.report.folder import refuse_to_drop_measures, write_findings
-from mse.results import Results
 from mse.runs import folder as folders
 from mse.runs.chunks import Chunks
 from mse.runs.gathering import Gathering
 from mse.runs.inputs import Inputs
-from mse.runs.labelling import labelled
-from mse.runs.memory import Memory
+from mse.runs.layout import STORE
 from mse.runs.plan import Batch, Counts, Plan
 from mse.runs.precision import Precision
 from mse.runs.progress import Progress
 from mse.runs.record import RECORD, Record
-from mse.runs.store import STORE, read_store
 from mse.runs.writer import Writer
 from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from mse.results import Results
 
 
 def run(
@@ -49,7 +50,7 @@ def run(
     workers: int | None = None,
     client: "Client | str | Path | None" = None,
     progress: bool = True,
-) -> Results:
+) -> "Results":
     """Simulate a scenario. The results are the same wherever and however it is run.
 
     Args:
@@ -91,15 +92,19 @@ class Job:
         self._plan, self._workforce, self._goal = plan, workforce, goal
         self._progress = workforce.progress
         self._inputs = Inputs(plan)
-        self._needed_later = ["dask.array"]  # xarray imports it when it labels the results.
+        self._needed_later = ["mse.results", "dask.array"]  # xarray imports the second to label.
         """Slow imports, to make while workers are busy. With none, they would only hold memory."""
 
     @property
     def _record(self) -> Record:
         return Record.of(self._plan, self._inputs)
 
-    def without_folder(self) -> Results:
+    def without_folder(self) -> "Results":
         """A small run stays in memory. A large one is read from disk until Python exits."""
+        from mse.results import Results
+        from mse.runs.labelling import labelled
+        from mse.runs.memory import Memory
+
         plan = self._plan
         if self._goal is not None or plan.expected_seconds > SMALL_JOB_SECONDS:
             scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
@@ -110,7 +115,7 @@ class Job:
         data = labelled(memory.variables, plan.labels, record, memory.done)
         return Results(data, record, plan.sweep)
 
-    def in_folder(self, folder: Path, overwrite: bool, report: bool) -> Results:
+    def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
         self._needed_later += ["mse.report.page"] * report
         with folders.locked(folder, overwrite):
@@ -119,6 +124,8 @@ class Job:
                 with folders.writing_to(folder):
                     folders.clear(folder, self._inputs)
             elif earlier := folders.run_to_resume(folder, self._record):
+                from mse.report.folder import refuse_to_drop_measures
+
                 refuse_to_drop_measures(folder)
                 if self._goal:
                     self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
@@ -128,6 +135,8 @@ class Job:
                 if is_new and not self._progress.advanced.is_set():
                     folders.abandon(folder, self._inputs)
                 raise
+            from mse.report.folder import write_findings
+
             with folders.writing_to(folder):
                 write_findings(results, folder, report=report)
         return results
@@ -137,7 +146,7 @@ class Job:
 
     def _until_precise(
         self, folder: Path, copies: dict[str, bytes], shown_as: Path | None
-    ) -> Results:
+    ) -> "Results":
         while True:
             record = self._record
             with folders.writing_to(folder):
@@ -146,6 +155,9 @@ class Job:
                     if record.unfinished_batches(writer.done):
                         folders.remove_findings(folder)
                     tallies = self._simulate(writer.done, writer.add)
+            from mse.results import Results
+            from mse.runs.store import read_store
+
             results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
             results._tallies = tallies
             more = self._goal and self._goal.replicates_needed(results, self._progress.say)

@@ -62,10 +62,7 @@ def command(
         workforce = Workforce(workers, scheduler, Progress(shown=True), processes)
         workforce.expect(plan)
 
-        from rich.console import Console
-
         from mse.checking.doubts import warn_of_doubts
-        from mse.report.terminal import print_summary
         from mse.running import Job
         from mse.runs.precision import Precision
 
@@ -80,6 +77,10 @@ def command(
             again = "without --overwrite " if overwrite else ""
             typer.echo(f"Stopped. The same command {again}resumes the run in {folder}.", err=True)
             raise
+    from rich.console import Console
+
+    from mse.report.terminal import print_summary
+
     print_summary(results, Console())
     typer.echo(f"Results: {folder}")
     if not no_report:

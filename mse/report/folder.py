@@ -10,11 +10,10 @@ from mse.measures.findings import At, every_measure, findings_of
 from mse.measures.measure import registered
 from mse.measures.tables import DESCRIPTIONS, measures_table
 from mse.report.files import as_text, write_csv
+from mse.runs.layout import MEASURES, POOLED_MEASURES, REPORT
 
 if TYPE_CHECKING:
     from mse.results import Results
-
-MEASURES, POOLED_MEASURES, REPORT = "measures.csv", "measures-pooled.csv", "report.html"
 
 
 def refuse_to_drop_measures(folder: Path) -> None:

@@ -9,11 +9,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mse.errors import UserError
-from mse.report.folder import MEASURES, POOLED_MEASURES, REPORT
 from mse.runs.files import PARTIAL, write_whole
 from mse.runs.inputs import Inputs
+from mse.runs.layout import MEASURES, POOLED_MEASURES, REPORT, STORE
 from mse.runs.record import RECORD, Record
-from mse.runs.store import STORE
 
 _LOCK = ".lock"
 _FINDINGS = (MEASURES, POOLED_MEASURES, REPORT)

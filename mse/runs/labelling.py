@@ -1,36 +1,15 @@
-"""Puts dimensions, labels and units on a run's arrays."""
+"""Puts labels on a run's arrays."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from mse.errors import UserError
-from mse.runs.plan import Counts, Plan
+from mse.runs.plan import Counts
 from mse.runs.record import Record
-from operating_model.interface.recording import MONEY, Variable
 
 COMPLETE = "complete"
-
-
-def dimensions_of(variable: Variable, plan: Plan) -> tuple[str, ...]:
-    for axis in plan.sweep.labels:
-        if axis.casefold() == variable.name.casefold():  # Some disks ignore the case of letters.
-            raise UserError(f"sweep.{axis} has the name of a result. Give the axis another.")
-    return (*plan.sweep.labels, "regime", "replicate", "year", *variable.dimensions)
-
-
-def attributes_of(variable: Variable, plan: Plan) -> dict[str, Any]:
-    """Codes follow the CF conventions. Those allow no spaces, so `flag_names` has the names too."""
-    units = variable.units.replace(MONEY, plan.scenario.settings.currency)
-    attributes: dict[str, Any] = {"units": units, "long_name": variable.long_name}
-    if variable.flags:
-        attributes["flag_values"] = list(range(len(variable.flags)))
-        attributes["flag_meanings"] = " ".join(re.sub(r"\s", "_", f) for f in variable.flags)
-        attributes["flag_names"] = list(variable.flags)
-    return attributes
 
 
 def labelled(

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from mse.runs.chunks import Chunks, stored_type, unpack
-from mse.runs.labelling import attributes_of, dimensions_of
+from mse.runs.layout import attributes_of, dimensions_of
 from mse.runs.plan import Batch, Plan
 
 

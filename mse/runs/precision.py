@@ -5,14 +5,16 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from mse.errors import UserError
-from mse.measures.choice import Choice
 from mse.measures.measure import PROBABILITY
-from mse.report.wording import figure
-from mse.results import Results
 from mse.runs.plan import Plan, whole_number
 from mse.scenario.settings import MOST_REPLICATES
+
+if TYPE_CHECKING:
+    from mse.measures.choice import Choice
+    from mse.results import Results
 
 _USUAL_LIMIT = 100_000
 _FEWEST = 30
@@ -25,7 +27,7 @@ _LARGEST_STEP = 10
 class Precision:
     """The largest standard error to accept for some measures, under every regime and point."""
 
-    targets: list[tuple[Choice, float]]
+    targets: list[tuple["Choice", float]]
     limit: int
     batch_size: int
 
@@ -37,6 +39,8 @@ class Precision:
             if limit is not None:
                 raise UserError("`max_replicates` has no effect without `precision`. Remove it.")
             return None
+        from mse.measures.choice import Choice
+
         if plan.deterministic:
             raise UserError("a deterministic run has no Monte Carlo error. Leave out `precision`.")
         if not isinstance(errors, Mapping):
@@ -51,8 +55,10 @@ class Precision:
             plan.batch_size,
         )
 
-    def replicates_needed(self, results: Results, say: Callable[[str], None]) -> int | None:
+    def replicates_needed(self, results: "Results", say: Callable[[str], None]) -> int | None:
         """How many to have next, in whole batches. None when there are enough, or too many."""
+        from mse.report.wording import figure
+
         have = results.replicates
         if have < min(_FEWEST, self.limit):
             return min(_FEWEST, self.limit)
@@ -77,7 +83,7 @@ class Precision:
         return max(asked, min(reached, self.limit))
 
 
-def _largest_error(choice: Choice, results: Results) -> float:
+def _largest_error(choice: "Choice", results: "Results") -> float:
     """A probability's is at least one future's share: a risk not met yet may still be there."""
     error = float(choice.table(results)["standard_error"].max())
     if math.isnan(error):

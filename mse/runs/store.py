@@ -19,18 +19,10 @@ from xarray.core import indexing
 from mse.errors import UserError
 from mse.runs.chunks import Chunk, as_floats, side_by_side, unpack
 from mse.runs.labelling import labelled
+from mse.runs.layout import DONE, STORE, VERSION, is_variable
 from mse.runs.plan import batch_sizes
 from mse.runs.record import RECORD, Record, check_format
 from mse.runs.shards import Shards, dimension_names
-
-STORE = "results.zarr"
-DONE = "replicates_done"
-VERSION = "format_version"
-
-
-def is_variable(array: Any) -> bool:
-    """The store's other arrays are labels, and the count of what is done."""
-    return "replicate" in dimension_names(array)
 
 
 class _SameRun:

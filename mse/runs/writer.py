@@ -12,11 +12,10 @@ import zarr
 
 from mse.runs.chunks import Chunk, Chunks, codecs, fill_value, stored_type
 from mse.runs.files import sync
-from mse.runs.labelling import attributes_of, dimensions_of
+from mse.runs.layout import DONE, VERSION, attributes_of, dimensions_of, is_variable
 from mse.runs.plan import Batch, Counts, Plan
 from mse.runs.record import FORMAT
 from mse.runs.shards import Shards, dimension_names, sharding
-from mse.runs.store import DONE, VERSION, is_variable
 from operating_model.interface.recording import Variable
 
 _BATCHES_IN_A_SHARD = 64

@@ -225,3 +225,13 @@ def test_a_quick_command_leaves_heavy_packages_alone(words, unwanted):
     command = [sys.executable, "-c", script, *words]
     done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=True)
     assert not unwanted & set(json.loads(done.stdout.splitlines()[-1]))
+
+
+def test_a_run_hands_out_its_work_before_it_imports_pandas_or_xarray(tmp_path):
+    script = (
+        "import json, sys; from mse.cli import main; from mse.cluster.workforce import Workforce;"
+        "Workforce.simulate = lambda *_: sys.exit(print(json.dumps(list(sys.modules)))); main()"
+    )
+    command = [sys.executable, "-c", script, "run", "quota", "--out", tmp_path]
+    done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=True)
+    assert not {"pandas", "xarray"} & set(json.loads(done.stdout))
