@@ -107,8 +107,10 @@ class Dispatch:
         """
         if not (waiting and waiting[0].is_whole):
             unstarted = list(self._in_flight)[self._count_threads() :]
-            whole = [future for future in unstarted if self._in_flight[future][0].is_whole]
-            if spare := whole if whole or waiting else unstarted:
+            spare = [future for future in unstarted if self._in_flight[future][0].is_whole]
+            if not spare and not waiting:
+                spare = unstarted
+            if spare:
                 waiting.extendleft(reversed(self._in_flight.pop(spare[-1])))
                 spare[-1].release()
         return waiting.popleft() if waiting else None
