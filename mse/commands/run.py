@@ -80,8 +80,9 @@ def command(
     from rich.console import Console
 
     from mse.report.terminal import print_summary
+    from mse.runs.layout import REPORT
 
     print_summary(results, Console())
     typer.echo(f"Results: {folder}")
     if not no_report:
-        typer.echo(f"Report: {folder / 'report.html'}")
+        typer.echo(f"Report: {folder / REPORT}")
