@@ -17,8 +17,8 @@ from measuring import spread
 from xsa import seconds_per_fit
 
 import mse
-from mse.runs.batches import simulate_batch
-from mse.runs.plan import Batch, Plan
+from mse.running.batches import simulate_batch
+from mse.store.plan import Batch, Plan
 
 TRIES = 5
 

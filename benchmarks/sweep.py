@@ -18,10 +18,10 @@ from distributed import Client
 from measuring import MIB, own_peak_memory
 
 import mse
-from mse.cluster.workforce import Workforce
-from mse.runs.plan import Plan
-from mse.runs.progress import Progress
-from mse.runs.writer import Writer
+from mse.running.cluster.workforce import Workforce
+from mse.running.progress import Progress
+from mse.store.plan import Plan
+from mse.store.writer import Writer
 
 WORKERS = 2
 GRID = {

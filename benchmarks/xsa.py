@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from management_model.assessments.xsa import XsaFit, XsaSettings, fit_xsa
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.observations import AbundanceIndex
 
 YEARS, AGES, NATURAL_MORTALITY = 30, range(1, 11), 0.2

@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.memory import empty
+from operating_model.interface.numerics.arrays import Array, Mask, empty
 
 HIGHEST_F = 5.0
 """No forecast uses a higher mean F, even for a catch that is more than the stock."""

@@ -9,10 +9,10 @@ from pydantic import Field
 from management_model.indices import biomass_index, require_index
 from management_model.knowledge import Knowledge, Remit
 from management_model.levels import BiomassLevel, Level, MortalityLevel, central_level, level_now
-from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.parameters import Amount, Number
-from operating_model.interface.scope import SettingError, under
-from operating_model.interface.settings import Component, StockName
+from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.settings.base import Component, StockName
+from operating_model.interface.settings.parameters import Amount, Number
+from operating_model.interface.settings.scope import SettingError, under
 
 _IMPLIED_BY_KEY = {"any": "any", "all": "all", "series": "series", "index": "index", "stock": "ssb"}
 _UNKNOWN = np.full(1, np.nan)

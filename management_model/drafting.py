@@ -10,7 +10,7 @@ from management_model.errors import ComponentError, blaming, replicates_of
 from management_model.inspection import faults
 from management_model.knowledge import Knowledge
 from management_model.rules.base import Rule
-from operating_model.interface.arrays import Array, by_replicate
+from operating_model.interface.numerics.arrays import Array, by_replicate
 from operating_model.interface.regulations import Provision, Regulations
 
 

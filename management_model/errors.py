@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 
 _REMEDIES = {
     "'Parameter'": "A setting may vary, so take this year's with `known.value(self.NAME)`, or in "

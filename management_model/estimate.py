@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from management_model.forecast import AgeForecast, Forecast
-from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.observations import StockData, until
 
 

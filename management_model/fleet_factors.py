@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 
 _RELUCTANCE = 1e-4  # Small enough to matter only among factors that fit almost equally well.
 _TOLERANCE = 1e-10

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from management_model.catch import a_year_later, fbar_for, fbar_leaving, tonnes_at
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 
 class Forecast(Protocol):

@@ -6,9 +6,9 @@ A series is (replicate, year), oldest year first, with NaN for a year that is mi
 import numpy as np
 
 from management_model.knowledge import Remit
-from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.observations import FleetData, StockData
-from operating_model.interface.scope import SettingError, unknown
+from operating_model.interface.settings.scope import SettingError, unknown
 
 
 def require_index(remit: Remit, stock: str, index: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.regulations import Provision, Regulations
 
 _SHARE_TOLERANCE = 1e-6

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
-from operating_model.interface.arrays import Array, Index, Mask, normalise
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array, Index, Mask, normalise
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, StockFacts
-from operating_model.interface.parameters import Parameter
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import Register
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 @dataclass(frozen=True)

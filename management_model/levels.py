@@ -8,9 +8,9 @@ import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from management_model.knowledge import Knowledge, Remit
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, unknown
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
 
 BIOMASS_POINTS = ("blim", "bpa", "btrigger", "bmsy", "b0")
 MORTALITY_POINTS = ("flim", "fpa", "fmsy")

@@ -14,8 +14,8 @@ from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from management_model.knowledge import Knowledge, Remit
 from management_model.regime import Management
-from operating_model.interface.arrays import Array, normalise
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, until
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.interface.regulations import Regulations

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import boxcox
 
 from management_model.estimate import Estimate
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import StockData
 
 MOST_TAKEN = 0.99

@@ -10,9 +10,9 @@ from management_model.assessments.base import Assessment
 from management_model.knowledge import Remit
 from management_model.rules.base import Rule, problems_of, scheme_of
 from operating_model.interface.observations import StockFacts
-from operating_model.interface.scope import SettingError, under
 from operating_model.interface.selection import Register
-from operating_model.interface.settings import Settings, register_package
+from operating_model.interface.settings.base import Settings, register_package
+from operating_model.interface.settings.scope import SettingError, under
 
 register_package("management_model.assessments")
 register_package("management_model.rules")

@@ -11,21 +11,21 @@ if TYPE_CHECKING:
     from management_model.rules.base import Rule
     from mse import figures
     from mse.errors import ScenarioError, UserError
+    from mse.files.lowestoft import read_lowestoft
     from mse.measures.futures import Futures
     from mse.measures.measure import measure
-    from mse.reading.lowestoft import read_lowestoft
-    from mse.refpoints.findings import reference_points
-    from mse.results import Results, open_results
-    from mse.running import run
+    from mse.results.results import Results, open_results
+    from mse.running.job import run
     from mse.scenario.loading import load
     from mse.scenario.scenario import Scenario
+    from mse.tools.refpoints.findings import reference_points
     from operating_model.interface.observations import StockData, StockFacts
-    from operating_model.interface.parameters import Amount, Fraction, Parameter
+    from operating_model.interface.provisions import ClosedGrounds, DayLimit
     from operating_model.interface.regulations import Regulations
-    from operating_model.interface.restrictions import ClosedGrounds, DayLimit
-    from operating_model.interface.scope import SettingError
     from operating_model.interface.selection import CellSelection, FleetSelection
-    from operating_model.interface.settings import AreaName, FleetName, StockName
+    from operating_model.interface.settings.base import AreaName, FleetName, StockName
+    from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
+    from operating_model.interface.settings.scope import SettingError
 
 __all__ = [
     "AgeEstimate",
@@ -74,19 +74,19 @@ _HOMES = {
     "mse.errors": ("ScenarioError", "UserError"),
     "mse.measures.futures": ("Futures",),
     "mse.measures.measure": ("measure",),
-    "mse.reading.lowestoft": ("read_lowestoft",),
-    "mse.refpoints.findings": ("reference_points",),
-    "mse.results": ("Results", "open_results"),
-    "mse.running": ("run",),
+    "mse.files.lowestoft": ("read_lowestoft",),
+    "mse.tools.refpoints.findings": ("reference_points",),
+    "mse.results.results": ("Results", "open_results"),
+    "mse.running.job": ("run",),
     "mse.scenario.loading": ("load",),
     "mse.scenario.scenario": ("Scenario",),
     "operating_model.interface.observations": ("StockData", "StockFacts"),
-    "operating_model.interface.parameters": ("Amount", "Fraction", "Parameter"),
+    "operating_model.interface.settings.parameters": ("Amount", "Fraction", "Parameter"),
     "operating_model.interface.regulations": ("Regulations",),
-    "operating_model.interface.restrictions": ("ClosedGrounds", "DayLimit"),
-    "operating_model.interface.scope": ("SettingError",),
+    "operating_model.interface.provisions": ("ClosedGrounds", "DayLimit"),
+    "operating_model.interface.settings.scope": ("SettingError",),
     "operating_model.interface.selection": ("CellSelection", "FleetSelection"),
-    "operating_model.interface.settings": ("AreaName", "FleetName", "StockName"),
+    "operating_model.interface.settings.base": ("AreaName", "FleetName", "StockName"),
 }
 
 
@@ -94,7 +94,7 @@ def __getattr__(name: str) -> Any:
     if name == "figures":
         return importlib.import_module("mse.figures")
     if name == "__version__":
-        return importlib.import_module("mse.runs.versions").installed()
+        return importlib.import_module("mse.store.versions").installed()
     for home, names in _HOMES.items():
         if name in names:
             if home.startswith("management_model"):

@@ -13,8 +13,7 @@ from typing import Annotated
 import typer
 
 from mse import commands
-from mse.errors import UserError
-from mse.plugins.faults import plugin_fault
+from mse.errors import UserError, plugin_fault
 
 BAD_INPUT = 2
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A terminal would act on them.

@@ -1,8 +1,23 @@
 """The errors that a user can put right. The command line prints them without a traceback."""
 
 import math
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+plugin_files: set[str] = set()
+"""Every file that has been loaded as a plugin."""
+
+
+def plugin_fault(error: BaseException) -> str | None:
+    """The error, at the last line of a plugin file that led to it. None if none did."""
+    kind = type(error).__name__
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{error.filename}:{error.lineno}: {kind}: {error.msg}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename in plugin_files:
+            return f"{frame.filename}:{frame.lineno}: {kind}: {error}"
+    return None
 
 
 class UserError(ValueError):

@@ -1,11 +1,13 @@
 """The loop that joins the true world to its management."""
 
 from management_model.manager import Manager
+from management_model.regime import Management
 from mse.scenario.scenario import Scenario
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
-from operating_model.world import World
+from operating_model.interface.regulations import Regulations
+from operating_model.world import Observer, World
 
 _BATCH_SIZES = (2000, 1000, 500, 250, 100, 50, 25, 10, 5)
 _BALANCE = 2e8
@@ -13,20 +15,40 @@ _BALANCE = 2e8
 so a model four times as large gets half the batch, and takes twice the memory."""
 
 
-def simulate(scenario: Scenario, regime: str, draws: Draws) -> dict[Variable, Array]:
-    """Run one regime through a batch of futures. Results are (replicate, year, *dimensions)."""
-    fishery, management = scenario.fisheries[regime], scenario.regimes[regime]
-    years = scenario.dimensions.years
-    recorder = Recorder(scenario.dimensions, len(draws), scenario.settings.detail or ())
-    managed_from = fishery.years.managed_from or years.start
-    remit = management.remit(fishery.facts, fishery.fleet_register, managed_from)
+def simulate(
+    scenario: Scenario,
+    regime: str | None,
+    draws: Draws,
+    *,
+    last_year: int | None = None,
+    observer: Observer | None = None,
+) -> dict[Variable, Array]:
+    """Run one regime through a batch of futures. With no regime, nothing is regulated.
 
+    Results are (replicate, year, *dimensions), and NaN in any years after `last_year`.
+    """
+    dimensions = scenario.dimensions
+    fishery = scenario.settings if regime is None else scenario.fisheries[regime]
+    recorder = Recorder(dimensions, len(draws), scenario.settings.detail or ())
     world = World(fishery, draws, recorder)
-    manager = Manager(management, remit, managed_from, draws, recorder, world.planned_landings)
-    for year in years:
-        regulations = manager.regulate(year, world.sampler.observations)
-        world.run_year(year, regulations)
+    manager = None if regime is None else _manager(scenario.regimes[regime], world)
+    stop = dimensions.years.stop if last_year is None else last_year + 1
+    for year in range(dimensions.years.start, stop):
+        if manager is None:
+            regulations = Regulations.unregulated(dimensions, len(draws))
+        else:
+            regulations = manager.regulate(year, world.sampler.observations)
+        world.run_year(year, regulations, observer)
     return recorder.results()
+
+
+def _manager(management: Management, world: World) -> Manager:
+    context, fishery = world.context, world.context.fishery
+    start = fishery.years.managed_from or fishery.years.first
+    remit = management.remit(fishery.facts, fishery.fleet_register, start)
+    return Manager(
+        management, remit, start, context.draws, context.recorder, world.planned_landings
+    )
 
 
 def batch_size(scenario: Scenario) -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from operating_model.fishing.links import Links
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.stocks.cohorts import Cohorts
 

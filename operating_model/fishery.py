@@ -14,9 +14,8 @@ from operating_model.fleets.settings import FleetEffort
 from operating_model.fleets.vessel_settings import FleetVessels
 from operating_model.interface.dimensions import ONLY_AREA, Dimensions
 from operating_model.interface.observations import StockFacts
-from operating_model.interface.scope import SettingError, current_scope, under
 from operating_model.interface.selection import Register
-from operating_model.interface.settings import (
+from operating_model.interface.settings.base import (
     FleetName,
     OneOrMore,
     Settings,
@@ -24,6 +23,7 @@ from operating_model.interface.settings import (
     StockName,
     register_package,
 )
+from operating_model.interface.settings.scope import SettingError, current_scope, under
 from operating_model.quotas.settings import FleetCompliance
 from operating_model.sampling.settings import FleetReporting, StockSampling
 from operating_model.stocks.settings import StockBiology

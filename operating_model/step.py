@@ -6,7 +6,7 @@ from operating_model.economics.books import Books, Prices, Turnover
 from operating_model.fishing.gear import Gear
 from operating_model.fishing.haul import Haul
 from operating_model.fleets.plan import Plan
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.regulations import Regulations
 from operating_model.quotas.standing import QuotaStanding
 from operating_model.sampling.claims import Claims

@@ -8,8 +8,8 @@ from operating_model.fishery import Fishery
 from operating_model.fishing.fishing import LANDINGS_BY_AREA, Fishing
 from operating_model.fleets.effort import Effort
 from operating_model.fleets.vessels import Vessels
-from operating_model.interface.arrays import Array, normalise
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
 from operating_model.quotas.quotas import Quotas
@@ -17,6 +17,16 @@ from operating_model.sampling.logbooks import LANDINGS_REPORTED
 from operating_model.sampling.sampler import Sampler
 from operating_model.step import Step
 from operating_model.stocks.population import Population
+
+
+class Observer:
+    """Reads the true state of a world as it runs, and changes nothing."""
+
+    def after_period(self, world: "World", step: Step) -> None:
+        """Called when every stage of a period has run."""
+
+    def after_year(self, world: "World", year: int) -> None:
+        """Called when the fish have aged and the year's data have been sampled."""
 
 
 class World:
@@ -34,13 +44,20 @@ class World:
         self.accounts = Accounts(context)
         self.sampler = Sampler(context)
 
-    def run_year(self, year: int, regulations: Regulations) -> None:
+    def run_year(
+        self, year: int, regulations: Regulations, observer: Observer | None = None
+    ) -> None:
         traits = self.stocks.begin_year(year)
         self.fishing.begin_year(year, regulations, traits)
         self.effort.begin_year(year, regulations)
         for period in range(self.context.dimensions.periods):
-            self.run_period(Step(year, period, regulations))
+            step = Step(year, period, regulations)
+            self.run_period(step)
+            if observer is not None:
+                observer.after_period(self, step)
         self.sampler.end_year(year, self.stocks.end_year(year))
+        if observer is not None:
+            observer.after_year(self, year)
 
     def run_period(self, step: Step) -> None:
         self.vessels.enter_and_leave(step)

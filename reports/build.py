@@ -14,11 +14,11 @@ from PIL import Image
 
 import mse
 from mse.figures.style import save
-from mse.measures.findings import Findings, findings_of
-from mse.measures.settings import DEFAULT_SPAN
-from mse.report import overview, sentences
-from mse.report.gallery import Exhibit, exhibits_of
-from mse.report.wording import span_title
+from mse.reporting import overview, sentences
+from mse.reporting.report_figures import Exhibit, exhibits_of
+from mse.results.summary import Findings, findings_of
+from mse.results.wording import span_title
+from mse.scenario.settings import DEFAULT_SPAN
 
 HERE = Path(__file__).parent
 COMPARISONS = sorted(path.stem for path in (HERE.parent / "scenarios").glob("baltic-*.yaml"))

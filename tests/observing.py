@@ -1,6 +1,6 @@
 """Shows a test the record that management would see."""
 
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
 from operating_model.world import World

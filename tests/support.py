@@ -7,7 +7,7 @@ import pytest
 import mse
 from mse.scenario.merging import merge
 from mse.simulation import simulate
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 
 ROOT = Path(__file__).parent.parent
 PUBLIC_DATA = ROOT.parent / "shared" / "data"

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import pytest
 
 import mse
-from mse.plugins.loading import load_plugins
-from mse.runs.plan import Plan
+from mse.scenario.plugins import load_plugins
+from mse.store.plan import Plan
 from tests.mse.commands import mse_command
 from tests.mse.conftest import forget_plugins  # noqa: F401
 from tests.support import ROOT

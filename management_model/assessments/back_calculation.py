@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen, inlined, kernel
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.compiled import frozen, inlined, kernel
 
 F_OF_LAST_FISH = 10.0
 """The F of a cohort that is caught and leaves no survivors."""

@@ -9,12 +9,12 @@ from pydantic import Field
 from management_model.assessments.beliefs import Beliefs
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
-from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import StockData, StockFacts
-from operating_model.interface.parameters import Parameter
-from operating_model.interface.scope import under
-from operating_model.interface.settings import Component, OneOrMore, StockName
+from operating_model.interface.settings.base import Component, OneOrMore, StockName
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import under
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import StockData, StockFacts
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 AtAge = Annotated[Parameter, Over("age")]
 

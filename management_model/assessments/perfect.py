@@ -4,7 +4,7 @@ import numpy as np
 
 from management_model.assessments.base import Assessment, Occasion
 from management_model.estimate import AgeEstimate, mean_recruitment
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.observations import StockData
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.compiled import frozen, kernel
 
 _MOST_STEPS = 300
 _TOLERANCE = 1e-8

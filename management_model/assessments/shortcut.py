@@ -10,10 +10,10 @@ from management_model.assessments.base import Occasion
 from management_model.assessments.perfect import Perfect
 from management_model.catch import HIGHEST_F
 from management_model.estimate import AgeEstimate
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.draws import lognormal_factor
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.draws import lognormal_factor
 from operating_model.interface.observations import StockData
-from operating_model.interface.parameters import Amount, Correlation, Parameter, Positive
+from operating_model.interface.settings.parameters import Amount, Correlation, Parameter, Positive
 
 
 class Shortcut(Perfect, name="shortcut"):

@@ -10,10 +10,10 @@ from management_model.assessments.production_fit import Assumptions, fit_product
 from management_model.estimate import Estimate
 from management_model.indices import biomass_index
 from management_model.production import ProductionEstimate, ProductionForecast, share_at_msy
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import AbundanceIndex, StockData, StockFacts
-from operating_model.interface.scope import SettingError, unknown
-from operating_model.interface.settings import OneOrMore, Settings
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.scope import SettingError, unknown
 
 Spread = Annotated[float, Field(ge=1e-4)]
 

@@ -7,11 +7,11 @@ import numpy as np
 from management_model.assessments.back_calculation import back_calculate, numbers_from_catch
 from management_model.assessments.base import Assessment, Occasion
 from management_model.estimate import AgeEstimate, Estimate, mean_recruitment
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import StockData, StockFacts
-from operating_model.interface.parameters import Amount, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings, Span
+from operating_model.interface.settings.base import Settings, Span
+from operating_model.interface.settings.parameters import Amount, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class TerminalError(Settings):

@@ -10,9 +10,9 @@ from management_model.conditions import Condition
 from management_model.errors import describe
 from management_model.knowledge import Knowledge, Remit, Scheme
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError, under
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import Component, Settings
+from operating_model.interface.settings.base import Component, Settings
+from operating_model.interface.settings.scope import SettingError, under
 
 
 class Term(Settings):

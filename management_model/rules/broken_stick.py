@@ -10,11 +10,11 @@ from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.levels import BiomassLevel, Level, MortalityLevel, central_level, level_now
 from management_model.rules.base import Rule
 from management_model.rules.harvest import advise, ramp
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.parameters import Parameter
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.settings.base import OneOrMore, StockName
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class GroupRule(Rule):

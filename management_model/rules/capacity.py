@@ -8,12 +8,12 @@ from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_any
 from operating_model.interface import features
-from operating_model.interface.arrays import Mask
-from operating_model.interface.capacity import CapacityCeiling, EntryAgainstExit
-from operating_model.interface.parameters import Amount, Parameter
+from operating_model.interface.numerics.arrays import Mask
+from operating_model.interface.provisions import CapacityCeiling, EntryAgainstExit
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError, unknown
 from operating_model.interface.selection import FleetSelection, Register
+from operating_model.interface.settings.parameters import Amount, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
 
 
 class CapacityRule(SupportingRule, FleetSelection):

@@ -10,14 +10,14 @@ from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_all
 from management_model.rules.tac import TacAmendment, last_tac
 from operating_model.interface import features
-from operating_model.interface.arrays import Mask
 from operating_model.interface.calendar import DAYS_IN_YEAR, Date, days_between
-from operating_model.interface.parameters import Amount, Fraction, Parameter
+from operating_model.interface.numerics.arrays import Mask
+from operating_model.interface.provisions import ClosedGrounds
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import ClosedGrounds
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import CellSelection
-from operating_model.interface.settings import AreaName, OneOrMore
+from operating_model.interface.settings.base import AreaName, OneOrMore
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class Closing(SupportingRule, CellSelection):

@@ -16,10 +16,10 @@ from management_model.knowledge import Knowledge, Remit
 from management_model.rules.fleet_features import first_without
 from management_model.rules.tac import TacRule, last_tac
 from operating_model.interface import features
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.parameters import Amount, Fraction, Parameter
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class IndexRule(TacRule):

@@ -9,12 +9,12 @@ from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_all, require_of_any
 from operating_model.interface import features
-from operating_model.interface.capacity import OLDEST_VESSEL, DecommissioningScheme
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter
+from operating_model.interface.provisions import OLDEST_VESSEL, DecommissioningScheme
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import Period
+from operating_model.interface.settings.base import Period
+from operating_model.interface.settings.parameters import Amount, Fraction, Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class Decommissioning(SupportingRule, FleetSelection, name="decommissioning"):

@@ -10,13 +10,13 @@ from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_all
 from management_model.rules.tac import within_band
 from operating_model.interface import features
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.provisions import DayLimit
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import DayLimit
-from operating_model.interface.scope import SettingError, under
 from operating_model.interface.selection import CellSelection, FleetSelection
-from operating_model.interface.settings import OneOrMore, Period
+from operating_model.interface.settings.base import OneOrMore, Period
+from operating_model.interface.settings.parameters import Amount, Fraction, Over, Parameter
+from operating_model.interface.settings.scope import SettingError, under
 
 
 class DaysAtSea(SupportingRule, CellSelection, name="days_at_sea"):

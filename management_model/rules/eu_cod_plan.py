@@ -14,14 +14,20 @@ from management_model.rules.fleet_features import require_of_all
 from management_model.rules.harvest import advise, fbar_for
 from management_model.rules.tac import TacRule, last_tac, within_band
 from operating_model.interface import features
-from operating_model.interface.arrays import Array, divide
 from operating_model.interface.calendar import DAYS_IN_YEAR
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.provisions import DayLimit
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import DayLimit
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import CellSelection
-from operating_model.interface.settings import StockName
+from operating_model.interface.settings.base import StockName
+from operating_model.interface.settings.parameters import (
+    Amount,
+    Fraction,
+    Over,
+    Parameter,
+    Positive,
+)
+from operating_model.interface.settings.scope import SettingError
 
 _ROUNDING = 1e-12  # So that an F of 0.33 counts as 10% above 0.3.
 

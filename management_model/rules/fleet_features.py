@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from operating_model.interface.arrays import Mask
-from operating_model.interface.scope import SettingError
+from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.selection import FleetSelection, Register
+from operating_model.interface.settings.scope import SettingError
 
 
 def require_of_any(rule: FleetSelection, register: Register, feature: str, *keys: str) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 from management_model.knowledge import Knowledge, Remit
 from management_model.levels import MortalityLevel, central_level, level_now
 from management_model.rules.tac import TacRule
-from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.parameters import Amount, Positive
+from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
+from operating_model.interface.settings.parameters import Amount, Positive
+from operating_model.interface.settings.scope import SettingError
 
 
 def ramp(ssb: Array, lower: Array, upper: Array) -> Array:

@@ -10,12 +10,12 @@ from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.rules.base import Rule
 from management_model.rules.harvest import fbar_for
 from management_model.rules.tac import without_tac
-from operating_model.interface.arrays import Array, divide, normalise
-from operating_model.interface.parameters import Amount, Parameter
+from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.settings.base import OneOrMore, StockName
+from operating_model.interface.settings.parameters import Amount, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class Advice(NamedTuple):

@@ -11,7 +11,7 @@ from management_model.drafting import enact
 from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.rules.base import Rule, first_abrupt, problems_of, scheme_of
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError, under
+from operating_model.interface.settings.scope import SettingError, under
 
 
 class Package(Rule, name="package"):

@@ -11,9 +11,8 @@ from management_model.rules.base import AbruptRule, SupportingRule
 from management_model.rules.fleet_features import first_without
 from management_model.rules.tac import without_tac
 from operating_model.interface import features
-from operating_model.interface.arrays import Mask, normalise
-from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
-from operating_model.interface.quota_systems import (
+from operating_model.interface.numerics.arrays import Mask, normalise
+from operating_model.interface.provisions import (
     CarryOver,
     CatchLimit,
     CommonPool,
@@ -23,9 +22,10 @@ from operating_model.interface.quota_systems import (
     TripLimit,
 )
 from operating_model.interface.regulations import LandingObligation, Regulations
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import AreaName, OneOrMore, StockName
+from operating_model.interface.settings.base import AreaName, OneOrMore, StockName
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
+from operating_model.interface.settings.scope import SettingError
 
 Stocks = Annotated[list[StockName], OneOrMore]
 Areas = Annotated[list[AreaName], OneOrMore]

@@ -10,11 +10,11 @@ from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule, Term
 from management_model.rules.fleet_features import first_without
 from operating_model.interface import features
-from operating_model.interface.arrays import Array, normalise, stack_rows
-from operating_model.interface.parameters import Fraction, Over, Parameter
+from operating_model.interface.numerics.arrays import Array, normalise, stack_rows
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import CountryName, OneOrMore, StockName
+from operating_model.interface.settings.base import CountryName, OneOrMore, StockName
+from operating_model.interface.settings.parameters import Fraction, Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 _ROUNDING = 0.005  # Enough for shares that were rounded to three decimals.
 

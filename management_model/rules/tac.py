@@ -8,11 +8,11 @@ from pydantic import Field
 from management_model.knowledge import Knowledge, Remit, Scheme
 from management_model.levels import BiomassLevel, central_level, level_now
 from management_model.rules.base import Rule, SupportingRule
-from operating_model.interface.arrays import Array, Mask, divide, normalise
-from operating_model.interface.parameters import Amount, Fraction, Parameter, Positive
+from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.regulations import Regulations, YearlyTac
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.settings.base import OneOrMore, StockName
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
+from operating_model.interface.settings.scope import SettingError
 
 
 def last_tac(known: Knowledge, stock: str, initial: Parameter | None = None) -> Array:

@@ -6,12 +6,12 @@ from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
 from management_model.rules.fleet_features import require_of_all, require_of_any
 from operating_model.interface import features
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.payments import INVESTMENT, PROFIT, Levy, PriceFloor
+from operating_model.interface.provisions import INVESTMENT, PROFIT, Levy, PriceFloor
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.scope import SettingError, unknown
 from operating_model.interface.selection import FleetSelection
-from operating_model.interface.settings import StockName
+from operating_model.interface.settings.base import StockName
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
 
 ByFleet = Annotated[Parameter, Over("fleet")]
 

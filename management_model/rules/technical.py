@@ -4,13 +4,13 @@ import numpy as np
 
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule
-from operating_model.interface.arrays import Mask
-from operating_model.interface.parameters import Amount
+from operating_model.interface.numerics.arrays import Mask
+from operating_model.interface.provisions import LandingSize, MeshSize
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import LandingSize, MeshSize
-from operating_model.interface.scope import SettingError
 from operating_model.interface.selection import FleetSelection, Register, RiggingSelection
-from operating_model.interface.settings import StockName
+from operating_model.interface.settings.base import StockName
+from operating_model.interface.settings.parameters import Amount
+from operating_model.interface.settings.scope import SettingError
 
 
 class MinimumLandingSize(SupportingRule, FleetSelection, name="minimum_landing_size"):

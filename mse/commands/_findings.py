@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `mse run` wrote.")]
 Reference = Annotated[
@@ -22,8 +22,8 @@ At = Annotated[
 
 def open_folder(folder: Path, plugins: list[Path] | None) -> "Results":
     """Open results, with the user's own measures. The caller says if they are unfinished."""
-    from mse.plugins.loading import load_plugins
-    from mse.results import open_results
+    from mse.results.results import open_results
+    from mse.scenario.plugins import load_plugins
 
     load_plugins(plugins)
     with warnings.catch_warnings():

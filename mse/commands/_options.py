@@ -47,7 +47,7 @@ Scheduler = Annotated[
 
 def pairs(option: str, written: list[str] | None, example: str) -> dict[str, Any]:
     """The KEY=VALUE texts of an option, with each value read as YAML."""
-    from mse.reading.documents import parse_yaml
+    from mse.files.documents import parse_yaml
 
     values = {}
     for text in written or ():
@@ -72,8 +72,8 @@ def numbers(option: str, written: list[str] | None, example: str) -> dict[str, f
 def load_scenario(
     name: str, changes: list[str] | None = None, plugins: list[Path] | None = None
 ) -> "Scenario":
-    from mse.plugins.loading import load_plugins
     from mse.scenario.loading import load
+    from mse.scenario.plugins import load_plugins
 
     load_plugins(plugins)
     return load(name, pairs("--set", changes, "stocks.cod.price=2"))

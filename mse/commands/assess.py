@@ -26,10 +26,10 @@ def command(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Assess a real stock by XSA or VPA, from its ICES files."""
-    from mse.assessing.assessment import assess
-    from mse.assessing.methods import MethodChoice
-    from mse.assessing.output import write_files
-    from mse.assessing.record import Selection
+    from mse.files.writing import write_files
+    from mse.tools.assessing.assessment import assess
+    from mse.tools.assessing.methods import MethodChoice
+    from mse.tools.assessing.record import Selection
 
     selection = Selection(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in

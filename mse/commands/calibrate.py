@@ -27,10 +27,10 @@ def command(
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a scenario to observed landings, indices, SSB, F or trips, and write it as a new one."""
-    from mse.assessing.output import write_files
-    from mse.calibrating.calibration import calibrate, default_settings
-    from mse.calibrating.output import files, summary
+    from mse.files.writing import write_files
     from mse.scenario.bundled import find_scenario
+    from mse.tools.calibrating.calibration import calibrate, default_settings
+    from mse.tools.calibrating.output import files, summary
 
     loaded, source = options.load_scenario(scenario, changes, plugins), find_scenario(scenario)
     calibration = calibrate(loaded, settings or default_settings(source))

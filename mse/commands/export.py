@@ -29,7 +29,7 @@ def command(
     ] = False,
 ) -> None:
     """Write a run's results as tidy CSV and NetCDF, and its figures as SVG or PNG."""
-    from mse.report.export import export
+    from mse.reporting.export import export
 
     kinds = {kind.strip().lower() for kind in formats.split(",")}
     for option, value, users in (

@@ -58,12 +58,12 @@ def command(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Make a scenario that is ready to run, from a stock's ICES files."""
-    from mse.assessing.methods import MethodChoice
-    from mse.assessing.output import write_files
-    from mse.assessing.record import Selection
-    from mse.importing.points import StatedPoints
-    from mse.importing.published import Published
-    from mse.importing.stock import SCENARIO, Choices, import_stock
+    from mse.files.writing import write_files
+    from mse.tools.assessing.methods import MethodChoice
+    from mse.tools.assessing.record import Selection
+    from mse.tools.importing.points import StatedPoints
+    from mse.tools.importing.published import Published
+    from mse.tools.importing.stock import SCENARIO, Choices, import_stock
 
     selection = Selection(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in

@@ -28,9 +28,9 @@ def command(
         print("Run one with `mse run NAME`. `mse list components` shows the rules and models.")
         return
 
-    from mse.plugins.loading import load_plugins
-    from mse.scenario.catalogue import families_named, summaries
-    from mse.scenario.lookup import explained, sections_named
+    from mse.scenario.keys import families_named, summaries
+    from mse.scenario.plugins import load_plugins
+    from mse.scenario.reference import explained, sections_named
 
     load_plugins(plugins)
     if families := families_named(kind or "components"):

@@ -17,7 +17,7 @@ def command(
     """Write a scenario to start from. No file is ever overwritten."""
     import shlex
 
-    from mse.scenario.starting import start_scenario
+    from mse.scenario.bundled import start_scenario
 
     scenario, *others = start_scenario(name, source)
     print(*(f"Wrote {path}" for path in (scenario, *others)), sep="\n")

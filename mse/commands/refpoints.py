@@ -55,8 +55,8 @@ def command(
     """Work out reference points: per recruit, at equilibrium, and by simulation."""
     from rich.console import Console
 
-    from mse.refpoints.findings import reference_points
-    from mse.refpoints.output import print_points, write_findings
+    from mse.tools.refpoints.findings import reference_points
+    from mse.tools.refpoints.output import print_points, write_findings
 
     trial = {"risk": risk, "replicates": replicates, "years": years, "seed": seed}
     trial |= {"f_sigma": f_sigma, "f_autocorrelation": f_autocorrelation}

@@ -10,9 +10,9 @@ def command(
     """Rebuild a run's report and measures, without simulating again."""
     from rich.console import Console
 
-    from mse.report.folder import refuse_to_drop_measures, write_findings
-    from mse.report.terminal import print_summary
-    from mse.runs.layout import REPORT
+    from mse.reporting.folder import refuse_to_drop_measures, write_findings
+    from mse.reporting.terminal import print_summary
+    from mse.store.layout import REPORT
 
     results, place = open_folder(folder, plugin), pairs("--at", at, "m=0.3")
     refuse_to_drop_measures(folder)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from mse.cluster.processes import Processes
 from mse.commands import _options as options
+from mse.running.cluster.processes import Processes
 
 
 def command(
@@ -53,18 +53,18 @@ def command(
         if workers and not (scheduler or deterministic):
             processes.keep(min(workers, os.cpu_count() or 1) - 1)  # They import as this one does.
 
-        from mse.cluster.workforce import Workforce
-        from mse.runs.plan import Plan
-        from mse.runs.progress import Progress
+        from mse.running.cluster.workforce import Workforce
+        from mse.running.progress import Progress
+        from mse.store.plan import Plan
 
         loaded = options.load_scenario(scenario, changes, plugins)
         plan = Plan.of(loaded, replicates, seed, deterministic, chosen)
         workforce = Workforce(workers, scheduler, Progress(shown=True), processes)
         workforce.expect(plan)
 
-        from mse.checking.doubts import warn_of_doubts
-        from mse.running import Job
-        from mse.runs.precision import Precision
+        from mse.running.checks import warn_of_doubts
+        from mse.running.job import Job
+        from mse.running.precision import Precision
 
         goal = Precision.of(plan, errors, max_replicates)
         with workforce.progress.noticing_compilation():
@@ -79,8 +79,8 @@ def command(
             raise
     from rich.console import Console
 
-    from mse.report.terminal import print_summary
-    from mse.runs.layout import REPORT
+    from mse.reporting.terminal import print_summary
+    from mse.store.layout import REPORT
 
     print_summary(results, Console())
     typer.echo(f"Results: {folder}")

@@ -15,9 +15,8 @@ def command(
     plugins: Plugins = None,
 ) -> None:
     """Print the JSON Schema of scenario files, for an editor."""
-    from mse.plugins.loading import load_plugins
-    from mse.scenario.reference import reference
-    from mse.scenario.schema import json_schema
+    from mse.scenario.plugins import load_plugins
+    from mse.scenario.reference import json_schema, reference
 
     load_plugins(plugins)
     print(reference() if markdown else json.dumps(json_schema(), indent=1))

@@ -48,13 +48,11 @@ def command(
     """Find the best value of a rule's setting, within limits on other measures."""
     from rich.console import Console
 
-    from mse.cluster.workforce import Workforce
-    from mse.measures.choice import Choice
-    from mse.runs.plan import Plan
-    from mse.runs.progress import Progress
-    from mse.sweeps.search import Limit
-    from mse.sweeps.tuning import Question, Values, regime_of, tune
-    from mse.sweeps.verdict import print_answer
+    from mse.results.choice import Choice
+    from mse.running.cluster.workforce import Workforce
+    from mse.running.progress import Progress
+    from mse.store.plan import Plan
+    from mse.tools.tuning import Limit, Question, Values, print_answer, regime_of, tune
 
     objective = maximise or minimise
     if not objective or (maximise and minimise):

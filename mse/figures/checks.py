@@ -9,11 +9,11 @@ from matplotlib.ticker import LogLocator, NullLocator
 from mse.figures import marks
 from mse.figures.sheet import NothingToShowError, Sheet, key_of, number_axis, value_axis
 from mse.figures.style import FAINT, INK, looks, styled
-from mse.measures.findings import At, findings_of
 from mse.measures.measure import PROBABILITY
+from mse.results.summary import At, findings_of
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 _DOTS_IN_A_PANEL = 500
 _FEWEST_REPLICATES = 20

@@ -20,11 +20,11 @@ from mse.figures.sheet import (
     row_box,
 )
 from mse.figures.style import FAINT, INK, styled
-from mse.measures.findings import At, findings_of
+from mse.results.summary import At, findings_of
 from operating_model.interface.calendar import MONTHS
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 _ALMOST_ALL = 0.9
 _PAGE = 11.0

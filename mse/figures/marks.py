@@ -10,12 +10,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from mse.figures.style import INK, Look, looks
-from mse.measures.findings import Findings
 from mse.measures.futures import reference_points
 from mse.measures.measure import Measure
-from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import Scale, span_name
-from operating_model.interface.arrays import Array
+from mse.results.summary import Findings
+from mse.results.wording import RISK_LIMIT, Scale, span_name
+from operating_model.interface.numerics.arrays import Array
 
 MOST_BANDS = 3
 """More bands than this on one panel would hide each other."""

@@ -19,17 +19,16 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.measures.choice import Choice
-from mse.measures.findings import At, Findings, Line, findings_of
-from mse.measures.futures import reference_points
+from mse.measures.futures import WHOLE, reference_points
 from mse.measures.measure import PROBABILITY
 from mse.measures.moments import half_width
-from mse.measures.settings import DEFAULT_SPAN
-from mse.measures.subjects import WHOLE
-from operating_model.interface.arrays import Array
+from mse.results.choice import Choice
+from mse.results.summary import At, Findings, Line, findings_of
+from mse.scenario.settings import DEFAULT_SPAN
+from operating_model.interface.numerics.arrays import Array
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 _BINS = 40
 _DOTS_IN_A_PANEL = 300

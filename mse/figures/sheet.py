@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mse.errors import UserError
 from mse.figures.style import FAINT, Look, NotebookFigure
-from mse.report.wording import MINUS, printable
+from mse.results.wording import MINUS, printable
 
 # Lengths are in inches.
 WIDTH = 9.6

@@ -22,18 +22,17 @@ from mse.figures.sheet import (
     value_axis,
 )
 from mse.figures.style import INK, looks, styled
-from mse.measures.choice import Choice
-from mse.measures.findings import At, every_measure, sweep_place
 from mse.measures.moments import half_width
-from mse.measures.settings import DEFAULT_SPAN
-from mse.measures.tables import rows_of
-from mse.report.verdicts import RISK_LIMIT
-from mse.report.wording import figure, percent
-from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.scope import unknown
+from mse.results.choice import Choice
+from mse.results.summary import At, every_measure, sweep_place
+from mse.results.tables import rows_of
+from mse.results.wording import RISK_LIMIT, figure, percent
+from mse.scenario.settings import DEFAULT_SPAN
+from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.settings.scope import unknown
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 RESPONSES = ("ssb", "risk3", "landings")
 _LETTERS_IN_A_CELL = 5

@@ -10,12 +10,12 @@ from mse.errors import UserError
 from mse.figures import marks
 from mse.figures.sheet import NothingToShowError, Sheet, key_of, value_axis, year_axis
 from mse.figures.style import looks, styled
-from mse.measures.findings import At, Findings, findings_of
-from operating_model.interface.arrays import Array
-from operating_model.interface.scope import unknown
+from mse.results.summary import At, Findings, findings_of
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.scope import unknown
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 
 def _series(findings: Findings, variable: str) -> tuple[Sequence[str], Array]:

@@ -20,15 +20,15 @@ from mse.figures.sheet import (
     row_box,
 )
 from mse.figures.style import FAINT, INK, Look, looks, styled
-from mse.measures.findings import At, Findings, findings_of
+from mse.measures.futures import WHOLE, Subject, subjects_of
 from mse.measures.moments import quotient
-from mse.measures.settings import DEFAULT_SPAN
-from mse.measures.subjects import WHOLE, Subject, subjects_of
-from mse.report.wording import MINUS, span_name
-from operating_model.interface.arrays import Array
+from mse.results.summary import At, Findings, findings_of
+from mse.results.wording import MINUS, span_name
+from mse.scenario.settings import DEFAULT_SPAN
+from operating_model.interface.numerics.arrays import Array
 
 if TYPE_CHECKING:
-    from mse.results import Results
+    from mse.results.results import Results
 
 _MOST_MARKS = 2
 """More regimes than this would crowd a row, so each gets a column of numbers."""

@@ -1,1 +1,1 @@
-"""Performance measures, and comparisons of regimes."""
+"""The definitions of the performance measures, and the tallies that estimate them."""

@@ -8,11 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from mse.measures.futures import Account, Futures
+from mse.measures.futures import FLEETS_AND_TOTALS, Account, Futures
 from mse.measures.measure import FRACTION, Better, measure
 from mse.measures.moments import Ratio
-from mse.measures.subjects import FLEETS_AND_TOTALS
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.recording import MONEY
 
 _fleet_measure = partial(measure, per=FLEETS_AND_TOTALS)

@@ -1,19 +1,139 @@
 """A batch of finished replicates, as the formula of a measure sees it."""
 
-from collections.abc import Callable
-from typing import Literal
+import string
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mse.errors import UserError
-from mse.measures.sample import Sample, read_only
-from mse.measures.stated import fleets_stating
-from mse.measures.subjects import Kind, subjects_of, sum_by_country
+from mse.scenario.scenario import Scenario
 from operating_model.economics.discounting import net_present_value
 from operating_model.fishery import Fishery
-from operating_model.interface.arrays import Array
+from operating_model.interface import features
+from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.observations import ReferencePoints
-from operating_model.interface.scope import unknown
+from operating_model.interface.settings.scope import unknown
+
+Kind = Literal["stock", "fleet", "country", "whole"]
+FLEETS_AND_TOTALS: tuple[Kind, ...] = ("fleet", "country", "whole")
+
+
+class Subject(NamedTuple):
+    kind: Kind
+    name: str
+
+    @property
+    def title(self) -> str:
+        return "All fleets" if self.kind == "whole" else self.name
+
+
+WHOLE = Subject("whole", "all")
+
+
+def subjects_of(dimensions: Dimensions, kinds: Sequence[Kind]) -> list[Subject]:
+    return [
+        Subject(kind, name)
+        for kind in kinds
+        for name in ([WHOLE.name] if kind == WHOLE.kind else dimensions.labels(kind))
+    ]
+
+
+def sum_by_country(by_fleet: Array, dimensions: Dimensions) -> Array:
+    """Turn a last axis of fleets into one of countries. One fleet's NaN stays in its country."""
+    countries = dimensions.labels("country")
+    sums = np.zeros_like(by_fleet, float, shape=(*by_fleet.shape[:-1], len(countries)))
+    for place, fleet in enumerate(dimensions.fleet_labels):
+        if fleet.country in countries:
+            sums[..., countries.index(fleet.country)] += by_fleet[..., place]
+    return sums
+
+
+def spans_of(scenario: Scenario) -> dict[str, range]:
+    """A scenario's spans of years, by name."""
+    settings = scenario.settings
+    return settings.spans_of(scenario.dimensions.years, settings.years.managed_from)
+
+
+def distinct_spans(scenario: Scenario) -> list[range]:
+    return list(dict.fromkeys(spans_of(scenario).values()))
+
+
+class Sample:
+    """Some replicates of every regime at one sweep point. It reads each variable at most once."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        regimes: tuple[str, ...],
+        size: int,
+        dimensions: Mapping[str, tuple[str, ...]],
+        read: Callable[[str], Array],
+    ) -> None:
+        """`dimensions` has those of each variable that follow the regime, replicate and year."""
+        self.scenario, self.regimes, self.size = scenario, regimes, size
+        self._dimensions, self._read = dimensions, read
+        self._values: dict[str, Array] = {}
+        self._sums: dict[tuple[str, tuple[Kind, ...]], Array] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._dimensions
+
+    def __getitem__(self, name: str) -> Array:
+        """(regime, replicate, year, *its dimensions)"""
+        if name not in self._values:
+            if name not in self:
+                raise UserError(unknown("variable", name, self._dimensions))
+            # Sums round by the layout in memory, which must not depend on the source.
+            side_by_side = np.ascontiguousarray(np.moveaxis(self._read(name), 1, -1), float)
+            self._values[name] = read_only(np.moveaxis(side_by_side, -1, 1))
+        return self._values[name]
+
+    def by(self, name: str, *kinds: Kind) -> Array:
+        """(regime, replicate, year, subject): a variable summed over its other dimensions."""
+        if (name, kinds) not in self._sums:
+            self._sums[name, kinds] = read_only(self.by_subject(name, self[name], kinds))
+        return self._sums[name, kinds]
+
+    def by_subject(self, name: str, values: Array, kinds: tuple[Kind, ...]) -> Array:
+        """Turn the last axes of some values, which are a variable's own, into one of subjects."""
+        sums = [self._by_kind(name, values, kind) for kind in kinds]
+        return sums[0] if len(sums) == 1 else np.concatenate(sums, axis=-1)
+
+    def _by_kind(self, name: str, values: Array, kind: Kind) -> Array:
+        own = self._dimensions[name]
+        axes = string.ascii_letters[: len(own)]
+        if kind in own:
+            return np.einsum(f"...{axes}->...{axes[own.index(kind)]}", values)
+        if kind == "whole":
+            return np.einsum(f"...{axes}->...", values)[..., None]
+        if kind == "country" and "fleet" in own:
+            return sum_by_country(self._by_kind(name, values, "fleet"), self.scenario.dimensions)
+        raise UserError(f"`{name}` is not recorded by {kind}.")
+
+
+def read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def fleets_stating(variable: str, fishery: Fishery) -> Mask:
+    """(fleet,)"""
+    fleets, has = fishery.fleets.values(), fishery.fleet_features
+    if variable == "effort":
+        return has[features.DAYS]
+    if variable == "vessels":
+        return has[features.DAYS] | [(fleet.vessels.central() != 1).any() for fleet in fleets]
+    if variable == "employment":
+        return has[features.CREW]
+    if variable == "opportunity_cost":
+        return np.array([fleet.opportunity_cost is not None for fleet in fleets])
+    if variable.endswith("_cost") and variable != "management_cost":
+        return has.get(variable.removesuffix("_cost"), np.zeros(len(fleets), dtype=bool))
+    return np.ones(len(fleets), dtype=bool)
+
 
 Account = Literal["fleets", "treasury", "society"]
 

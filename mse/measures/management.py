@@ -5,7 +5,7 @@ import numpy as np
 from mse.measures.futures import Futures
 from mse.measures.measure import FRACTION, measure
 from mse.measures.moments import Ratio
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 
 def _where_known(numerator: Array, denominator: Array) -> Ratio:

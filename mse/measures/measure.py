@@ -9,11 +9,10 @@ from typing import Any, Literal, TypeVar, get_args
 import numpy as np
 
 from mse.errors import UserError
-from mse.measures.futures import Futures
+from mse.measures.futures import Futures, Kind
 from mse.measures.moments import Ratio
-from mse.measures.subjects import Kind
-from operating_model.interface.arrays import Array
-from operating_model.interface.scope import unknown
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.scope import unknown
 
 Better = Literal["higher", "lower", "nearer zero", "neither"]
 Formula = Callable[[Futures], Array | tuple[Array, Array]]

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from mse.measures.futures import Futures, below
+from mse.measures.futures import FLEETS_AND_TOTALS, Futures, below
 from mse.measures.measure import FRACTION, PROBABILITY, measure
 from mse.measures.moments import Ratio
-from mse.measures.subjects import FLEETS_AND_TOTALS
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 
 def _below(futures: Futures, reference_point: str) -> Array:

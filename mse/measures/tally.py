@@ -7,12 +7,11 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from mse.measures.futures import Futures
+from mse.measures.futures import Futures, Sample, distinct_spans
 from mse.measures.measure import Measure, measures_for
 from mse.measures.moments import Moments, Ratio, outcomes_of, paired
-from mse.measures.sample import Sample, distinct_spans
 from mse.measures.stocks import risk3
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 Pair = tuple[str, str]
 

@@ -7,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from mse.errors import Problem, ScenarioError, UserError, in_file_order
-from mse.plugins.loading import load_entry_points
-from mse.reading import limits
-from mse.reading.documents import Document, read_yaml
-from mse.reading.text import locate
+from mse.files.documents import Document, read_yaml
+from mse.files.text import EXTENDS_DEPTH, locate
 from mse.scenario.bundled import find_scenario
-from mse.scenario.merging import is_written, merge_documents, with_setting
-from mse.scenario.parts import with_parts_in_place
+from mse.scenario.merging import is_written, merge_documents, with_parts_in_place, with_setting
+from mse.scenario.plugins import load_entry_points
 from mse.scenario.scenario import Scenario
-from mse.sweeps.sweep import Sweep
-from operating_model.interface.forms import TABLE_SUFFIXES
-from operating_model.interface.vocabulary import closest
+from mse.scenario.sweep import Sweep
+from operating_model.interface.settings.forms import TABLE_SUFFIXES
+from operating_model.interface.settings.scope import closest
 
 _PROSE = ("title", "description")
 
@@ -59,8 +57,8 @@ def _extended(
     try:
         if not isinstance(name := document.content.pop("extends"), str | Path):
             raise UserError("name one file or bundled scenario, as in `extends: baltic`.")
-        if len(seen) > limits.EXTENDS_DEPTH:
-            raise UserError(f"the chain is longer than {limits.EXTENDS_DEPTH} files. Merge some.")
+        if len(seen) > EXTENDS_DEPTH:
+            raise UserError(f"the chain is longer than {EXTENDS_DEPTH} files. Merge some.")
         path = find_scenario(name, folder)
     except UserError as error:
         raise ScenarioError([document.problem(("extends",), f"extends: {error}")]) from None

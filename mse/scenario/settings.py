@@ -1,14 +1,154 @@
 """The top level of a scenario file."""
 
+import json
+from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from management_model.regime import Management
-from mse.measures.settings import Reporting
-from mse.sweeps.settings import Sweeping
 from operating_model.fishery import Fishery
-from operating_model.interface.settings import OneOrMore, Settings
+from operating_model.interface.settings.base import FAMILIES, OneOrMore, Settings, Span
+from operating_model.interface.settings.forms import TABLE_SUFFIXES
+from operating_model.interface.settings.scope import SettingError, current_scope
+
+DEFAULT_SPAN, WHOLE_RUN = "long", "whole"
+_TERM = 5
+
+
+def span_names(spans: Mapping[str, range]) -> dict[range, str]:
+    """One name for each run of years: the default span's if it is one of them, or the first."""
+    return {spans[name]: name for name in (*reversed(list(spans)), DEFAULT_SPAN)}
+
+
+class YearSpan(Span):
+    """A run of the simulated years, with both ends included."""
+
+    def check(self) -> None:
+        super().check()
+        years = current_scope().dimensions.years
+        for key, year in (("first", self.first), ("last", self.last)):
+            if years and year not in years:
+                raise SettingError(f"must be from {years[0]} to {years[-1]}.", key)
+
+
+class Reporting(Settings):
+    """The keys of a scenario that shape its measures and its report."""
+
+    spans: dict[str, YearSpan] = {}
+    """The years that measures are taken over, by name. `short`, `medium` and `long` replace the
+    defaults, which are managed years 1 to 5, 6 to 10 and the rest, or thirds if there are fewer
+    than 15. Any other name adds a span. `whole`, from the first year to the last, is always there.
+    """
+
+    def check(self) -> None:
+        super().check()
+        if WHOLE_RUN in self.spans:
+            raise SettingError(
+                "is always the whole run. Give this span another name.", "spans", WHOLE_RUN
+            )
+
+    def spans_of(self, years: range, managed_from: int | None) -> dict[str, range]:
+        """Every span by name. Two names may stand for the same years."""
+        managed = range(managed_from or years.start, years.stop)
+        term = min(_TERM, len(managed) // 3)
+        terms = {
+            "short": managed[:term],
+            "medium": managed[term : 2 * term],
+            "long": managed[2 * term :],
+        }
+        stated = {name: span.range for name, span in self.spans.items()}
+        return {name: span for name, span in (terms | stated).items() if span} | {WHOLE_RUN: years}
+
+
+Label = int | float | str
+
+_DIMENSIONS = "regime replicate year period age stock fleet area rigging country port point batch"
+_COLUMNS = (
+    "complete measure subject_kind subject first_year last_year value standard_error "
+    "span label unit better replicates replicates_done"
+)
+_RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, str):
+        return PurePath(value).name if value.casefold().endswith(TABLE_SUFFIXES) else value
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {_in_words(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_in_words, value)) + "]"
+    return json.dumps(value, default=str)
+
+
+def _component_name(value: Any) -> str | None:
+    keys = (family.key for family in FAMILIES.values())
+    names = (value[key] for key in keys if isinstance(value, Mapping) and key in value)
+    return next(map(str, names), None)
+
+
+def _labels(values: list[Any]) -> tuple[Label, ...]:
+    """Numbers stand for themselves, components go by name, and anything else is written out."""
+    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+        whole = all(isinstance(value, int) for value in values)
+        return tuple(value if whole else float(value) for value in values)
+    names = [_component_name(value) or _in_words(value) for value in values]
+    return tuple(names if len(set(names)) == len(names) else map(_in_words, values))
+
+
+class Axis(Settings):
+    """One setting to vary. It becomes a dimension of the results and a column of the measures."""
+
+    set: Annotated[list[str], OneOrMore]
+    """The path of the setting, such as `stocks.cod.natural_mortality`, or several to set alike."""
+    values: Any
+    """A list of the values to try, or a mapping from a label of your own to each value."""
+    weights: list[Annotated[float, Field(ge=0)]] | None = None
+    """How plausible each value is, which makes them alternative worlds that can be pooled."""
+
+    def check(self) -> None:
+        if not isinstance(self.values, list | tuple | Mapping) or not self.values:
+            message = "must be a list such as [0.1, 0.2], or a mapping such as {low: 0.1, high: 2}."
+            raise SettingError(message, "values")
+        labels = self.labels
+        for place, label in enumerate(labels):
+            if label in labels[:place]:
+                message = f'has "{label}" twice. Remove one, or give each a label of its own.'
+                raise SettingError(message, "values")
+        if self.weights is not None and len(self.weights) != len(labels):
+            message = f"has {len(self.weights)} weights for {len(labels)} values. Give one each."
+            raise SettingError(message, "weights")
+        if self.weights is not None and not any(self.weights):
+            raise SettingError("are all zero. Give at least one value some weight.", "weights")
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """What the results call each value. A mapping gives its keys."""
+        return _labels(list(self.values))
+
+    @property
+    def choices(self) -> list[Any]:
+        return list(self.values.values() if isinstance(self.values, Mapping) else self.values)
+
+
+class Sweeping(Settings):
+    """The keys of a scenario that turn it into a grid of variants."""
+
+    sweep: dict[str, Axis] = {}
+    """Settings to vary, each under a name of your own. Every combination of values is run."""
+
+    def check(self) -> None:
+        super().check()
+        taken = set(_RESERVED)
+        for name in self.sweep:
+            if name.casefold() in taken:  # Each is a folder's name, and some disks ignore case.
+                raise SettingError("is a name that the results use. Pick another.", "sweep", name)
+            if not name.isidentifier() or name.startswith("__"):
+                message = "needs a name of letters, digits and underscores, starting with a letter."
+                raise SettingError(message, "sweep", name)
+            taken.add(name.casefold())
+
 
 FORMAT = 1
 MOST_REPLICATES = 10_000_000

@@ -7,8 +7,8 @@ import numpy as np
 
 from operating_model.behaviour.group import Group
 from operating_model.context import Context
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Component
+from operating_model.interface.settings.base import Component
+from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from operating_model.behaviour import rates
 from operating_model.behaviour.base import Behaviour, Habit, Part, require_caught
 from operating_model.behaviour.group import Group
 from operating_model.fleets.patterns import joint
-from operating_model.interface.arrays import divide, normalise
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.numerics.arrays import divide, normalise
+from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.step import Step
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from scipy.special import expit
 from operating_model.behaviour import rates
 from operating_model.behaviour.base import Behaviour, Habit, Part, require_caught
 from operating_model.behaviour.group import Group
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.parameters import Amount, Fraction, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.settings.base import OneOrMore, StockName
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
+from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
 
 if TYPE_CHECKING:

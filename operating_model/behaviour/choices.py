@@ -13,10 +13,10 @@ from operating_model.behaviour import rates
 from operating_model.behaviour.group import Group
 from operating_model.fleets.patterns import joint, over_cells, over_riggings
 from operating_model.fleets.plan import Limit
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.parameters import Amount, Fraction
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Amount, Fraction
+from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
 
 

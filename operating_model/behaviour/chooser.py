@@ -9,8 +9,8 @@ from operating_model.behaviour.base import Habit
 from operating_model.behaviour.choices import Choice
 from operating_model.behaviour.experience import Experience, Tastes, choose, remember
 from operating_model.behaviour.group import Group
-from operating_model.interface.arrays import Array, divide, expand
-from operating_model.interface.parameters import Parameter
+from operating_model.interface.numerics.arrays import Array, divide, expand
+from operating_model.interface.settings.parameters import Parameter
 from operating_model.step import Step
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from pydantic import Field
 from operating_model.behaviour.base import Behaviour, Habit
 from operating_model.behaviour.group import Group
 from operating_model.interface.calendar import period_starts
-from operating_model.interface.parameters import Over, Parameter
 from operating_model.interface.recording import Variable
+from operating_model.interface.settings.parameters import Over, Parameter
 from operating_model.step import Step
 
 GEAR_CONFLICT = Variable(

@@ -11,10 +11,10 @@ from operating_model.behaviour.group import Group
 from operating_model.fishing.discards import Discards
 from operating_model.fleets.patterns import joint
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, divide, normalise, stack_rows
-from operating_model.interface.parameters import Fraction, Over, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array, divide, normalise, stack_rows
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Fraction, Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
 
 PRACTICES = ("nothing", "undersized", "high_grading", "over_quota")

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import kernel, lanes, of, unless_shared
-from operating_model.interface.memory import empty, replicate_last
+from operating_model.interface.numerics.arrays import Array, empty, replicate_last
+from operating_model.interface.numerics.compiled import kernel, lanes, of, unless_shared
 
 _LEAST_UNIT = 1e-100  # Below this, a return counted in the unit could overflow.
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.plan import Limit, Plan
-from operating_model.interface.arrays import Array, Index, Mask, divide, expand, stack_rows
-from operating_model.interface.parameters import Parameter, Values, stack
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, stack_rows
+from operating_model.interface.settings.parameters import Parameter, Values, stack
 
 
 class Group:

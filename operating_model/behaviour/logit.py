@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 
 def log_logit(utility: ArrayLike, axis: int = -1) -> Array:

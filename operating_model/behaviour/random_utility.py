@@ -18,10 +18,10 @@ from operating_model.behaviour.choices import (
 from operating_model.behaviour.chooser import DEFAULT, Chooser, Coefficients
 from operating_model.behaviour.discard_choice import PRACTICES, DiscardChoice, Practices
 from operating_model.behaviour.group import Group
-from operating_model.interface.forms import BASES
-from operating_model.interface.parameters import Number, Over, Parameter, Positive
-from operating_model.interface.scope import Key, SettingError, unknown
-from operating_model.interface.settings import OneOrMore, Settings
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.forms import BASES
+from operating_model.interface.settings.parameters import Number, Over, Parameter, Positive
+from operating_model.interface.settings.scope import Key, SettingError, unknown
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery, Fleet

@@ -6,7 +6,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishing.gear import Gear
-from operating_model.interface.arrays import KG_PER_TONNE, Array, Index
+from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, Index
 from operating_model.step import Step
 
 Rate = Callable[[Step, Array, Array], Array]

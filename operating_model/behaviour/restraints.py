@@ -8,9 +8,9 @@ import numpy as np
 from operating_model.behaviour.base import Behaviour, Habit, Part
 from operating_model.behaviour.group import Group
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, divide, normalise
-from operating_model.interface.parameters import Amount, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError
+from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.settings.parameters import Amount, Over, Parameter, Positive
+from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from pydantic import BeforeValidator
 
 from operating_model.behaviour.base import Behaviour
 from operating_model.economics.settings import PortMarket
-from operating_model.interface.arrays import Array, Mask, stack_rows
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Amount, Over, Parameter
-from operating_model.interface.scope import SettingError, under, unknown
-from operating_model.interface.settings import AreaName, OneOrMore, Settings
+from operating_model.interface.numerics.arrays import Array, Mask, stack_rows
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.base import AreaName, OneOrMore, Settings
+from operating_model.interface.settings.parameters import Amount, Over, Parameter
+from operating_model.interface.settings.scope import SettingError, under, unknown
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery, Fleet

@@ -10,8 +10,8 @@ from operating_model.behaviour.base import PART_CHOSEN, Behaviour, Habit, Part, 
 from operating_model.behaviour.choices import AreaChoice, Choice, RiggingChoice
 from operating_model.behaviour.group import Group
 from operating_model.behaviour.logit import logit
-from operating_model.interface.arrays import Array, divide, normalise
-from operating_model.interface.parameters import Fraction, Number, Parameter
+from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.settings.parameters import Fraction, Number, Parameter
 from operating_model.step import Step
 
 if TYPE_CHECKING:

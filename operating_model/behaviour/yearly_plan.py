@@ -10,9 +10,9 @@ from operating_model.behaviour.base import Behaviour, Habit, require_caught, req
 from operating_model.behaviour.group import Group
 from operating_model.fleets.patterns import joint, over_cells, over_riggings
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, divide, stack_rows
-from operating_model.interface.parameters import Amount, Fraction, Parameter
-from operating_model.interface.settings import OneOrMore, StockName
+from operating_model.interface.numerics.arrays import Array, divide, stack_rows
+from operating_model.interface.settings.base import OneOrMore, StockName
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
 from operating_model.step import Step
 
 if TYPE_CHECKING:

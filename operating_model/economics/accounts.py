@@ -8,11 +8,11 @@ from operating_model.economics.books import Books, Turnover
 from operating_model.economics.price_support import price_support
 from operating_model.economics.rates import NOTHING, Activity, total
 from operating_model.economics.terms import levy_rate
-from operating_model.interface.arrays import Array, divide, normalise
-from operating_model.interface.parameters import stack
-from operating_model.interface.payments import INVESTMENT, PROFIT
+from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.provisions import INVESTMENT, PROFIT
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
+from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 
 Entries = dict[Variable, Array]

@@ -3,10 +3,10 @@
 import re
 from typing import Annotated
 
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter
-from operating_model.interface.payments import INVESTMENT, OPERATING_COSTS, PROFIT, QUANTITIES
-from operating_model.interface.scope import SettingError, unknown
-from operating_model.interface.settings import Settings
+from operating_model.interface.provisions import INVESTMENT, OPERATING_COSTS, PROFIT, QUANTITIES
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Amount, Fraction, Over, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
 
 PerDay = Annotated[Parameter, Over("period", "area")]
 

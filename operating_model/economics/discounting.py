@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 Rate = Annotated[Parameter, Over("fleet", maximum=1, yearly=False)]
 

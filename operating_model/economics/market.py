@@ -7,8 +7,8 @@ from operating_model.economics.books import Prices
 from operating_model.economics.ports import market_shares
 from operating_model.economics.terms import TermsOfTrade
 from operating_model.fishing.fishing import LANDINGS
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import stack
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 
 

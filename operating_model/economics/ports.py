@@ -7,7 +7,7 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.economics.variables import EMPLOYMENT, REVENUE
 from operating_model.fishing.fishing import LANDINGS
-from operating_model.interface.arrays import Array, normalise
+from operating_model.interface.numerics.arrays import Array, normalise
 from operating_model.interface.recording import MONEY, Variable
 
 if TYPE_CHECKING:

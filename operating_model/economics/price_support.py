@@ -4,8 +4,8 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.economics.rates import total
-from operating_model.interface.arrays import KG_PER_TONNE, Array
-from operating_model.interface.payments import PriceFloor
+from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array
+from operating_model.interface.provisions import PriceFloor
 from operating_model.step import Step
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.sparse import dense_sum
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.sparse import dense_sum
 
 Activity = Mapping[str, Array]
 """What the fleets did in a period: `days` as (replicate, fleet, area), and `tonnes`, `revenue`

@@ -9,10 +9,10 @@ from pydantic import Field
 from operating_model.economics.cost_settings import Costs, PerDay, is_stated
 from operating_model.economics.discounting import DiscountRates
 from operating_model.interface import features
-from operating_model.interface.arrays import Mask
-from operating_model.interface.parameters import Amount, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError, current_scope, under, unknown
-from operating_model.interface.settings import Settings, parameters_in
+from operating_model.interface.numerics.arrays import Mask
+from operating_model.interface.settings.base import Settings, parameters_in
+from operating_model.interface.settings.parameters import Amount, Over, Parameter, Positive
+from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery

@@ -8,10 +8,10 @@ from operating_model.context import Context
 from operating_model.economics.books import Terms
 from operating_model.economics.cost_settings import FUEL, RATE_KEYS, Cost
 from operating_model.economics.rates import Rates, total
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Parameter, Values, stack
-from operating_model.interface.payments import INVESTMENT, OPERATING_COSTS, PROFIT, Levy
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.provisions import INVESTMENT, OPERATING_COSTS, PROFIT, Levy
 from operating_model.interface.regulations import Regulations
+from operating_model.interface.settings.parameters import Parameter, Values, stack
 from operating_model.step import Step
 
 _UNNAMED = ""

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from operating_model.fishing.encounter import Encounter, ShareAtAge
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, unknown
-from operating_model.interface.settings import OneOrMore, Settings
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
 
 LocalShare = Annotated[Parameter, Over("period", "area", maximum=1)]
 LocalAmount = Annotated[Parameter, Over("period", "area")]

@@ -11,9 +11,14 @@ from collections.abc import Callable
 import numpy as np
 
 from operating_model.fishing.haul import Haul
-from operating_model.interface.arrays import KG_PER_TONNE, Array, expand
-from operating_model.interface.compiled import flat_lanes, kernel
-from operating_model.interface.memory import empty, replicate_last
+from operating_model.interface.numerics.arrays import (
+    KG_PER_TONNE,
+    Array,
+    empty,
+    expand,
+    replicate_last,
+)
+from operating_model.interface.numerics.compiled import flat_lanes, kernel
 from operating_model.step import Step
 
 _SERIES = np.array([1 / math.factorial(power + 1) for power in reversed(range(17))])

@@ -6,9 +6,16 @@ from operating_model.context import Context
 from operating_model.fishing.imposed import Rate
 from operating_model.fishing.links import Links
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, Index, divide, expand, normalise, stack_rows
-from operating_model.interface.memory import empty
-from operating_model.interface.parameters import Values, stack
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Index,
+    divide,
+    empty,
+    expand,
+    normalise,
+    stack_rows,
+)
+from operating_model.interface.settings.parameters import Values, stack
 from operating_model.step import Step
 
 _LEAST_BIOMASS_RATIO = 1e-6  # Keeps a negative exponent finite as an area empties.

@@ -8,11 +8,10 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
 from operating_model.fishing.encounter import Encounter
-from operating_model.interface.arrays import Array, Index
-from operating_model.interface.memory import zeros
+from operating_model.interface.numerics.arrays import Array, Index, zeros
+from operating_model.interface.provisions import LandingSize, MeshSize
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import LandingSize, MeshSize
-from operating_model.interface.settings import parameters_in
+from operating_model.interface.settings.base import parameters_in
 from operating_model.stocks.traits import Traits
 
 

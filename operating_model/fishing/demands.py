@@ -13,7 +13,7 @@ from operating_model.fishing.orders import Order
 from operating_model.fishing.survival import Survival
 from operating_model.fishing.takings import make_up, mean_survival
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, Mask, divide, expand
+from operating_model.interface.numerics.arrays import Array, Mask, divide, expand
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
 

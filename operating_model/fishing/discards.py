@@ -8,10 +8,10 @@ from pydantic import Field
 
 from operating_model.fishing.encounter import Encounter, Seasonal, SeasonalShare, ShareAtAge
 from operating_model.fishing.imposed import Demand, StatedTonnes
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, current_scope
-from operating_model.interface.settings import Component
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import Component
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope
 from operating_model.stocks.ogives import logistic
 
 

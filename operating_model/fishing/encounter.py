@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Over, Parameter
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.parameters import Over, Parameter
 from operating_model.stocks.cohorts import Cohorts
 from operating_model.stocks.traits import Sizes
 

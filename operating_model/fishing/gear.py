@@ -9,8 +9,8 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.fishing.curves import Curves
 from operating_model.fishing.links import Links
-from operating_model.interface.arrays import Array, Index, Mask
-from operating_model.interface.sparse import Sparse
+from operating_model.interface.numerics.arrays import Array, Index, Mask
+from operating_model.interface.numerics.sparse import Sparse
 
 
 class Grounds(NamedTuple):

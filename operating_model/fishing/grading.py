@@ -7,15 +7,8 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishing.discards import Grading, HighGrading, LowPrice
-from operating_model.interface.arrays import (
-    Array,
-    Index,
-    Mask,
-    divide,
-    expand,
-    normalise,
-)
-from operating_model.interface.parameters import stack
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
+from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 
 _ROUNDING = 1e-9

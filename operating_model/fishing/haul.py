@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from operating_model.fishing.gear import Gear
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 
 _WHOLE = np.ones((1, 1, 1))
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, current_scope
-from operating_model.interface.settings import Component, Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.base import Component, Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope
 
 _HIGHEST_RATE = 1 - 1e-9  # Taking every fish would need an infinite F.
 

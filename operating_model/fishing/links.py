@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from operating_model.interface.arrays import Index
+from operating_model.interface.numerics.arrays import Index
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery

@@ -7,7 +7,7 @@ effort then act on it as they do on any other.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from operating_model.interface.scope import SettingError, current_scope
+from operating_model.interface.settings.scope import SettingError, current_scope
 
 _NEED_REAL_DAYS = ("behaviour", "costs", "crew", "dynamics", "max_days", "other_revenue")
 _ADD_DAYS = "needs the fleet's `effort.days`. Add them, or remove it."

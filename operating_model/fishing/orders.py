@@ -9,7 +9,7 @@ from operating_model.fishing.gear import Gear
 from operating_model.fishing.imposed import Demand, ImposedCatch, StatedTonnes, instantaneous
 from operating_model.fishing.takings import Quarry, after_regulation, total
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, Index, divide, normalise
+from operating_model.interface.numerics.arrays import Array, Index, divide, normalise
 from operating_model.step import Step
 
 _ROUNDING = 1e-8

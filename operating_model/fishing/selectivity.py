@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import numpy as np
 
 from operating_model.fishing.encounter import Encounter, Seasonal, SeasonalAmount
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.settings import Age, Component
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import Age, Component
+from operating_model.interface.settings.parameters import Over, Parameter
 from operating_model.stocks.ogives import logistic
 
 

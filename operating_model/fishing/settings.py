@@ -18,9 +18,9 @@ from operating_model.fishing.encounter import ShareAtAge
 from operating_model.fishing.imposed import Demand, FisheryRate, Imposed, ImposedCatch, Rate
 from operating_model.fishing.nominal import with_defaults
 from operating_model.fishing.selectivity import Selectivity
-from operating_model.interface.parameters import Amount, Number, Over, Parameter
-from operating_model.interface.scope import SettingError, current_scope, under
-from operating_model.interface.settings import Settings, StockName
+from operating_model.interface.settings.base import Settings, StockName
+from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope, under
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fleet, Stock

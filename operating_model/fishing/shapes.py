@@ -8,9 +8,9 @@ from scipy.special import expit
 
 from operating_model.fishing.encounter import Encounter, Seasonal, SeasonalAmount, SeasonalShare
 from operating_model.fishing.selectivity import Selectivity
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Parameter
-from operating_model.interface.scope import SettingError
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import SettingError
 from operating_model.stocks.ogives import logistic
 
 _SMALLEST_SIZE = 1e-100  # Stands for zero under a logarithm.

@@ -9,7 +9,7 @@ from scipy.special import exprel
 from operating_model.fishing.curves import Curves
 from operating_model.fishing.gear import Gear
 from operating_model.fishing.haul import Haul
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.step import Step
 from operating_model.stocks.traits import in_period
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from operating_model.interface.arrays import Array, divide, normalise
+from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.stocks.cohorts import Cohorts
 
 _GROUPS = (1, 2)

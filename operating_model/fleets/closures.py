@@ -8,11 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask, divide, stack_rows
 from operating_model.interface.calendar import period_starts
-from operating_model.interface.memory import replicate_first
-from operating_model.interface.restrictions import ClosedGrounds
-from operating_model.interface.sparse import dense_sum
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Mask,
+    divide,
+    replicate_first,
+    stack_rows,
+)
+from operating_model.interface.numerics.sparse import dense_sum
+from operating_model.interface.provisions import ClosedGrounds
 
 
 class Spell(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 
 from operating_model.fleets.patterns import over_cells
 from operating_model.fleets.plan import Limit
-from operating_model.interface.arrays import Array, divide, stack_rows
-from operating_model.interface.restrictions import DayLimit
+from operating_model.interface.numerics.arrays import Array, divide, stack_rows
+from operating_model.interface.provisions import DayLimit
 from operating_model.step import Step
 
 

@@ -11,13 +11,12 @@ from operating_model.fleets.day_limits import DayAccount
 from operating_model.fleets.patterns import joint, over_cells
 from operating_model.fleets.plan import Limit, Plan
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.arrays import Array, Index, divide, expand, stack_rows
-from operating_model.interface.compiled import kernel, lanes
-from operating_model.interface.memory import full
-from operating_model.interface.parameters import stack
+from operating_model.interface.numerics.arrays import Array, Index, divide, expand, full, stack_rows
+from operating_model.interface.numerics.compiled import kernel, lanes
+from operating_model.interface.provisions import ClosedGrounds, DayLimit
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.restrictions import ClosedGrounds, DayLimit
+from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 
 EFFORT = Variable("effort", ("fleet", "area"), "days", "days at sea")

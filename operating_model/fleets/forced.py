@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, normalise
-from operating_model.interface.parameters import Over
-from operating_model.interface.scope import SettingError, current_scope, under
+from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.settings.parameters import Over
+from operating_model.interface.settings.scope import SettingError, current_scope, under
 
 DAYS_BY_AREA = Over("period", "area", amounts="area")
 

@@ -1,7 +1,7 @@
 """Arithmetic on shares of days by (replicate, fleet, rigging, area)."""
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.sparse import dense_sum
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.sparse import dense_sum
 
 
 def joint(areas: Array, riggings: Array) -> Array:

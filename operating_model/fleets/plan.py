@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from operating_model.fleets.closures import Spell
-from operating_model.interface.arrays import Array, Index, Mask
+from operating_model.interface.numerics.arrays import Array, Index, Mask
 
 _NEGLIGIBLE = 1 - 1e-12
 

@@ -6,10 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 
 from operating_model.fleets.forced import DAYS_BY_AREA, as_days_and_shares
-from operating_model.interface.arrays import Array
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError, current_scope
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import (
+    Amount,
+    Fraction,
+    Over,
+    Parameter,
+    Positive,
+)
+from operating_model.interface.settings.scope import SettingError, current_scope
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery, Fleet

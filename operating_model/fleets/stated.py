@@ -6,9 +6,9 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.patterns import joint
-from operating_model.interface.arrays import Array, divide, expand, normalise
-from operating_model.interface.parameters import Over, Parameter, Values, stack
-from operating_model.interface.scope import Scope, reading
+from operating_model.interface.numerics.arrays import Array, divide, expand, normalise
+from operating_model.interface.settings.parameters import Over, Parameter, Values, stack
+from operating_model.interface.settings.scope import Scope, reading
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fleet

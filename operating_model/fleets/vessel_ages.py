@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, divide, expand
-from operating_model.interface.capacity import OLDEST_VESSEL
+from operating_model.interface.numerics.arrays import Array, Index, divide, expand
+from operating_model.interface.provisions import OLDEST_VESSEL
 
 
 @dataclass(frozen=True)

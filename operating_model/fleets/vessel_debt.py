@@ -4,7 +4,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.vessel_decisions import Columns
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 
 
 class Reserves:

@@ -10,12 +10,12 @@ from pydantic import Field
 from operating_model.behaviour.logit import logit
 from operating_model.fleets.vessel_ages import AgedVessels
 from operating_model.fleets.vessel_history import History
-from operating_model.interface.arrays import Array, Index, divide
-from operating_model.interface.capacity import OLDEST_VESSEL
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Amount, Fraction, Number, Parameter, stack
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Component, Period, Settings
+from operating_model.interface.numerics.arrays import Array, Index, divide
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.provisions import OLDEST_VESSEL
+from operating_model.interface.settings.base import Component, Period, Settings
+from operating_model.interface.settings.parameters import Amount, Fraction, Number, Parameter, stack
+from operating_model.interface.settings.scope import SettingError
 
 Role = Literal["decommissioning", "withdrawal", "attrition", "investment"]
 VesselAge = Annotated[int, Field(ge=0, le=OLDEST_VESSEL)]

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, divide
+from operating_model.interface.numerics.arrays import Array, Index, divide
 
 Line = Literal["cash_flow", "revenue"]
 

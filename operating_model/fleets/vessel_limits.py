@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.capacity import CapacityCeiling, CapacityProvision, EntryAgainstExit
+from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.provisions import (
+    CapacityCeiling,
+    CapacityProvision,
+    EntryAgainstExit,
+)
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import Register
 

@@ -9,7 +9,7 @@ from operating_model.fleets.vessel_decisions import Columns
 from operating_model.fleets.vessel_history import History
 from operating_model.fleets.vessel_limits import CapacityLimits
 from operating_model.fleets.vessel_settings import GearSwitch
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 
 
 class Refits:

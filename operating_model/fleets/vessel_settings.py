@@ -7,9 +7,15 @@ from pydantic import BeforeValidator, Field
 
 from operating_model.fleets.vessel_decisions import Decision, Role, VesselAge, YearCount
 from operating_model.interface import features
-from operating_model.interface.parameters import Amount, Fraction, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError, under
-from operating_model.interface.settings import FleetName, Settings
+from operating_model.interface.settings.base import FleetName, Settings
+from operating_model.interface.settings.parameters import (
+    Amount,
+    Fraction,
+    Over,
+    Parameter,
+    Positive,
+)
+from operating_model.interface.settings.scope import SettingError, under
 
 if TYPE_CHECKING:
     from operating_model.fishery import Fishery

@@ -15,10 +15,8 @@ from operating_model.fleets.vessel_decisions import Columns, Deciders, Role, Sit
 from operating_model.fleets.vessel_history import History
 from operating_model.fleets.vessel_limits import CapacityLimits
 from operating_model.fleets.vessel_refits import Refits
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.capacity import DecommissioningScheme
-from operating_model.interface.memory import zeros
-from operating_model.interface.payments import INVESTMENT
+from operating_model.interface.numerics.arrays import Array, divide, zeros
+from operating_model.interface.provisions import INVESTMENT, DecommissioningScheme
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.step import Step
 

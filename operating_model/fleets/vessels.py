@@ -7,9 +7,9 @@ from operating_model.economics.ports import record_port_activity
 from operating_model.fleets.vessel_ages import AgedVessels
 from operating_model.fleets.vessel_decisions import Columns
 from operating_model.fleets.vessel_turnover import EntryAndExit
-from operating_model.interface.arrays import divide
-from operating_model.interface.parameters import stack
+from operating_model.interface.numerics.arrays import divide
 from operating_model.interface.recording import MONEY, Variable
+from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 
 VESSELS = Variable("vessels", ("fleet",), "vessels", "vessels, as the mean over the year")

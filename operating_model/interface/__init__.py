@@ -1,4 +1,5 @@
-"""What both models share: settings, labelled parameters, observations and regulations.
+"""The contract between the two models: observations go one way, and regulations the other.
 
-Nothing here holds the true state of the world, so management may import all of it.
+Nothing here, nor in `settings` and `numerics`, holds the true state of the world. So management
+may import all of it.
 """

@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, WithJsonSchema
 
-from operating_model.interface.arrays import Index, Mask
-from operating_model.interface.scope import SettingError
+from operating_model.interface.numerics.arrays import Index, Mask
+from operating_model.interface.settings.scope import SettingError
 
 DAYS_IN_YEAR = 365
 MONTHS = {

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from operating_model.interface.arrays import Mask
+from operating_model.interface.numerics.arrays import Mask
 
 ONLY_AREA = "all"
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.scope import SettingError
 
 
 class ReferencePoints(Settings):

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.interface.arrays import Array
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.memory import full
+from operating_model.interface.numerics.arrays import Array, full
 
 MONEY = "currency"
 """Stands in a variable's units for the scenario's currency."""

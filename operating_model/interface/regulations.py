@@ -6,11 +6,10 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.interface.arrays import Array, Mask, divide
 from operating_model.interface.calendar import DAYS_IN_YEAR
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.memory import full, zeros
-from operating_model.interface.scope import unknown
+from operating_model.interface.numerics.arrays import Array, Mask, divide, full, zeros
+from operating_model.interface.settings.scope import unknown
 
 
 def axes(*names: str) -> dict[str, Any]:

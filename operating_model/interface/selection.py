@@ -6,10 +6,9 @@ from typing import Annotated
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.scope import SettingError, current_scope, under, unknown
-from operating_model.interface.settings import (
+from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.settings.base import (
     AreaName,
     CountryName,
     FleetName,
@@ -19,6 +18,7 @@ from operating_model.interface.settings import (
     Settings,
     SizeName,
 )
+from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, Mask, divide
-from operating_model.interface.sparse import Sparse
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
+from operating_model.interface.numerics.sparse import Sparse
 from operating_model.quotas.zones import Zones
 
 AS_PLANNED, AT_CEILING = -1, -2

@@ -6,7 +6,7 @@ import numpy as np
 
 from operating_model.fishing.catch_equation import harvest
 from operating_model.fishing.haul import Haul
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.quotas.allowances import Solution
 from operating_model.quotas.zones import Zones
 from operating_model.step import Step

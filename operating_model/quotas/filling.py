@@ -10,9 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, Mask
-from operating_model.interface.compiled import frozen, inlined, kernel, lanes, of, unless_shared
-from operating_model.interface.memory import empty, replicate_last
+from operating_model.interface.numerics.arrays import Array, Index, Mask, empty, replicate_last
+from operating_model.interface.numerics.compiled import (
+    frozen,
+    inlined,
+    kernel,
+    lanes,
+    of,
+    unless_shared,
+)
 from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask, divide, normalise, stack_rows
-from operating_model.interface.quota_systems import CatchLimit, CommonPool
+from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise, stack_rows
+from operating_model.interface.provisions import CatchLimit, CommonPool
 from operating_model.interface.regulations import Regulations
 
 PlannedLandings = Callable[[], Array]

@@ -4,10 +4,16 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.effort import Effort
-from operating_model.interface.arrays import KG_PER_TONNE, Array, divide, normalise, stack_rows
-from operating_model.interface.parameters import stack
-from operating_model.interface.quota_systems import CatchLimit, TripLimit
+from operating_model.interface.numerics.arrays import (
+    KG_PER_TONNE,
+    Array,
+    divide,
+    normalise,
+    stack_rows,
+)
+from operating_model.interface.provisions import CatchLimit, TripLimit
 from operating_model.interface.recording import MONEY, Variable
+from operating_model.interface.settings.parameters import stack
 from operating_model.quotas.ledger import Ledger, PlannedLandings, open_ledger, shares_or_planned
 from operating_model.quotas.season import Season
 from operating_model.quotas.standing import QuotaStanding

@@ -3,8 +3,8 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.quota_systems import CarryOver, DeemedValue, StopAfter, TripLimit
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.provisions import CarryOver, DeemedValue, StopAfter, TripLimit
 from operating_model.interface.regulations import Regulations
 
 _LAST = np.iinfo(np.int32).max

@@ -10,7 +10,7 @@ from operating_model.fishing.catch_equation import harvest
 from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.plan import Limit
-from operating_model.interface.arrays import (
+from operating_model.interface.numerics.arrays import (
     KG_PER_TONNE,
     Array,
     Mask,
@@ -18,7 +18,7 @@ from operating_model.interface.arrays import (
     normalise,
     stack_rows,
 )
-from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.interface.provisions import QuotaMarket
 from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances, Solution
 from operating_model.quotas.earnings import Earnings
 from operating_model.quotas.ledger import Ledger

@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from operating_model.interface.parameters import Amount, Fraction, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import AreaName, OneOrMore, RiggingName, Settings
+from operating_model.interface.settings.base import AreaName, OneOrMore, RiggingName, Settings
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class SeparateFishery(Settings):

@@ -6,8 +6,8 @@ whole simulated year.
 
 import numpy as np
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import frozen, kernel
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.compiled import frozen, kernel
 
 _ZERO = 1e-11
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from operating_model.fishing.catch_equation import exposed
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import flat_lanes, kernel, lanes
-from operating_model.interface.memory import full, replicate_last
+from operating_model.interface.numerics.arrays import Array, full, replicate_last
+from operating_model.interface.numerics.compiled import flat_lanes, kernel, lanes
 from operating_model.quotas.allowances import Allowances, Solution
 from operating_model.quotas.filling import Filling
 from operating_model.step import Step

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from operating_model.fishing.haul import Haul
-from operating_model.interface.arrays import Array, Mask, divide
+from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.quotas.ledger import Ledger
 from operating_model.sampling.claims import Routes
 

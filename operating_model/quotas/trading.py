@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide, normalise
-from operating_model.interface.quota_systems import QuotaMarket
+from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.provisions import QuotaMarket
 from operating_model.quotas.allowances import Allowances, Solution
 from operating_model.quotas.earnings import Earnings
 from operating_model.quotas.simplex import maximise

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Index, Mask
-from operating_model.interface.sparse import Sparse
+from operating_model.interface.numerics.arrays import Index, Mask
+from operating_model.interface.numerics.sparse import Sparse
 
 
 @dataclass(frozen=True)

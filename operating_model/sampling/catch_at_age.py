@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.stocks.cohorts import Cohorts
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.fishing.links import Links
-from operating_model.interface.arrays import Array, Index
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.sparse import Sparse
+from operating_model.interface.numerics.arrays import Array, Index
+from operating_model.interface.numerics.sparse import Sparse
 
 
 def add_up(values: Array, labels: tuple[Index, ...], shape: tuple[int, ...]) -> Array:

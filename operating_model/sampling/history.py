@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import ModelWrapValidatorHandler, model_validator
 
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, current_scope, reading
-from operating_model.interface.settings import Settings
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope, reading
 
 AtAge = Annotated[Parameter, Over("age")]
 ShareAtAge = Annotated[Parameter, Over("age", maximum=1)]

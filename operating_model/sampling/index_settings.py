@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from operating_model.interface.arrays import Mask
 from operating_model.interface.calendar import moment
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError
+from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.selection import CellSelection
-from operating_model.interface.settings import AgeSpan, AreaName, OneOrMore, Period
+from operating_model.interface.settings.base import AgeSpan, AreaName, OneOrMore, Period
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError
 from operating_model.sampling.noise import Noise, varies_by_age
 
 

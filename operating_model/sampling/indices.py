@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import exprel
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.sampling.index_settings import CatchRate, IndexSeries, Survey
 from operating_model.sampling.returns import Returns
 

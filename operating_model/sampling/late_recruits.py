@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.memory import full
+from operating_model.interface.numerics.arrays import Array, divide, full
 from operating_model.step import Step
 from operating_model.stocks.traits import StockYear
 

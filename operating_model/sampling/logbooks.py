@@ -3,7 +3,7 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, stack_rows
+from operating_model.interface.numerics.arrays import Array, stack_rows
 from operating_model.interface.observations import FleetData
 from operating_model.interface.recording import Variable
 from operating_model.sampling.claims import add_up

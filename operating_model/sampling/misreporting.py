@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.parameters import stack
+from operating_model.interface.settings.parameters import stack
 from operating_model.quotas.squeeze import Squeeze
 from operating_model.sampling.claims import Claims, Routes, add_up
 from operating_model.sampling.misreports import FalseLabels, Misreport

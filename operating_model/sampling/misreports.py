@@ -4,9 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from operating_model.interface.parameters import Fraction, Parameter
-from operating_model.interface.scope import SettingError
-from operating_model.interface.settings import (
+from operating_model.interface.settings.base import (
     AreaName,
     OneOrMore,
     Period,
@@ -14,6 +12,8 @@ from operating_model.interface.settings import (
     Settings,
     StockName,
 )
+from operating_model.interface.settings.parameters import Fraction, Parameter
+from operating_model.interface.settings.scope import SettingError
 
 
 class FalseLabels(Settings):

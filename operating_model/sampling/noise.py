@@ -2,10 +2,16 @@
 
 from typing import Annotated
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Amount, Correlation, Over, Parameter, Positive
-from operating_model.interface.settings import Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import (
+    Amount,
+    Correlation,
+    Over,
+    Parameter,
+    Positive,
+)
 
 AtAge = Annotated[Parameter, Over("age")]
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.sampling.claims import Claims
 from operating_model.sampling.tally import reported_landings, reported_numbers
 from operating_model.step import Step

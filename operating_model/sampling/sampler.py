@@ -6,7 +6,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.observations import Observations
-from operating_model.interface.parameters import stack
+from operating_model.interface.settings.parameters import stack
 from operating_model.sampling.catch_at_age import CatchAtAge
 from operating_model.sampling.claims import Claims
 from operating_model.sampling.late_recruits import LateRecruits

@@ -1,7 +1,6 @@
 """One quantity of the record, which grows by a year at a time."""
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.memory import empty
+from operating_model.interface.numerics.arrays import Array, empty
 
 
 class Series:

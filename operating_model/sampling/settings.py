@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from operating_model.fishing.settings import FleetGear
-from operating_model.interface.parameters import Over, Parameter
-from operating_model.interface.scope import SettingError, current_scope, under, unknown
-from operating_model.interface.settings import Settings
+from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 from operating_model.sampling.history import History
 from operating_model.sampling.index_settings import CatchRate, Survey
 from operating_model.sampling.misreports import Misreport

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import AbundanceIndex, StockData, Truth
-from operating_model.interface.parameters import Parameter
+from operating_model.interface.settings.parameters import Parameter
 from operating_model.sampling.history import History
 from operating_model.sampling.indices import observer
 from operating_model.sampling.series import Series

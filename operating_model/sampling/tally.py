@@ -1,6 +1,6 @@
 """Follows a period's landings along the routes by which they are reported."""
 
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.step import Step
 
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Index, Mask
-from operating_model.interface.memory import zeros
+from operating_model.interface.numerics.arrays import Array, Index, Mask, zeros
 
 LAST_SPLIT_AGE = 1
 

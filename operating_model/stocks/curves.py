@@ -5,11 +5,17 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Amount, Correlation, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError, current_scope
-from operating_model.interface.settings import Component, OneOrMore, Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.base import Component, OneOrMore, Settings
+from operating_model.interface.settings.parameters import (
+    Amount,
+    Correlation,
+    Over,
+    Parameter,
+    Positive,
+)
+from operating_model.interface.settings.scope import SettingError, current_scope
 
 AreaShares = Annotated[Parameter, Over("area", shares="area")]
 PeriodShares = Annotated[Parameter, Over("period", shares="period")]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, expand
-from operating_model.interface.parameters import Parameter
-from operating_model.interface.settings import parameters_in
+from operating_model.interface.numerics.arrays import Array, expand
+from operating_model.interface.settings.base import parameters_in
+from operating_model.interface.settings.parameters import Parameter
 from operating_model.stocks.ogives import logistic
 from operating_model.stocks.settings import Growth, LengthWeight, MaturityByLength
 from operating_model.stocks.traits import Sizes, Traits

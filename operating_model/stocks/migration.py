@@ -5,9 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, Index, Mask, expand
-from operating_model.interface.compiled import frozen, kernel, lanes
-from operating_model.interface.memory import replicate_last, zeros
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Index,
+    Mask,
+    expand,
+    replicate_last,
+    zeros,
+)
+from operating_model.interface.numerics.compiled import frozen, kernel, lanes
 
 
 class Flows(NamedTuple):

@@ -3,8 +3,7 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.memory import full, zeros
+from operating_model.interface.numerics.arrays import Array, Mask, divide, full, zeros
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
 from operating_model.stocks.growth import Biology

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.arrays import Array, divide
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.draws import Draws
 from operating_model.stocks.curves import Inflow
 
 

@@ -7,9 +7,7 @@ import numpy as np
 from pydantic import Field, PlainValidator
 
 from operating_model.interface.observations import ReferencePoints
-from operating_model.interface.parameters import Amount, Number, Over, Parameter, Positive
-from operating_model.interface.scope import SettingError, current_scope
-from operating_model.interface.settings import (
+from operating_model.interface.settings.base import (
     Age,
     AgeSpan,
     AreaName,
@@ -18,6 +16,8 @@ from operating_model.interface.settings import (
     Settings,
     Span,
 )
+from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter, Positive
+from operating_model.interface.settings.scope import SettingError, current_scope
 from operating_model.stocks.cohorts import LAST_SPLIT_AGE, Cohort
 from operating_model.stocks.curves import PeriodShares, RecruitmentModel, Success
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.sparse import Sparse
+from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.numerics.sparse import Sparse
 from operating_model.stocks.cohorts import Cohorts
 
 

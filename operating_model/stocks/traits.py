@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from operating_model.interface.arrays import Array, Mask
+from operating_model.interface.numerics.arrays import Array, Mask
 
 
 @dataclass(frozen=True)

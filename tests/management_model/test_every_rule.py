@@ -17,9 +17,8 @@ import numpy as np
 import pytest
 
 import mse
-from management_model.regime import Rule
-from management_model.rules.base import AbruptRule
-from mse.reading.documents import read_yaml
+from management_model.rules.base import AbruptRule, Rule
+from mse.files.documents import read_yaml
 from mse.scenario.merging import merge
 from tests.support import outcome
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import mse
 from management_model.errors import ComponentError
-from operating_model.interface.restrictions import ClosedGrounds, DayLimit
+from operating_model.interface.provisions import ClosedGrounds, DayLimit
 from tests.management_model.rules.regimes import fixed_tac, refused, run
 from tests.support import refusal
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy import inf, nan
 from numpy.testing import assert_allclose, assert_array_equal
 
-from operating_model.interface.restrictions import ClosedGrounds
+from operating_model.interface.provisions import ClosedGrounds
 from tests.management_model.rules.regimes import (
     TWO_FLEETS,
     Council,

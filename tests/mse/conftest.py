@@ -4,7 +4,7 @@ import pytest
 
 from mse.measures import measure as register
 from mse.scenario import settings  # noqa: F401  Registers our own components.
-from operating_model.interface.settings import FAMILIES
+from operating_model.interface.settings.base import FAMILIES
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.optimize import curve_fit
 
 import mse
-from mse.calibrating.calibration import calibrate
 from mse.scenario.bundled import FOLDER
+from mse.tools.calibrating.calibration import calibrate
 from tests.support import outcome
 
 COD = ["eastern_cod", "western_cod"]

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mse
-from mse.plugins.loading import load_plugins
+from mse.scenario.plugins import load_plugins
 from tests.support import ROOT, outcome, refusal, small
 
 EXAMPLES = ROOT / "examples"

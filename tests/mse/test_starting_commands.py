@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import mse
-from mse.checking.doubts import warn_of_doubts
+from mse.running.checks import warn_of_doubts
 from mse.scenario.bundled import FOLDER, bundled
 from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
 from tests.support import small

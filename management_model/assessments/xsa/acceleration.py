@@ -2,8 +2,8 @@
 
 import math
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import kernel
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.compiled import kernel
 
 MEMORY = 12
 """After this many steps, it starts afresh."""

@@ -9,8 +9,8 @@ from scipy.special import exprel
 
 from management_model.assessments.xsa.iteration import Controls, Solution, solve
 from management_model.assessments.xsa.settings import XsaSettings
-from operating_model.interface.arrays import Array, Mask, divide
-from operating_model.interface.compiled import frozen
+from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.numerics.compiled import frozen
 from operating_model.interface.observations import AbundanceIndex
 
 _LEAST_F = 1e-4

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from management_model.assessments.xsa.acceleration import MEMORY, advance
-from operating_model.interface.arrays import Array
-from operating_model.interface.compiled import inlined, kernel
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.compiled import inlined, kernel
 
 _FIRST_F = 0.5
 

@@ -9,7 +9,7 @@ from management_model.assessments.base import Assessment, Occasion
 from management_model.assessments.xsa.fit import fit_xsa
 from management_model.assessments.xsa.settings import FEWEST_YEARS, XsaSettings
 from management_model.estimate import AgeEstimate, Estimate, mean_recruitment
-from operating_model.interface.arrays import Array
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.observations import AbundanceIndex, StockData, StockFacts
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from operating_model.interface.arrays import Array
-from operating_model.interface.scope import SettingError, unknown
-from operating_model.interface.settings import OneOrMore, Settings
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.scope import SettingError, unknown
 
 FEWEST_AGES = 3
 FEWEST_YEARS = 3

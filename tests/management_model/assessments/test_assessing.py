@@ -10,7 +10,7 @@ import mse
 from management_model.assessments.base import StockAssessor
 from management_model.assessments.perfect import Perfect
 from management_model.estimate import Estimate
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from tests.observing import observed
 from tests.support import SMALL, outcome, refusal, small
 

@@ -10,9 +10,9 @@ import mse
 from management_model.drafting import enact
 from management_model.estimate import Estimate
 from management_model.knowledge import Knowledge
-from mse.reading.documents import read_yaml
+from mse.files.documents import read_yaml
 from mse.scenario.merging import merge
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import AbundanceIndex, FleetData, Observations
 from operating_model.interface.regulations import Regulations
 from tests.support import SMALL, outcome

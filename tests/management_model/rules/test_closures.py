@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from operating_model.interface.restrictions import ClosedGrounds
+from operating_model.interface.provisions import ClosedGrounds
 from tests.management_model.rules.regimes import (
     TWO_FLEETS,
     Council,

@@ -6,7 +6,7 @@ from numpy import inf, nan
 from numpy.testing import assert_allclose
 
 from operating_model.interface.calendar import day_of_year
-from operating_model.interface.restrictions import ClosedGrounds, DayLimit
+from operating_model.interface.provisions import ClosedGrounds, DayLimit
 from tests.management_model.rules.regimes import Council, refused, run
 from tests.support import SMALL
 

@@ -3,7 +3,7 @@
 import pytest
 from numpy.testing import assert_allclose
 
-from operating_model.interface.quota_systems import CatchLimit
+from operating_model.interface.provisions import CatchLimit
 from tests.management_model.rules.regimes import TWO_FLEETS, Council, fixed_tac, refused, scenario
 
 TACS = [fixed_tac(1000), fixed_tac(500, "plaice")]

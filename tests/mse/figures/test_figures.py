@@ -9,7 +9,7 @@ from pytest import approx
 
 import mse
 from mse.figures.marks import quantiles
-from mse.figures.ticks import with_fixed_ticks
+from mse.figures.style import with_fixed_ticks
 from tests.mse.outcomes import blank, fleet, rewritten, stock_in
 from tests.support import small
 

@@ -11,7 +11,7 @@ import warnings
 from contextlib import suppress
 
 import mse
-from mse.checking.doubts import warn_of_doubts
+from mse.running.checks import warn_of_doubts
 from mse.scenario.bundled import bundled
 from tests.support import outcome
 

@@ -8,11 +8,10 @@ import sys
 import jsonschema
 import pytest
 
-from mse.reading.documents import parse_yaml, read_yaml
-from mse.scenario.bundled import bundled
+from mse.files.documents import parse_yaml, read_yaml
+from mse.scenario.bundled import TEMPLATE, bundled
 from mse.scenario.merging import merge
 from mse.scenario.reference import COMMAND
-from mse.scenario.starting import TEMPLATE
 from tests.mse.commands import ENVIRONMENT, mse_command
 from tests.support import ROOT, SMALL
 from tests.test_docs import PAGES, SCENARIO, blocks_of

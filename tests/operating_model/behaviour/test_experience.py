@@ -5,7 +5,7 @@ import pytest
 from scipy.special import softmax
 
 from operating_model.behaviour.experience import Experience, Tastes, choose
-from operating_model.interface.memory import full
+from operating_model.interface.numerics.arrays import full
 
 
 def shares_at(utility, planned, anchored):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
 from operating_model.world import World

@@ -4,7 +4,7 @@ import pytest
 import mse
 from operating_model.fleets.closures import Reaction, close, spells
 from operating_model.interface.calendar import days_between
-from operating_model.interface.restrictions import ClosedGrounds
+from operating_model.interface.provisions import ClosedGrounds
 from tests.operating_model.grounds import days, monthly_days, net, sea
 from tests.support import outcome
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from operating_model.interface.calendar import day_of_year, days_between, moment, period_starts
-from operating_model.interface.scope import SettingError
+from operating_model.interface.settings.scope import SettingError
 
 
 @given(

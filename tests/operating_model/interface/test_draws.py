@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from operating_model.interface.draws import Draws, _splitmix
+from operating_model.interface.numerics.draws import Draws, _splitmix
 
 YEARS = range(2010, 2020)
 

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 from operating_model.interface.dimensions import Dimensions, FleetLabels
-from operating_model.interface.draws import Draws
-from operating_model.interface.parameters import Over, stack
-from operating_model.interface.scope import Scope, SettingError, reading
+from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.settings.parameters import Over, stack
+from operating_model.interface.settings.scope import Scope, SettingError, reading
 
 FLEETS = (
     FleetLabels("a", country="DK"),

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from operating_model.interface.sparse import Sparse, dense_sum
+from operating_model.interface.numerics.sparse import Sparse, dense_sum
 
 FORMULA = "fleet, fleet area, area cohort -> fleet cohort"
 SHARING = list(itertools.product((1, 11), repeat=3))

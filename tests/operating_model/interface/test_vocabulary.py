@@ -1,6 +1,6 @@
 import pytest
 
-from operating_model.interface.vocabulary import closest
+from operating_model.interface.settings.scope import closest
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from operating_model.context import Context
-from operating_model.interface.draws import Draws
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.stocks.recruitment import Recruitment, reproductive_ssb
 from tests.support import outcome, refusal, small

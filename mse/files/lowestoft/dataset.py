@@ -1,0 +1,238 @@
+"""Lines up a stock's files by year and age, as one dataset."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from mse.errors import Problem, ScenarioError
+from mse.files.lowestoft.data_files import DataFile, Layout
+from mse.files.lowestoft.locating import Files, Stated, locate
+from mse.files.lowestoft.roles import PARTS, how_to_state
+from mse.files.lowestoft.tuning import Survey, read_tuning_file
+from operating_model.interface.numerics.arrays import Array, divide
+
+
+def _tonnes(numbers: Array, weight: Array) -> Array:
+    """Where there are no fish, their weight may be missing."""
+    return np.where(numbers > 0, numbers * weight, 0)
+
+
+def _complete_numbers(tables: dict[str, Array]) -> Iterator[str]:
+    share = tables.pop("landed_share", None)
+    discarded = np.nan_to_num(tables.get("discards_numbers", 0))
+    if "catch_numbers" not in tables:
+        tables["catch_numbers"] = tables["landings_numbers"] + discarded
+    catch = tables["catch_numbers"]
+    if "landings_numbers" not in tables:
+        if "discards_numbers" in tables:
+            tables["landings_numbers"] = np.maximum(0, catch - discarded)
+            yield (
+                "is taken to have its discards within catch_numbers. If that file holds only "
+                "landings, give it the role landings_numbers."
+            )
+        elif share is not None:
+            tables["landings_numbers"] = catch * share
+    if "landings_numbers" in tables and "discards_numbers" not in tables:
+        tables["discards_numbers"] = np.maximum(0, catch - tables["landings_numbers"])
+
+
+def _complete_weight(tables: dict[str, Array]) -> Iterator[str]:
+    if "catch_weight" in tables or "landings_weight" not in tables:
+        return
+    weight, landed = (
+        tables["landings_weight"],
+        tables.get("landings_numbers", tables["catch_numbers"]),
+    )
+    discarded = np.nan_to_num(tables.get("discards_numbers", np.zeros_like(landed)))
+    if discarded.any() and "discards_weight" not in tables:
+        yield "has no weights of discards, so they are taken to be those of the landings."
+    both = _tonnes(landed, weight) + _tonnes(discarded, tables.get("discards_weight", weight))
+    tables["catch_weight"] = np.where(discarded > 0, divide(both, landed + discarded), weight)
+
+
+def complete_parts(tables: dict[str, Array]) -> Iterator[str]:
+    """Add to a stock's tables what follows from them, and yield each assumption that it takes."""
+    yield from _complete_numbers(tables)
+    yield from _complete_weight(tables)
+    if "catch" not in tables and "landings" in tables:
+        discarded = np.nan_to_num(tables.get("discards_numbers", 0)).any()
+        if "discards" in tables or not discarded:
+            tables["catch"] = tables["landings"] + np.nan_to_num(tables.get("discards", 0))
+
+
+def sum_of_products_ratio(data: xr.Dataset) -> float | None:
+    """The median over years of numbers x weights, over the tonnes that are stated."""
+    for part in PARTS[:2]:
+        if {part, f"{part}_numbers", f"{part}_weight"} <= set(data):
+            products = _tonnes(data[f"{part}_numbers"].values, data[f"{part}_weight"].values)
+            ratios = divide(products.sum(axis=1), data[part].values)
+            if (known := ratios > 0).any():
+                return float(np.median(ratios[known]))
+    return None
+
+
+_NEEDED = ("catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity")
+_NONE_IF_ABSENT = ("f_before_spawning", "m_before_spawning")
+_DESCRIPTIONS = {
+    **{part: (part, "t") for part in PARTS},
+    **{f"{part}_numbers": (f"{part} at age", "thousands") for part in PARTS},
+    **{f"{part}_weight": (f"weight at age in the {part}", "kg") for part in (*PARTS, "stock")},
+    "natural_mortality": ("natural mortality", "per year"),
+    "maturity": ("share that is mature", "1"),
+    "f_before_spawning": ("share of fishing mortality before spawning", "1"),
+    "m_before_spawning": ("share of natural mortality before spawning", "1"),
+    "numbers": ("estimated numbers on 1 January", "thousands"),
+    "fishing_mortality": ("estimated fishing mortality", "per year"),
+}
+
+
+def spans(labels: Iterable[int]) -> str:
+    """Years or ages in words, as in "1978 to 1980, 1984"."""
+    ordered = np.array(sorted(labels))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
+
+
+def _along(file: DataFile, values: Array, axis: int, wanted: range) -> Array:
+    """Values on the years (axis 0) or the ages (axis 1) of the catch, with NaN where they lack."""
+    own, unit = ((file.years, "years"), (file.ages, "ages"))[axis]
+    if not set(own) & set(wanted):
+        message = f"has the {unit} {spans(own)}, but the catch at age has {spans(wanted)}."
+        raise file.source.error(None, f"{message} Correct the header.")
+    if lacking := set(wanted) - set(own):
+        file.source.note(None, f"lacks these {unit} of the catch at age: {spans(lacking)}.")
+    if surplus := set(own) - set(wanted):
+        file.source.note(None, f"has {unit} with no catch at age, left out: {spans(surplus)}.")
+    places = np.array(wanted) - own.start
+    inside = np.isin(wanted, own).reshape((-1, 1) if axis == 0 else -1)
+    return np.where(inside, values.take(places, axis, mode="clip"), np.nan)
+
+
+def _aligned(role: str, file: DataFile, years: range, ages: range) -> Array:
+    series = file.by_year() if role in PARTS else None
+    values = file.values if series is None else series[:, None]
+    if file.layout in (Layout.TABLE, Layout.BY_YEAR):
+        values = _along(file, values, 0, years)
+    if role in PARTS:
+        return np.broadcast_to(values[: len(years), 0], len(years)).copy()
+    if file.layout in (Layout.TABLE, Layout.BY_AGE) and values.shape[1] == len(file.ages):
+        values = _along(file, values, 1, ages)
+    return np.broadcast_to(values, (len(years), len(ages))).copy()
+
+
+def _lacks(files: Files, roles: list[str]) -> ScenarioError:
+    absent = f" These of its files do not exist: {', '.join(files.absent)}." if files.absent else ""
+    found = ", ".join(f"{file.source.path.name} as {role}" for role, file in files.tables.items())
+    found = f"Found: {found}" if found else "It needs an index file, or SAM's names such as cn.dat"
+    message = (
+        f"has no table of {', '.join(roles)}.{absent} {found}. "
+        f"Name a file with {how_to_state(roles[0], 'FILE')}."
+    )
+    return ScenarioError([Problem(str(files.origin), None, message)])
+
+
+def _tables(files: Files) -> tuple[dict[str, Array], range, range]:
+    catch = files.tables.get("catch_numbers") or files.tables.get("landings_numbers")
+    if catch is None:
+        raise _lacks(files, ["catch_numbers"])
+    years, ages = catch.years, catch.ages
+    tables = {role: _aligned(role, file, years, ages) for role, file in files.tables.items()}
+    for message in complete_parts(tables):
+        files.note(message)
+    needed = (*_NEEDED, *(_NONE_IF_ABSENT if files.absent else ()))
+    if lacking := [role for role in needed if role not in tables]:
+        raise _lacks(files, lacking)
+    for role in _NONE_IF_ABSENT:
+        if role not in tables:
+            files.note(f"has no table of {role}, so that is taken as 0.")
+            tables[role] = np.zeros((len(years), len(ages)))
+    return tables, years, ages
+
+
+def _surveys(files: Files) -> xr.Dataset:
+    """The indices keep their own years and ages, which often go beyond those of the catch."""
+    surveys: dict[str, Survey] = {}
+    for source in files.tuning:
+        for survey in read_tuning_file(source):
+            name, count = survey.name, 1
+            while name in surveys:
+                name = f"{survey.name} ({(count := count + 1)})"
+            if count > 1:
+                source.note(None, f'has another fleet "{survey.name}", which is named "{name}".')
+            surveys[name] = survey
+    years = sorted({year for survey in surveys.values() for year in survey.years})
+    ages = sorted({age for survey in surveys.values() for age in survey.ages or ()})
+    by_age = np.full((len(surveys), len(years), len(ages)), np.nan)
+    biomass = np.full(by_age.shape[:2], np.nan)
+    for place, survey in enumerate(surveys.values()):
+        rows = np.searchsorted(years, survey.years)
+        if survey.ages is None:
+            biomass[place, rows] = survey.index[:, 0]
+        else:
+            by_age[place, rows[:, None], np.searchsorted(ages, survey.ages)] = survey.index
+    dimensions = ("survey", "survey_year", "survey_age")
+    return xr.Dataset(
+        {
+            "index": (dimensions, by_age, {"long_name": "catch at age over effort"}),
+            "biomass_index": (dimensions[:2], biomass, {"long_name": "catch over effort"}),
+        },
+        {
+            "survey": np.array(list(surveys), dtype=str),
+            "survey_year": np.array(years, dtype=int),
+            "survey_age": np.array(ages, dtype=int),
+            "survey_start": ("survey", np.array([s.start for s in surveys.values()], dtype=float)),
+            "survey_end": ("survey", np.array([s.end for s in surveys.values()], dtype=float)),
+        },
+    )
+
+
+def _merged(notes: list[Problem]) -> list[Problem]:
+    """Say once what is true of several whole files."""
+    merged: dict[object, Problem] = {}
+    for note in dict.fromkeys(notes):
+        key = note if note.line else note.message
+        names = f"{merged[key].file}, {Path(note.file).name}" if key in merged else note.file
+        merged[key] = replace(note, file=names)
+    return list(merged.values())
+
+
+def read_stock(path: Path, roles: Stated) -> tuple[xr.Dataset, list[Problem]]:
+    """The dataset of `read_lowestoft`, and what a user should know about how it was read."""
+    files = locate(path, roles)
+    tables, years, ages = _tables(files)
+    data = _surveys(files).assign_coords(year=list(years), age=list(ages))
+    for role, (long_name, units) in _DESCRIPTIONS.items():
+        if role in tables:
+            attributes = {"long_name": long_name, "units": units}
+            if role in files.tables:
+                attributes["file"] = files.tables[role].source.path.name
+            data[role] = (("year", "age")[: tables[role].ndim], tables[role], attributes)
+    ratio = sum_of_products_ratio(data)
+    if ratio is not None and not 0.9 < ratio < 1.1:
+        files.note(
+            f"has a catch at age whose numbers x weights are typically {ratio:.3g} times its catch "
+            "in tonnes. Check the files' roles, and that they are in thousands and kg."
+        )
+    sources = [file.source for file in files.tables.values()] + files.tuning
+    notes = _merged([*files.notes, *(note for source in sources for note in source.notes)])
+    return data.assign_attrs(title=files.title, notes="\n".join(map(str, notes))), notes
+
+
+def read_lowestoft(path: str | Path, *, roles: Stated | None = None) -> xr.Dataset:
+    """Read an assessment's input files: an index file, or a folder with one or in SAM's layout.
+
+    Tables such as `catch_numbers`, `stock_weight` and `natural_mortality` are by `year` and `age`,
+    on those of the catch. `index` is by `survey`, `survey_year` and `survey_age`. NaN is missing.
+
+    `roles` states what files hold, as in `{"maturity": "mo_raw.dat", "tuning": "fleet.txt"}`.
+    Whatever was doubtful is given in a warning, and kept in `attrs["notes"]`. Files that cannot be
+    read raise `ScenarioError`.
+    """
+    data, notes = read_stock(Path(path), roles or {})
+    if notes:
+        warnings.warn(data.attrs["notes"], stacklevel=2)
+    return data

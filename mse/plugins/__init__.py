@@ -1,1 +1,0 @@
-"""Components that users write: loading them, sending them, and doing without them."""

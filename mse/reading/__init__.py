@@ -1,1 +1,0 @@
-"""Reads text, YAML and tables as people save them."""

@@ -1,0 +1,80 @@
+"""One measure, for one subject and span, as it is named on the command line."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import pandas as pd
+
+from mse.errors import UserError
+from mse.measures.futures import WHOLE, Subject, spans_of, subjects_of
+from mse.measures.measure import Measure, measure_named
+from mse.results.tables import measures_table, rows_of
+from mse.scenario.scenario import Scenario
+from mse.scenario.settings import DEFAULT_SPAN, span_names
+from operating_model.interface.settings.scope import unknown
+
+if TYPE_CHECKING:
+    from mse.results.results import Results
+
+
+@dataclass(frozen=True)
+class Choice:
+    measure: Measure
+    subject: Subject
+    span: str
+
+    @classmethod
+    def parse(cls, text: str, scenario: Scenario) -> Self:
+        """Read `measure[:subject[:span]]`, such as `risk3:cod:long` or `revenue::2015-2019`."""
+        name, _, rest = text.partition(":")
+        subject, _, span = rest.rpartition(":") if ":" in rest else (rest, "", "")
+        measure = measure_named(name.strip())
+        return cls(
+            measure,
+            find_subject(measure, subject.strip(), scenario),
+            find_span(span.strip() or DEFAULT_SPAN, scenario),
+        )
+
+    def __str__(self) -> str:
+        subject = "the whole fishery" if self.subject == WHOLE else self.subject.name
+        return f"{self.measure.name} of {subject} over the {self.span} span"
+
+    def table(self, results: "Results", pooled: bool = False) -> pd.DataFrame:
+        """Its rows of the measures: one for each regime and sweep point."""
+        table = measures_table(results, self.measure.name, pooled=pooled, described=True)
+        rows = rows_of(table, self.measure.name, self.subject, self.span)
+        if rows.empty:
+            raise UserError(f"{self} has no value in this run. {self.measure.definition}")
+        return rows.reset_index(drop=True)
+
+
+def find_subject(measure: Measure, name: str, scenario: Scenario) -> Subject:
+    """A subject by its name or, where two share one, by its kind and name: `fleet sprat`."""
+    subjects = subjects_of(scenario.dimensions, measure.per)
+    if not name:
+        if WHOLE in subjects or len(subjects) == 1:
+            return WHOLE if WHOLE in subjects else subjects[0]
+        if not subjects:
+            raise UserError(f"{measure.name} is by {measure.per[0]}, and the scenario has none.")
+        raise UserError(
+            f"{measure.name} needs a subject, as in {measure.name}:{subjects[0].name}. "
+            f"Choose from: {', '.join(subject.name for subject in subjects)}."
+        )
+    for subject in subjects:
+        if name in (subject.name, " ".join(subject)):
+            return subject
+    raise UserError(unknown(f"subject of {measure.name} called", name, (s.name for s in subjects)))
+
+
+def find_span(text: str, scenario: Scenario) -> str:
+    """What tables call a span that is given by a name or by its years, such as `2015-2019`."""
+    spans = spans_of(scenario)
+    if text in spans:
+        return span_names(spans)[spans[text]]
+    if found := re.fullmatch(r"(\d+) *- *(\d+)", text):
+        for years, name in span_names(spans).items():
+            if (years[0], years[-1]) == tuple(map(int, found.groups())):
+                return name
+        raise UserError(f"no span covers {text}. Add one to the scenario's `spans`.")
+    raise UserError(unknown("span", text, spans))

@@ -1,0 +1,1 @@
+"""Carries out a run: its checks, its batches, and the processes that simulate them."""

@@ -1,0 +1,101 @@
+"""Decides where batches are simulated: here, on a local cluster, or on the user's own."""
+
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from mse.errors import UserError
+from mse.running.batches import Outcome, simulate_batch
+from mse.running.cluster.processes import Processes
+from mse.running.progress import Progress
+from mse.store.plan import Batch, Plan, whole_number
+from operating_model.interface.settings.base import Component
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+SMALL_JOB_SECONDS = 5.0
+"""Work that is over before other processes could start and be of help."""
+
+
+class Workforce:
+    """Serves any number of plans, and stops what it started. A user's cluster is left running."""
+
+    def __init__(
+        self,
+        workers: int | None,
+        client: "Client | str | Path | None",
+        progress: Progress,
+        processes: Processes | None = None,
+    ) -> None:
+        """`processes` are any that were started early, to save time."""
+        if workers is not None and client is not None:
+            raise UserError("an existing cluster has its own workers. Leave out `workers`.")
+        self._workers = None if workers is None else whole_number("workers", workers, 1)
+        self._given = client
+        self._client: Client | None = None
+        self._exits = ExitStack()
+        self._others = self._exits.enter_context(processes or Processes())
+        self.progress = progress
+
+    def __enter__(self) -> Self:
+        if self._given is not None:
+            from mse.running.cluster.remote import connected
+
+            self._client = self._exits.enter_context(connected(self._given))
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._exits.close()
+
+    @property
+    def has_help(self) -> bool:
+        """Whether other processes go on simulating while this one does something else."""
+        return self._client is not None
+
+    def expect(self, plan: Plan) -> None:
+        """Start the processes that a plan will need, to import while this one gets ready."""
+        if self._given is None:
+            batches = plan.counts.size
+            self._others.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
+
+    def simulate(
+        self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
+    ) -> Generator[tuple[Batch, Outcome]]:
+        """Each batch with its results, in the order in which they finish."""
+        waiting = deque(batches)
+        seconds_each = plan.expected_seconds / plan.counts.size
+        timings = []
+        while waiting and self._client is None:
+            processes = self._processes(len(waiting), seconds_each)
+            if processes > 1:
+                self._others.keep(processes - 1)
+                from mse.running.cluster.local import local_cluster
+
+                self._client = self._exits.enter_context(local_cluster(self._others, self.progress))
+                self.progress.say(f"Simulating in {processes} processes.")
+                break
+            batch, started = waiting.popleft(), time.perf_counter()
+            yield batch, simulate_batch(plan, batch)
+            timings.append(time.perf_counter() - started)
+            if len(timings) > 1:  # The first includes the loading of compiled code.
+                seconds_each = min(timings[-2:])
+        if waiting and self._client is not None:
+            from mse.running.cluster.dispatch import Dispatch
+
+            helping = self._given is None
+            dispatch = Dispatch(self._client, plan, components, self.progress, helping)
+            yield from dispatch.simulate(list(waiting), seconds_each)
+
+    def _processes(self, batches: int, seconds_each: float) -> int:
+        """How many processes should simulate, this one included."""
+        if self._workers is not None:
+            return min(self._workers, batches)
+        if batches * seconds_each < SMALL_JOB_SECONDS:
+            return 1
+        from dask.system import CPU_COUNT
+
+        return min(CPU_COUNT, batches, round(batches * seconds_each))

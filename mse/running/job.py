@@ -1,0 +1,183 @@
+"""Runs every regime of a scenario through the same futures.
+
+What needs pandas or xarray is imported late, so that no worker waits for it.
+"""
+
+import atexit
+import importlib
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mse.measures.tally import Tallies
+from mse.running.batches import Gathering
+from mse.running.checks import warn_of_doubts
+from mse.running.cluster.workforce import SMALL_JOB_SECONDS, Workforce
+from mse.running.precision import Precision
+from mse.running.progress import Progress
+from mse.scenario.loading import load
+from mse.scenario.scenario import Scenario
+from mse.store import folder as folders
+from mse.store.inputs import Inputs
+from mse.store.layout import STORE
+from mse.store.plan import Batch, Counts, Plan
+from mse.store.record import RECORD, Record
+from mse.store.shards import Chunks
+from mse.store.writer import Writer
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+    from mse.results.results import Results
+
+
+def run(
+    scenario: Scenario | str | Path,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    deterministic: bool = False,
+    regimes: Sequence[str] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    report: bool = True,
+    precision: Mapping[str, float] | None = None,
+    max_replicates: int | None = None,
+    workers: int | None = None,
+    client: "Client | str | Path | None" = None,
+    progress: bool = True,
+) -> "Results":
+    """Simulate a scenario. The results are the same wherever and however it is run.
+
+    Args:
+        scenario: From `mse.load`, or a path or a bundled name to load.
+        replicates: How many futures; by default the scenario's number.
+        seed: Picks the random numbers; by default the scenario's.
+        deterministic: Run one future, with no chance in it.
+        regimes: Those to run, the reference first; by default all.
+        out: The folder to write. If it holds the same run, that is resumed or extended.
+        overwrite: Start afresh in `out`, whatever it holds.
+        report: Write `report.html` in `out`.
+        precision: Add replicates until these measures' standard errors are this small, as in
+            `{"risk3:cod": 0.005}`.
+        max_replicates: Where `precision` gives up; by default 100,000.
+        workers: How many processes simulate, this one included. By default one for a small job,
+            and otherwise one for each core.
+        client: An existing dask cluster: a Client, a scheduler's address or a scheduler file.
+        progress: Show a progress bar and notes on standard error.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario)
+    plan = Plan.of(scenario, replicates, seed, deterministic, regimes)
+    goal = Precision.of(plan, precision, max_replicates)
+    notes = Progress(progress)
+    with Workforce(workers, client, notes) as workforce:
+        workforce.expect(plan)
+        with notes.noticing_compilation():
+            warn_of_doubts(scenario)
+        job = Job(plan, workforce, goal)
+        if out is None:
+            return job.without_folder()
+        return job.in_folder(Path(out).expanduser(), overwrite, report)
+
+
+class Job:
+    """Carries out a plan, and then more of it for as long as a precision is not reached."""
+
+    def __init__(self, plan: Plan, workforce: Workforce, goal: Precision | None = None) -> None:
+        self._plan, self._workforce, self._goal = plan, workforce, goal
+        self._progress = workforce.progress
+        self._inputs = Inputs(plan)
+        # xarray imports the second to label.
+        self._needed_later = ["mse.results.results", "dask.array"]
+        """Slow imports, to make while workers are busy. With none, they would only hold memory."""
+
+    @property
+    def _record(self) -> Record:
+        return Record.of(self._plan, self._inputs)
+
+    def without_folder(self) -> "Results":
+        """A small run stays in memory. A large one is read from disk until Python exits."""
+        from mse.results.results import Results
+        from mse.store.reader import labelled
+        from mse.store.writer import Memory
+
+        plan = self._plan
+        if self._goal is not None or plan.expected_seconds > SMALL_JOB_SECONDS:
+            scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
+            atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+            return self._until_precise(scratch, {}, shown_as=None)
+        memory, record = Memory(plan), self._record
+        self._simulate(memory.done, memory.add)
+        data = labelled(memory.variables, plan.labels, record, memory.done)
+        return Results(data, record, plan.sweep)
+
+    def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
+        self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
+        self._needed_later += ["mse.reporting.page"] * report
+        with folders.locked(folder, overwrite):
+            is_new = not (folder / RECORD).exists()
+            if overwrite:
+                with folders.writing_to(folder):
+                    folders.clear(folder, self._inputs)
+            elif earlier := folders.run_to_resume(folder, self._record):
+                from mse.reporting.folder import refuse_to_drop_measures
+
+                refuse_to_drop_measures(folder)
+                if self._goal:
+                    self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
+            try:
+                results = self._until_precise(folder, copies, shown_as=folder)
+            except Exception:
+                if is_new and not self._progress.advanced.is_set():
+                    folders.abandon(folder, self._inputs)
+                raise
+            from mse.reporting.folder import write_findings
+
+            with folders.writing_to(folder):
+                write_findings(results, folder, report=report)
+        return results
+
+    def _extend(self, replicates: int) -> None:
+        self._plan = replace(self._plan, replicates=replicates)
+
+    def _until_precise(
+        self, folder: Path, copies: dict[str, bytes], shown_as: Path | None
+    ) -> "Results":
+        while True:
+            record = self._record
+            with folders.writing_to(folder):
+                folders.write_inputs(folder, record, copies)
+                with Writer(folder / STORE, self._plan) as writer:
+                    if record.unfinished_batches(writer.done):
+                        folders.remove_findings(folder)
+                    tallies = self._simulate(writer.done, writer.add)
+            from mse.results.results import Results
+            from mse.store.reader import read_store
+
+            results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
+            results._tallies = tallies
+            more = self._goal and self._goal.replicates_needed(results, self._progress.say)
+            if not more:
+                return results
+            self._extend(more)
+
+    def _simulate(self, done: Counts, keep: Callable[[Batch, Chunks], Any]) -> dict[int, Tallies]:
+        batches, total = self._plan.batches(done), self._plan.counts.size
+        if len(batches) < total and not self._progress.advanced.is_set():
+            self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
+        finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
+        uneven, gathering = self._inputs.uneven, Gathering(done)
+        with self._progress.counting(total - len(batches), total), closing(finished):
+            for batch, (chunks, tallies) in finished:
+                keep(batch, {v: c for v, c in chunks.items() if uneven.isdisjoint(v.dimensions)})
+                chunks.clear()  # They would stay in memory while the next batch is simulated.
+                gathering.add(batch, tallies)
+                self._progress.advance()
+                while self._needed_later and self._workforce.has_help:
+                    importlib.import_module(self._needed_later.pop())
+        return gathering.by_point

@@ -1,1 +1,0 @@
-"""A run: its batches, and where their results are kept."""

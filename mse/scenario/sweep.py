@@ -1,0 +1,133 @@
+"""The grid of a scenario's variants, and the scenario at each of its points."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mse.errors import Problem, ScenarioError, UserError
+from mse.files.documents import Document, Keys
+from mse.scenario.merging import find_keys, with_setting
+from mse.scenario.plugins import registered
+from mse.scenario.scenario import Scenario
+from mse.scenario.settings import Label, Study
+from operating_model.interface.recording import coordinates
+from operating_model.interface.settings.base import Component
+
+_FIXED_KEYS = {*Study.model_fields, "currency"} - {"regimes"}
+
+
+def in_words(labels: Mapping[str, Label]) -> str:
+    return ", ".join(f"{name} = {label}" for name, label in labels.items())
+
+
+def _frame(scenario: Scenario) -> dict[str, object]:
+    """What every point must share for their results to lie in one array."""
+    kinds = ("stock", "fleet", "area", "country", *(scenario.settings.detail or ()))
+    labels = coordinates(scenario.dimensions)
+    return {
+        "regimes": tuple(scenario.regimes),
+        "years": scenario.dimensions.years,
+        **{f"{kind} labels": labels[kind] for kind in kinds},
+    }
+
+
+class Sweep:
+    """Points are numbered with the last axis running fastest. Without axes there is one point."""
+
+    def __init__(self, scenario: Scenario, components: Sequence[type[Component]] = ()) -> None:
+        """`components` are classes for the points to use, where those are not registered."""
+        self.base = scenario
+        self._components = components
+        self._axes = scenario.settings.sweep
+        self.labels = {name: axis.labels for name, axis in self._axes.items()}
+        self.shape = tuple(map(len, self.labels.values()))
+        self._latest: tuple[int, Scenario] | None = None
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def weights(self) -> dict[str, tuple[float, ...]]:
+        """Weights that add to one, for each axis that has them."""
+        return {
+            name: tuple(weight / math.fsum(axis.weights) for weight in axis.weights)
+            for name, axis in self._axes.items()
+            if axis.weights is not None
+        }
+
+    def places(self, point: int) -> tuple[int, ...]:
+        """Where a point lies along each axis."""
+        return tuple(map(int, np.unravel_index(point, self.shape)))
+
+    def labels_at(self, point: int) -> dict[str, Label]:
+        places = zip(self.labels.items(), self.places(point), strict=True)
+        return {name: labels[place] for (name, labels), place in places}
+
+    def scenario_at(self, point: int) -> Scenario:
+        """The plain scenario, with no sweep, that a point stands for."""
+        if not self._axes:
+            return self.base
+        latest = self._latest
+        if latest is None or latest[0] != point:
+            latest = self._latest = (point, self._build(point))
+        return latest[1]
+
+    def check(self) -> None:
+        """Try each value of each axis once, with the other axes at their first."""
+        strides = (math.prod(self.shape[axis + 1 :]) for axis in range(len(self.shape)))
+        self.scenario_at(0)
+        problems: list[Problem] = []
+        for length, stride in zip(self.shape, strides, strict=True):
+            for place in range(1, length):
+                try:
+                    self.scenario_at(place * stride)
+                except ScenarioError as error:
+                    problems += error.problems
+        if problems:
+            raise ScenarioError(problems)
+
+    def _build(self, point: int) -> Scenario:
+        places = dict(zip(self._axes, self.places(point), strict=True))
+        document = self._document(places)
+        try:
+            with registered(self._components):
+                scenario = Scenario(document, self.base.name, self.base.tables)
+        except ScenarioError as error:
+            messages = [problem.message for problem in error.problems]
+        else:
+            self.base.tables.update(scenario.tables)
+            own = _frame(scenario)
+            messages = [
+                f"the {part} change, but all points of a sweep share them. Make separate runs."
+                for part, shared in _frame(self.base).items()
+                if own[part] != shared
+            ]
+        if messages:
+            moved = max(places, key=lambda name: places[name] > 0)
+            keys, where = ("sweep", moved, "values", places[moved]), in_words(self.labels_at(point))
+            problem = self.base.document.problem
+            raise ScenarioError(problem(keys, f"in the sweep at {where}, {m}") for m in messages)
+        return scenario
+
+    def _document(self, places: Mapping[str, int]) -> Document:
+        document = with_setting(self.base.document, "sweep", None, "sweep")
+        already: list[Keys] = []
+        for name, axis in self._axes.items():
+            for dotted in axis.set:
+                try:
+                    already.append(_settable(document, dotted, already))
+                except UserError as error:
+                    keys, message = ("sweep", name, "set"), f"sweep.{name}.set: {error}"
+                    raise ScenarioError([self.base.document.problem(keys, message)]) from None
+                document = with_setting(document, dotted, axis.choices[places[name]], "sweep")
+        return document
+
+
+def _settable(document: Document, dotted: str, already: list[Keys]) -> Keys:
+    keys = find_keys(document.content, dotted)
+    if keys[0] in _FIXED_KEYS:
+        raise UserError(f"`{keys[0]}` cannot be swept. Name a setting of the world or a regime.")
+    if any(earlier[: len(keys)] == keys for earlier in already):
+        raise UserError(f"{dotted} would undo what the sweep has already set. Set it once, first.")
+    return keys

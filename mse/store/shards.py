@@ -1,0 +1,175 @@
+"""Adds and reads one chunk of a Zarr shard without touching the others.
+
+Zarr's own writer reads and rewrites the whole shard for each chunk, so its cost grows with the
+run, and its reader can take longer over a batch than the model did. The sharding specification
+lets chunks lie in any order, behind an index of fixed size. Here a chunk is appended and only then
+entered in the index, so a shard is valid at every moment.
+"""
+
+import math
+import os
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numcodecs import Blosc, blosc
+from numcodecs.checksum32 import CRC32C
+from numpy.typing import DTypeLike, NDArray
+
+from mse.files.writing import write_whole
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.recording import Variable
+
+NO_CODE = -1
+"""Stands for NaN in a variable of codes."""
+
+blosc.use_threads = False
+_COMPRESSOR = Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE)
+_CHECKSUM = CRC32C(location="end")
+
+
+class Chunk(NamedTuple):
+    content: NDArray[np.uint8]
+    """Bytes as an array, which dask sends without copying."""
+    shape: tuple[int, ...]
+    """(regime, replicate, year, *dimensions), with room for a full batch."""
+
+
+Chunks = dict[Variable, Chunk]
+
+
+def stored_type(variable: Variable) -> np.dtype[Any]:
+    if variable.flags:
+        return np.dtype("i1" if len(variable.flags) < 128 else "<i2")
+    return np.dtype("<f8")
+
+
+def fill_value(variable: Variable) -> float:
+    return NO_CODE if variable.flags else np.nan
+
+
+def codecs(variable: Variable, axes: int) -> list[dict[str, Any]]:
+    """What `pack` does, in the words of the Zarr specification, in a sweep of so many axes."""
+    order = [axis for axis in range(axes + 3 + len(variable.dimensions)) if axis != axes + 1]
+    size = stored_type(variable).itemsize
+    settings = {"cname": "lz4", "clevel": 1, "shuffle": "shuffle", "typesize": size, "blocksize": 0}
+    return [
+        {"name": "transpose", "configuration": {"order": [*order, axes + 1]}},
+        {"name": "bytes", "configuration": {"endian": "little"}},
+        {"name": "blosc", "configuration": settings},
+        {"name": "crc32c"},
+    ]
+
+
+def side_by_side(shape: tuple[int, ...], dtype: DTypeLike, axis: int = 1) -> NDArray[Any]:
+    """A new array in which the replicates, on `axis`, vary fastest, as they do in the model."""
+    others = (*shape[:axis], *shape[axis + 1 :])
+    return np.moveaxis(np.empty((*others, shape[axis]), dtype), -1, axis)
+
+
+def pack(variable: Variable, values: Array, batch_size: int) -> Chunk:
+    """Compress (regime, replicate, year, *dimensions) values."""
+    regimes, replicates, *rest = values.shape
+    block = values
+    if variable.flags or replicates < batch_size:
+        block = side_by_side((regimes, batch_size, *rest), stored_type(variable))
+        block[:, :replicates] = np.nan_to_num(values, nan=NO_CODE) if variable.flags else values
+        block[:, replicates:] = fill_value(variable)
+    stored = np.ascontiguousarray(np.moveaxis(block, 1, -1), stored_type(variable))
+    return Chunk(_CHECKSUM.encode(_COMPRESSOR.encode(stored)), block.shape)
+
+
+def unpack(chunk: Chunk, stored_as: np.dtype[Any]) -> NDArray[Any]:
+    content = _COMPRESSOR.decode(_CHECKSUM.decode(chunk.content))
+    regimes, replicates, *rest = chunk.shape
+    stored = np.frombuffer(content, stored_as).reshape(regimes, *rest, replicates)
+    return np.moveaxis(as_floats(stored), -1, 1)
+
+
+def as_floats(stored: NDArray[Any]) -> NDArray[Any]:
+    """Stored values as users get them: codes too are floats, so that they can be NaN."""
+    if stored.dtype.kind == "f":
+        return stored
+    return np.where(stored == NO_CODE, np.float32(np.nan), stored.astype(np.float32))
+
+
+_ENTRY = struct.Struct("<QQ")  # A chunk's offset and length.
+_ABSENT = b"\xff" * _ENTRY.size
+
+
+def sharding(chunk_shape: tuple[int, ...], codecs: list[dict[str, Any]]) -> dict[str, Any]:
+    """The codec of an array whose shards are laid out as `Shards` expects."""
+    settings = {
+        "chunk_shape": chunk_shape,
+        "codecs": codecs,
+        "index_codecs": [{"name": "bytes", "configuration": {"endian": "little"}}],
+        "index_location": "start",
+    }
+    return {"name": "sharding_indexed", "configuration": settings}
+
+
+def dimension_names(array: Any) -> tuple[str, ...]:
+    return tuple(array.metadata.dimension_names)
+
+
+@dataclass(frozen=True)
+class Shards:
+    """The files of one variable. A chunk's place is along each axis of the sweep, then a batch."""
+
+    folder: Path
+    span: tuple[int, ...]
+    """How many chunks a file holds along each of those."""
+    dimensions: int
+
+    @classmethod
+    def of(cls, store: Path, array: Any) -> Self:
+        axes = dimension_names(array).index("regime")
+        *points, _, batches = np.floor_divide(array.shards, array.chunks)[: axes + 2].tolist()
+        return cls(store / array.basename, (*points, batches), array.ndim)
+
+    def provide(self, chunks: Sequence[int]) -> None:
+        """Make the files for so many chunks each way. One that is missing later has been lost."""
+        counts = (math.ceil(count / span) for count, span in zip(chunks, self.span, strict=True))
+        for shard in np.ndindex(*counts):
+            if not self._file(shard).exists():
+                write_whole(self._file(shard), _ABSENT * math.prod(self.span))
+
+    def append(self, place: Sequence[int], content: NDArray[np.uint8]) -> Path:
+        """Store a chunk, and give the file that it went to."""
+        path, entry = self._locate(place)
+        with path.open("r+b") as shard:
+            offset = shard.seek(0, os.SEEK_END)
+            shard.write(content.data)
+            shard.flush()
+            shard.seek(entry)
+            shard.write(_ENTRY.pack(offset, len(content)))
+        return path
+
+    def read(self, place: Sequence[int]) -> NDArray[np.uint8] | None:
+        """A chunk, or None if none was stored there."""
+        path, entry = self._locate(place)
+        with path.open("rb") as shard:
+            shard.seek(entry)
+            if (found := shard.read(_ENTRY.size)) == _ABSENT:
+                return None
+            if len(found) < _ENTRY.size or sum(_ENTRY.unpack(found)) > shard.seek(0, os.SEEK_END):
+                raise ValueError(f"{path.name} is cut short")
+            offset, length = _ENTRY.unpack(found)
+            shard.seek(offset)
+            return np.frombuffer(shard.read(length), np.uint8)
+
+    def _locate(self, place: Sequence[int]) -> tuple[Path, int]:
+        """A chunk's file, and the offset of its entry in that file's index."""
+        shard, slot = [], 0
+        for position, span in zip(place, self.span, strict=True):
+            shard.append(position // span)
+            slot = slot * span + position % span
+        return self._file(shard), slot * _ENTRY.size
+
+    def _file(self, shard: Sequence[int]) -> Path:
+        *points, batches = shard
+        key = (*points, 0, batches, *[0] * (self.dimensions - len(points) - 2))
+        return self.folder / ".".join(map(str, ("c", *key)))

@@ -1,0 +1,184 @@
+"""Streams batches into a Zarr store, and keeps count of those that are safely on disk."""
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+import zarr
+
+from mse.files.writing import sync
+from mse.store.layout import DONE, VERSION, attributes_of, dimensions_of, is_variable
+from mse.store.plan import Batch, Counts, Plan
+from mse.store.record import FORMAT
+from mse.store.shards import (
+    Chunk,
+    Chunks,
+    Shards,
+    codecs,
+    dimension_names,
+    fill_value,
+    sharding,
+    stored_type,
+    unpack,
+)
+from operating_model.interface.recording import Variable
+
+
+class Memory:
+    """Collects batches into whole arrays."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.done = np.zeros_like(plan.counts)
+        self.variables: dict[str, xr.Variable] = {}
+
+    def add(self, batch: Batch, chunks: Chunks) -> None:
+        plan, rows = self._plan, slice(batch.replicates.start, batch.replicates.stop)
+        for variable, chunk in chunks.items():
+            values = unpack(chunk, stored_type(variable))[:, : len(batch.replicates)]
+            if variable.name not in self.variables:
+                shape = (*plan.sweep.shape, len(plan.regimes), plan.replicates, *values.shape[2:])
+                self.variables[variable.name] = xr.Variable(
+                    dimensions_of(variable, plan),
+                    np.full(shape, np.nan, values.dtype),
+                    attributes_of(variable, plan),
+                )
+            self.variables[variable.name].data[plan.sweep.places(batch.point)][:, rows] = values
+        self.done[batch.point, batch.number] = len(batch.replicates)
+
+
+_BATCHES_IN_A_SHARD = 64
+_POINTS_IN_A_SHARD = 64
+_SECONDS_BETWEEN_COMMITS = 0.5
+
+
+def _points_in_a_shard(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """How far a shard reaches along each axis of the sweep."""
+    lengths: list[int] = []
+    for length in reversed(shape):
+        lengths.insert(0, min(length, _POINTS_IN_A_SHARD // math.prod(lengths)))
+    return tuple(lengths)
+
+
+class Writer:
+    """A batch counts as done only once all of its chunks have reached the disk.
+
+    A thread waits for the disk and keeps the count, so that the simulation does not have to.
+    """
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self._path, self._plan = path, plan
+        self._group = zarr.open_group(path, mode="a", attributes={VERSION: FORMAT})
+        self._arrays = dict(self._group.arrays())
+        self._shards = {n: Shards.of(path, a) for n, a in self._arrays.items() if is_variable(a)}
+        self._make_room()
+        self._uncommitted: list[tuple[Batch, list[Path]]] = []
+        self._closing = threading.Event()
+
+    def __enter__(self) -> Self:
+        self._thread = ThreadPoolExecutor(1, "mse-commit")
+        self._committing = self._thread.submit(self._keep_committing)
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        self._closing.set()
+        self._thread.shutdown()
+        if error is None:
+            self._committing.result()
+
+    def add(self, batch: Batch, chunks: Chunks) -> None:
+        if self._committing.done():
+            self._committing.result()
+        place = (*self._plan.sweep.places(batch.point), batch.number)
+        files = []
+        for variable, chunk in chunks.items():
+            if variable.name not in self._shards:
+                self._create(variable, chunk)
+            files.append(self._shards[variable.name].append(place, chunk.content))
+        self._uncommitted.append((batch, files))
+
+    def _keep_committing(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closing.wait(_SECONDS_BETWEEN_COMMITS)
+            written = self._uncommitted[:]
+            del self._uncommitted[: len(written)]
+            for file in {file for _, files in written for file in files}:
+                sync(file)
+            if written:
+                cells = np.array([(b.point, b.number, len(b.replicates)) for b, _ in written])
+                self._arrays[DONE].vindex[cells[:, 0], cells[:, 1]] = cells[:, 2]
+
+    def _make_room(self) -> None:
+        """Fit the arrays to the replicates asked for, but keep any more that are already done."""
+        plan = self._plan
+        points, batches = plan.counts.shape
+        if DONE not in self._arrays:
+            for name in (*plan.sweep.labels, "regime", "year"):
+                self._label(name)
+            self._arrays[DONE] = self._group.create_array(
+                DONE,
+                shape=(points, batches),
+                chunks=(points, 256),
+                dtype="int32",
+                dimension_names=("point", "batch"),
+                attributes={"units": "1", "long_name": "replicates finished"},
+            )
+        most = np.asarray(self._arrays[DONE][...]).max(axis=0)
+        ends = [number * plan.batch_size + most[number] for number in np.flatnonzero(most)]
+        self._length = int(max([plan.replicates, *ends]))
+        sizes = {"replicate": self._length, "batch": math.ceil(self._length / plan.batch_size)}
+        self._chunks = (*plan.sweep.shape, sizes["batch"])
+        for shards in self._shards.values():
+            shards.provide(self._chunks)
+        for array in self._arrays.values():
+            lengths = zip(dimension_names(array), array.shape, strict=True)
+            shape = tuple(sizes.get(name, length) for name, length in lengths)
+            if shape != array.shape:
+                array.resize(shape)
+        self.done: Counts = np.asarray(self._arrays[DONE][...])
+        """What had been done when the store was opened."""
+
+    def _label(self, name: str) -> None:
+        labels = self._plan.labels[name]
+        kind: Any = str if isinstance(labels[0], str) else np.asarray(labels).dtype
+        self._arrays[name] = array = self._group.create_array(
+            name,
+            shape=(len(labels),),
+            dtype=kind,
+            dimension_names=(name,),
+            overwrite=True,
+            config={"write_empty_chunks": True},
+        )
+        array[:] = np.array(labels, object if kind is str else kind)
+
+    def _create(self, variable: Variable, chunk: Chunk) -> None:
+        """Labels and shards come first: a store in which a variable exists has all of them."""
+        plan = self._plan
+        dimensions = dimensions_of(variable, plan)
+        labelled = {name for kept in self._shards for name in dimension_names(self._arrays[kept])}
+        for name in set(variable.dimensions) - labelled:
+            self._label(name)
+        points, batches = _points_in_a_shard(plan.sweep.shape), _BATCHES_IN_A_SHARD
+        shards = Shards(self._path / variable.name, (*points, batches), len(dimensions))
+        shards.provide(self._chunks)
+        regimes, size, *rest = chunk.shape
+        self._arrays[variable.name] = self._group.create_array(
+            variable.name,
+            shape=(*plan.sweep.shape, regimes, self._length, *rest),
+            chunks=(*points, regimes, batches * size, *rest),
+            serializer=sharding((*[1] * len(points), *chunk.shape), codecs(variable, len(points))),
+            compressors=None,
+            dtype=stored_type(variable),
+            fill_value=fill_value(variable),
+            chunk_key_encoding={"name": "default", "separator": "."},
+            dimension_names=dimensions,
+            attributes=attributes_of(variable, plan),
+        )
+        sync(shards.folder / "zarr.json")
+        self._shards[variable.name] = shards

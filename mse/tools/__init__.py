@@ -1,0 +1,1 @@
+"""Analyses besides a run: assessing, importing, calibrating, reference points and tuning."""

@@ -1,0 +1,122 @@
+"""Reads a calibration's settings, and takes a scenario through its steps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from mse.errors import ScenarioError, UserError
+from mse.files.documents import Document, read_yaml
+from mse.scenario.loading import anchor_tables
+from mse.scenario.scenario import Scenario
+from mse.scenario.validation import problem_at, validate
+from mse.tools.calibrating.choices import Choices
+from mse.tools.calibrating.equilibrium import Equilibrium
+from mse.tools.calibrating.fit import Fit
+from mse.tools.calibrating.observed import calculate
+from mse.tools.calibrating.step import CalibrationStep, Comparison, Outcome
+from mse.tools.calibrating.tunings import (
+    CatchabilityFromEffort,
+    CatchabilityToF,
+    CatchabilityToLandings,
+    RecruitmentToLandings,
+)
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.scope import Scope, SettingError, unknown
+
+METHODS: dict[str, type[CalibrationStep]] = {
+    kind.method: kind
+    for kind in (
+        Equilibrium,
+        RecruitmentToLandings,
+        CatchabilityToLandings,
+        CatchabilityToF,
+        CatchabilityFromEffort,
+        Fit,
+        Choices,
+    )
+}
+
+
+def _step(written: Any) -> CalibrationStep:
+    written = {"method": written} if isinstance(written, str) else written
+    if not isinstance(written, Mapping) or "method" not in written:
+        raise SettingError(f"needs `method`, one of: {', '.join(METHODS)}.")
+    if (method := str(written["method"])) not in METHODS:
+        raise SettingError(unknown("method", method, METHODS), "method")
+    return METHODS[method].model_validate({k: v for k, v in written.items() if k != "method"})
+
+
+class CalibrationSettings(Settings):
+    """A file of calibration settings."""
+
+    steps: Annotated[
+        list[Annotated[CalibrationStep, PlainValidator(_step)]], Field(min_length=1), OneOrMore
+    ]
+    """Each acts on the scenario that the one before leaves."""
+    regime: str | None = None
+    """The regime whose rules held when the observations were made; by default there were none."""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What became of a scenario."""
+
+    original: Scenario
+    outcomes: dict[str, Outcome]
+    """By the number and method of each step."""
+    comparisons: list[Comparison]
+    files: list[Path]
+    """The settings, and the tables that they name."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return list(self.outcomes.values())[-1].scenario
+
+    @property
+    def doubts(self) -> list[str]:
+        return [f"{step}: {doubt}" for step, own in self.outcomes.items() for doubt in own.doubts]
+
+
+def default_settings(scenario_file: Path) -> Path:
+    """`calibration.yaml` in a folder with the scenario's name, or else beside the scenario."""
+    for folder in (scenario_file.with_suffix(""), scenario_file.parent):
+        if (folder / "calibration.yaml").is_file():
+            return folder / "calibration.yaml"
+    raise UserError(
+        f"there is no calibration.yaml beside {scenario_file}. Write one, or name a file with "
+        f"--settings. It lists `steps`, each with a `method`: {', '.join(METHODS)}."
+    )
+
+
+def calibrate(scenario: Scenario, settings_file: Path) -> Calibration:
+    document = read_yaml(settings_file)
+    if not isinstance(document.content, Mapping):
+        raise ScenarioError([document.problem((), "a calibration is a mapping with `steps`.")])
+    document = Document(anchor_tables(document.content, settings_file.parent), document.places)
+    settings = validate(CalibrationSettings, document, Scope(scenario.dimensions))
+    regime = settings.regime
+    if regime is not None and regime not in scenario.regimes:
+        message = unknown("regime", regime, scenario.regimes)
+        raise ScenarioError([problem_at(document, ("regime",), message)])
+
+    outcomes, current = {}, scenario
+    for place, step in enumerate(settings.steps):
+        try:
+            outcome = outcomes[f"Step {place + 1}, {step.method}"] = step.apply(current, regime)
+        except SettingError as error:
+            keys = ("steps", place, *error.keys)
+            raise ScenarioError([problem_at(document, keys, str(error))]) from None
+        current = outcome.scenario
+
+    tables = [table for outcome in outcomes.values() for table in outcome.tables]
+    runs = (calculate(version, regime, tables) for version in (current, scenario))
+    comparisons = [
+        Comparison(t.words, t.quantity.units, t.records.path.name, t.labels, t.values, *own)
+        for t, *own in zip(tables, *runs, strict=True)
+    ]
+    comparisons += [own for outcome in outcomes.values() for own in outcome.comparisons]
+    files = [settings_file, *(Path(file) for step in settings.steps for file in step.files)]
+    return Calibration(scenario, outcomes, comparisons, files)

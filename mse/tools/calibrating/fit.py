@@ -1,0 +1,220 @@
+"""Fits chosen settings by the modified chi-square (Sparre 2008, E.1.2.10)."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from mse.errors import ScenarioError
+from mse.files.documents import Keys
+from mse.results.wording import listed
+from mse.scenario.scenario import Scenario
+from mse.tools.calibrating.chi_square import ChiSquare, Minimum
+from mse.tools.calibrating.equilibrium import equilibrate, settle
+from mse.tools.calibrating.observed import Observed, calculate
+from mse.tools.calibrating.quantities import QUANTITIES
+from mse.tools.calibrating.scaling import (
+    DIGITS,
+    changed,
+    dotted,
+    find_settings,
+    is_number,
+    scaled,
+    written_at,
+)
+from mse.tools.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.scope import SettingError, under
+
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Free(Settings):
+    """Settings that are multiplied by one fitted factor."""
+
+    set: Annotated[list[str], OneOrMore]
+    """Their paths, in which `*` stands for any name or part of one."""
+    each: bool = False
+    """Whether each setting that is found has a factor of its own."""
+    factor_between: tuple[Positive, Positive] = (0.001, 1000)
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        return written if isinstance(written, Mapping) else {"set": written}
+
+    def check(self) -> None:
+        low, high = self.factor_between
+        if not low <= 1 <= high or low == high:
+            message = "must run from below 1 to above it, since 1 is the scenario as it stands."
+            raise SettingError(message, "factor_between")
+
+
+class Target(Settings):
+    """One table to fit to, under the name of what it holds."""
+
+    landings: TableFile | None = None
+    discards: TableFile | None = None
+    index: TableFile | None = None
+    ssb: TableFile | None = None
+    fbar: TableFile | None = None
+    f_at_age: TableFile | None = None
+    relative_over: str | None = None
+    """A column along which only the proportions count. For an index it is `year` unless `none`."""
+    weight: Positive = 1
+    """Multiplies the table's chi-square."""
+    cv: Positive | None = None
+    """In place of `weight`: the observations' relative error, which frees the sum of its units."""
+
+    @property
+    def tables(self) -> dict[str, str]:
+        return {name: file for name in QUANTITIES if (file := getattr(self, name))}
+
+    def check(self) -> None:
+        if len(self.tables) != 1:
+            raise SettingError(f"needs exactly one of: {', '.join(QUANTITIES)}.")
+        if self.cv is not None:
+            self.refuse_unused("beside `cv`", "weight")
+
+    def read(self, scenario: Scenario) -> Observed:
+        ((name, file),) = self.tables.items()
+        over = self.relative_over or ("year" if self.index else "none")
+        column = None if over == "none" else over
+        return Observed(Path(file), QUANTITIES[name], scenario.settings, column)
+
+    def weights(self, table: Observed) -> Array:
+        if self.cv is None:
+            return np.full(len(table.values), self.weight)
+        table.records.refuse(table.values == 0, "is zero, so it has no `cv`. Use `weight`.")
+        return 1 / (self.cv**2 * table.values)
+
+
+class _Factor(NamedTuple):
+    name: str
+    settings: list[Keys]
+    limits: tuple[float, float]
+
+
+class Fit(CalibrationStep):
+    """Find the factors on some settings that bring the scenario closest to some tables."""
+
+    method = "fit"
+
+    parameters: Annotated[dict[str, Free], Field(min_length=1)]
+    """What may change, under names of your own."""
+    to: Annotated[list[Target], OneOrMore]
+    in_equilibrium: bool = False
+    """Whether the stocks start each trial, and the new scenario, from their equilibrium."""
+    most_steps: Annotated[int, Field(ge=1)] = 100
+    """When the search gives up."""
+
+    @property
+    def files(self) -> list[str]:
+        return [file for target in self.to for file in target.tables.values()]
+
+    def _factors(self, scenario: Scenario) -> list[_Factor]:
+        factors: list[_Factor] = []
+        taken: list[Keys] = []
+        for name, free in self.parameters.items():
+            with under("parameters", name):
+                found = [keys for path in free.set for keys in find_settings(scenario, path)]
+                for keys in found:
+                    _check_free(scenario, keys, taken)
+                    taken.append(keys)
+                _check_scalable(scenario, found)
+            groups = {f"{name}: {_varying(k, found)}": [k] for k in found} if free.each else {}
+            for label, settings in (groups or {name: found}).items():
+                factors.append(_Factor(label, settings, free.factor_between))
+        return factors
+
+    def apply(self, scenario: Scenario, regime: str | None) -> Outcome:
+        factors, stocks = self._factors(scenario), list(scenario.dimensions.stocks)
+        tables = [target.read(scenario) for target in self.to]
+        for table, start in zip(tables, calculate(scenario, regime, tables), strict=True):
+            table.refuse_unreachable(start)
+        observed = np.concatenate([table.values for table in tables])
+
+        def model(values: Array) -> Array:
+            try:
+                trial = _multiplied(scenario, factors, values)
+            except ScenarioError:  # Such as a share above 1.
+                return np.full(len(observed), np.nan)
+            trial = settle(trial, regime, stocks) if self.in_equilibrium else trial
+            return np.concatenate(calculate(trial, regime, tables))
+
+        weights = np.concatenate(list(map(Target.weights, self.to, tables)))
+        limits = np.array([factor.limits for factor in factors]).T
+        best = ChiSquare(model, observed, weights).minimum(limits, self.most_steps)
+
+        fitted = _multiplied(scenario, factors, best.factors, DIGITS)
+        outcome = equilibrate(fitted, regime, stocks) if self.in_equilibrium else Outcome(fitted)
+        outcome.tables += tables
+        outcome.doubts += self._doubts(best, [f'"{factor.name}"' for factor in factors])
+        freedom = max(0, sum(table.freedom for table in tables) - len(factors))
+        dispersion = best.chi_square / freedom if freedom and not outcome.doubts else np.nan
+        rows = zip(factors, best.factors, np.sqrt(best.variances * dispersion), strict=True)
+        outcome.estimates[:0] = [_estimate(scenario, *row) for row in rows]
+        outcome.notes.append(
+            f"The weighted chi-square went from {best.starting_chi_square:.4g} to "
+            f"{best.chi_square:.4g}. Degrees of freedom: {freedom}."
+        )
+        return outcome
+
+    def _doubts(self, best: Minimum, names: list[str]) -> Iterator[str]:
+        if not best.converged:
+            yield "It did not converge. Raise `most_steps`, or start from values that are closer."
+        for which, doubt in (
+            (best.idle, "These observations do not respond to {}."),
+            (best.confused, "These observations cannot tell apart {}. Fit fewer, or add data."),
+            (best.held, "A limit, and not the observations, stopped {}."),
+        ):
+            if which.any():
+                yield doubt.format(listed(itertools.compress(names, which)))
+
+
+def _check_free(scenario: Scenario, keys: Keys, taken: list[Keys]) -> None:
+    for other in taken:
+        if all(mine == theirs for mine, theirs in zip(keys, other, strict=False)):
+            raise SettingError(f"reaches {dotted(keys)}, which is already being fitted.")
+    if written_at(scenario, keys) == 0:
+        raise SettingError(f"reaches {dotted(keys)}, which is 0. Give it a start to multiply.")
+
+
+def _check_scalable(scenario: Scenario, settings: list[Keys]) -> None:
+    """Refuse settings that can be neither raised nor lowered, such as names and shares."""
+    for value in (0.99, 1.01):
+        try:
+            _multiplied(scenario, [_Factor("", settings, (0, np.inf))], np.array([value]))
+        except ScenarioError as error:
+            problem = error.problems[0].message
+        else:
+            return
+    raise SettingError(f"cannot be multiplied by a factor, for then {problem}")
+
+
+def _varying(keys: Keys, among: list[Keys]) -> str:
+    """The parts of a path that tell it from the others."""
+    own = [k for n, k in enumerate(keys) if any(other[n : n + 1] != (k,) for other in among)]
+    return dotted(tuple(own) or keys[-1:])
+
+
+def _multiplied(
+    scenario: Scenario, factors: list[_Factor], values: Array, digits: int | None = None
+) -> Scenario:
+    changes = {
+        keys: scaled(written_at(scenario, keys), value, digits)
+        for factor, value in zip(factors, values, strict=True)
+        for keys in factor.settings
+    }
+    return changed(scenario, changes)
+
+
+def _estimate(scenario: Scenario, factor: _Factor, value: float, log_error: float) -> Estimate:
+    """The setting's new value if it is one number, and otherwise its factor."""
+    first, *others = (written_at(scenario, keys) for keys in factor.settings)
+    if is_number(first) and all(other == first for other in others):
+        return Estimate(factor.name, "value", first * value, abs(first) * value * log_error)
+    return Estimate(factor.name, "factor", value, value * log_error)

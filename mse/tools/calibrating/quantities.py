@@ -1,0 +1,188 @@
+"""The things that can be observed, each as the model gives it in its finest detail."""
+
+from collections.abc import Collection, Iterable
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from mse.tools.calibrating.trial import Gauge
+from operating_model.fishery import Fishery
+from operating_model.fishing.links import Links
+from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.step import Step
+from operating_model.stocks.population import FBAR, SSB
+from operating_model.world import World
+
+BLANK = ""
+"""The label of a row that adds up over a column."""
+
+
+def axis(name: str, labels: Iterable[object]) -> pd.DataFrame:
+    return pd.DataFrame({name: [str(label) for label in labels]})
+
+
+def period_axis(fishery: Fishery) -> pd.DataFrame:
+    return axis("period", range(1, fishery.periods + 1))
+
+
+def link_axis(fishery: Fishery) -> pd.DataFrame:
+    """The labels of each rigging's catch of each stock."""
+    links, dimensions = Links.of(fishery), fishery.dimensions
+    rows = []
+    for place, rigging, stock in zip(links.fleet, links.rigging, links.stock, strict=True):
+        fleet = dimensions.fleet_labels[place]
+        groups = (label or BLANK for label in (fleet.country, fleet.gear, fleet.size))
+        rows.append((dimensions.stocks[stock], fleet.name, fleet.riggings[rigging], *groups))
+    return pd.DataFrame(rows, columns=["stock", "fleet", "rigging", "country", "gear", "size"])
+
+
+class Quantity(Gauge):
+    """Something whose readings add up over any label that an observation leaves out."""
+
+    words: ClassVar[str]
+    units: ClassVar[str]
+    apart: ClassVar[tuple[str, ...]] = ("stock",)
+    """The labels over which a sum would mean nothing."""
+
+    def __init__(self, fishery: Fishery, columns: Collection[str]) -> None:
+        """`columns` are the headings of the table of observations."""
+        self._fishery, self._columns = fishery, columns
+
+    def axes(self) -> list[pd.DataFrame]:
+        """The labels along each axis of a year's reading."""
+        raise NotImplementedError
+
+    def caveats(self) -> list[str]:
+        """What a user should know about comparing it with observations."""
+        return []
+
+
+class Landings(Quantity):
+    words, units, apart = "landings", "t", ()
+
+    def _ages(self) -> list[int]:
+        return sorted({age for ages in self._fishery.dimensions.ages.values() for age in ages})
+
+    def axes(self) -> list[pd.DataFrame]:
+        fishery = self._fishery
+        ages = axis("age", self._ages() if "age" in self._columns else [BLANK])
+        return [period_axis(fishery), link_axis(fishery), axis("area", fishery.areas), ages]
+
+    def caveats(self) -> list[str]:
+        if any(fleet.misreporting for fleet in self._fishery.fleets.values()):
+            return [f"Fleets misreport, and the table was compared with their true {self.words}."]
+        return []
+
+    def _tonnes(self, step: Step, counted: Array) -> Array:
+        return step.haul.landed(step.fish.landings_weight * counted)[0]
+
+    def in_period(self, world: World, step: Step) -> Array:
+        youngest = np.array([[stock.ages.first] for stock in world.context.stocks])
+        ages = world.context.cohorts.age_index + youngest
+        counted = [ages == age for age in self._ages()] if "age" in self._columns else [ages >= 0]
+        return np.stack([self._tonnes(step, cohorts) for cohorts in counted], axis=-1)
+
+
+class Discards(Landings):
+    words = "discards"
+
+    def _tonnes(self, step: Step, counted: Array) -> Array:
+        return np.maximum(step.haul.discarded(step.fish.discards_weight * counted)[0], 0)
+
+
+class PartialF(Quantity):
+    """The F that a rigging causes among the fully selected fish of one area."""
+
+    words, units, apart = "F by fleet and area", "per year", ("stock", "area")
+
+    def axes(self) -> list[pd.DataFrame]:
+        fishery = self._fishery
+        return [period_axis(fishery), link_axis(fishery), axis("area", fishery.areas)]
+
+    def in_period(self, world: World, step: Step) -> Array:
+        return step.haul.pressure[0]
+
+
+class Ssb(Quantity):
+    words, units = "SSB", "t"
+
+    def axes(self) -> list[pd.DataFrame]:
+        return [axis("stock", self._fishery.stocks)]
+
+    def in_year(self, world: World, year: int, periods: Array) -> Array:
+        return world.context.recorder.year_of(SSB, year)[0]
+
+
+def _stock_f(world: World, step: Step) -> list[Array]:
+    """Each stock's F at age in a period, over all areas together (Sparre 2008, A.8.3)."""
+    unfished = (step.fish.numbers * np.exp(-step.fish.natural_mortality))[0]
+    fished = unfished * np.exp(-step.haul.fishing_mortality[0])
+    total, by_stock = world.context.cohorts.total, []
+    for stock in range(len(fished)):
+        left, most = (total(stock, numbers[stock].sum(axis=0)) for numbers in (fished, unfished))
+        by_stock.append(-np.log(np.maximum(divide(left, most, otherwise=1), np.finfo(float).tiny)))
+    return by_stock
+
+
+class FAtAge(Quantity):
+    words, units, apart = "F at age", "per year", ("stock", "age")
+
+    def axes(self) -> list[pd.DataFrame]:
+        ages = self._fishery.dimensions.ages
+        rows = [(stock, str(age)) for stock in ages for age in ages[stock]]
+        return [period_axis(self._fishery), pd.DataFrame(rows, columns=["stock", "age"])]
+
+    def in_period(self, world: World, step: Step) -> Array:
+        return np.concatenate(_stock_f(world, step))
+
+
+class MeanF(Quantity):
+    """The `fbar` of the results, divided among the periods by the stock F of each."""
+
+    words, units = "mean F", "per year"
+
+    def axes(self) -> list[pd.DataFrame]:
+        return [period_axis(self._fishery), axis("stock", self._fishery.stocks)]
+
+    def in_period(self, world: World, step: Step) -> Array:
+        stocks = zip(_stock_f(world, step), self._fishery.facts.values(), strict=True)
+        return np.array([f[facts.fbar_columns].mean() for f, facts in stocks])
+
+    def in_year(self, world: World, year: int, periods: Array) -> Array:
+        return world.context.recorder.year_of(FBAR, year) * normalise(periods, axis=0)
+
+
+class Index(Quantity):
+    """The scenario's own surveys and catch rates, at each age that they cover."""
+
+    words, units, apart = "index", "", ("stock", "index")
+
+    def axes(self) -> list[pd.DataFrame]:
+        rows = [
+            (name, key, str(age))
+            for name, stock in self._fishery.stocks.items()
+            for key, index in stock.indices.items()
+            for age in (
+                np.array(stock.ages.range)[index.covered_ages()] if index.by_age else [BLANK]
+            )
+        ]
+        return [pd.DataFrame(rows, columns=["stock", "index", "age"])]
+
+    def in_year(self, world: World, year: int, periods: Array) -> Array:
+        values, record = [], world.sampler.observations.stocks
+        for name, stock in self._fishery.stocks.items():
+            for key, index in stock.indices.items():
+                latest = record[name].indices[key].values[0, -1]
+                values += list(latest[index.covered_ages()]) if index.by_age else [latest]
+        return np.array(values)
+
+
+QUANTITIES: dict[str, type[Quantity]] = {
+    "landings": Landings,
+    "discards": Discards,
+    "index": Index,
+    "ssb": Ssb,
+    "fbar": MeanF,
+    "f_at_age": FAtAge,
+}

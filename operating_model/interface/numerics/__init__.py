@@ -1,0 +1,1 @@
+"""Arrays, compiled loops, sparse sums and random numbers. Nothing here knows of fish."""

@@ -1,0 +1,226 @@
+"""The clauses that regulations may hold: on grounds and gear, payments, capacity and quotas."""
+
+from dataclasses import dataclass, field
+
+from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.regulations import Provision, axes
+
+
+@dataclass(frozen=True)
+class ClosedGrounds(Provision):
+    """Some ways of fishing are closed on some days. `strength` is the share that is closed."""
+
+    cells: Mask = field(metadata=axes("fleet", "rigging", "area"))
+    days: Mask = field(metadata=axes("day"))
+    displaced: bool = True
+    """Whether effort moves to what is open on those days, rather than being lost."""
+    fine: Array | None = field(default=None, metadata=axes("replicate"))
+    """A charge for each day fished, which takes the place of the ban."""
+
+
+@dataclass(frozen=True)
+class DayLimit(Provision):
+    """A cap on each fleet's days at sea, summed over some ways of fishing and periods."""
+
+    cells: Mask = field(metadata=axes("fleet", "rigging", "area"))
+    periods: Mask = field(metadata=axes("period"))
+    days: Array = field(metadata=axes("replicate", "fleet"))
+    per_vessel: bool = True
+    """Whether `days` is for each vessel, rather than for the whole fleet."""
+
+
+@dataclass(frozen=True)
+class LandingSize(Provision):
+    """Fish of a stock at or below a length may not be landed."""
+
+    stock: str
+    fleets: Mask = field(metadata=axes("fleet"))
+    length: Array = field(metadata=axes("replicate"))
+    """In cm."""
+
+
+@dataclass(frozen=True)
+class MeshSize(Provision):
+    """Riggings with a smaller mesh must change to this one."""
+
+    riggings: Mask = field(metadata=axes("fleet", "rigging"))
+    mesh: Array = field(metadata=axes("replicate"))
+    """In mm."""
+
+
+QUANTITIES = ("tonnes", "days", "vessels", "revenue")
+"""Bases of a levy that every fleet has."""
+OPERATING_COSTS = {
+    "operating_costs": ("days", "tonnes", "revenue"),
+    "day_costs": ("days",),
+    "tonne_costs": ("tonnes",),
+    "value_costs": ("revenue",),
+}
+"""Bases of a levy that are groups of costs, with the quantities that those costs follow."""
+INVESTMENT, PROFIT = "investment", "profit"
+
+
+@dataclass(frozen=True)
+class Levy(Provision):
+    """A tax, a fee or a subsidy, in proportion to some base."""
+
+    base: str
+    """One of the bases above, or the name of a cost."""
+    fleets: Mask = field(metadata=axes("fleet"))
+    rate: Array = field(metadata=axes("replicate", "fleet"))
+    """For each unit of the base. For vessels, that is a vessel and year."""
+    subsidy: bool = False
+    """Whether the treasury pays, rather than the fleet."""
+
+    @property
+    def rate_in_force(self) -> Array:
+        """(replicate, fleet)"""
+        return self.rate * self.fleets * self.strength[:, None]
+
+
+@dataclass(frozen=True)
+class PriceFloor(Provision):
+    """The treasury makes up what a stock's landings fetch below a price."""
+
+    stock: str
+    fleets: Mask = field(metadata=axes("fleet"))
+    price: Array
+    """(replicate, age), per kg."""
+
+
+OLDEST_VESSEL = 100
+"""The plus group of the vessels' ages."""
+
+
+@dataclass(frozen=True)
+class CapacityProvision(Provision):
+    """A limit that holds in each of some groups of fleets."""
+
+    groups: Mask
+    """(group, fleet)"""
+    characteristic: str | None
+    """What is added up over the vessels. None counts them."""
+    replace_decommissioned: bool
+    """Whether the room that decommissioning makes may be filled again."""
+
+
+@dataclass(frozen=True)
+class CapacityCeiling(CapacityProvision):
+    """The most capacity that each group may have."""
+
+    level: Array
+    """(replicate,)"""
+    relative: bool
+    """Whether `level` multiplies the capacity at the start of the run."""
+    withdraw_excess: bool
+    """Whether vessels above the ceiling must leave, rather than only bar others from entering."""
+
+
+@dataclass(frozen=True)
+class EntryAgainstExit(CapacityProvision):
+    """Capacity may enter a group only as other capacity leaves it in the same year."""
+
+    ratio: Array
+    """(replicate,): what may enter for each unit that leaves."""
+
+
+@dataclass(frozen=True)
+class DecommissioningScheme(Provision):
+    """The treasury buys vessels out of some fleets, the oldest first."""
+
+    fleets: Mask
+    """(fleet,)"""
+    period: int
+    """The period at whose start they leave, counted from zero."""
+    from_age: int
+    share: Array
+    """(replicate, fleet): the most that is taken of the vessels that are old enough."""
+    vessels: Array | None
+    """(replicate,): the most that is taken from all the fleets together."""
+    voluntary: bool
+    """Whether only vessels whose owners accept the payment are taken."""
+    payment: Array
+    """(replicate, fleet): to the owner of a vessel of age zero."""
+    depreciation: Array
+    """(replicate,): the share by which that payment falls with each year of age."""
+    crew_payment: Array
+    """(replicate, fleet): to each of the crew."""
+
+
+@dataclass(frozen=True)
+class CatchLimit(Provision):
+    """A limit on the catch of some stocks in some areas, besides each stock's own TAC."""
+
+    stocks: Mask
+    """(stock,)"""
+    areas: Mask
+    """(area,)"""
+    fleets: Mask
+    """(fleet,)"""
+    tonnes: Array
+    """(replicate,). A limit that is being phased in is this over its `strength`."""
+    pooled: bool
+    """Whether fleets fish it in common until it is gone, rather than each holding a share."""
+    shares: Array
+    """(replicate, fleet). All zeros stands for the landings planned for the first year."""
+
+
+@dataclass(frozen=True)
+class CommonPool(Provision):
+    """A stock's TAC is not shared out: all fish on until it is gone."""
+
+    stock: str
+
+
+@dataclass(frozen=True)
+class StopAfter(Provision):
+    """Fleets stop once some number of their quotas are gone, and discard the overrun till then."""
+
+    fleets: Mask
+    """(fleet,)"""
+    count: int
+
+
+@dataclass(frozen=True)
+class CarryOver(Provision):
+    """Fleets may move part of a stock's quota between this year and the next."""
+
+    stock: str
+    bank: Array
+    """(replicate,): the share of its quota that a fleet may save."""
+    borrow: Array
+    """(replicate,): the share that it may take early."""
+
+
+@dataclass(frozen=True)
+class TripLimit(Provision):
+    """What a vessel catches of a stock beyond a daily rate is discarded."""
+
+    stock: str
+    fleets: Mask
+    """(fleet,)"""
+    tonnes_per_day: Array
+    """(replicate,). A limit that is being phased in is this over its `strength`."""
+
+
+@dataclass(frozen=True)
+class DeemedValue(Provision):
+    """Catch over quota may be landed, for a charge."""
+
+    stock: str
+    per_kg: Array
+    """(replicate,)"""
+
+
+@dataclass(frozen=True)
+class QuotaMarket(Provision):
+    """Fleets may trade quota with each other."""
+
+    stocks: Mask
+    """(stock,)"""
+    fleets: Mask
+    """(fleet,)"""
+    in_packages: bool
+    """Whether the stocks change hands only together, in the proportions of their TACs."""
+    years_of_rent: Array | None
+    """(replicate,): the price of a share for good, in years of its lease. None for leasing."""

@@ -1,0 +1,287 @@
+"""Validated settings, and the components that a scenario picks by name."""
+
+import importlib
+import pkgutil
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ModelWrapValidatorHandler,
+    model_validator,
+)
+
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import SettingError, current_scope, unknown
+
+
+class Stray(NamedTuple):
+    """Takes the place of an unknown key's value, so that its refusal can name the known keys."""
+
+    known: Mapping[str, str]
+
+
+class NoMapping(NamedTuple):
+    """Takes the place of what should be a mapping, so that its refusal can name the keys."""
+
+    written: object
+    kind: type[BaseModel]
+
+
+@cache
+def keys_of(kind: type[BaseModel]) -> dict[str, str]:
+    """The name of the field behind each key that a user may write."""
+    return {field.alias or name: name for name, field in kind.model_fields.items()}
+
+
+def _takes_flags(annotation: Any) -> bool:
+    is_flag = annotation in (bool, Any, object, Parameter) or isinstance(annotation, bool)
+    return is_flag or any(map(_takes_flags, get_args(annotation)))
+
+
+Reader = Callable[[type["Settings"], Any, Callable[[Any], Any]], Any]
+_reader: ContextVar[Reader | None] = ContextVar("reader", default=None)
+
+
+def _current_reader() -> Reader | None:
+    """A plugin's validators travel to workers with the globals they name, and `_reader` cannot."""
+    return _reader.get()
+
+
+@contextmanager
+def read_by(reader: Reader) -> Iterator[None]:
+    """In the block, `reader` builds all settings, from their class, content and pydantic's way."""
+    token = _reader.set(reader)
+    try:
+        yield
+    finally:
+        _reader.reset(token)
+
+
+class Settings(BaseModel):
+    """A part of a scenario. An unknown key is an error; a field's docstring is its reference."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        validate_default=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read(cls, written: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(written, cls):
+            return written
+        if (reader := _current_reader()) is not None:
+            return reader(cls, written, build)
+        chosen, written = cls._choose(written)
+        if chosen is not cls:
+            return chosen.model_validate(written)
+        settings = build(cls._prepared(written))
+        settings.check()
+        return settings
+
+    @classmethod
+    def _prepared(cls, written: Any) -> Any:
+        """With faults of form marked, and with `true` as text where it would pass for 1."""
+        if not isinstance(written, Mapping):
+            return NoMapping(written, cls)
+        if cls.model_config["extra"] == "allow":
+            return written
+        known = keys_of(cls)
+        prepared = {key: item if key in known else Stray(known) for key, item in written.items()}
+        for key, item in prepared.items():
+            if isinstance(item, bool) and not _takes_flags(cls.model_fields[known[key]].annotation):
+                prepared[key] = str(item).lower()
+        return prepared
+
+    @classmethod
+    def _choose(cls, written: Any) -> tuple[type[Self], Any]:
+        return cls, cls.expand(written)
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        """Turn a shorthand into the full mapping. In a family, only the root's is used."""
+        return written
+
+    def check(self) -> None:
+        """Raise SettingError if settings that are each valid do not fit together."""
+
+    def refuse_unused(self, reason: str, *keys: str) -> None:
+        """Refuse any of these keys that the user gave, because they would have no effect."""
+        for key in keys:
+            if key in self.model_fields_set:
+                raise SettingError(f"has no effect {reason}. Remove it.", key)
+
+
+FAMILIES: dict[str, type["Component"]] = {}
+"""The root class of each kind of component."""
+
+
+class Component(Settings):
+    """An option that a scenario picks by name. Its docstring is its entry in the reference.
+
+    A family's root says what it is called and which key picks a member, as in
+    `class Rule(Component, family="rule", key="rule")`. A member gives its name, as in
+    `class FixedTac(Rule, name="fixed_tac")`.
+    """
+
+    family: ClassVar[str]
+    key: ClassVar[str]
+    name: ClassVar[str]
+    members: ClassVar[dict[str, type[Any]]]
+    if_unknown: ClassVar[str] = ""
+    """What else to tell a user who names no member of the family."""
+
+    def __init_subclass__(
+        cls, *, family: str | None = None, key: str = "model", name: str | None = None
+    ) -> None:
+        super().__init_subclass__()
+        if family is not None:
+            cls.family, cls.key, cls.members = family, key, {}
+            FAMILIES[family] = cls
+        if name is not None:
+            taken = cls.members.get(name)
+            if taken is not None and taken.__module__ != cls.__module__:
+                raise SettingError(
+                    f'there is already a {cls.family} "{name}", in {taken.__module__}. '
+                    f"Give {cls.__name__} another name."
+                )
+            cls.name = name
+            cls.members[name] = cls
+
+    @classmethod
+    def _choose(cls, written: Any) -> tuple[type[Self], Any]:
+        if FAMILIES[cls.family] is not cls:
+            return cls, written
+        written = cls.expand(written)
+        if isinstance(written, str):
+            written = {cls.key: written}
+        if not isinstance(written, Mapping) or cls.key not in written:
+            raise SettingError(f"needs `{cls.key}`, one of: {', '.join(sorted(cls.members))}.")
+        name = written[cls.key]
+        if not isinstance(name, str) or name not in cls.members:
+            message = unknown(cls.family, name, sorted(cls.members))
+            raise SettingError(f"{message} {cls.if_unknown}".rstrip(), cls.key)
+        return cls.members[name], {key: item for key, item in written.items() if key != cls.key}
+
+
+def register_package(name: str) -> None:
+    """Import every module of a package, so that the components in it can be found by name."""
+    for module in pkgutil.iter_modules(importlib.import_module(name).__path__):
+        importlib.import_module(f"{name}.{module.name}")
+
+
+def _label(kind: str) -> AfterValidator:
+    def check(name: str) -> str:
+        scope = current_scope()
+        known = scope.dimensions.labels(kind)
+        if kind == "stock":
+            scope.stock = name
+        if name not in known:
+            raise SettingError(unknown(kind, name, known))
+        return name
+
+    return AfterValidator(check)
+
+
+StockName = Annotated[str, _label("stock")]
+AreaName = Annotated[str, _label("area")]
+FleetName = Annotated[str, _label("fleet")]
+RiggingName = Annotated[str, _label("rigging")]
+CountryName = Annotated[str, _label("country")]
+GearName = Annotated[str, _label("gear")]
+SizeName = Annotated[str, _label("size")]
+
+
+def _as_list(written: object) -> object:
+    if written == []:
+        raise SettingError("is an empty list. Name at least one, or leave the key out.")
+    return written if isinstance(written, list | tuple) else [written]
+
+
+OneOrMore = BeforeValidator(_as_list)
+"""Lets a single item stand for a list of one, as in `Annotated[list[AreaName], OneOrMore]`."""
+
+
+def _check_period(period: int) -> int:
+    periods = current_scope().dimensions.periods
+    if not 1 <= period <= periods:
+        raise SettingError(f"there is no period {period}: they run from 1 to {periods}.")
+    return period
+
+
+def _check_age(age: int) -> int:
+    scope = current_scope()
+    ages = scope.dimensions.ages.get(scope.stock or "")
+    if ages is not None and age not in ages:
+        raise SettingError(f"there is no age {age}: {scope.stock} has {ages[0]} to {ages[-1]}.")
+    return age
+
+
+Period = Annotated[int, AfterValidator(_check_period)]
+Age = Annotated[int, AfterValidator(_check_age)]
+"""An age of the stock named last."""
+
+
+class Span(Settings):
+    """A run of whole numbers, with both ends included."""
+
+    first: int
+    """The first that is included."""
+    last: int
+    """The last that is included."""
+
+    def check(self) -> None:
+        if self.last < self.first:
+            raise SettingError(f"cannot be before `first`, which is {self.first}.", "last")
+
+    @property
+    def range(self) -> range:
+        return range(self.first, self.last + 1)
+
+
+class AgeSpan(Span):
+    """A run of one stock's ages."""
+
+    first: Age
+    """The youngest that is included."""
+    last: Age
+    """The oldest that is included."""
+
+
+def parameters_in(part: object, path: str = "") -> Iterator[tuple[str, Parameter]]:
+    """Every parameter within some settings, with a name for its place.
+
+    A component in a list goes by its name and stock, not by its position, so that the same rule
+    meets the same random numbers in every regime.
+    """
+    if isinstance(part, Parameter):
+        yield path, part
+    elif isinstance(part, Settings | dict):
+        for key, item in dict(part).items():
+            yield from parameters_in(item, f"{path}.{key}" if path else str(key))
+    elif isinstance(part, list | tuple):
+        seen: Counter[str] = Counter()
+        for item in part:
+            kind = (
+                f"{item.name}:{getattr(item, 'stock', '')}" if isinstance(item, Component) else ""
+            )
+            seen[kind] += 1
+            yield from parameters_in(item, f"{path}.{kind}{seen[kind]}")
+
+
+def name_sources(settings: Settings) -> None:
+    """Give every parameter its own source of random numbers."""
+    for path, parameter in parameters_in(settings):
+        parameter.source = path
