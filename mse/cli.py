@@ -16,7 +16,7 @@ from mse import commands
 from mse.errors import UserError, plugin_fault
 
 BAD_INPUT = 2
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # A terminal would act on them.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # Terminal control codes.
 
 
 def _show_version(asked: bool) -> None:
@@ -59,8 +59,8 @@ def _show_warning(message: Warning | str, *where: object, **more: object) -> Non
     print(_CONTROLS.sub("?", f"Warning: {message}"), file=sys.stderr)
 
 
-def _users_fault(error: Exception) -> str | None:
-    """The message for an error that the user can put right. Any other is a fault of ours."""
+def _user_message(error: Exception) -> str | None:
+    """The message for an error that the user can put right, or None for a bug of ours."""
     if isinstance(error, UserError):
         return str(error)
     if isinstance(error, OSError):
@@ -73,7 +73,7 @@ def _users_fault(error: Exception) -> str | None:
 
 def main() -> None:
     gc.set_threshold(20_000)  # Imports make a million objects, and almost no garbage.
-    atexit.register(gc.freeze)  # Nor is it worth a second to look for any on the way out.
+    atexit.register(gc.freeze)  # Skips the collection at exit, which takes a second.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # Its code page may lack a letter of some name.
             stream.reconfigure(errors="backslashreplace")
@@ -82,7 +82,7 @@ def main() -> None:
         try:
             application()(prog_name="mse")
         except Exception as error:
-            if (message := _users_fault(error)) is None:
+            if (message := _user_message(error)) is None:
                 raise
             print(_CONTROLS.sub("?", message), file=sys.stderr)
             raise SystemExit(BAD_INPUT) from None

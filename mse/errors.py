@@ -9,17 +9,6 @@ plugin_files: set[str] = set()
 """Every file that has been loaded as a plugin."""
 
 
-def plugin_fault(error: BaseException) -> str | None:
-    """The error, at the last line of a plugin file that led to it. None if none did."""
-    kind = type(error).__name__
-    if isinstance(error, SyntaxError) and error.filename:
-        return f"{error.filename}:{error.lineno}: {kind}: {error.msg}"
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if frame.filename in plugin_files:
-            return f"{frame.filename}:{frame.lineno}: {kind}: {error}"
-    return None
-
-
 class UserError(ValueError):
     """Bad input, with a message that names the cause and the remedy."""
 
@@ -50,3 +39,14 @@ class ScenarioError(UserError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def plugin_fault(error: BaseException) -> str | None:
+    """A message with the plugin's file and line, or None if no plugin is in the traceback."""
+    kind = type(error).__name__
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{error.filename}:{error.lineno}: {kind}: {error.msg}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if frame.filename in plugin_files:
+            return f"{frame.filename}:{frame.lineno}: {kind}: {error}"
+    return None

@@ -1,4 +1,4 @@
-"""Splits text into cells, at whichever of the usual separators it uses."""
+"""Reads CSV and its like, detecting the separator and the marks for decimals and thousands."""
 
 import csv
 import io
@@ -8,13 +8,14 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from mse.files.text import TABLE_CELLS, refusal
+from mse.errors import ScenarioError
+from mse.files.text import TABLE_CELLS, file_error
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
 _BLANK = {"", "na", "n/a", "#n/a", "nan", "null", "-", "\N{EN DASH}", "."}
 _SPACED = re.compile(r"[1-9][0-9]{0,2}(?:[ '\u2019][0-9]{3})+(?:[.,][0-9]+)?")
-_EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_CODE = re.compile(r"[1-9][0-9]?\.[0-9]{1,2}")
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_AREA_CODE = re.compile(r"[1-9][0-9]?\.[0-9]{1,2}")
 """May be a label, such as the ICES area 27.3, and so is no proof that points mark decimals."""
 _PLAIN = re.compile(rf"(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+){_EXPONENT}")
 _GROUPED = {
@@ -23,10 +24,17 @@ _GROUPED = {
 }
 """Numbers with their thousands marked, by their decimal mark."""
 _OTHER = {".": ",", ",": "."}
+_SEPARATORS = "\t;|, "
+"""Separators in order of preference: a comma beside semicolons marks decimals."""
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
+_SAMPLE_LINES, _SAMPLE_WIDTH = 200, 2000
+
+NumberedRow = tuple[int, list[str]]
+"""A line's number, and its cells."""
 
 
 def _digits(text: str) -> str:
-    """Without a sign or a per cent sign."""
+    """A number's text without its sign or per cent sign."""
     return text.removesuffix("%").rstrip().removeprefix("-" if text[:1] == "-" else "+")
 
 
@@ -35,15 +43,15 @@ def is_number(text: str) -> bool:
     return any(form.fullmatch(digits) for form in (_PLAIN, _SPACED, *_GROUPED.values()))
 
 
-class _Marks:
-    """What a table's unmistakable numbers show about the others, such as 1,234."""
+class _NumberFormat:
+    """A table's decimal and thousands marks, inferred from its unambiguous numbers."""
 
     def __init__(self, texts: Collection[str], semicolons: bool) -> None:
         self._semicolons = semicolons
         self._decimal: set[str] = set()
         self._thousands: set[str] = set()
         for digits in map(_digits, texts):
-            if _EITHER.fullmatch(digits) or (semicolons and _CODE.fullmatch(digits)):
+            if _AMBIGUOUS.fullmatch(digits) or (semicolons and _AREA_CODE.fullmatch(digits)):
                 continue
             if plain := _PLAIN.fullmatch(digits):
                 self._decimal.update(filter(None, plain.groups()))
@@ -53,7 +61,7 @@ class _Marks:
                     self._thousands.add(_OTHER[decimal])
 
     def decimal_mark(self, mark: str) -> str | None:
-        """That of a number whose only mark is followed by three digits. None if it is unclear."""
+        """The decimal mark for a number such as 1,234 or 1.234, or None if it is unclear."""
         if self._decimal == {mark}:
             return mark
         if self._decimal == {_OTHER[mark]} and mark in self._thousands:
@@ -61,14 +69,15 @@ class _Marks:
         return "." if mark == "." and not self._decimal and not self._semicolons else None
 
     def read(self, text: str) -> float | str:
+        """The number, or else why it cannot be read."""
         digits = _digits(text)
         if not is_number(text):
             return "is not a number. Write it as in 1200 or 0.25"
-        if either := _EITHER.fullmatch(digits):
-            decimal = self.decimal_mark(either[1])
+        if ambiguous := _AMBIGUOUS.fullmatch(digits):
+            decimal = self.decimal_mark(ambiguous[1])
             if decimal is None:
                 return (
-                    f"could be {digits.replace(',', '.')} or {digits.replace(either[1], '')}. "
+                    f"could be {digits.replace(',', '.')} or {digits.replace(ambiguous[1], '')}. "
                     "Save the table without thousands marks, or add a fourth decimal"
                 )
         else:
@@ -85,17 +94,12 @@ def read_numbers(texts: Collection[str], semicolons: bool = False) -> dict[str, 
 
     Where `semicolons` part the cells, a point may well mark thousands.
     """
-    marks = _Marks(texts, semicolons)
+    marks = _NumberFormat(texts, semicolons)
     return {text: math.nan if text.casefold() in _BLANK else marks.read(text) for text in texts}
 
 
-Row = tuple[int, list[str]]
-"""A line's number, and its cells."""
-
-_SEPARATORS = "\t;|, "
-"""Of two that fit, the earlier is meant: a comma beside semicolons marks decimals."""
-_STATED = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
-_SAMPLE_LINES, _SAMPLE_WIDTH = 200, 2000
+def too_many_cells(path: Path, line: int | None = None) -> ScenarioError:
+    return file_error(path, f"has more than the limit of {TABLE_CELLS:,} cells.", line)
 
 
 def _is_comment(line: str) -> bool:
@@ -109,7 +113,7 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def _fit(lines: list[str], separator: str) -> int:
-    """How many lines come apart cleanly, with a number among their cells."""
+    """How many lines a separator splits cleanly, with a number among their cells."""
     rows = ([cell.strip() for cell in next(_reader([line], separator), [])] for line in lines)
     return sum(
         len(row) > 1 and any(map(is_number, row)) and not row[0].endswith((",", ";"))
@@ -118,7 +122,7 @@ def _fit(lines: list[str], separator: str) -> int:
 
 
 def separator_of(text: str) -> str:
-    if stated := _STATED.match(text):
+    if stated := _SEP_LINE.match(text):
         return stated[1] if stated[1] in _SEPARATORS else ","
     lines = (line for line in io.StringIO(text) if line.strip(f"{_SEPARATORS}\n"))
     sample = [
@@ -132,15 +136,15 @@ def separator_of(text: str) -> str:
 def _lines(text: str, separator: str, path: Path) -> Iterator[str]:
     """Every line, with comments and the empty cells at the end blanked."""
     for number, line in enumerate(io.StringIO(text), 1):
-        if _is_comment(line) or (number == 1 and _STATED.match(line)):
+        if _is_comment(line) or (number == 1 and _SEP_LINE.match(line)):
             line = ""
         line = line.rstrip(f"{separator} \n")
         if line.count(separator) > TABLE_CELLS:
-            raise refusal(path, f"has more than the limit of {TABLE_CELLS:,} cells.", number)
+            raise too_many_cells(path, number)
         yield f"{line}\n"
 
 
-def split(text: str, separator: str, path: Path) -> Iterator[Row]:
+def split(text: str, separator: str, path: Path) -> Iterator[NumberedRow]:
     reader = _reader(_lines(text, separator, path), separator)
     line, start = 1, 1
     cells: list[str] = []
@@ -150,6 +154,6 @@ def split(text: str, separator: str, path: Path) -> Iterator[Row]:
             yield start, cells
     except csv.Error:
         message = "has a cell that is far too long. Close any quotes that open here."
-        raise refusal(path, message, line) from None
+        raise file_error(path, message, line) from None
     if cells and cells[-1].endswith("\n") and text.count('"') % 2:
-        raise refusal(path, "opens quotes that are never closed. Close them.", start)
+        raise file_error(path, "opens quotes that are never closed. Close them.", start)

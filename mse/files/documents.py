@@ -1,4 +1,4 @@
-"""Reads YAML 1.2 into plain values, and remembers which line each came from."""
+"""Reads YAML 1.2 into plain values, within the limits on size, and keeps the line of each."""
 
 import re
 import warnings
@@ -13,7 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError, YAMLWarning
 from ruamel.yaml.reader import ReaderError
 
 from mse.errors import Problem, ScenarioError
-from mse.files.text import PROBLEMS, YAML_BYTES, YAML_DEPTH, YAML_VALUES, decode, refusal
+from mse.files.text import PROBLEMS, YAML_BYTES, YAML_DEPTH, YAML_VALUES, decode, file_error
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
@@ -25,161 +25,6 @@ _DECIMAL = re.compile(r"[-+]?(?:[0-9][0-9_]*(?:\.[0-9_]*)?|\.[0-9]+)(?:[eE][-+]?
 _NOT_FINITE = re.compile(r"[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)")
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
 _MERGE = "<<"
-
-
-@dataclass(slots=True)
-class Node:
-    """A scalar, a list of nodes, or a mapping to pairs of a key's line and a node."""
-
-    value: Any
-    line: int
-    size: int = 1
-    height: int = 0
-    event: Any = None
-    """Of a scalar: how and where it was written."""
-
-
-def _scalar(event: events.ScalarEvent) -> Any:
-    text: str = event.value
-    if (event.style and not event.tag) or str(event.tag).endswith(":str"):
-        return text
-    if text in _WORDS:
-        return _WORDS[text]
-    if _WHOLE.fullmatch(text):
-        return int(text.replace("_", ""))
-    if _DECIMAL.fullmatch(text):
-        return float(text.replace("_", ""))
-    return float(text.replace(".", "")) if _NOT_FINITE.fullmatch(text) else text
-
-
-def _is_joined(left: Node, right: Node) -> bool:
-    """Whether nothing but a comma stands between two numbers."""
-    return (
-        type(left.value) in (int, float)
-        and type(right.value) in (int, float)
-        and right.event.start_mark.index == left.event.end_mark.index + 1
-        and right.line == left.line
-    )
-
-
-class Builder:
-    """Reads one text. `faults` gathers those that do not stop the reading."""
-
-    def __init__(self, text: str, name: str) -> None:
-        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
-        self._name = name
-        self._anchors: dict[str, Node] = {}
-        self._values = 0
-        self.faults: list[Problem] = []
-
-    def root(self) -> Node | None:
-        root = None
-        for event in self._events:
-            if isinstance(event, events.NodeEvent):
-                node = self._node(event, 0)
-                if root is not None and node.value is not None:
-                    raise self._refusal(node.line, "a second document starts here. Remove `---`.")
-                root = root or node
-        return root
-
-    def _refusal(self, line: int, message: str) -> ScenarioError:
-        return refusal(self._name, message, line)
-
-    def _node(self, event: Any, depth: int) -> Node:
-        line = event.start_mark.line + 1
-        if isinstance(event, events.AliasEvent):
-            if event.anchor not in self._anchors:
-                message = f"*{event.anchor} needs a complete &{event.anchor} above it in this file."
-                raise self._refusal(line, message)
-            node = self._anchors[event.anchor]
-            self._count(node.size, depth + node.height, line)
-            return node
-        if event.tag and str(event.tag) not in _PLAIN_TAGS:
-            raise self._refusal(line, "tags, which start with !, are not read. Remove it.")
-        self._count(1, depth, line)
-        if isinstance(event, events.ScalarEvent):
-            node = Node(_scalar(event), line, event=event)
-        else:
-            node = self._collection(event, depth, line)
-        if event.anchor is not None:
-            self._anchors[event.anchor] = node
-        return node
-
-    def _count(self, values: int, depth: int, line: int) -> None:
-        self._values += values
-        if depth > YAML_DEPTH:
-            raise self._refusal(line, f"is nested more than {YAML_DEPTH} deep. Flatten it.")
-        if self._values > YAML_VALUES:
-            raise self._refusal(
-                line,
-                f"has more than {YAML_VALUES:,} keys and values, counting those that "
-                "aliases repeat. Move long series to tables.",
-            )
-
-    def _collection(self, start: Any, depth: int, line: int) -> Node:
-        items = []
-        while not isinstance(event := next(self._events), events.CollectionEndEvent):
-            items.append(self._node(event, depth + 1))
-        value: Any = items
-        if isinstance(start, events.MappingStartEvent):
-            value = self._mapping(items)
-        else:
-            self._check_commas(items)
-        height = 1 + max((item.height for item in items), default=0)
-        return Node(value, line, 1 + sum(item.size for item in items), height)
-
-    def _comma_fault(self, left: Node, right: Node) -> None:
-        message = (
-            f'"{left.event.value},{right.event.value}" could be one number or two. Write numbers '
-            "as in 1200 or 0.25, with a space after each comma between them."
-        )
-        self.faults.append(Problem(self._name, left.line, message))
-
-    def _check_commas(self, items: list[Node]) -> None:
-        """[1,2,3] is three numbers, but [0,2, 0,7] and [40,000] are not what they look like."""
-        pairs = [(left, right) for left, right in pairwise(items) if left.line == right.line]
-        joined = [pair for pair in pairs if _is_joined(*pair)]
-        is_mixed = len(joined) < len(pairs)
-        for left, right in joined:
-            is_one = isinstance(left.value, int) and right.event.value.isdigit()
-            if re.match("0[0-9]", right.event.value) or (is_mixed and is_one):
-                self._comma_fault(left, right)
-                return
-
-    def _mapping(self, items: list[Node]) -> dict[Any, tuple[int, Node]]:
-        merged: dict[Any, tuple[int, Node]] = {}
-        own: dict[Any, tuple[int, Node]] = {}
-        lines: dict[str, int] = {}
-        for place, (key, item) in enumerate(zip(items[::2], items[1::2], strict=True)):
-            if key.event is None:
-                raise self._refusal(key.line, "a list or mapping cannot be a key. Add a name.")
-            name = key.value if type(key.value) in (int, float) else key.event.value
-            if place and item.value is None and _is_joined(items[2 * place - 1], key):
-                self._comma_fault(items[2 * place - 1], key)
-            elif str(name) in lines or name in own:
-                first = lines.get(str(name)) or own[name][0]
-                message = f'"{name}" is already given on line {first}. Keep one.'
-                self.faults.append(Problem(self._name, key.line, message))
-            elif name == _MERGE and not key.event.style:
-                merged = self._merged(item, key.line)
-            else:
-                own[name] = (key.line, item)
-            lines.setdefault(str(name), key.line)
-            if len(self.faults) >= PROBLEMS:
-                raise ScenarioError(self.faults)
-        return merged | own
-
-    def _merged(self, item: Node, line: int) -> dict[Any, tuple[int, Node]]:
-        merged: dict[Any, tuple[int, Node]] = {}
-        for source in item.value if isinstance(item.value, list) else [item]:
-            if not isinstance(source.value, dict):
-                raise self._refusal(line, "<< needs a mapping to copy, as in `<<: *trawler`.")
-            merged |= {key: entry for key, entry in source.value.items() if key not in merged}
-        return merged
-
-
-Keys = tuple[Any, ...]
-
 _INDENTS = "Line the key up with its neighbours, and put text that holds a colon in quotes."
 _REMEDIES = {
     "mapping values are not allowed": _INDENTS,
@@ -191,6 +36,9 @@ _REMEDIES = {
 }
 _TAB_IN_INDENT = re.compile(r"^ *\t[ \t]*[^\s#]", re.MULTILINE)
 _COMMENT = re.compile(r"(?:^| )#.*")
+
+Keys = tuple[Any, ...]
+"""The path to a value: the keys of mappings, and the places in lists."""
 
 
 @dataclass
@@ -207,10 +55,161 @@ class Document:
         return Problem(*self.places.get(keys, ("scenario", None)), message)
 
 
-def _content(node: Node, keys: Keys, lines: dict[Keys, int]) -> Any:
+@dataclass(slots=True)
+class _Node:
+    """A scalar, a list of nodes, or a mapping to pairs of a key's line and a node."""
+
+    value: Any
+    line: int
+    size: int = 1
+    height: int = 0
+    event: Any = None
+    """A scalar's parser event, which says how and where it was written."""
+
+
+def _scalar(event: events.ScalarEvent) -> Any:
+    text: str = event.value
+    if (event.style and not event.tag) or str(event.tag).endswith(":str"):
+        return text
+    if text in _WORDS:
+        return _WORDS[text]
+    if _WHOLE.fullmatch(text):
+        return int(text.replace("_", ""))
+    if _DECIMAL.fullmatch(text):
+        return float(text.replace("_", ""))
+    return float(text.replace(".", "")) if _NOT_FINITE.fullmatch(text) else text
+
+
+def _is_joined(left: _Node, right: _Node) -> bool:
+    """Whether nothing but a comma stands between two numbers."""
+    return (
+        type(left.value) in (int, float)
+        and type(right.value) in (int, float)
+        and right.event.start_mark.index == left.event.end_mark.index + 1
+        and right.line == left.line
+    )
+
+
+class _TreeBuilder:
+    """Builds nodes from the parser's events. `faults` collects the errors that are not fatal."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._name = name
+        self._anchors: dict[str, _Node] = {}
+        self._values = 0
+        self.faults: list[Problem] = []
+
+    def root(self) -> _Node | None:
+        root = None
+        for event in self._events:
+            if isinstance(event, events.NodeEvent):
+                node = self._node(event, 0)
+                if root is not None and node.value is not None:
+                    raise self._error(node.line, "a second document starts here. Remove `---`.")
+                root = root or node
+        return root
+
+    def _error(self, line: int, message: str) -> ScenarioError:
+        return file_error(self._name, message, line)
+
+    def _node(self, event: Any, depth: int) -> _Node:
+        line = event.start_mark.line + 1
+        if isinstance(event, events.AliasEvent):
+            if event.anchor not in self._anchors:
+                message = f"*{event.anchor} needs a complete &{event.anchor} above it in this file."
+                raise self._error(line, message)
+            node = self._anchors[event.anchor]
+            self._count(node.size, depth + node.height, line)
+            return node
+        if event.tag and str(event.tag) not in _PLAIN_TAGS:
+            raise self._error(line, "tags, which start with !, are not read. Remove it.")
+        self._count(1, depth, line)
+        if isinstance(event, events.ScalarEvent):
+            node = _Node(_scalar(event), line, event=event)
+        else:
+            node = self._collection(event, depth, line)
+        if event.anchor is not None:
+            self._anchors[event.anchor] = node
+        return node
+
+    def _count(self, values: int, depth: int, line: int) -> None:
+        self._values += values
+        if depth > YAML_DEPTH:
+            raise self._error(line, f"is nested more than {YAML_DEPTH} deep. Flatten it.")
+        if self._values > YAML_VALUES:
+            raise self._error(
+                line,
+                f"has more than {YAML_VALUES:,} keys and values, counting those that "
+                "aliases repeat. Move long series to tables.",
+            )
+
+    def _collection(self, start: Any, depth: int, line: int) -> _Node:
+        items = []
+        while not isinstance(event := next(self._events), events.CollectionEndEvent):
+            items.append(self._node(event, depth + 1))
+        value: Any = items
+        if isinstance(start, events.MappingStartEvent):
+            value = self._mapping(items)
+        else:
+            self._check_commas(items)
+        height = 1 + max((item.height for item in items), default=0)
+        return _Node(value, line, 1 + sum(item.size for item in items), height)
+
+    def _comma_fault(self, left: _Node, right: _Node) -> None:
+        message = (
+            f'"{left.event.value},{right.event.value}" could be one number or two. Write numbers '
+            "as in 1200 or 0.25, with a space after each comma between them."
+        )
+        self.faults.append(Problem(self._name, left.line, message))
+
+    def _check_commas(self, items: list[_Node]) -> None:
+        """[1,2,3] is three numbers, but [0,2, 0,7] and [40,000] are not what they look like."""
+        pairs = [(left, right) for left, right in pairwise(items) if left.line == right.line]
+        joined = [pair for pair in pairs if _is_joined(*pair)]
+        is_mixed = len(joined) < len(pairs)
+        for left, right in joined:
+            is_one = isinstance(left.value, int) and right.event.value.isdigit()
+            if re.match("0[0-9]", right.event.value) or (is_mixed and is_one):
+                self._comma_fault(left, right)
+                return
+
+    def _mapping(self, items: list[_Node]) -> dict[Any, tuple[int, _Node]]:
+        merged: dict[Any, tuple[int, _Node]] = {}
+        own: dict[Any, tuple[int, _Node]] = {}
+        lines: dict[str, int] = {}
+        for place, (key, item) in enumerate(zip(items[::2], items[1::2], strict=True)):
+            if key.event is None:
+                raise self._error(key.line, "a list or mapping cannot be a key. Add a name.")
+            name = key.value if type(key.value) in (int, float) else key.event.value
+            if place and item.value is None and _is_joined(items[2 * place - 1], key):
+                self._comma_fault(items[2 * place - 1], key)
+            elif str(name) in lines or name in own:
+                first = lines.get(str(name)) or own[name][0]
+                message = f'"{name}" is already given on line {first}. Keep one.'
+                self.faults.append(Problem(self._name, key.line, message))
+            elif name == _MERGE and not key.event.style:
+                merged = self._merged(item, key.line)
+            else:
+                own[name] = (key.line, item)
+            lines.setdefault(str(name), key.line)
+            if len(self.faults) >= PROBLEMS:
+                raise ScenarioError(self.faults)
+        return merged | own
+
+    def _merged(self, item: _Node, line: int) -> dict[Any, tuple[int, _Node]]:
+        merged: dict[Any, tuple[int, _Node]] = {}
+        for source in item.value if isinstance(item.value, list) else [item]:
+            if not isinstance(source.value, dict):
+                raise self._error(line, "<< needs a mapping to copy, as in `<<: *trawler`.")
+            merged |= {key: entry for key, entry in source.value.items() if key not in merged}
+        return merged
+
+
+def _content(node: _Node, keys: Keys, lines: dict[Keys, int]) -> Any:
     """A node's values. Those that an alias repeats are copied, so that each can be changed."""
 
-    def child(key: Any, line: int, item: Node) -> Any:
+    def child(key: Any, line: int, item: _Node) -> Any:
         lines[(*keys, key)] = line
         return _content(item, (*keys, key), lines)
 
@@ -224,27 +223,27 @@ def _content(node: Node, keys: Keys, lines: dict[Keys, int]) -> Any:
 def _syntax_error(error: Exception, text: str, name: str) -> ScenarioError:
     if isinstance(error, ReaderError):
         line = text.count("\n", 0, error.position) + 1
-        return refusal(name, "has a control character in it. Type the line again.", line)
+        return file_error(name, "has a control character in it. Type the line again.", line)
     if not isinstance(error, MarkedYAMLError) or error.problem_mark is None:
-        return refusal(name, f"this is not valid YAML: {error}.")
+        return file_error(name, f"this is not valid YAML: {error}.")
     mark, words = error.problem_mark, f"{error.problem} {error.context}"
     if error.context_mark is not None and re.search("simple key|quoted scalar", words):
         mark = error.context_mark
     remedy = next((remedy for sign, remedy in _REMEDIES.items() if sign in words), "")
     if error.context_mark is not None and "flow" in words and error.context_mark.line < mark.line:
         remedy += f" It opens on line {error.context_mark.line + 1}."
-    return refusal(
+    return file_error(
         name, f"this is not valid YAML: {error.problem}. {remedy}".strip(), mark.line + 1
     )
 
 
-def _root(text: str, name: str, faults: list[Problem]) -> Node | None:
-    """A tab is a space, unless it indents, where its width would change the meaning."""
+def _root(text: str, name: str, faults: list[Problem]) -> _Node | None:
+    """Parse a text. Tabs count as spaces, except in an indent, where they are refused."""
     indented_by_tab = _TAB_IN_INDENT.search(text)
     if indented_by_tab and not text.lstrip().startswith("{"):
         line = text.count("\n", 0, indented_by_tab.start()) + 1
-        raise refusal(name, "is indented with a tab. YAML needs spaces.", line)
-    builder = Builder(text.replace("\t", " "), name)
+        raise file_error(name, "is indented with a tab. YAML needs spaces.", line)
+    builder = _TreeBuilder(text.replace("\t", " "), name)
     try:
         with warnings.catch_warnings(action="ignore", category=YAMLWarning):
             return builder.root()
@@ -257,7 +256,7 @@ def _root(text: str, name: str, faults: list[Problem]) -> Node | None:
 
 
 def parse_yaml(text: str, name: str, faults: list[Problem] | None = None) -> Document:
-    """`name` is what messages call the text.
+    """Parse YAML text, which messages will call `name`.
 
     Faults that leave it readable, such as a repeated key, go in `faults` if that is given.
     """

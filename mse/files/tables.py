@@ -1,4 +1,4 @@
-"""Reads a table whose rows are records, such as observations, under one row of headings."""
+"""Reads a table from delimited text or an xlsx sheet: as cells, or as records under a header."""
 
 import io
 import math
@@ -11,23 +11,36 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mse.errors import ScenarioError, UserError
-from mse.files.delimited import Row, is_number, read_numbers, separator_of, split
+from mse.files.delimited import (
+    NumberedRow,
+    is_number,
+    read_numbers,
+    separator_of,
+    split,
+    too_many_cells,
+)
 from mse.files.text import (
     CODE_PAGES,
     TABLE_CELLS,
     WORKBOOK_BYTES,
     decode,
+    file_error,
+    normalised,
     read_bytes,
-    refusal,
-    tidy,
 )
 from operating_model.interface.settings.scope import SettingError, Table, unknown
 from operating_model.interface.settings.tables import header_row
 
 _NO_RESULT = "a formula with no saved result"
+_TEXT_ESCAPE = re.compile(r"""'(?=[=+\-@])|="(?=.*"$)""")
+"""What programs put before a cell so that a spreadsheet will take it as text."""
+_USUAL_HEADINGS = {"year", "period", "age", "stock", "fleet", "area", "rigging", "value"}
+_RECTANGLE = re.compile(r"[0-9]{2}E[0-9]")  # ICES's 41E5 is a label, not 4,100,000.
+
+Cell = float | str | None
 
 
-def _open(content: bytes, formulas: bool) -> Any:
+def _open_workbook(content: bytes, formulas: bool) -> Any:
     import openpyxl  # It is slow to import, and most scenarios have no workbook.
 
     return openpyxl.load_workbook(
@@ -41,44 +54,44 @@ def _rows(sheet: Any, path: Path, values_only: bool = True) -> Iterator[tuple[An
     for line, row in enumerate(sheet.iter_rows(values_only=values_only), 1):
         cells += len(row)
         if max(cells, line) > TABLE_CELLS:
-            raise refusal(path, f"has more than the limit of {TABLE_CELLS:,} cells.")
+            raise too_many_cells(path)
         yield row
 
 
-def _title(book: Any, wanted: str | None, path: Path) -> str:
+def _sheet_title(book: Any, wanted: str | None, path: Path) -> str:
     titles: list[str] = [sheet.title for sheet in book.worksheets]
     if wanted is not None:
         for title in titles:
-            if tidy(title).strip().casefold() == wanted.strip().casefold():
+            if normalised(title).strip().casefold() == wanted.strip().casefold():
                 return title
-        raise refusal(path, unknown("sheet", wanted, titles))
+        raise file_error(path, unknown("sheet", wanted, titles))
     used = [title for title in titles if any(map(any, _rows(book[title], path)))] or titles
     if len(used) > 1:
-        raise refusal(path, f"has the sheets {', '.join(used)}. Pick one with `sheet`.")
+        raise file_error(path, f"has the sheets {', '.join(used)}. Pick one with `sheet`.")
     return used[0]
 
 
 def _value(cell: Any, written: Any) -> float | str:
     if cell.value is None:
         return "" if written is None or cell.data_type == "str" else _NO_RESULT
-    return cell.value if type(cell.value) in (int, float) else tidy(str(cell.value))
+    return cell.value if type(cell.value) in (int, float) else normalised(str(cell.value))
 
 
 def _sheet(content: bytes, wanted: str | None, path: Path) -> list[list[float | str]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > WORKBOOK_BYTES:
             most = WORKBOOK_BYTES / 1e6
-            raise refusal(path, f"unpacks to more than the limit of {most:g} MB. Split it.")
-    with closing(_open(content, formulas=False)) as book:
-        title = _title(book, wanted, path)
+            raise file_error(path, f"unpacks to more than the limit of {most:g} MB. Split it.")
+    with closing(_open_workbook(content, formulas=False)) as book:
+        title = _sheet_title(book, wanted, path)
         rows = list(_rows(book[title], path, values_only=False))
-    with closing(_open(content, formulas=True)) as book:
+    with closing(_open_workbook(content, formulas=True)) as book:
         pairs = zip(rows, _rows(book[title], path), strict=True)
         return [list(map(_value, cells, written)) for cells, written in pairs]
 
 
-def read_sheet(path: Path, sheet: str | None) -> list[list[float | str]]:
-    """Every row, from the first. A formula gives the result that was last saved."""
+def _read_sheet(path: Path, sheet: str | None) -> list[list[float | str]]:
+    """Every row of a sheet. A formula gives the result that was last saved."""
     content = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles and the like.
@@ -87,20 +100,16 @@ def read_sheet(path: Path, sheet: str | None) -> list[list[float | str]]:
         raise
     except Exception:  # A damaged file fails in the zip, XML and workbook readers in many ways.
         message = "is damaged, locked or not an xlsx workbook. Save it again, or as CSV."
-        raise refusal(path, message) from None
-
-
-_GUARDED = re.compile(r"""'(?=[=+\-@])|="(?=.*"$)""")
-"""What programs put before a cell so that a spreadsheet will take it as text."""
+        raise file_error(path, message) from None
 
 
 def _trimmed(cell: str) -> str:
     cell = " ".join(cell.split())
-    guard = _GUARDED.match(cell)
-    return cell if guard is None else cell[guard.end() : -1 if guard[0] == '="' else None]
+    escape = _TEXT_ESCAPE.match(cell)
+    return cell if escape is None else cell[escape.end() : -1 if escape[0] == '="' else None]
 
 
-def _grid(rows: Iterable[Row], path: Path) -> dict[int, tuple[str, ...]]:
+def _grid(rows: Iterable[NumberedRow], path: Path) -> dict[int, tuple[str, ...]]:
     """The rows by their lines, all of one length, without the empty rows and columns."""
     kept: dict[int, list[str]] = {}
     width = 0
@@ -108,9 +117,9 @@ def _grid(rows: Iterable[Row], path: Path) -> dict[int, tuple[str, ...]]:
         if any(cells := list(map(_trimmed, written))):
             kept[line], width = cells, max(width, len(cells))
             if len(kept) * width > TABLE_CELLS:
-                raise refusal(path, f"has more than the limit of {TABLE_CELLS:,} cells.")
+                raise too_many_cells(path)
     if not kept:
-        raise refusal(path, "is empty. Give it a header, and rows of values.")
+        raise file_error(path, "is empty. Give it a header, and rows of values.")
     columns = sorted({place for row in kept.values() for place, cell in enumerate(row) if cell})
     return {
         line: tuple(row[place] if place < len(row) else "" for place in columns)
@@ -123,7 +132,7 @@ def _texts(grid: dict[int, tuple[str, ...]]) -> list[str]:
 
 
 def _from_workbook(path: Path, sheet: str | None) -> Table:
-    rows = read_sheet(path, sheet)
+    rows = _read_sheet(path, sheet)
     grid = _grid(((line, list(map(str, row))) for line, row in enumerate(rows, 1)), path)
     typed = {str(cell): float(cell) for row in rows for cell in row if not isinstance(cell, str)}
     numbers = read_numbers([text for text in _texts(grid) if text not in typed]) | typed
@@ -135,7 +144,7 @@ def _from_text(path: Path) -> Table:
     text, code_page = decode(path)
     text = text.rstrip("\n\t ,;")
     if text.count("\n") >= TABLE_CELLS:
-        raise refusal(path, f"has more than the limit of {TABLE_CELLS:,} lines.")
+        raise file_error(path, f"has more than the limit of {TABLE_CELLS:,} lines.")
     separator = separator_of(text)
     grid = _grid(split(text, separator, path), path)
     texts = _texts(grid)
@@ -155,18 +164,12 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
     if path.suffix.casefold() in (".xlsx", ".xlsm"):
         return _from_workbook(path, sheet)
     if sheet is not None:
-        raise refusal(path, "is not a workbook, so it has no sheets. Remove `sheet`.")
+        raise file_error(path, "is not a workbook, so it has no sheets. Remove `sheet`.")
     return _from_text(path)
 
 
-_USUAL_HEADINGS = {"year", "period", "age", "stock", "fleet", "area", "rigging", "value"}
-_RECTANGLE = re.compile(r"[0-9]{2}E[0-9]")  # ICES's 41E5 is a label, not 4,100,000.
-
-Cell = float | str | None
-
-
 class Records(NamedTuple):
-    """Numbers are floats, and blanks are None."""
+    """A table's header and rows. Numbers are floats, and blanks are None."""
 
     header: tuple[str, ...]
     rows: tuple[tuple[Cell, ...], ...]
@@ -177,7 +180,7 @@ class Records(NamedTuple):
 def _cell(table: Table, text: str, path: Path, line: int) -> Cell:
     number = table.numbers[text]
     if isinstance(number, str) and is_number(text):
-        raise refusal(path, f'"{text}" {number}.', line)
+        raise file_error(path, f'"{text}" {number}.', line)
     if isinstance(number, str) or _RECTANGLE.fullmatch(text):
         return text
     return None if math.isnan(number) else number
@@ -194,6 +197,6 @@ def read_records(path: Path, sheet: str | None = None) -> Records:
     for line, row in zip(lines, table.rows[top + 1 :], strict=True):
         if row[-1] and not header[-1]:
             message = "has more cells than the header. Where commas part them, write 0.5, not 0,5."
-            raise refusal(path, message, line)
+            raise file_error(path, message, line)
         rows.append(tuple(_cell(table, text, path, line) for text in row))
     return Records(header, tuple(rows), lines)

@@ -1,4 +1,7 @@
-"""The one place where a user's file becomes text."""
+"""Finds a user's file and decodes it as text, and states the limits on all that is read.
+
+Each limit is far above real use, and is enforced before the work.
+"""
 
 import codecs
 import re
@@ -13,19 +16,18 @@ FILE_BYTES = 10_000_000
 YAML_BYTES = 2_000_000
 YAML_DEPTH = 40
 YAML_VALUES = 200_000
-"""With every alias written out."""
+"""Keys and values in one file, with every alias expanded."""
 TABLE_CELLS = 500_000
 WORKBOOK_BYTES = 50_000_000
-"""Once it is unpacked."""
+"""The size of a workbook once it is unzipped."""
 EXTENDS_DEPTH = 20
 PROBLEMS = 100
-"""Listed at once."""
-
+"""The most problems that one error lists."""
 
 CODE_PAGES = ("cp1252", "cp1250", "cp1257", "cp1251", "cp1254", "cp850", "mac_roman")
-"""What Windows and spreadsheets save in, the likeliest first."""
+"""The legacy encodings that Windows and spreadsheets save in, the likeliest first."""
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -55,8 +57,16 @@ class Text(NamedTuple):
     """The encoding, if it had to be guessed."""
 
 
-def refusal(path: Path | str, message: str, line: int | None = None) -> ScenarioError:
+def file_error(path: Path | str, message: str, line: int | None = None) -> ScenarioError:
     return ScenarioError([Problem(str(path), line, message)])
+
+
+def is_file(path: Path) -> bool:
+    """False too if the name is too long, or its folder cannot be read."""
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
 
 
 def _comparable(name: str) -> str:
@@ -64,7 +74,7 @@ def _comparable(name: str) -> str:
 
 
 def locate(folder: Path, name: str) -> Path:
-    """A file that another names, found as Windows or macOS would find it."""
+    """The path of `name` in `folder`, allowing backslashes and any case, as Windows would."""
     path = folder / name
     try:
         if path.exists():
@@ -83,26 +93,26 @@ def locate(folder: Path, name: str) -> Path:
 
 
 def read_bytes(path: Path, most: int = FILE_BYTES) -> bytes:
-    """A file's content, unless there is more of it than `most`."""
+    """A file's content. One of more than `most` bytes is refused."""
     try:
         if not stat.S_ISREG(path.stat().st_mode):
-            raise refusal(path, "is not an ordinary file. Name a file.")
+            raise file_error(path, "is not an ordinary file. Name a file.")
         with path.open("rb") as file:
             content = file.read(most + 1)
     except FileNotFoundError:
-        raise refusal(path, "there is no such file. Check its name and folder.") from None
+        raise file_error(path, "there is no such file. Check its name and folder.") from None
     except ScenarioError:
         raise
     except (OSError, ValueError) as error:
-        raise refusal(path, f"cannot be read: {getattr(error, 'strerror', error)}.") from None
+        raise file_error(path, f"cannot be read: {getattr(error, 'strerror', error)}.") from None
     if len(content) > most:
-        raise refusal(path, f"is larger than the limit of {most / 1e6:g} MB. Split it.")
+        raise file_error(path, f"is larger than the limit of {most / 1e6:g} MB. Split it.")
     return content
 
 
 def _stated_encoding(content: bytes) -> str | None:
-    """From a byte-order mark, or from the zero that UTF-16 puts beside each Latin letter."""
-    for mark, encoding in _MARKS.items():
+    """The encoding shown by a byte-order mark, or by the zero bytes of Latin text in UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     start = content[:_SAMPLE]
@@ -112,8 +122,8 @@ def _stated_encoding(content: bytes) -> str | None:
     return None
 
 
-def _guess(content: bytes) -> Text:
-    """Text that is not all UTF-8. Where it mostly is, the rest was pasted in from Windows."""
+def _guess_encoding(content: bytes) -> Text:
+    """Decode by the likeliest code page. In text that is mostly UTF-8, the rest is cp1252."""
     text = content.decode("utf-8", "surrogateescape")
     sample = text[:_SAMPLE]
     if len(_BEYOND_ASCII.findall(sample)) >= 2 * len(_UNDECODED.findall(sample)) > 0:
@@ -125,8 +135,8 @@ def _guess(content: bytes) -> Text:
     return Text(content.decode(code_page, "replace"), code_page)
 
 
-def tidy(text: str) -> str:
-    """Text with one kind each of line end, space, minus and accent."""
+def normalised(text: str) -> str:
+    """Normalise line ends, spaces, minus signs and accents, and drop invisible characters."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = _INVISIBLE.sub("", _SPACES.sub(" ", text)).replace("\N{MINUS SIGN}", "-")
     return unicodedata.normalize("NFC", text)
@@ -137,20 +147,15 @@ def decode(path: Path, most: int = FILE_BYTES) -> Text:
     content = read_bytes(path, most)
     for start, message in _NOT_TEXT.items():
         if content.startswith(start):
-            raise refusal(path, message)
+            raise file_error(path, message)
     stated, guessed = _stated_encoding(content), None
     try:
         text = content.decode(stated or "utf-8")
     except UnicodeDecodeError:
         if stated is not None:
-            raise refusal(path, "is damaged, or mixes encodings. Save it as UTF-8.") from None
-        text, guessed = _guess(content)
+            raise file_error(path, "is damaged, or mixes encodings. Save it as UTF-8.") from None
+        text, guessed = _guess_encoding(content)
     text = text.rstrip("\x00\x1a")  # Old editors mark or pad the end.
     if "\x00" in text:
-        raise refusal(path, "is not text. Save it as plain text, in UTF-8.")
-    return Text(tidy(text), guessed)
-
-
-def read_text(path: Path) -> str:
-    """A file's text, with its lines ending in a line feed."""
-    return decode(path).content
+        raise file_error(path, "is not text. Save it as plain text, in UTF-8.")
+    return Text(normalised(text), guessed)

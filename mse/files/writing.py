@@ -1,4 +1,7 @@
-"""Writes files whole or not at all, and tables so that a spreadsheet takes text as text."""
+"""The one writer of whole files: each is written under a temporary name, and then renamed.
+
+Text in CSV files is escaped, so that a spreadsheet does not run it as a formula.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,15 +15,19 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PARTIAL = ".part"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Replace a file in one step."""
+@contextmanager
+def _atomic(path: Path, draft_name: str) -> Iterator[Path]:
+    """A temporary file beside `path`. It replaces `path` if the block succeeds, or is removed."""
+    draft = path.with_name(draft_name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + PARTIAL)
-    partial.write_bytes(content)
-    sync(partial)
-    partial.replace(path)
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def sync(path: Path) -> None:
@@ -29,20 +36,25 @@ def sync(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+def write_durably(path: Path, content: bytes) -> None:
+    """Replace a file of a locked results folder, and wait for the disk. Failure is an OSError.
+
+    The temporary name is fixed, so a resumed run reuses the file that a killed run left.
+    """
+    with _atomic(path, path.name + PARTIAL) as draft:
+        draft.write_bytes(content)
+        sync(draft)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write to, which takes the place of `path` once the block has finished."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    """A temporary file that replaces `path` after the block. Failure is a UserError.
+
+    No lock is held, so the temporary name is this process's own.
+    """
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with _atomic(path, f".{path.name}.{os.getpid()}{PARTIAL}") as draft:
             yield draft
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
     except OSError as error:
         raise UserError(
             f"{path}: cannot be written: {error.strerror or error}. "
@@ -50,9 +62,33 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from None
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_files(
+    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path | None], overwrite: bool
+) -> None:
+    """Write all of the files or, if any is in the way, none. An input is never replaced."""
+    present = [name for name in files if (folder / name).exists() or (folder / name).is_symlink()]
+    sources = [path for path in inputs if path is not None and path.is_file()]
+    for path in (folder / name for name in present):
+        if path.is_file() and any(map(path.samefile, sources)):
+            raise UserError(
+                f"{path} is one of the inputs, and would be lost. Choose another --out."
+            )
+    if present and not overwrite:
+        raise UserError(
+            f"{folder} already has {', '.join(present)}. "
+            "Choose another --out, or add --overwrite to replace them."
+        )
+    for name, content in files.items():
+        write_bytes(folder / name, content)
 
 
 def as_text(cell: Any) -> Any:
@@ -78,33 +114,11 @@ def csv_encoding(text: str) -> str:
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     text = csv_text(table)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding=csv_encoding(text), newline="\n")
+    write_bytes(path, text.encode(csv_encoding(text)))
 
 
 def csv_bytes(table: "pd.DataFrame") -> bytes:
-    """With ten digits, which hides the rounding of sums."""
+    """A table as CSV, to ten significant digits, which hides the rounding error of sums."""
     floats = table.select_dtypes("float")
     text = csv_text(table.assign(**floats.map(lambda value: float(f"{value:.10g}"))))
     return text.encode(csv_encoding(text))
-
-
-def write_files(
-    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path | None], overwrite: bool
-) -> None:
-    """Write all of the files or, if any is in the way, none. An input is never replaced."""
-    present = [name for name in files if (folder / name).exists() or (folder / name).is_symlink()]
-    sources = [path for path in inputs if path is not None and path.is_file()]
-    for path in (folder / name for name in present):
-        if path.is_file() and any(map(path.samefile, sources)):
-            raise UserError(
-                f"{path} is one of the inputs, and would be lost. Choose another --out."
-            )
-    if present and not overwrite:
-        raise UserError(
-            f"{folder} already has {', '.join(present)}. "
-            "Choose another --out, or add --overwrite to replace them."
-        )
-    for name, content in files.items():
-        with replacing(folder / name) as draft:
-            draft.write_bytes(content)

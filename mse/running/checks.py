@@ -1,7 +1,12 @@
-"""Finds what is allowed, but looks like a slip: mostly figures in another unit."""
+"""Warns of settings that are valid but probably mistaken.
+
+Most are figures in the wrong unit, which a trial of the first two years helps to show. The others
+are rules that cannot do what they seem meant to.
+"""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,81 +16,15 @@ from management_model.rules.packages import Ladder, Package
 from management_model.rules.technical import MinimumLandingSize, MinimumMeshSize
 from mse.errors import Problem
 from mse.files.documents import Keys
-from mse.running.preview import StockYear, Trial
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
+from mse.simulation import simulate
 from operating_model.fishery import Fishery, Fleet, Stock
 from operating_model.interface import features
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.stocks.settings import MaturityByLength
-
-Doubt = tuple[Keys, str]
-"""A place in the scenario, and what looks wrong there."""
-
-
-def highest(parameter: Parameter | None) -> float:
-    return 0.0 if parameter is None else float(np.nanmax(parameter.central()))
-
-
-def longest(stock: Stock) -> float:
-    """The length in cm that old fish reach, or infinity if the stock has no lengths."""
-    if stock.growth is not None:
-        return highest(stock.growth.linf)
-    if stock.length_weight is None:
-        return np.inf
-    cubed = highest(stock.weight) / highest(stock.length_weight.a)
-    return float(np.exp(min(np.log(max(cubed, 1)) / highest(stock.length_weight.b), 100)))
-
-
-_FAR_IN_LENGTH = 3  # A slip between mm and cm is a factor of 10.
-
-
-def _each(rules: Sequence[Rule], keys: Keys) -> Iterator[tuple[Keys, Rule]]:
-    """Every rule with its place, and those inside it."""
-    for place, rule in enumerate(rules):
-        yield (*keys, place), rule
-        if isinstance(rule, Package):
-            yield from _each(rule.rules, (*keys, place, "rules"))
-        elif isinstance(rule, Ladder):
-            yield from _each(rule.rungs, (*keys, place, "rungs"))
-
-
-def _legal_sizes(rule: Rule, fishery: Fishery) -> Iterator[Doubt]:
-    if isinstance(rule, MinimumLandingSize):
-        length, most = highest(rule.length), longest(fishery.stocks[rule.stock])
-        if length > most * 1.5:
-            remedy = "If that is in mm, divide it by 10."
-            yield ("length",), f"is {length:g} cm, but {rule.stock} grow to {most:.0f}. {remedy}"
-    elif isinstance(rule, MinimumMeshSize):
-        register = fishery.fleet_register
-        mm, least = highest(rule.mm), np.min(register.mesh[rule.meshed(register)])
-        if 0 < mm < least / _FAR_IN_LENGTH:
-            remedy = "If that is in cm, multiply it by 10."
-            yield ("mm",), f"is {mm:g}, but the smallest mesh is {least:g} mm already. {remedy}"
-
-
-def _idle_advice(regime: Regime, remit: Remit) -> Iterator[Doubt]:
-    """A TAC never raises imposed fishing, so a rule that aims higher silently misses its aim."""
-    scheme, by_effort = scheme_of(regime.rules, remit), remit.register.features[features.DAYS]
-    for stock in sorted(remit.assessed & scheme.tacs - scheme.lifted):
-        if not (remit.catchers([stock]) & by_effort).any():
-            message = (
-                f"advises a TAC for {stock}, whose fishing is all imposed. A TAC can lower that, "
-                "but never raise it. To have the TAC taken, give a fleet `vessels`, `effort.days` "
-                "and a `catchability`."
-            )
-            yield (), message
-
-
-def doubts_of_rules(regime: Regime, fishery: Fishery) -> Iterator[Doubt]:
-    """Each is placed within the regime."""
-    remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
-    yield from _idle_advice(regime, remit)
-    for place, rule in _each(regime.rules, ("rules",)):
-        for keys, message in _legal_sizes(rule, fishery):
-            yield (*place, *keys), message
-
 
 _HEAVIEST = 700  # kg. Old bluefin tuna stay below it.
 _LONGEST = 450  # cm
@@ -94,9 +33,10 @@ _HIGHEST_M = 8
 _HIGHEST_F = 3
 _LOWEST_F = 1e-3
 _LARGEST_BIOMASS = 5e7  # tonnes. Peruvian anchoveta has peaked at about half of it.
-_DEAREST = 500  # for a kg, in euros, dollars or pounds
-_LEAP = 300  # Year classes of haddock can differ a hundredfold.
-_FAR = 100  # A slip between neighbouring units is a factor of 1000.
+_HIGHEST_PRICE = 500  # for a kg, in euros, dollars or pounds
+_LARGEST_RATIO = 300  # Year classes of haddock can differ a hundredfold.
+_UNIT_RATIO = 100  # A slip between neighbouring units is a factor of 1000.
+_MESH_RATIO = 3  # A slip between mm and cm is a factor of 10.
 _SHARES = {
     "growth_per_year": 1,
     "creep": 1,
@@ -110,24 +50,80 @@ _FACTORS = {"bias": "1.2", "trend": "{value: 1, growth_per_year: 0.2}"}
 """Keys that take a factor where some would write a change, and how each says 20% more."""
 _LEAST_FACTOR = 0.3
 
+SettingWarning = tuple[Keys, str]
+"""The keys of a setting, and what looks wrong with it."""
 
-def _sizes(stock: Stock) -> Iterator[Doubt]:
+
+@dataclass(frozen=True)
+class StockFirstYear:
+    """One stock's first year. Biomass and catches are in tonnes."""
+
+    ssb: float
+    biomass: float
+    fbar: float
+    landings: float
+    discards: float
+    recruits: float
+    next_recruits: float
+    """Those of the second year, which are the first that the recruitment model gives."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The first year, with no regulation and no chance."""
+
+    stocks: dict[str, StockFirstYear]
+    values_a_year: int
+    """How many numbers the true world records."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Trial":
+        dimensions = scenario.dimensions
+        years = dimensions.years[:2]
+        recorded = simulate(scenario, None, Draws.central(), last_year=years[-1])
+        results = {variable.name: values[0] for variable, values in recorded.items()}
+        names = ("ssb", "biomass", "fbar", "landings", "discards", "recruits")
+        stocks = {
+            stock: StockFirstYear(
+                **{name: float(results[name][0, place].sum()) for name in names},
+                next_recruits=float(results["recruits"][len(years) - 1, place]),
+            )
+            for place, stock in enumerate(dimensions.stocks)
+        }
+        return cls(stocks, sum(values[0].size for values in results.values()))
+
+
+def _highest(parameter: Parameter | None) -> float:
+    return 0.0 if parameter is None else float(np.nanmax(parameter.central()))
+
+
+def _longest(stock: Stock) -> float:
+    """The length in cm that old fish reach, or infinity if the stock has no lengths."""
+    if stock.growth is not None:
+        return _highest(stock.growth.linf)
+    if stock.length_weight is None:
+        return np.inf
+    cubed = _highest(stock.weight) / _highest(stock.length_weight.a)
+    return float(np.exp(min(np.log(max(cubed, 1)) / _highest(stock.length_weight.b), 100)))
+
+
+def _size_warnings(stock: Stock) -> Iterator[SettingWarning]:
     for key in ("weight", "landings_weight", "discards_weight"):
-        weight, own = highest(getattr(stock, key)), highest(stock.weight)
-        if weight > _HEAVIEST or 0 < own < weight / _FAR:
+        weight, own = _highest(getattr(stock, key)), _highest(stock.weight)
+        if weight > _HEAVIEST or 0 < own < weight / _UNIT_RATIO:
             yield (key,), f"reaches {weight:g} kg. If that is in grams, divide it by 1000."
-    length = highest(stock.growth.linf) if stock.growth else 0
+    length = _highest(stock.growth.linf) if stock.growth else 0
     if length > _LONGEST:
         yield ("growth", "linf"), f"is {length:g} cm. If that is in mm, divide it by 10."
     if stock.length_weight is not None:
-        a, b, at = highest(stock.length_weight.a), highest(stock.length_weight.b), length or 30
+        a, b, at = _highest(stock.length_weight.a), _highest(stock.length_weight.b), length or 30
         weight = a * float(np.exp(min(b * np.log(at), 100)))
         if not _CONDITION[0] < weight / at**3 < _CONDITION[1]:
             message = f"makes a fish of {at:g} cm weigh {weight:.3g} kg. It must give kg from cm."
             yield ("length_weight", "a"), message
 
 
-def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
+def _first_year_warnings(stock: Stock, year: StockFirstYear) -> Iterator[SettingWarning]:
     if year.biomass > _LARGEST_BIOMASS:
         message = f"weighs {year.biomass:,.0f} t. Numbers must be in thousands, and weights in kg."
         yield (), message
@@ -137,7 +133,7 @@ def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
     if (
         year.recruits
         and year.next_recruits
-        and not 1 / _LEAP < year.next_recruits / year.recruits < _LEAP
+        and not 1 / _LARGEST_RATIO < year.next_recruits / year.recruits < _LARGEST_RATIO
     ):
         message = (
             f"gives {year.next_recruits:,.0f} recruits in the second year, after "
@@ -146,27 +142,27 @@ def _first_year(stock: Stock, year: StockYear) -> Iterator[Doubt]:
         if stock.recruitment.name == "beverton_holt":
             message += " The curve is a S / (1 + b S). For a S / (b + S), give a / b and 1 / b."
         yield ("recruitment",), message
-    if year.ssb < year.biomass / _LEAP and isinstance(stock.maturity, MaturityByLength):
+    if year.ssb < year.biomass / _LARGEST_RATIO and isinstance(stock.maturity, MaturityByLength):
         yield ("maturity",), "leaves almost no fish mature. Its lengths must be in cm."
     for key in ("blim", "bpa", "btrigger", "bmsy", "b0"):
         level = getattr(stock.reference_points, key)
-        if level and year.ssb and not 1 / _FAR < level / year.ssb < _FAR:
+        if level and year.ssb and not 1 / _UNIT_RATIO < level / year.ssb < _UNIT_RATIO:
             remedy = "Give it in tonnes, numbers in thousands and weights in kg."
             message = f"is {level:,g} t, but the first year's SSB is {year.ssb:,.0f} t. {remedy}"
             yield ("reference_points", key), message
             break
 
 
-def _stock(stock: Stock, year: StockYear, currency: str) -> Iterator[Doubt]:
-    yield from _sizes(stock)
-    yield from _first_year(stock, year)
-    if (mortality := highest(stock.natural_mortality)) > _HIGHEST_M:
+def _stock_warnings(stock: Stock, year: StockFirstYear, currency: str) -> Iterator[SettingWarning]:
+    yield from _size_warnings(stock)
+    yield from _first_year_warnings(stock, year)
+    if (mortality := _highest(stock.natural_mortality)) > _HIGHEST_M:
         yield ("natural_mortality",), f"reaches {mortality:g}. It is a yearly rate, such as 0.2."
-    if (price := highest(stock.price)) > _DEAREST and currency in ("EUR", "USD", "GBP"):
+    if (price := _highest(stock.price)) > _HIGHEST_PRICE and currency in ("EUR", "USD", "GBP"):
         yield ("price",), f"reaches {price:g} for a kg. If that is for a tonne, divide it by 1000."
 
 
-def _fleet(fleet: Fleet) -> Iterator[Doubt]:
+def _fleet_warnings(fleet: Fleet) -> Iterator[SettingWarning]:
     stated = (fleet.effort.days, fleet.vessels, fleet.max_days)
     days, vessels, most = (float(parameter.central()[0, 0].mean()) for parameter in stated)
     if fleet.effort.recreational is None and days > 1.001 * vessels * most > 0:
@@ -174,10 +170,10 @@ def _fleet(fleet: Fleet) -> Iterator[Doubt]:
         yield ("effort", "days"), f"is {days:,.0f}, but {capacity}. Effort will be held to that."
 
 
-def _plain_numbers(written: object, keys: Keys = ()) -> Iterator[Doubt]:
+def _percentage_warnings(written: object, keys: Keys = ()) -> Iterator[SettingWarning]:
     if isinstance(written, Mapping | list):
         for key, item in written.items() if isinstance(written, Mapping) else enumerate(written):
-            yield from _plain_numbers(item, (*keys, key))
+            yield from _percentage_warnings(item, (*keys, key))
     elif isinstance(written, int | float):
         key = str(keys[-1])
         if written >= _SHARES.get(key, np.inf):
@@ -187,28 +183,74 @@ def _plain_numbers(written: object, keys: Keys = ()) -> Iterator[Doubt]:
             yield keys, f"is a factor, so {written:g} takes off {1 - written:.0%}. {remedy}"
 
 
+def _all_rules(rules: Sequence[Rule], keys: Keys) -> Iterator[tuple[Keys, Rule]]:
+    """Every rule with its keys, including those inside packages and ladders."""
+    for place, rule in enumerate(rules):
+        yield (*keys, place), rule
+        if isinstance(rule, Package):
+            yield from _all_rules(rule.rules, (*keys, place, "rules"))
+        elif isinstance(rule, Ladder):
+            yield from _all_rules(rule.rungs, (*keys, place, "rungs"))
+
+
+def _legal_size_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarning]:
+    if isinstance(rule, MinimumLandingSize):
+        length, most = _highest(rule.length), _longest(fishery.stocks[rule.stock])
+        if length > most * 1.5:
+            remedy = "If that is in mm, divide it by 10."
+            yield ("length",), f"is {length:g} cm, but {rule.stock} grow to {most:.0f}. {remedy}"
+    elif isinstance(rule, MinimumMeshSize):
+        register = fishery.fleet_register
+        mm, least = _highest(rule.mm), np.min(register.mesh[rule.meshed(register)])
+        if 0 < mm < least / _MESH_RATIO:
+            remedy = "If that is in cm, multiply it by 10."
+            yield ("mm",), f"is {mm:g}, but the smallest mesh is {least:g} mm already. {remedy}"
+
+
+def _tac_warnings(regime: Regime, remit: Remit) -> Iterator[SettingWarning]:
+    """Find TACs for stocks whose fishing is all imposed, which a TAC can never raise."""
+    scheme, by_effort = scheme_of(regime.rules, remit), remit.register.features[features.DAYS]
+    for stock in sorted(remit.assessed & scheme.tacs - scheme.lifted):
+        if not (remit.catchers([stock]) & by_effort).any():
+            message = (
+                f"advises a TAC for {stock}, whose fishing is all imposed. A TAC can lower that, "
+                "but never raise it. To have the TAC taken, give a fleet `vessels`, `effort.days` "
+                "and a `catchability`."
+            )
+            yield (), message
+
+
+def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarning]:
+    """The warnings about a regime's rules, with keys that start within the regime."""
+    remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
+    yield from _tac_warnings(regime, remit)
+    for place, rule in _all_rules(regime.rules, ("rules",)):
+        for keys, message in _legal_size_warnings(rule, fishery):
+            yield (*place, *keys), message
+
+
 def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
-    """Warn of each likely slip, at its place in the scenario's files."""
+    """Warn of each likely mistake, at its place in the scenario's files."""
     settings, trial = scenario.settings, trial or Trial.of(scenario)
-    doubts = [
-        problem_at(scenario.document, ("stocks", name, *keys), message)
-        for name, stock in settings.stocks.items()
-        for keys, message in _stock(stock, trial.stocks[name], settings.currency)
+    found = [
+        *(
+            (("stocks", name, *keys), message)
+            for name, stock in settings.stocks.items()
+            for keys, message in _stock_warnings(stock, trial.stocks[name], settings.currency)
+        ),
+        *(
+            (("fleets", name, *keys), message)
+            for name, fleet in settings.fleets.items()
+            for keys, message in _fleet_warnings(fleet)
+        ),
+        *(
+            (("regimes", name, *keys), message)
+            for name, regime in scenario.regimes.items()
+            for keys, message in _regime_warnings(regime, scenario.fisheries[name])
+        ),
+        *_percentage_warnings(scenario.document.content),
     ]
-    doubts += [
-        problem_at(scenario.document, ("fleets", name, *keys), message)
-        for name, fleet in settings.fleets.items()
-        for keys, message in _fleet(fleet)
-    ]
-    doubts += [
-        problem_at(scenario.document, ("regimes", name, *keys), message)
-        for name, regime in scenario.regimes.items()
-        for keys, message in doubts_of_rules(regime, scenario.fisheries[name])
-    ]
-    doubts += [
-        problem_at(scenario.document, keys, message)
-        for keys, message in _plain_numbers(scenario.document.content)
-    ]
-    for doubt in doubts:
-        warnings.warn(str(doubt), stacklevel=2)
-    return doubts
+    problems = [problem_at(scenario.document, keys, message) for keys, message in found]
+    for problem in problems:
+        warnings.warn(str(problem), stacklevel=2)
+    return problems

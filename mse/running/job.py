@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mse.measures.tally import Tallies
-from mse.running.batches import Gathering
+from mse.running.batches import TallyAccumulator
 from mse.running.checks import warn_of_doubts
 from mse.running.cluster.workforce import SMALL_JOB_SECONDS, Workforce
 from mse.running.precision import Precision
@@ -86,39 +86,36 @@ def run(
 
 
 class Job:
-    """Carries out a plan, and then more of it for as long as a precision is not reached."""
+    """Carries out a plan, and then adds replicates until any precision asked for is reached."""
 
     def __init__(self, plan: Plan, workforce: Workforce, goal: Precision | None = None) -> None:
         self._plan, self._workforce, self._goal = plan, workforce, goal
         self._progress = workforce.progress
         self._inputs = Inputs(plan)
-        # xarray imports the second to label.
-        self._needed_later = ["mse.results.results", "dask.array"]
-        """Slow imports, to make while workers are busy. With none, they would only hold memory."""
+        self._deferred_imports = ["mse.results.results", "dask.array"]
+        """Slow imports to make while workers are busy, if there are any. xarray uses dask.array."""
 
     @property
     def _record(self) -> Record:
         return Record.of(self._plan, self._inputs)
 
     def without_folder(self) -> "Results":
-        """A small run stays in memory. A large one is read from disk until Python exits."""
+        """Run in memory if the job is small, or else in a folder that lasts until Python exits."""
         from mse.results.results import Results
-        from mse.store.reader import labelled
-        from mse.store.writer import Memory
+        from mse.store.reader import MemoryStore
 
         plan = self._plan
         if self._goal is not None or plan.expected_seconds > SMALL_JOB_SECONDS:
             scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
             atexit.register(shutil.rmtree, scratch, ignore_errors=True)
             return self._until_precise(scratch, {}, shown_as=None)
-        memory, record = Memory(plan), self._record
+        memory, record = MemoryStore(plan), self._record
         self._simulate(memory.done, memory.add)
-        data = labelled(memory.variables, plan.labels, record, memory.done)
-        return Results(data, record, plan.sweep)
+        return Results(memory.dataset(record), record, plan.sweep)
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
-        self._needed_later += ["mse.reporting.page"] * report
+        self._deferred_imports += ["mse.reporting.page"] * report
         with folders.locked(folder, overwrite):
             is_new = not (folder / RECORD).exists()
             if overwrite:
@@ -154,7 +151,7 @@ class Job:
                 folders.write_inputs(folder, record, copies)
                 with Writer(folder / STORE, self._plan) as writer:
                     if record.unfinished_batches(writer.done):
-                        folders.remove_findings(folder)
+                        folders.remove_reports(folder)
                     tallies = self._simulate(writer.done, writer.add)
             from mse.results.results import Results
             from mse.store.reader import read_store
@@ -171,13 +168,20 @@ class Job:
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
         finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
-        uneven, gathering = self._inputs.uneven, Gathering(done)
+        varying_dimensions, accumulator = self._inputs.varying_dimensions, TallyAccumulator(done)
         with self._progress.counting(total - len(batches), total), closing(finished):
             for batch, (chunks, tallies) in finished:
-                keep(batch, {v: c for v, c in chunks.items() if uneven.isdisjoint(v.dimensions)})
+                keep(
+                    batch,
+                    {
+                        v: c
+                        for v, c in chunks.items()
+                        if varying_dimensions.isdisjoint(v.dimensions)
+                    },
+                )
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
-                gathering.add(batch, tallies)
+                accumulator.add(batch, tallies)
                 self._progress.advance()
-                while self._needed_later and self._workforce.has_help:
-                    importlib.import_module(self._needed_later.pop())
-        return gathering.by_point
+                while self._deferred_imports and self._workforce.has_workers:
+                    importlib.import_module(self._deferred_imports.pop())
+        return accumulator.by_point

@@ -56,7 +56,7 @@ class Precision:
         )
 
     def replicates_needed(self, results: "Results", say: Callable[[str], None]) -> int | None:
-        """How many to have next, in whole batches. None when there are enough, or too many."""
+        """The next number of replicates, in whole batches. None at the target, or at the limit."""
         from mse.results.wording import figure
 
         have = results.replicates
@@ -79,12 +79,12 @@ class Precision:
         return needed
 
     def to_resume(self, asked: int, reached: int) -> int:
-        """Where to take up a run that had already been extended."""
+        """The number of replicates at which to resume a run that had already been extended."""
         return max(asked, min(reached, self.limit))
 
 
 def _largest_error(choice: "Choice", results: "Results") -> float:
-    """A probability's is at least one future's share: a risk not met yet may still be there."""
+    """The largest standard error. A probability's is at least 1/n, as a risk may be unseen yet."""
     error = float(choice.table(results)["standard_error"].max())
     if math.isnan(error):
         raise UserError(f"{choice} has no standard error in this run. Choose another measure.")

@@ -1,53 +1,11 @@
-"""Says what was understood of a scenario, and what running it would take."""
+"""The text of `mse check`: a scenario's sizes, its first year, and the cost of running it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from mse.results.wording import counted, figure
+from mse.running.checks import Trial as Trial
 from mse.scenario.scenario import Scenario
-from mse.simulation import simulate
 from mse.store.plan import Plan
-from operating_model.interface.numerics.draws import Draws
-
-
-@dataclass(frozen=True)
-class StockYear:
-    """One stock's first year. Biomass and catches are in tonnes."""
-
-    ssb: float
-    biomass: float
-    fbar: float
-    landings: float
-    discards: float
-    recruits: float
-    next_recruits: float
-    """Those of the second year, which are the first that the recruitment model gives."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    """The first year, with no regulation and no chance."""
-
-    stocks: dict[str, StockYear]
-    values_a_year: int
-    """How many numbers the true world records."""
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Trial":
-        dimensions = scenario.dimensions
-        years = dimensions.years[:2]
-        recorded = simulate(scenario, None, Draws.central(), last_year=years[-1])
-        results = {variable.name: values[0] for variable, values in recorded.items()}
-        names = ("ssb", "biomass", "fbar", "landings", "discards", "recruits")
-        stocks = {
-            stock: StockYear(
-                **{name: float(results[name][0, place].sum()) for name in names},
-                next_recruits=float(results["recruits"][len(years) - 1, place]),
-            )
-            for place, stock in enumerate(dimensions.stocks)
-        }
-        return cls(stocks, sum(values[0].size for values in results.values()))
-
 
 _BYTES_A_VALUE = 8
 _MANAGEMENT_VALUES_A_STOCK = 6

@@ -1,4 +1,7 @@
-"""Every key that a scenario may have, gathered from the classes that declare them."""
+"""Every key that a scenario may have, gathered from the classes that declare them.
+
+Each key's type is given both as a JSON Schema and in words.
+"""
 
 import ast
 import inspect
@@ -19,6 +22,31 @@ from operating_model.interface.calendar import day_of_year
 from operating_model.interface.settings.base import FAMILIES, Component, Settings, keys_of
 from operating_model.interface.settings.parameters import Over, Parameter
 
+Schema = dict[str, Any]
+
+
+class ValueType(NamedTuple):
+    """The values that a key allows."""
+
+    schema: Schema
+    words: str
+
+
+_PARAMETER = ValueType({"type": ["number", "array", "object", "string"]}, "parameter")
+_PLAIN: dict[Any, ValueType] = {
+    bool: ValueType({"type": "boolean"}, "true or false"),
+    int: ValueType({"type": "integer"}, "whole number"),
+    float: ValueType({"type": "number"}, "number"),
+    str: ValueType({"type": ["string", "number"]}, "text"),
+    Parameter: _PARAMETER,
+}
+_BOUNDS = {
+    "ge": ("minimum", "from"),
+    "gt": ("exclusiveMinimum", "above"),
+    "le": ("maximum", "up to"),
+    "lt": ("exclusiveMaximum", "below"),
+}
+
 
 def families_named(kind: str) -> list[type[Component]]:
     """The families with this in their name, in the singular or plural. `components` is all."""
@@ -35,7 +63,7 @@ def description(kind: type) -> str:
 
 @cache
 def _field_docstrings(kind: type) -> dict[str, str]:
-    """Pydantic can read these too, but only for every class at import, which takes 0.5 s."""
+    """Each field's docstring. Pydantic would read those of every class at import, in 0.5 s."""
     try:
         (definition,) = ast.parse(textwrap.dedent(inspect.getsource(kind))).body
     except (OSError, TypeError, SyntaxError):
@@ -48,7 +76,7 @@ def _field_docstrings(kind: type) -> dict[str, str]:
     return docstrings
 
 
-def field_description(kind: type, name: str) -> str:
+def _field_description(kind: type, name: str) -> str:
     """The docstring of a field, in the class that declared it last."""
     owner = next(base for base in kind.__mro__ if name in inspect.get_annotations(base))
     return _field_docstrings(owner).get(name, "")
@@ -62,35 +90,11 @@ def summaries(family: type[Component]) -> dict[str, str]:
     }
 
 
-Schema = dict[str, Any]
-
-
-class Shape(NamedTuple):
-    schema: Schema
-    words: str
-
-
-PARAMETER = Shape({"type": ["number", "array", "object", "string"]}, "parameter")
-_PLAIN: dict[Any, Shape] = {
-    bool: Shape({"type": "boolean"}, "true or false"),
-    int: Shape({"type": "integer"}, "whole number"),
-    float: Shape({"type": "number"}, "number"),
-    str: Shape({"type": ["string", "number"]}, "text"),
-    Parameter: PARAMETER,
-}
-_BOUNDS = {
-    "ge": ("minimum", "from"),
-    "gt": ("exclusiveMinimum", "above"),
-    "le": ("maximum", "up to"),
-    "lt": ("exclusiveMaximum", "below"),
-}
-
-
 def _listed(choices: Sequence[Any]) -> str:
     return ", ".join(f"`{choice}`" for choice in choices)
 
 
-def _parameter(over: Over) -> Shape:
+def _parameter(over: Over) -> ValueType:
     by = [name for name in over.dimensions if name != "year"]
     words = [f"parameter by {', '.join(by)}" if by else "parameter"]
     if "year" not in over.dimensions:
@@ -104,85 +108,86 @@ def _parameter(over: Over) -> Shape:
         words.append("above 0" if over.positive else f"from {over.minimum:g}")
     elif over.minimum < 0:
         words.append("may be negative")
-    return Shape(PARAMETER.schema, "; ".join(words))
+    return ValueType(_PARAMETER.schema, "; ".join(words))
 
 
-def _bounded(shape: Shape, notes: Sequence[Any]) -> Shape:
-    schema, words = dict(shape.schema), shape.words
+def _bounded(value_type: ValueType, metadata: Sequence[Any]) -> ValueType:
+    schema, words = dict(value_type.schema), value_type.words
     for name, (keyword, phrase) in _BOUNDS.items():
-        for bound in (getattr(note, name) for note in notes if hasattr(note, name)):
+        for bound in (getattr(item, name) for item in metadata if hasattr(item, name)):
             schema[keyword], words = bound, f"{words} {phrase} {bound:,.10g}"
-    return Shape(schema, words)
+    return ValueType(schema, words)
 
 
-def _either(shapes: Sequence[Shape]) -> Shape:
-    if len(shapes) == 1:
-        return shapes[0]
-    words = ", or ".join(dict.fromkeys(shape.words for shape in shapes))
-    return Shape({"anyOf": [shape.schema for shape in shapes]}, words)
+def _either(value_types: Sequence[ValueType]) -> ValueType:
+    if len(value_types) == 1:
+        return value_types[0]
+    words = ", or ".join(dict.fromkeys(value_type.words for value_type in value_types))
+    return ValueType({"anyOf": [value_type.schema for value_type in value_types]}, words)
 
 
-class Shapes:
-    """`section` gives the shape of a class of settings, which is described somewhere of its own."""
+class ValueTypes:
+    """Turns annotations into value types. `section` gives a link to a class of settings."""
 
-    def __init__(self, section: Callable[[type[Settings]], Shape]) -> None:
+    def __init__(self, section: Callable[[type[Settings]], ValueType]) -> None:
         self._section = section
 
-    def of(self, annotation: Any, notes: Sequence[Any] = ()) -> Shape:
-        """`notes` are what `Annotated` or a field adds to the type."""
+    def of(self, annotation: Any, metadata: Sequence[Any] = ()) -> ValueType:
+        """The type for an annotation, with the `metadata` that `Annotated` or a field adds."""
         if get_origin(annotation) is Annotated:
             annotation, *own = get_args(annotation)
-            return self.of(annotation, [*own, *notes])
-        notes = [
-            n for note in notes for n in (note.metadata if isinstance(note, FieldInfo) else [note])
+            return self.of(annotation, [*own, *metadata])
+        metadata = [
+            n
+            for item in metadata
+            for n in (item.metadata if isinstance(item, FieldInfo) else [item])
         ]
-        shape = self._stated(notes) or _bounded(self._typed(annotation), notes)
-        if not any(isinstance(note, BeforeValidator) for note in notes) or self._is_stated(notes):
-            return shape
+        value_type = self._stated(metadata) or _bounded(self._typed(annotation), metadata)
+        has_shorthand = any(isinstance(item, BeforeValidator) for item in metadata)
+        if not has_shorthand or any(isinstance(item, WithJsonSchema) for item in metadata):
+            return value_type
         if get_origin(annotation) is list:
             item = self.of(get_args(annotation)[0])
-            return Shape({"anyOf": [item.schema, shape.schema]}, f"one or a list: {item.words}")
-        return Shape({}, shape.words)  # It has a shorthand that only its own code knows.
+            return ValueType(
+                {"anyOf": [item.schema, value_type.schema]}, f"one or a list: {item.words}"
+            )
+        return ValueType({}, value_type.words)  # It has a shorthand that only its own code knows.
 
-    @staticmethod
-    def _is_stated(notes: Sequence[Any]) -> bool:
-        return any(isinstance(note, WithJsonSchema) for note in notes)
-
-    def _stated(self, notes: Sequence[Any]) -> Shape | None:
-        """The shape, where a note replaces that of the type."""
-        for note in notes:
-            if isinstance(note, Over):
-                return _parameter(note)
-            if getattr(note, "func", None) is day_of_year:
-                return Shape({"type": "string"}, "date")
-            if isinstance(note, WithJsonSchema):
-                return Shape(dict(note.json_schema or {}), "number or date")
-            if names := getattr(note, "names", None):  # A level, or a reference point's name.
-                return Shape(PARAMETER.schema, f"parameter, or {_listed(names)}")
-            if isinstance(note, PlainValidator) and note.json_schema_input_type is not Any:
-                return self.of(note.json_schema_input_type)
+    def _stated(self, metadata: Sequence[Any]) -> ValueType | None:
+        """The type that the metadata states in place of the annotation's, if it does."""
+        for item in metadata:
+            if isinstance(item, Over):
+                return _parameter(item)
+            if getattr(item, "func", None) is day_of_year:
+                return ValueType({"type": "string"}, "date")
+            if isinstance(item, WithJsonSchema):
+                return ValueType(dict(item.json_schema or {}), "number or date")
+            if names := getattr(item, "names", None):  # A level, or a reference point's name.
+                return ValueType(_PARAMETER.schema, f"parameter, or {_listed(names)}")
+            if isinstance(item, PlainValidator) and item.json_schema_input_type is not Any:
+                return self.of(item.json_schema_input_type)
         return None
 
-    def _typed(self, annotation: Any) -> Shape:
+    def _typed(self, annotation: Any) -> ValueType:
         origin, parts = get_origin(annotation), get_args(annotation)
         if origin in (Union, UnionType):
             return _either([self.of(part) for part in parts if part is not NoneType])
         if origin is Literal:
-            return Shape({"enum": list(parts)}, _listed(parts))
+            return ValueType({"enum": list(parts)}, _listed(parts))
         if origin in (list, tuple):
             item = self.of(parts[0])
-            return Shape({"type": "array", "items": item.schema}, f"list: {item.words}")
+            return ValueType({"type": "array", "items": item.schema}, f"list: {item.words}")
         if origin is dict:
             item = self.of(parts[1])
             schema = {"type": "object", "additionalProperties": or_null(item.schema)}
-            return Shape(schema, f"by name: {item.words}")
+            return ValueType(schema, f"by name: {item.words}")
         if isinstance(annotation, type) and issubclass(annotation, Settings):
             return self._section(annotation)
-        return _PLAIN.get(annotation, Shape({}, "any"))
+        return _PLAIN.get(annotation, ValueType({}, "any"))
 
 
 def or_null(schema: Schema) -> Schema:
-    """Any key may be null, which removes one that is inherited."""
+    """A schema that also allows null, which removes an inherited key."""
     if "type" in schema:
         kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
         return {**schema, "type": [*kinds, "null"]}
@@ -192,11 +197,11 @@ def or_null(schema: Schema) -> Schema:
 @dataclass(frozen=True)
 class Key:
     name: str
-    shape: Shape
+    value_type: ValueType
     meaning: str
     required: bool
     default: Any
-    """As it would be written. None if it is not a plain value."""
+    """The default as a user would write it, or None if it is not a plain value."""
 
 
 @dataclass
@@ -230,11 +235,11 @@ def _default(declared: FieldInfo) -> Any:
 
 
 class Sections:
-    """The top level first, and then each other part in the order that it is met."""
+    """Collects every section: the top level first, and the others in the order they are met."""
 
     def __init__(self) -> None:
         self._found: dict[type[Settings], Section] = {}
-        self._shapes = Shapes(self._reference)
+        self._types = ValueTypes(self._reference)
         self._reference(ScenarioSettings)
         self.all = list(self._found.values())
 
@@ -247,7 +252,7 @@ class Sections:
             title += " 2"
         return title
 
-    def _reference(self, kind: type[Settings]) -> Shape:
+    def _reference(self, kind: type[Settings]) -> ValueType:
         if kind not in self._found:
             self._found[kind] = section = Section(kind, self._title(kind))
             section.keys = self._keys(kind)
@@ -257,14 +262,14 @@ class Sections:
                     section.members[name] = Section(member, name, self._keys(member))
         section = self._found[kind]
         link = f"[{section.title.lower()}](#{section.anchor})"
-        return Shape({"$ref": f"#/definitions/{section.anchor}"}, link)
+        return ValueType({"$ref": f"#/definitions/{section.anchor}"}, link)
 
     def _keys(self, kind: type[Settings]) -> list[Key]:
         kind.model_rebuild()
         keys = []
         for key, name in keys_of(kind).items():
             declared = kind.model_fields[name]
-            shape = self._shapes.of(declared.annotation, declared.metadata)
-            meaning = " ".join((declared.description or field_description(kind, name)).split())
-            keys.append(Key(key, shape, meaning, declared.is_required(), _default(declared)))
+            value_type = self._types.of(declared.annotation, declared.metadata)
+            meaning = " ".join((declared.description or _field_description(kind, name)).split())
+            keys.append(Key(key, value_type, meaning, declared.is_required(), _default(declared)))
         return keys

@@ -10,7 +10,7 @@ from mse.errors import Problem, ScenarioError, UserError, in_file_order
 from mse.files.documents import Document, read_yaml
 from mse.files.text import EXTENDS_DEPTH, locate
 from mse.scenario.bundled import find_scenario
-from mse.scenario.merging import is_written, merge_documents, with_parts_in_place, with_setting
+from mse.scenario.merging import expand_parts, is_written, merge_documents, with_setting
 from mse.scenario.plugins import load_entry_points
 from mse.scenario.scenario import Scenario
 from mse.scenario.sweep import Sweep
@@ -31,8 +31,8 @@ def anchor_tables(value: Any, folder: Path) -> Any:
     return value
 
 
-def _idle_removals(base: Document, document: Document) -> Iterator[Problem]:
-    """An empty regime is one with no rules, so a misspelt removal would add a regime."""
+def _misspelt_removals(base: Document, document: Document) -> Iterator[Problem]:
+    """Find misspelt removals of regimes: `name: null` would add a regime with no rules."""
     inherited, own = (side.content.get("regimes") for side in (base, document))
     if isinstance(inherited, dict) and isinstance(own, dict):
         for name in own:
@@ -67,21 +67,21 @@ def _extended(
         message = f"extends goes round in a circle: {chain}. Remove one `extends`."
         raise ScenarioError([document.problem(("extends",), message)])
     base = _extended(read_yaml(path, faults), path.parent, (*seen, path.resolve()), faults)
-    faults += _idle_removals(base, document)
+    faults += _misspelt_removals(base, document)
     return merge_documents(base, document)
 
 
 def _scenario(
     source: str | Path | Mapping[str, Any], changes: Mapping[str, Any], faults: list[Problem]
 ) -> Scenario:
-    """`faults` gathers those of the files' text that still leave them readable."""
+    """Read, merge and check. `faults` collects the errors in the YAML that are not fatal."""
     if isinstance(source, Mapping):
         name, document = "scenario", _extended(Document(copy.deepcopy(source)), Path(), (), faults)
     else:
         path = find_scenario(source)
         name = path.resolve().parent.name if path.stem == "scenario" else path.stem
         document = _extended(read_yaml(path, faults), path.parent, (path.resolve(),), faults)
-    document = with_parts_in_place(document)
+    document = expand_parts(document)
     for dotted, value in changes.items():
         before = document.content
         document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")

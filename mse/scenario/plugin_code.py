@@ -1,4 +1,4 @@
-"""Follows a user's class to all the code and constants of theirs that it depends on."""
+"""A digest of a plugin's code, which follows it to all the user's code and constants it uses."""
 
 import hashlib
 import site
@@ -18,6 +18,10 @@ from operating_model.interface.settings.parameters import Parameter
 
 _OURS = ("mse", "management_model", "operating_model")
 _PLAIN = (str, bytes, int, float, complex, range, Path, np.generic, type(None))
+
+
+def digest_of(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
 def _package(module: str) -> str:
@@ -45,10 +49,11 @@ def _names(code: CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
-class Code:
-    """Comments, line numbers and the rest of a script do not count as a class's code.
+class PluginCode:
+    """The digest of a user's class or function, and the modules that it draws on.
 
-    So a script can ask for more replicates and resume, but not after its rule has been edited.
+    Comments, line numbers and the rest of a script do not count. So a script can ask for more
+    replicates and resume, but not after its rule has been edited.
     """
 
     def __init__(self, kind: Callable[..., object]) -> None:
@@ -56,7 +61,7 @@ class Code:
         self._seen: dict[int, object] = {}
         self.modules = {kind.__module__: None}
         """The user's modules that the class draws on, its own first."""
-        self.digest = hashlib.sha256(repr(self._outline(kind)).encode()).hexdigest()[:16]
+        self.digest = digest_of(self._canonical(kind))
 
     def _is_users(self, module: str | None) -> bool:
         if module is None or (_package(module) != self._home and _is_library(_package(module))):
@@ -64,28 +69,28 @@ class Code:
         self.modules[module] = None
         return True
 
-    def _outline(self, value: Any) -> object:
+    def _canonical(self, value: Any) -> object:
         """Plain values that change when `value` would behave differently."""
         if isinstance(value, _PLAIN):
             return repr(value)
         if isinstance(value, list | tuple):
-            return [self._outline(item) for item in value]
+            return [self._canonical(item) for item in value]
         if isinstance(value, set | frozenset):
-            return sorted(repr(self._outline(item)) for item in value)
+            return sorted(repr(self._canonical(item)) for item in value)
         if isinstance(value, CodeType):
-            return value.co_code, value.co_names, self._outline(value.co_consts)
+            return value.co_code, value.co_names, self._canonical(value.co_consts)
         if id(value) in self._seen:
             return None
         self._seen[id(value)] = value
         if isinstance(value, Mapping):
-            return self._outline(list(value.items()))
+            return self._canonical(list(value.items()))
         if isinstance(value, type | FunctionType) and not self._is_users(value.__module__):
             return value.__qualname__
         if isinstance(value, type):
             return self._class(value)
         if isinstance(value, FunctionType):
             return self._function(value)
-        return self._outline(self._parts(value))
+        return self._canonical(self._parts(value))
 
     def _parts(self, value: Any) -> object:
         if isinstance(value, ModuleType):
@@ -113,7 +118,7 @@ class Code:
         }
         if issubclass(kind, BaseModel):
             members |= {name: field.default for name, field in kind.model_fields.items()}
-        return self._outline([kind.__bases__, sorted(members.items())])
+        return self._canonical([kind.__bases__, sorted(members.items())])
 
     def _function(self, function: FunctionType) -> object:
         names = list(dict.fromkeys(_names(function.__code__)))
@@ -121,9 +126,9 @@ class Code:
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # A variable that has no value yet.
                 used.append(cell.cell_contents)
-        for value in used:  # The list grows as modules give up what is taken from them.
+        for value in used:  # The list grows by the attributes that are used of each module.
             if isinstance(value, ModuleType) and self._is_users(value.__name__):
                 taken = (vars(value)[name] for name in names if name in vars(value))
                 used += [item for item in taken if not any(item is other for other in used)]
         defaults = function.__defaults__, function.__kwdefaults__
-        return self._outline([function.__code__, defaults, used])
+        return self._canonical([function.__code__, defaults, used])

@@ -1,4 +1,8 @@
-"""Loads the code that a user names, or has installed. Nothing else ever runs their code."""
+"""Plugins: imports them, finds their source for a results folder, and stands in for absent ones.
+
+A user's code runs only if they name it or have installed it. A stored scenario is read with
+placeholders for the plugins that are not loaded.
+"""
 
 import importlib.util
 import inspect
@@ -20,10 +24,11 @@ from typing import Any
 from pydantic import ConfigDict
 
 from mse.errors import UserError, plugin_fault, plugin_files
-from mse.scenario.plugin_code import Code, is_ours
+from mse.scenario.plugin_code import PluginCode, is_ours
 from operating_model.interface.settings.base import FAMILIES, Component, Settings
 from operating_model.interface.settings.scope import unknown
 
+ENTRY_POINTS = "fisheries_mse.plugins"
 _registry_lock = threading.RLock()
 
 
@@ -38,106 +43,6 @@ class Plugin:
     """Changes when its code does."""
     file: str | None = None
     """The copy of its source, within the folder."""
-
-
-def components_in(part: object) -> list[type[Component]]:
-    """The classes of users' own within some settings."""
-    found = [type(part)] if isinstance(part, Component) and not is_ours(type(part)) else []
-    if isinstance(part, Settings | dict):
-        part = list(dict(part).values())
-    if isinstance(part, list | tuple):
-        found += [kind for item in part for kind in components_in(item)]
-    return list(dict.fromkeys(found))
-
-
-def describe(kind: type[Component]) -> Plugin:
-    return Plugin(kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), Code(kind).digest)
-
-
-def _code_files(kind: type[Component]) -> set[str]:
-    """What tracebacks call the files, or the notebook cells, of a component's methods."""
-    members = (member for base in kind.__mro__ for member in vars(base).values())
-    return {
-        member.__code__.co_filename
-        for member in members
-        if isinstance(member, FunctionType) and member.__module__ == kind.__module__
-    }
-
-
-def sources(kind: type[Component]) -> dict[str, bytes]:
-    """A component's own file and then those beside it that it uses, each by its path.
-
-    From a notebook there is the cell that defined it. A package is installed, and not copied.
-    """
-    return _sources(kind, kind.__name__, _code_files(kind))
-
-
-def function_sources(function: Callable[..., object], name: str) -> dict[str, bytes]:
-    """The same for a function, such as the formula of a measure."""
-    cells = {function.__code__.co_filename} if isinstance(function, FunctionType) else set()
-    return _sources(function, re.sub(r"\W", "_", name), cells)
-
-
-def _sources(code: Callable[..., object], name: str, code_files: set[str]) -> dict[str, bytes]:
-    home, *others = (sys.modules.get(module) for module in Code(code).modules)
-    if home is not None and home.__package__:
-        return {}
-    own = Path(getattr(home, "__file__", None) or "")
-    if not own.is_file():
-        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(code_files))
-        return {f"{name}.py": cells.encode()} if cells.strip() else {}
-    used = (Path(getattr(module, "__file__", None) or "") for module in others)
-    beside = (file for file in used if file.is_file() and file.parent == own.parent)
-    return {str(file): file.read_bytes() for file in (own, *beside)}
-
-
-@contextmanager
-def registered(kinds: Iterable[type[Component]]) -> Iterator[None]:
-    """Let scenarios that are built in the block find these classes by their names."""
-    with _registry_lock:
-        displaced = [(kind, kind.members.get(kind.name)) for kind in kinds]
-        for kind, _ in displaced:
-            kind.members[kind.name] = kind
-        try:
-            yield
-        finally:
-            for kind, before in displaced:
-                if before is None:
-                    del kind.members[kind.name]
-                else:
-                    kind.members[kind.name] = before
-
-
-class StandIn:
-    """Marks a component that holds any settings, and cannot be run."""
-
-
-def class_for(plugin: Plugin) -> type[Component]:
-    """The plugin's own class if the user has loaded the very same code, or else a stand-in."""
-    if plugin.family not in FAMILIES:
-        raise UserError(unknown("kind of component", plugin.family, FAMILIES))
-    family = FAMILIES[plugin.family]
-    loaded = family.members.get(plugin.name)
-    if loaded is not None and describe(loaded).digest == plugin.digest:
-        return loaded
-
-    def body(namespace: dict[str, Any]) -> None:
-        namespace.update(__doc__=plugin.description, __module__="stand_in", name=plugin.name)
-        namespace.update(model_config=ConfigDict(extra="allow"))
-
-    return types.new_class("StandIn", (family, StandIn), exec_body=body)
-
-
-def refuse_stand_ins(kinds: Iterable[type[Component]]) -> None:
-    for kind in kinds:
-        if issubclass(kind, StandIn):
-            raise UserError(
-                f'the {kind.family} "{kind.name}" comes from a plugin, and opening results runs no '
-                "code. Import the plugin, and then load the folder's scenario with mse.load."
-            )
-
-
-ENTRY_POINTS = "fisheries_mse.plugins"
 
 
 @cache
@@ -163,7 +68,7 @@ def load_plugins(files: Iterable[str | Path] | None) -> None:
 
 
 def _free_name(path: Path) -> str:
-    """The file's own name, unless that would hide another module, as `random.py` would."""
+    """A module name: the file's own, unless that would hide another, as `random.py` would."""
     name = path.stem.replace(".", "_")
     while True:
         if name in sys.modules:
@@ -196,3 +101,102 @@ def _import_file(file: Path) -> None:
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         raise UserError(plugin_fault(error) or f"{file}: {error}") from error
+
+
+def components_in(part: object) -> list[type[Component]]:
+    """The plugin classes that some settings use."""
+    found = [type(part)] if isinstance(part, Component) and not is_ours(type(part)) else []
+    if isinstance(part, Settings | dict):
+        part = list(dict(part).values())
+    if isinstance(part, list | tuple):
+        found += [kind for item in part for kind in components_in(item)]
+    return list(dict.fromkeys(found))
+
+
+def describe(kind: type[Component]) -> Plugin:
+    return Plugin(
+        kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), PluginCode(kind).digest
+    )
+
+
+def _code_files(kind: type[Component]) -> set[str]:
+    """What tracebacks call the files, or the notebook cells, of a component's methods."""
+    members = (member for base in kind.__mro__ for member in vars(base).values())
+    return {
+        member.__code__.co_filename
+        for member in members
+        if isinstance(member, FunctionType) and member.__module__ == kind.__module__
+    }
+
+
+def sources(kind: type[Component]) -> dict[str, bytes]:
+    """A component's own file and then those beside it that it uses, each by its path.
+
+    From a notebook there is the cell that defined it. A package is installed, and not copied.
+    """
+    return _sources(kind, kind.__name__, _code_files(kind))
+
+
+def function_sources(function: Callable[..., object], name: str) -> dict[str, bytes]:
+    """The source files of a function, such as the formula of a measure, as in `sources`."""
+    cells = {function.__code__.co_filename} if isinstance(function, FunctionType) else set()
+    return _sources(function, re.sub(r"\W", "_", name), cells)
+
+
+def _sources(code: Callable[..., object], name: str, code_files: set[str]) -> dict[str, bytes]:
+    home, *others = (sys.modules.get(module) for module in PluginCode(code).modules)
+    if home is not None and home.__package__:
+        return {}
+    own = Path(getattr(home, "__file__", None) or "")
+    if not own.is_file():
+        cells = "\n".join("".join(linecache.getlines(file)) for file in sorted(code_files))
+        return {f"{name}.py": cells.encode()} if cells.strip() else {}
+    used = (Path(getattr(module, "__file__", None) or "") for module in others)
+    beside = (file for file in used if file.is_file() and file.parent == own.parent)
+    return {str(file): file.read_bytes() for file in (own, *beside)}
+
+
+@contextmanager
+def registered(kinds: Iterable[type[Component]]) -> Iterator[None]:
+    """Let scenarios that are built in the block find these classes by their names."""
+    with _registry_lock:
+        displaced = [(kind, kind.members.get(kind.name)) for kind in kinds]
+        for kind, _ in displaced:
+            kind.members[kind.name] = kind
+        try:
+            yield
+        finally:
+            for kind, before in displaced:
+                if before is None:
+                    del kind.members[kind.name]
+                else:
+                    kind.members[kind.name] = before
+
+
+class StandIn:
+    """Marks the placeholder for a plugin that is not loaded. It takes any keys, and cannot run."""
+
+
+def class_for(plugin: Plugin) -> type[Component]:
+    """The plugin's own class if the user has loaded the very same code, or else a stand-in."""
+    if plugin.family not in FAMILIES:
+        raise UserError(unknown("kind of component", plugin.family, FAMILIES))
+    family = FAMILIES[plugin.family]
+    loaded = family.members.get(plugin.name)
+    if loaded is not None and describe(loaded).digest == plugin.digest:
+        return loaded
+
+    def body(namespace: dict[str, Any]) -> None:
+        namespace.update(__doc__=plugin.description, __module__="stand_in", name=plugin.name)
+        namespace.update(model_config=ConfigDict(extra="allow"))
+
+    return types.new_class("StandIn", (family, StandIn), exec_body=body)
+
+
+def refuse_stand_ins(kinds: Iterable[type[Component]]) -> None:
+    for kind in kinds:
+        if issubclass(kind, StandIn):
+            raise UserError(
+                f'the {kind.family} "{kind.name}" comes from a plugin, and opening results runs no '
+                "code. Import the plugin, and then load the folder's scenario with mse.load."
+            )

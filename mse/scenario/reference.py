@@ -1,4 +1,8 @@
-"""Writes the reference of scenario files, as Markdown, from the settings' own declarations."""
+"""Describes a scenario's keys: as a JSON Schema, as the Markdown reference, and for `mse list`.
+
+Editors use the schema to complete keys and mark mistakes. It requires no key below the top level,
+since a file that extends another gives only its changes.
+"""
 
 import json
 from collections.abc import Iterator
@@ -9,9 +13,24 @@ from mse.scenario.merging import PARTS, USE
 from operating_model.interface.settings.base import FAMILIES
 from operating_model.interface.settings.scope import closest, unknown
 
+COMMAND = "mse schema --markdown > docs/reference.md"
+
+_INTRODUCTION = f"""\
+# Scenario reference
+
+Every key of a scenario file. This page is written from the code, by
+`{COMMAND}`.
+
+A *parameter* is a number that may be written in [any of these ways](scenarios.md#parameters). It
+may change through time and cannot be negative, unless its row says otherwise. A *date* is written
+as `1 May`. A file may also start from another, with [`extends`](scenarios.md#extends), and name
+[`parts`](scenarios.md#parts) for its regimes to use. Numbers such
+as A.6.3 are sections of Sparre (2008), and "Atlantis 15.8" of the *Atlantis User's Guide, Part II*.
+"""
+
 
 def _property(key: Key) -> Schema:
-    schema = or_null(key.shape.schema)
+    schema = or_null(key.value_type.schema)
     if key.meaning:
         schema["description"] = key.meaning
     return schema if key.default is None else {**schema, "default": key.default}
@@ -53,7 +72,7 @@ def _definition(section: Section) -> Schema:
 
 
 def json_schema() -> Schema:
-    """It includes the components of any plugins that are loaded."""
+    """The schema of a scenario file, with the components of any plugins that are loaded."""
     top, *others = Sections().all
     extends = {"type": "string", "description": "A file or a bundled scenario to build on."}
     parts = {"type": "object", "description": "Regimes, rules or assessments to `use` by name."}
@@ -77,7 +96,7 @@ def sections_named(name: str) -> dict[str, Section]:
             headed.setdefault(own, {})[f"{section.title} {own}"] = member
         for key in section.keys:
             for part in sections:
-                if f"(#{part.anchor})" in key.shape.words and part.keys:
+                if f"(#{part.anchor})" in key.value_type.words and part.keys:
                     headed.setdefault(key.name, {})[part.title] = part
     word = name.casefold().replace("-", "_")
     for wanted in (name, word, f"{word}s", f"{word}es"):
@@ -87,33 +106,25 @@ def sections_named(name: str) -> dict[str, Section]:
     raise UserError(unknown("component or kind of component", name, known))
 
 
+def _default(key: Key) -> str:
+    return json.dumps(key.default).replace('"', "")
+
+
 def explained(key: Key) -> str:
     """A key's meaning, with what happens if it is left out."""
     if key.required:
         return f"Required. {key.meaning}"
-    default = json.dumps(key.default).replace('"', "")
-    return key.meaning if key.default is None else f"{key.meaning} Default: {default}."
-
-
-COMMAND = "mse schema --markdown > docs/reference.md"
-
-_INTRODUCTION = f"""\
-# Scenario reference
-
-Every key of a scenario file. This page is written from the code, by
-`{COMMAND}`.
-
-A *parameter* is a number that may be written in [any of these ways](scenarios.md#parameters). It
-may change through time and cannot be negative, unless its row says otherwise. A *date* is written
-as `1 May`. A file may also start from another, with [`extends`](scenarios.md#extends), and name
-[`parts`](scenarios.md#parts) for its regimes to use. Numbers such
-as A.6.3 are sections of Sparre (2008), and "Atlantis 15.8" of the *Atlantis User's Guide, Part II*.
-"""
+    return key.meaning if key.default is None else f"{key.meaning} Default: {_default(key)}."
 
 
 def _row(key: Key) -> str:
-    default = "" if key.default is None else "`" + json.dumps(key.default).replace('"', "") + "`"
-    cells = (f"`{key.name}`", key.shape.words, "required" if key.required else default, key.meaning)
+    default = "" if key.default is None else f"`{_default(key)}`"
+    cells = (
+        f"`{key.name}`",
+        key.value_type.words,
+        "required" if key.required else default,
+        key.meaning,
+    )
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
@@ -125,7 +136,7 @@ def _table(keys: list[Key]) -> Iterator[str]:
 
 
 def _members(family: Section) -> Iterator[str]:
-    """A key that several members share is set out under the first."""
+    """The paragraphs on a family's members. A key that several share is listed under the first."""
     common, first_under = set(map(_row, family.keys)), dict[str, str]()
     for name, member in family.members.items():
         own, shared = [], dict[str, list[str]]()
@@ -151,6 +162,7 @@ def _paragraphs(section: Section) -> Iterator[str]:
 
 
 def reference() -> str:
+    """The text of docs/reference.md."""
     sections = Sections().all
     contents = ", ".join(
         f"[{section.title.lower()}](#{section.anchor})"

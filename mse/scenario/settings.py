@@ -1,4 +1,4 @@
-"""The top level of a scenario file."""
+"""The top level of a scenario file: the study's keys, with its spans, sweep and regimes."""
 
 import json
 from collections.abc import Mapping
@@ -15,6 +15,17 @@ from operating_model.interface.settings.scope import SettingError, current_scope
 
 DEFAULT_SPAN, WHOLE_RUN = "long", "whole"
 _TERM = 5
+"""Years in the short term, and in the medium term."""
+MOST_REPLICATES = 10_000_000
+_DIMENSIONS = "regime replicate year period age stock fleet area rigging country port point batch"
+_COLUMNS = (
+    "complete measure subject_kind subject first_year last_year value standard_error "
+    "span label unit better replicates replicates_done"
+)
+_RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
+"""Names that the results use, and so a sweep's axis cannot."""
+
+Label = int | float | str
 
 
 def span_names(spans: Mapping[str, range]) -> dict[range, str]:
@@ -33,7 +44,7 @@ class YearSpan(Span):
                 raise SettingError(f"must be from {years[0]} to {years[-1]}.", key)
 
 
-class Reporting(Settings):
+class ReportSettings(Settings):
     """The keys of a scenario that shape its measures and its report."""
 
     spans: dict[str, YearSpan] = {}
@@ -60,16 +71,6 @@ class Reporting(Settings):
         }
         stated = {name: span.range for name, span in self.spans.items()}
         return {name: span for name, span in (terms | stated).items() if span} | {WHOLE_RUN: years}
-
-
-Label = int | float | str
-
-_DIMENSIONS = "regime replicate year period age stock fleet area rigging country port point batch"
-_COLUMNS = (
-    "complete measure subject_kind subject first_year last_year value standard_error "
-    "span label unit better replicates replicates_done"
-)
-_RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
 
 
 def _in_words(value: Any) -> str:
@@ -132,7 +133,7 @@ class Axis(Settings):
         return list(self.values.values() if isinstance(self.values, Mapping) else self.values)
 
 
-class Sweeping(Settings):
+class SweepSettings(Settings):
     """The keys of a scenario that turn it into a grid of variants."""
 
     sweep: dict[str, Axis] = {}
@@ -150,10 +151,6 @@ class Sweeping(Settings):
             taken.add(name.casefold())
 
 
-FORMAT = 1
-MOST_REPLICATES = 10_000_000
-
-
 class Regime(Management):
     """One way of managing the fishery."""
 
@@ -167,7 +164,9 @@ class Regime(Management):
         return {} if written is None else written
 
 
-class Heading(Settings):
+class GeneralSettings(Settings):
+    """The keys of a scenario that name it, and set its replicates and what they record."""
+
     format: Literal[1] = 1
     """The version of the scenario format."""
     title: str = ""
@@ -182,12 +181,12 @@ class Heading(Settings):
     """Further results to keep."""
 
 
-class Study(Sweeping, Reporting, Heading):
+class StudySettings(SweepSettings, ReportSettings, GeneralSettings):
     """Everything in a scenario that is not the true world."""
 
     regimes: Annotated[dict[str, Regime], Field(min_length=1)] = {"unregulated": {}}  # type: ignore[dict-item]
     """The regimes to compare. The first is the reference."""
 
 
-class ScenarioSettings(Study, Fishery):
+class ScenarioSettings(StudySettings, Fishery):
     """A scenario file."""

@@ -10,18 +10,18 @@ from mse.files.documents import Document, Keys
 from mse.scenario.merging import find_keys, with_setting
 from mse.scenario.plugins import registered
 from mse.scenario.scenario import Scenario
-from mse.scenario.settings import Label, Study
+from mse.scenario.settings import Label, StudySettings
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.base import Component
 
-_FIXED_KEYS = {*Study.model_fields, "currency"} - {"regimes"}
+_FIXED_KEYS = {*StudySettings.model_fields, "currency"} - {"regimes"}
 
 
 def in_words(labels: Mapping[str, Label]) -> str:
     return ", ".join(f"{name} = {label}" for name, label in labels.items())
 
 
-def _frame(scenario: Scenario) -> dict[str, object]:
+def _shared_labels(scenario: Scenario) -> dict[str, object]:
     """What every point must share for their results to lie in one array."""
     kinds = ("stock", "fleet", "area", "country", *(scenario.settings.detail or ()))
     labels = coordinates(scenario.dimensions)
@@ -33,7 +33,7 @@ def _frame(scenario: Scenario) -> dict[str, object]:
 
 
 class Sweep:
-    """Points are numbered with the last axis running fastest. Without axes there is one point."""
+    """A grid of scenarios, numbered with the last axis fastest. Without axes it has one point."""
 
     def __init__(self, scenario: Scenario, components: Sequence[type[Component]] = ()) -> None:
         """`components` are classes for the points to use, where those are not registered."""
@@ -97,10 +97,10 @@ class Sweep:
             messages = [problem.message for problem in error.problems]
         else:
             self.base.tables.update(scenario.tables)
-            own = _frame(scenario)
+            own = _shared_labels(scenario)
             messages = [
                 f"the {part} change, but all points of a sweep share them. Make separate runs."
-                for part, shared in _frame(self.base).items()
+                for part, shared in _shared_labels(self.base).items()
                 if own[part] != shared
             ]
         if messages:

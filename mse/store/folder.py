@@ -1,4 +1,4 @@
-"""Takes charge of a results folder: a new one, one to resume, or one to replace."""
+"""Prepares a results folder for a run: locks it, and starts, resumes or replaces its content."""
 
 import errno
 import shutil
@@ -9,20 +9,20 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mse.errors import UserError
-from mse.files.writing import PARTIAL, write_whole
+from mse.files.writing import PARTIAL, write_durably
 from mse.store.inputs import Inputs
 from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT, STORE
 from mse.store.record import RECORD, Record
 
 _LOCK = ".lock"
-_FINDINGS = (MEASURES, POOLED_MEASURES, REPORT)
-_LEFTOVERS = {_LOCK, RECORD + PARTIAL, ".DS_Store", "Thumbs.db"}
+_REPORTS = (MEASURES, POOLED_MEASURES, REPORT)
+_IGNORED_FILES = {_LOCK, RECORD + PARTIAL, ".DS_Store", "Thumbs.db"}
 _REMEDY = "Choose another folder with --out, or pass --overwrite (overwrite=True in Python)"
 
 
 @contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
-    """Word a failure to write for the user."""
+    """Turn a failure to write into a UserError with a remedy."""
     try:
         yield
     except OSError as error:
@@ -35,12 +35,12 @@ def writing_to(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def locked(folder: Path, overwrite: bool) -> Iterator[None]:
-    """Be the only run in a folder. The system lifts the lock if the process dies."""
+    """Lock a folder against other runs. The system lifts the lock if the process dies."""
     with writing_to(folder):
         if folder.is_file():
             raise UserError(f"{folder} is a file. Name a folder for the results.")
         folder.mkdir(parents=True, exist_ok=True)
-        others = sorted({path.name for path in folder.iterdir()} - _LEFTOVERS)
+        others = sorted({path.name for path in folder.iterdir()} - _IGNORED_FILES)
         if others and RECORD not in others and not overwrite:
             raise UserError(f"{folder} holds other files, such as {others[0]}. {_REMEDY}.")
         if RECORD in others and not overwrite:
@@ -93,7 +93,7 @@ def clear(folder: Path, inputs: Inputs) -> None:
         shutil.rmtree(discarded, ignore_errors=True)
         (folder / STORE).rename(discarded)  # In one step, so that no half of a store is left.
         shutil.rmtree(discarded)
-    remove_findings(folder)
+    remove_reports(folder)
     for path in {(root / name).resolve() for name in written} - originals:
         if path.is_relative_to(root):
             path.unlink(missing_ok=True)
@@ -103,22 +103,22 @@ def clear(folder: Path, inputs: Inputs) -> None:
 
 
 def abandon(folder: Path, inputs: Inputs) -> None:
-    """Leave no trace of a run whose first batch failed, so that the mended run is not refused."""
+    """Remove a run whose first batch failed, so that the corrected run is not refused."""
     with suppress(OSError):
         clear(folder, inputs)
         (folder / RECORD).unlink()
 
 
-def remove_findings(folder: Path) -> None:
-    """They must never describe anything but what the folder holds."""
-    for name in _FINDINGS:
+def remove_reports(folder: Path) -> None:
+    """Delete the measures and the report, which must never outlive the results they describe."""
+    for name in _REPORTS:
         (folder / name).unlink(missing_ok=True)
 
 
 def write_inputs(folder: Path, record: Record, copies: dict[str, bytes]) -> None:
-    """The record goes first, since it marks the folder as a run's."""
+    """Write the record and the copies of inputs. The record is first: it marks a run's folder."""
     for name, content in {RECORD: record.model_dump_json(indent=2).encode(), **copies}.items():
         path = folder / name
         if not path.is_file() or path.read_bytes() != content:
-            remove_findings(folder)
-            write_whole(path, content)
+            remove_reports(folder)
+            write_durably(path, content)

@@ -1,6 +1,5 @@
 """Copies of all that a run was made from, so that its folder alone can repeat it."""
 
-import hashlib
 import io
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -15,6 +14,7 @@ from mse.files.documents import parse_yaml
 from mse.files.tables import read_table
 from mse.files.text import YAML_BYTES, YAML_VALUES
 from mse.measures.measure import registered
+from mse.scenario.plugin_code import digest_of
 from mse.scenario.plugins import (
     components_in,
     describe,
@@ -22,13 +22,13 @@ from mse.scenario.plugins import (
     refuse_stand_ins,
     sources,
 )
-from mse.scenario.settings import Study
+from mse.scenario.settings import StudySettings
 from mse.store.plan import Plan
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.scope import Table
 
 SCENARIO = "scenario.yaml"
-_NOT_SIMULATED = set(Study.model_fields) - {"regimes", "sweep", "detail"}
+_NOT_SIMULATED = set(StudySettings.model_fields) - {"regimes", "sweep", "detail"}
 
 
 def _plain(value: Any, text: Callable[[str], str]) -> Any:
@@ -42,12 +42,8 @@ def _plain(value: Any, text: Callable[[str], str]) -> Any:
     return text(value) if isinstance(value, str) else value
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
-
-
-def _cells(table: Table) -> str:
-    return _digest(table.rows)
+def _table_digest(table: Table) -> str:
+    return digest_of(table.rows)
 
 
 def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
@@ -62,7 +58,7 @@ def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
 
 
 def _within_limits(text: str) -> bytes:
-    """Settings from Python, or from a chain of files, may be more than one file is allowed."""
+    """Refuse a scenario too large to read back, as one from Python or `extends` may be."""
     content = text.encode()
     if len(content) > YAML_BYTES or _has_too_many_values(text):
         raise UserError(
@@ -91,15 +87,15 @@ class Inputs:
         found = components_in(self._scenario.settings)
         refuse_stand_ins(found)
         shared = coordinates(self._scenario.dimensions)
-        self.uneven: set[str] = set()
+        self.varying_dimensions: set[str] = set()
         """The dimensions whose labels differ from point to point, such as swept periods."""
         for point in range(len(plan.sweep)):
             scenario = plan.sweep.scenario_at(point)
             found += components_in([scenario.settings, *scenario.fisheries.values()])
             own = coordinates(scenario.dimensions)
-            self.uneven |= {name for name in shared if own[name] != shared[name]}
+            self.varying_dimensions |= {name for name in shared if own[name] != shared[name]}
         self.components = list(dict.fromkeys(found))
-        """The classes of users' own that the run needs."""
+        """The plugin classes that the run needs."""
         self._tables = _names_in("tables", sorted({file for file, _ in self._scenario.tables}))
         code = {kind: sources(kind) for kind in self.components}
         own_measures = (each for each in registered().values() if not each.is_built_in)
@@ -128,22 +124,22 @@ class Inputs:
 
     @property
     def fingerprint(self) -> str:
-        """The same wherever the files lie, and whatever the title, the report and the weights."""
+        """A digest of the simulated settings and tables. Paths, titles and weights do not count."""
         sheets: dict[str, list[str]] = {}
         for (file, _), table in self._scenario.tables.items():
-            sheets.setdefault(file, []).append(_cells(table))
+            sheets.setdefault(file, []).append(_table_digest(table))
         content = _plain(
             self._scenario.document.content,
-            lambda text: _digest(sorted(sheets[text])) if text in sheets else text,
+            lambda text: digest_of(sorted(sheets[text])) if text in sheets else text,
         )
         for axis in content.get("sweep", {}).values():
             axis.pop("weights", None)
-        return _digest([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
+        return digest_of([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
 
     def copies(self) -> dict[str, bytes]:
         """The content of each file in `names`."""
         for (file, sheet), table in self._scenario.tables.items():
-            if _cells(read_table(Path(file), sheet)) != _cells(table):
+            if _table_digest(read_table(Path(file), sheet)) != _table_digest(table):
                 raise UserError(f"{file} has changed since the scenario was loaded. Load it again.")
         return {
             SCENARIO: _within_limits(self._resolved()),

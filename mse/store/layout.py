@@ -15,7 +15,7 @@ VERSION = "format_version"
 
 
 def is_variable(array: Any) -> bool:
-    """The store's other arrays are labels, and the count of what is done."""
+    """Whether an array holds results, and not labels or the count of finished replicates."""
     return "replicate" in dimension_names(array)
 
 
@@ -27,7 +27,7 @@ def dimensions_of(variable: Variable, plan: Plan) -> tuple[str, ...]:
 
 
 def attributes_of(variable: Variable, plan: Plan) -> dict[str, Any]:
-    """Codes follow the CF conventions. Those allow no spaces, so `flag_names` has the names too."""
+    """A variable's CF attributes. CF allows no spaces in flags, so `flag_names` has them too."""
     units = variable.units.replace(MONEY, plan.scenario.settings.currency)
     attributes: dict[str, Any] = {"units": units, "long_name": variable.long_name}
     if variable.flags:

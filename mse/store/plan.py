@@ -60,7 +60,7 @@ class Plan:
         if replicates is None:
             replicates = 1 if deterministic else scenario.settings.replicates
         chosen = _chosen_regimes(scenario, regimes)
-        _refuse_idle_axes(scenario, chosen)
+        _refuse_unused_axes(scenario, chosen)
         return cls(
             Sweep(scenario),
             chosen,
@@ -90,7 +90,7 @@ class Plan:
         return np.broadcast_to(sizes, (len(self.sweep), len(sizes)))
 
     def batches(self, done: Counts) -> list[Batch]:
-        """Those still to do. A last batch that has since grown is done again, whole."""
+        """The batches still to do. A last batch that has since grown is done again, whole."""
         wanted, size = self.counts, self.batch_size
         return [
             Batch(point, number, range(number * size, number * size + wanted[point, number]))
@@ -108,11 +108,6 @@ class Plan:
         )
         steps = len(dimensions.years) * dimensions.periods
         return step * steps * len(self.regimes) * len(self.sweep)
-
-
-def expected_seconds(scenario: Scenario, replicates: int | None = None) -> float:
-    """A rough guess at the CPU time of running a scenario."""
-    return Plan.of(scenario, replicates).expected_seconds
 
 
 def batch_sizes(replicates: int, size: int) -> Counts:
@@ -143,7 +138,7 @@ def _chosen_regimes(scenario: Scenario, names: Sequence[str] | None) -> tuple[st
     return chosen
 
 
-def _refuse_idle_axes(scenario: Scenario, regimes: Sequence[str]) -> None:
+def _refuse_unused_axes(scenario: Scenario, regimes: Sequence[str]) -> None:
     left_out = tuple(f"regimes.{name}." for name in scenario.regimes if name not in regimes)
     for name, axis in scenario.settings.sweep.items():
         if all(f"{dotted}.".startswith(left_out) for dotted in axis.set):

@@ -1,4 +1,4 @@
-"""Reads a folder's Zarr store lazily.
+"""A run's results as an xarray Dataset: read lazily from a Zarr store, or collected in memory.
 
 Dask is left out on purpose. It would send the reading to whichever cluster is connected, and the
 workers there may not see this disk.
@@ -17,15 +17,24 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from mse.errors import UserError
-from mse.store.layout import DONE, STORE, VERSION, is_variable
-from mse.store.plan import Counts, batch_sizes
+from mse.store.layout import DONE, STORE, VERSION, attributes_of, dimensions_of, is_variable
+from mse.store.plan import Batch, Counts, Plan, batch_sizes
 from mse.store.record import RECORD, Record, check_format
-from mse.store.shards import Chunk, Shards, as_floats, dimension_names, side_by_side, unpack
+from mse.store.shards import (
+    Chunk,
+    Chunks,
+    Shards,
+    as_floats,
+    dimension_names,
+    empty_replicates_fastest,
+    stored_type,
+    unpack,
+)
 
 COMPLETE = "complete"
 
 
-def labelled(
+def _labelled(
     variables: Mapping[str, xr.Variable],
     labels: Mapping[str, Sequence[Any]],
     record: Record,
@@ -53,7 +62,33 @@ def labelled(
     return data
 
 
-class _SameRun:
+class MemoryStore:
+    """Collects the batches of a small run, which has no folder, into whole arrays."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.done = np.zeros_like(plan.counts)
+        self.variables: dict[str, xr.Variable] = {}
+
+    def add(self, batch: Batch, chunks: Chunks) -> None:
+        plan, rows = self._plan, slice(batch.replicates.start, batch.replicates.stop)
+        for variable, chunk in chunks.items():
+            values = unpack(chunk, stored_type(variable))[:, : len(batch.replicates)]
+            if variable.name not in self.variables:
+                shape = (*plan.sweep.shape, len(plan.regimes), plan.replicates, *values.shape[2:])
+                self.variables[variable.name] = xr.Variable(
+                    dimensions_of(variable, plan),
+                    np.full(shape, np.nan, values.dtype),
+                    attributes_of(variable, plan),
+                )
+            self.variables[variable.name].data[plan.sweep.places(batch.point)][:, rows] = values
+        self.done[batch.point, batch.number] = len(batch.replicates)
+
+    def dataset(self, record: Record) -> xr.Dataset:
+        return _labelled(self.variables, self._plan.labels, record, self.done)
+
+
+class _RunGuard:
     """Refuses to read once a run is gone, since its files may hold another run's numbers."""
 
     def __init__(self, folder: Path, record: Record) -> None:
@@ -71,8 +106,8 @@ class _SameRun:
 class _StoredArray(BackendArray):
     """Reads one batch at a time, and keeps only the part of it that is asked for."""
 
-    def __init__(self, array: Any, store: Path, run: _SameRun) -> None:
-        self._shards, self._run, self._stored_as = Shards.of(store, array), run, array.dtype
+    def __init__(self, array: Any, store: Path, guard: _RunGuard) -> None:
+        self._shards, self._guard, self._stored_as = Shards.of(store, array), guard, array.dtype
         self._axes = len(self._shards.span) - 1
         if array.metadata.codecs[0].codecs[0].to_dict()["name"] != "transpose":
             raise _damaged(self._shards.folder, ValueError("its values are in another order"))
@@ -86,12 +121,12 @@ class _StoredArray(BackendArray):
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         """Each part of the key is a position, a slice or a rising array of positions."""
-        self._run.check()
+        self._guard.check()
         picks = [
             np.arange(*part.indices(length)) if isinstance(part, slice) else np.atleast_1d(part)
             for part, length in zip(key, self.shape, strict=True)
         ]
-        values = side_by_side(tuple(map(len, picks)), self.dtype, self._axes + 1)
+        values = empty_replicates_fastest(tuple(map(len, picks)), self.dtype, self._axes + 1)
         points, (regimes, replicates, *rest) = picks[: self._axes], picks[self._axes :]
         numbers, rows = np.divmod(replicates, self._chunk_shape[1])
         batches = np.transpose(np.unique(numbers, return_index=True, return_counts=True)).tolist()
@@ -141,15 +176,15 @@ def read_store(folder: Path, record: Record) -> xr.Dataset:
     if DONE in arrays:
         counted = arrays.pop(DONE)[:, :batches]
         done[:, : counted.shape[1]] = counted
-    run = _SameRun(folder, record)
+    guard = _RunGuard(folder, record)
     variables = {
         name: xr.Variable(
             dimension_names(array),
-            indexing.LazilyIndexedArray(_StoredArray(array, folder / STORE, run)),
+            indexing.LazilyIndexedArray(_StoredArray(array, folder / STORE, guard)),
             dict(array.attrs),
         )
         for name, array in arrays.items()
         if is_variable(array) and done.any()
     }
     labels = {name: array[:].tolist() for name, array in arrays.items() if array.ndim == 1}
-    return labelled(variables, labels | record.axes | {"regime": record.regimes}, record, done)
+    return _labelled(variables, labels | record.axes | {"regime": record.regimes}, record, done)

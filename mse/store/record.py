@@ -31,7 +31,7 @@ def check_format(version: Any, where: Path) -> None:
 
 
 class Record(BaseModel):
-    """Enough to know a run again, and to label its results without reading its scenario."""
+    """What identifies a run, and labels its results without reading its scenario."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
@@ -51,7 +51,7 @@ class Record(BaseModel):
     files: tuple[str, ...] = ()
     """The copies of inputs in the folder. No file but these and the results is ever removed."""
     measure_files: tuple[str, ...] = ()
-    """Those of them that define the user's own measures, which have no part in the simulation."""
+    """The files that define the user's own measures, which have no part in the simulation."""
 
     @classmethod
     def of(cls, plan: Plan, inputs: Inputs) -> Self:

@@ -1,9 +1,10 @@
-"""Adds and reads one chunk of a Zarr shard without touching the others.
+"""Compresses one variable of one batch as a Zarr chunk, and appends it to a shard or reads it.
 
-Zarr's own writer reads and rewrites the whole shard for each chunk, so its cost grows with the
-run, and its reader can take longer over a batch than the model did. The sharding specification
-lets chunks lie in any order, behind an index of fixed size. Here a chunk is appended and only then
-entered in the index, so a shard is valid at every moment.
+Workers do the compressing, so the writer only copies. Zarr's own writer reads and rewrites the
+whole shard for each chunk, so its cost grows with the run, and its reader can take longer over a
+batch than the model did. The sharding specification lets chunks lie in any order, behind an index
+of fixed size. Here a chunk is appended and only then entered in the index, so a shard is valid at
+every moment.
 """
 
 import math
@@ -19,7 +20,7 @@ from numcodecs import Blosc, blosc
 from numcodecs.checksum32 import CRC32C
 from numpy.typing import DTypeLike, NDArray
 
-from mse.files.writing import write_whole
+from mse.files.writing import write_durably
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.recording import Variable
 
@@ -29,6 +30,8 @@ NO_CODE = -1
 blosc.use_threads = False
 _COMPRESSOR = Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE)
 _CHECKSUM = CRC32C(location="end")
+_ENTRY = struct.Struct("<QQ")  # A chunk's offset and length.
+_ABSENT = b"\xff" * _ENTRY.size
 
 
 class Chunk(NamedTuple):
@@ -52,7 +55,7 @@ def fill_value(variable: Variable) -> float:
 
 
 def codecs(variable: Variable, axes: int) -> list[dict[str, Any]]:
-    """What `pack` does, in the words of the Zarr specification, in a sweep of so many axes."""
+    """The Zarr codecs that describe what `pack` does. `axes` is the number of sweep axes."""
     order = [axis for axis in range(axes + 3 + len(variable.dimensions)) if axis != axes + 1]
     size = stored_type(variable).itemsize
     settings = {"cname": "lz4", "clevel": 1, "shuffle": "shuffle", "typesize": size, "blocksize": 0}
@@ -64,7 +67,9 @@ def codecs(variable: Variable, axes: int) -> list[dict[str, Any]]:
     ]
 
 
-def side_by_side(shape: tuple[int, ...], dtype: DTypeLike, axis: int = 1) -> NDArray[Any]:
+def empty_replicates_fastest(
+    shape: tuple[int, ...], dtype: DTypeLike, axis: int = 1
+) -> NDArray[Any]:
     """A new array in which the replicates, on `axis`, vary fastest, as they do in the model."""
     others = (*shape[:axis], *shape[axis + 1 :])
     return np.moveaxis(np.empty((*others, shape[axis]), dtype), -1, axis)
@@ -75,7 +80,7 @@ def pack(variable: Variable, values: Array, batch_size: int) -> Chunk:
     regimes, replicates, *rest = values.shape
     block = values
     if variable.flags or replicates < batch_size:
-        block = side_by_side((regimes, batch_size, *rest), stored_type(variable))
+        block = empty_replicates_fastest((regimes, batch_size, *rest), stored_type(variable))
         block[:, :replicates] = np.nan_to_num(values, nan=NO_CODE) if variable.flags else values
         block[:, replicates:] = fill_value(variable)
     stored = np.ascontiguousarray(np.moveaxis(block, 1, -1), stored_type(variable))
@@ -94,10 +99,6 @@ def as_floats(stored: NDArray[Any]) -> NDArray[Any]:
     if stored.dtype.kind == "f":
         return stored
     return np.where(stored == NO_CODE, np.float32(np.nan), stored.astype(np.float32))
-
-
-_ENTRY = struct.Struct("<QQ")  # A chunk's offset and length.
-_ABSENT = b"\xff" * _ENTRY.size
 
 
 def sharding(chunk_shape: tuple[int, ...], codecs: list[dict[str, Any]]) -> dict[str, Any]:
@@ -121,7 +122,7 @@ class Shards:
 
     folder: Path
     span: tuple[int, ...]
-    """How many chunks a file holds along each of those."""
+    """How many chunks a file holds along each sweep axis, and then along the batches."""
     dimensions: int
 
     @classmethod
@@ -130,12 +131,12 @@ class Shards:
         *points, _, batches = np.floor_divide(array.shards, array.chunks)[: axes + 2].tolist()
         return cls(store / array.basename, (*points, batches), array.ndim)
 
-    def provide(self, chunks: Sequence[int]) -> None:
-        """Make the files for so many chunks each way. One that is missing later has been lost."""
+    def allocate(self, chunks: Sequence[int]) -> None:
+        """Create empty shards for a grid of chunks, so that a file missing later is known lost."""
         counts = (math.ceil(count / span) for count, span in zip(chunks, self.span, strict=True))
         for shard in np.ndindex(*counts):
             if not self._file(shard).exists():
-                write_whole(self._file(shard), _ABSENT * math.prod(self.span))
+                write_durably(self._file(shard), _ABSENT * math.prod(self.span))
 
     def append(self, place: Sequence[int], content: NDArray[np.uint8]) -> Path:
         """Store a chunk, and give the file that it went to."""

@@ -1,4 +1,4 @@
-"""Which code makes a run's numbers."""
+"""The versions of the code and libraries that make a run's numbers."""
 
 import hashlib
 import platform
@@ -13,6 +13,13 @@ MODEL_CODE = "model code"
 _LIBRARIES = ("numpy", "scipy", "numba", "pydantic", "xarray", "zarr", "distributed")
 _DECISIVE = (MODEL_CODE, "numpy", "scipy", "numba", "pydantic")
 _ROOT = Path(__file__).resolve().parents[2]
+_MODEL_SOURCES = (
+    "operating_model/**/*.py",
+    "management_model/**/*.py",
+    "mse/simulation.py",
+    "mse/measures/**/*.py",
+    "mse/scenario/settings.py",  # The spans of years that measures are tallied over.
+)
 
 
 def installed(name: str = DISTRIBUTION) -> str:
@@ -22,12 +29,14 @@ def installed(name: str = DISTRIBUTION) -> str:
         return "not installed"
 
 
+def _model_files() -> list[Path]:
+    return sorted((file for glob in _MODEL_SOURCES for file in _ROOT.glob(glob)), key=Path.as_posix)
+
+
 def _model_digest() -> str:
-    """Tells apart two clones that have the same version number."""
-    models = (_ROOT / "operating_model", _ROOT / "management_model", _ROOT / "mse" / "measures")
-    files = [_ROOT / "mse" / "simulation.py", *(f for m in models for f in m.rglob("*.py"))]
+    """A digest of the model's source, which tells apart two clones of the same version."""
     digest = hashlib.sha256()
-    for file in sorted(files, key=Path.as_posix):
+    for file in _model_files():
         digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

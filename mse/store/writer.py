@@ -8,7 +8,6 @@ from types import TracebackType
 from typing import Any, Self
 
 import numpy as np
-import xarray as xr
 import zarr
 
 from mse.files.writing import sync
@@ -24,33 +23,8 @@ from mse.store.shards import (
     fill_value,
     sharding,
     stored_type,
-    unpack,
 )
 from operating_model.interface.recording import Variable
-
-
-class Memory:
-    """Collects batches into whole arrays."""
-
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
-        self.done = np.zeros_like(plan.counts)
-        self.variables: dict[str, xr.Variable] = {}
-
-    def add(self, batch: Batch, chunks: Chunks) -> None:
-        plan, rows = self._plan, slice(batch.replicates.start, batch.replicates.stop)
-        for variable, chunk in chunks.items():
-            values = unpack(chunk, stored_type(variable))[:, : len(batch.replicates)]
-            if variable.name not in self.variables:
-                shape = (*plan.sweep.shape, len(plan.regimes), plan.replicates, *values.shape[2:])
-                self.variables[variable.name] = xr.Variable(
-                    dimensions_of(variable, plan),
-                    np.full(shape, np.nan, values.dtype),
-                    attributes_of(variable, plan),
-                )
-            self.variables[variable.name].data[plan.sweep.places(batch.point)][:, rows] = values
-        self.done[batch.point, batch.number] = len(batch.replicates)
-
 
 _BATCHES_IN_A_SHARD = 64
 _POINTS_IN_A_SHARD = 64
@@ -66,7 +40,7 @@ def _points_in_a_shard(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 
 class Writer:
-    """A batch counts as done only once all of its chunks have reached the disk.
+    """Appends batches. One counts as done only once all of its chunks have reached the disk.
 
     A thread waits for the disk and keeps the count, so that the simulation does not have to.
     """
@@ -76,7 +50,7 @@ class Writer:
         self._group = zarr.open_group(path, mode="a", attributes={VERSION: FORMAT})
         self._arrays = dict(self._group.arrays())
         self._shards = {n: Shards.of(path, a) for n, a in self._arrays.items() if is_variable(a)}
-        self._make_room()
+        self._resize()
         self._uncommitted: list[tuple[Batch, list[Path]]] = []
         self._closing = threading.Event()
 
@@ -114,7 +88,7 @@ class Writer:
                 cells = np.array([(b.point, b.number, len(b.replicates)) for b, _ in written])
                 self._arrays[DONE].vindex[cells[:, 0], cells[:, 1]] = cells[:, 2]
 
-    def _make_room(self) -> None:
+    def _resize(self) -> None:
         """Fit the arrays to the replicates asked for, but keep any more that are already done."""
         plan = self._plan
         points, batches = plan.counts.shape
@@ -135,7 +109,7 @@ class Writer:
         sizes = {"replicate": self._length, "batch": math.ceil(self._length / plan.batch_size)}
         self._chunks = (*plan.sweep.shape, sizes["batch"])
         for shards in self._shards.values():
-            shards.provide(self._chunks)
+            shards.allocate(self._chunks)
         for array in self._arrays.values():
             lengths = zip(dimension_names(array), array.shape, strict=True)
             shape = tuple(sizes.get(name, length) for name, length in lengths)
@@ -158,7 +132,7 @@ class Writer:
         array[:] = np.array(labels, object if kind is str else kind)
 
     def _create(self, variable: Variable, chunk: Chunk) -> None:
-        """Labels and shards come first: a store in which a variable exists has all of them."""
+        """Create a variable's labels and shards, and last its array, so that none can lack them."""
         plan = self._plan
         dimensions = dimensions_of(variable, plan)
         labelled = {name for kept in self._shards for name in dimension_names(self._arrays[kept])}
@@ -166,7 +140,7 @@ class Writer:
             self._label(name)
         points, batches = _points_in_a_shard(plan.sweep.shape), _BATCHES_IN_A_SHARD
         shards = Shards(self._path / variable.name, (*points, batches), len(dimensions))
-        shards.provide(self._chunks)
+        shards.allocate(self._chunks)
         regimes, size, *rest = chunk.shape
         self._arrays[variable.name] = self._group.create_array(
             variable.name,

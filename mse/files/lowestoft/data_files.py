@@ -1,4 +1,7 @@
-"""Reads one data file: five header lines, then a table, a row, a column or a number."""
+"""Reads one Lowestoft file, as lines of numbers and then as data.
+
+A data file has five header lines, and then a table, a row, a column or one number.
+"""
 
 import math
 import re
@@ -10,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from mse.errors import Problem, ScenarioError
-from mse.files.text import read_text
+from mse.files.text import decode, file_error
 from operating_model.interface.numerics.arrays import Array
 
 _NUMBER = re.compile(
@@ -23,20 +26,21 @@ _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
 _COMMA_BETWEEN_YEARS = re.compile(r"^\s*[0-9]{4},[0-9]{4}\b", re.MULTILINE)
 _EMPTY_CELL = re.compile(r"[0-9] *([,;]) *\1[ ,;]*[-0-9.]")
 _LARGEST = 1e30
+LAST_YEAR, LAST_AGE = 3000, 200
 
 
 @dataclass(frozen=True)
-class Line:
+class ParsedLine:
     number: int
     text: str
     values: tuple[float, ...]
     """The numbers that it starts with. NaN stands for NA."""
-    stop: str
+    first_word: str
     """The first word that is not a number, if there is one."""
 
     @property
     def is_numeric(self) -> bool:
-        return not self.stop
+        return not self.first_word
 
 
 def _values(word: str) -> list[float] | None:
@@ -49,16 +53,16 @@ def _values(word: str) -> list[float] | None:
     return [value] * int(match[1] or 1)
 
 
-def _line(number: int, text: str, comma_separates: bool, comma_is_decimal: bool) -> Line:
+def _line(number: int, text: str, comma_separates: bool, comma_is_decimal: bool) -> ParsedLine:
     gap = _EMPTY_CELL.search(text)
     cells = text if gap is None else text[: gap.start() + 1]
     values: list[float] = []
     for word in _words(cells.replace(",", " ") if comma_separates else cells):
         read = _values(word.lower().replace(",", "." if comma_is_decimal else ","))
         if read is None:
-            return Line(number, text, tuple(values), word)
+            return ParsedLine(number, text, tuple(values), word)
         values += read
-    return Line(number, text, tuple(values), "" if gap is None else 2 * gap[1])
+    return ParsedLine(number, text, tuple(values), "" if gap is None else 2 * gap[1])
 
 
 def _words(text: str) -> list[str]:
@@ -79,12 +83,12 @@ def _commas(texts: list[str]) -> tuple[bool, bool]:
     return False, any(_DECIMAL_COMMA.fullmatch(word) for row in telling for word in row)
 
 
-class Source:
-    """A file's lines that are not blank or comments, read from the top down."""
+class LineReader:
+    """A cursor over a file's lines, without blanks and comments. It collects warnings as notes."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        written = read_text(path).partition("\x1a")[0].split("\n")
+        written = decode(path).content.partition("\x1a")[0].split("\n")
         texts = [_COMMENT.sub("", text).strip() for text in written]
         commas = _commas(texts[1:])
         self.title = written[0].strip(' \t",;')
@@ -94,23 +98,23 @@ class Source:
         self.notes: list[Problem] = []
         self.place = 0
 
-    def error(self, line: Line | None, message: str) -> ScenarioError:
-        return ScenarioError([Problem(str(self.path), line.number if line else None, message)])
+    def error(self, line: ParsedLine | None, message: str) -> ScenarioError:
+        return file_error(self.path, message, line.number if line else None)
 
-    def note(self, line: Line | None, message: str) -> None:
+    def note(self, line: ParsedLine | None, message: str) -> None:
         self.notes.append(Problem(str(self.path), line.number if line else None, message))
 
-    def peek(self, ahead: int = 0) -> Line | None:
+    def peek(self, ahead: int = 0) -> ParsedLine | None:
         return self.lines[self.place + ahead] if self.place + ahead < len(self.lines) else None
 
-    def take(self, what: str) -> Line:
+    def take(self, what: str) -> ParsedLine:
         line = self.peek()
         if line is None:
             raise self.error(self.lines[-1] if self.lines else None, f"ends before {what}.")
         self.place += 1
         return line
 
-    def numeric_run(self) -> list[Line]:
+    def numeric_run(self) -> list[ParsedLine]:
         """The lines from here on that hold nothing but numbers."""
         return list(takewhile(lambda line: line.is_numeric, self.lines[self.place :]))
 
@@ -129,17 +133,17 @@ class Source:
             raise self.error(line, f"gives the {unit}s as {first} to {last}, which cannot be.")
         return range(first, last + 1)
 
-    def _row(self, width: int, what: str) -> list[Line]:
+    def _row(self, width: int, what: str) -> list[ParsedLine]:
         """The line, or the lines if it is wrapped, of one row."""
         lines = [self.take(what)]
         if not lines[0].values:
-            raise self.error(lines[0], f'has "{lines[0].stop[:40]}" in place of {what}.')
+            raise self.error(lines[0], f'has "{lines[0].first_word[:40]}" in place of {what}.')
         while (count := sum(len(line.values) for line in lines)) < width:
-            if lines[-1].stop:
+            if lines[-1].first_word:
                 raise self.error(
                     lines[-1],
-                    f'has "{lines[-1].stop[:40]}" in {what}. Write plain numbers, with a point '
-                    "for decimals, nothing between thousands, and NA where one is missing.",
+                    f'has "{lines[-1].first_word[:40]}" in {what}. Write plain numbers, with a '
+                    "point for decimals, nothing between thousands, and NA where one is missing.",
                 )
             more = self.peek()
             if more is None or not 0 < len(more.values) <= width - count:
@@ -153,7 +157,7 @@ class Source:
         names = ["the data"] if years is None else [f"the row for {year}" for year in years]
         rows = [self._row(width, name) for name in names]
         values = [[value for line in row for value in line.values] for row in rows]
-        self._check_alike(rows, width)
+        self._check_row_lengths(rows, width)
         if years is not None and all(len(row) > width for row in values):
             values = self._without_years(values, years, rows[0][0])
         for row, numbers in zip(rows, values, strict=True):
@@ -168,8 +172,8 @@ class Source:
         table = np.array([numbers[:width] for numbers in values])
         return np.where(table < 0, np.nan, table)
 
-    def _check_alike(self, rows: list[list[Line]], width: int) -> None:
-        """Refuse a row that stands out, as one does when a number is lost or split in two."""
+    def _check_row_lengths(self, rows: list[list[ParsedLine]], width: int) -> None:
+        """Refuse a row of unusual length, as when a number is lost or split in two."""
         shapes = [[len(line.values) for line in row] for row in rows]
         usual = max(shapes, key=shapes.count)
         ragged = sum(shape != usual for shape in shapes) > max(1, len(rows) // 10)
@@ -184,7 +188,7 @@ class Source:
                 self.note(row[0], f"has {sum(shape)} numbers, unlike the other rows. Check it.")
 
     def _without_years(
-        self, values: list[list[float]], years: range, at: Line
+        self, values: list[list[float]], years: range, at: ParsedLine
     ) -> list[list[float]]:
         """Drop a column of years before or after the data, once it agrees with the header."""
         for column, rest in ((0, slice(1, None)), (-1, slice(-1))):
@@ -197,10 +201,7 @@ class Source:
         return values
 
 
-LAST_YEAR, LAST_AGE = 3000, 200
-
-
-class Layout(IntEnum):
+class FormatCode(IntEnum):
     """The format code of a header's fifth line."""
 
     TABLE = 1
@@ -211,12 +212,12 @@ class Layout(IntEnum):
 
 @dataclass(frozen=True)
 class DataFile:
-    source: Source
+    source: LineReader
     code: int
     """The type code, which says what the numbers are. It is not always right."""
     years: range
     ages: range
-    layout: Layout
+    format_code: FormatCode
     values: Array
     """(year, age), with one row or one column where the layout has no such axis."""
 
@@ -229,11 +230,13 @@ class DataFile:
             return np.broadcast_to(self.values[:, 0], len(self.years))
         series = self.values.ravel()[: len(self.years)]
         repeated = np.resize(series, self.values.shape)
-        is_cycle = self.layout is Layout.TABLE and np.array_equal(repeated, self.values, True)
+        is_cycle = self.format_code is FormatCode.TABLE and np.array_equal(
+            repeated, self.values, True
+        )
         return series if is_cycle else None
 
 
-def skip_title(source: Source) -> None:
+def skip_title(source: LineReader) -> None:
     """Move to the first line of the header's numbers."""
     first, second = source.peek(), source.peek(1)
     if first is not None and first.number == 1:
@@ -243,7 +246,7 @@ def skip_title(source: Source) -> None:
         source.place += 1
 
 
-def _one_row(source: Source, years: range, ages: range) -> Array:
+def _one_row(source: LineReader, years: range, ages: range) -> Array:
     row = source.rows(None, len(ages))
     rest = source.numeric_run()
     others = [line for line in rest if not np.array_equal(line.values[: len(ages)], row[0], True)]
@@ -258,7 +261,7 @@ def _one_row(source: Source, years: range, ages: range) -> Array:
     return row
 
 
-def _one_column(source: Source, years: range) -> Array:
+def _one_column(source: LineReader, years: range) -> Array:
     """One number a year, usually on a line each."""
     run = source.numeric_run()
     if len(run) < len(years) == sum(len(line.values) for line in run):
@@ -271,32 +274,32 @@ def _one_column(source: Source, years: range) -> Array:
     return source.rows(years, 1)
 
 
-def read_data_file(source: Source) -> DataFile:
+def read_data_file(source: LineReader) -> DataFile:
     skip_title(source)
     _, code = source.whole_numbers(2, "the sex and type codes, such as 1 2")
     years, ages = source.span("year", LAST_YEAR), source.span("age", LAST_AGE)
     line = source.peek()
-    (layout,) = source.whole_numbers(1, "the format code")
-    match layout:
-        case Layout.TABLE:
+    (format_code,) = source.whole_numbers(1, "the format code")
+    match format_code:
+        case FormatCode.TABLE:
             is_series = all(len(row.values) == 1 for row in source.numeric_run())
             values = source.rows(years, 1 if is_series and code in (1, 21, 24) else len(ages))
-        case Layout.BY_AGE:
+        case FormatCode.BY_AGE:
             values = _one_row(source, years, ages)
-        case Layout.CONSTANT:
+        case FormatCode.CONSTANT:
             values = source.rows(None, 1)
-        case Layout.BY_YEAR:
+        case FormatCode.BY_YEAR:
             values = _one_column(source, years)
         case _:
             raise source.error(
                 line,
-                f"gives the format as {layout}. It must be 1 (year by age), 2 (one row for all "
-                "years), 3 (one number) or 5 (one number a year).",
+                f"gives the format as {format_code}. It must be 1 (year by age), 2 (one row for "
+                "all years), 3 (one number) or 5 (one number a year).",
             )
     if rest := source.numeric_run():
         source.note(
             rest[0],
             f"is past the data that the header gives for {years[0]} to {years[-1]} in format "
-            f"{layout}, so it is not read. If it should be, correct the header.",
+            f"{format_code}, so it is not read. If it should be, correct the header.",
         )
-    return DataFile(source, code, years, ages, Layout(layout), values)
+    return DataFile(source, code, years, ages, FormatCode(format_code), values)

@@ -1,4 +1,7 @@
-"""Lines up a stock's files by year and age, as one dataset."""
+"""Lines up a stock's files by year and age, as one dataset.
+
+Of the catch and its two parts, landings and discards, what the files lack is derived if it can be.
+"""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -9,15 +12,32 @@ import numpy as np
 import xarray as xr
 
 from mse.errors import Problem, ScenarioError
-from mse.files.lowestoft.data_files import DataFile, Layout
-from mse.files.lowestoft.locating import Files, Stated, locate
-from mse.files.lowestoft.roles import PARTS, how_to_state
-from mse.files.lowestoft.tuning import Survey, read_tuning_file
+from mse.files.lowestoft.data_files import DataFile, FormatCode
+from mse.files.lowestoft.locating import Stated, StockFiles, read_files
+from mse.files.lowestoft.roles import CATCH_PARTS, how_to_state
+from mse.files.lowestoft.tuning import TuningFleet, read_tuning_file
+from mse.files.text import file_error
 from operating_model.interface.numerics.arrays import Array, divide
+
+_NEEDED = ("catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity")
+_NONE_IF_ABSENT = ("f_before_spawning", "m_before_spawning")
+_DESCRIPTIONS = {
+    **{part: (part, "t") for part in CATCH_PARTS},
+    **{f"{part}_numbers": (f"{part} at age", "thousands") for part in CATCH_PARTS},
+    **{
+        f"{part}_weight": (f"weight at age in the {part}", "kg") for part in (*CATCH_PARTS, "stock")
+    },
+    "natural_mortality": ("natural mortality", "per year"),
+    "maturity": ("share that is mature", "1"),
+    "f_before_spawning": ("share of fishing mortality before spawning", "1"),
+    "m_before_spawning": ("share of natural mortality before spawning", "1"),
+    "numbers": ("estimated numbers on 1 January", "thousands"),
+    "fishing_mortality": ("estimated fishing mortality", "per year"),
+}
 
 
 def _tonnes(numbers: Array, weight: Array) -> Array:
-    """Where there are no fish, their weight may be missing."""
+    """Numbers x weight, which is zero where there are no fish even if the weight is missing."""
     return np.where(numbers > 0, numbers * weight, 0)
 
 
@@ -54,7 +74,7 @@ def _complete_weight(tables: dict[str, Array]) -> Iterator[str]:
     tables["catch_weight"] = np.where(discarded > 0, divide(both, landed + discarded), weight)
 
 
-def complete_parts(tables: dict[str, Array]) -> Iterator[str]:
+def _complete_parts(tables: dict[str, Array]) -> Iterator[str]:
     """Add to a stock's tables what follows from them, and yield each assumption that it takes."""
     yield from _complete_numbers(tables)
     yield from _complete_weight(tables)
@@ -66,28 +86,13 @@ def complete_parts(tables: dict[str, Array]) -> Iterator[str]:
 
 def sum_of_products_ratio(data: xr.Dataset) -> float | None:
     """The median over years of numbers x weights, over the tonnes that are stated."""
-    for part in PARTS[:2]:
+    for part in CATCH_PARTS[:2]:
         if {part, f"{part}_numbers", f"{part}_weight"} <= set(data):
             products = _tonnes(data[f"{part}_numbers"].values, data[f"{part}_weight"].values)
             ratios = divide(products.sum(axis=1), data[part].values)
             if (known := ratios > 0).any():
                 return float(np.median(ratios[known]))
     return None
-
-
-_NEEDED = ("catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity")
-_NONE_IF_ABSENT = ("f_before_spawning", "m_before_spawning")
-_DESCRIPTIONS = {
-    **{part: (part, "t") for part in PARTS},
-    **{f"{part}_numbers": (f"{part} at age", "thousands") for part in PARTS},
-    **{f"{part}_weight": (f"weight at age in the {part}", "kg") for part in (*PARTS, "stock")},
-    "natural_mortality": ("natural mortality", "per year"),
-    "maturity": ("share that is mature", "1"),
-    "f_before_spawning": ("share of fishing mortality before spawning", "1"),
-    "m_before_spawning": ("share of natural mortality before spawning", "1"),
-    "numbers": ("estimated numbers on 1 January", "thousands"),
-    "fishing_mortality": ("estimated fishing mortality", "per year"),
-}
 
 
 def spans(labels: Iterable[int]) -> str:
@@ -113,18 +118,20 @@ def _along(file: DataFile, values: Array, axis: int, wanted: range) -> Array:
 
 
 def _aligned(role: str, file: DataFile, years: range, ages: range) -> Array:
-    series = file.by_year() if role in PARTS else None
+    series = file.by_year() if role in CATCH_PARTS else None
     values = file.values if series is None else series[:, None]
-    if file.layout in (Layout.TABLE, Layout.BY_YEAR):
+    if file.format_code in (FormatCode.TABLE, FormatCode.BY_YEAR):
         values = _along(file, values, 0, years)
-    if role in PARTS:
+    if role in CATCH_PARTS:
         return np.broadcast_to(values[: len(years), 0], len(years)).copy()
-    if file.layout in (Layout.TABLE, Layout.BY_AGE) and values.shape[1] == len(file.ages):
+    if file.format_code in (FormatCode.TABLE, FormatCode.BY_AGE) and values.shape[1] == len(
+        file.ages
+    ):
         values = _along(file, values, 1, ages)
     return np.broadcast_to(values, (len(years), len(ages))).copy()
 
 
-def _lacks(files: Files, roles: list[str]) -> ScenarioError:
+def _missing_tables_error(files: StockFiles, roles: list[str]) -> ScenarioError:
     absent = f" These of its files do not exist: {', '.join(files.absent)}." if files.absent else ""
     found = ", ".join(f"{file.source.path.name} as {role}" for role, file in files.tables.items())
     found = f"Found: {found}" if found else "It needs an index file, or SAM's names such as cn.dat"
@@ -132,20 +139,20 @@ def _lacks(files: Files, roles: list[str]) -> ScenarioError:
         f"has no table of {', '.join(roles)}.{absent} {found}. "
         f"Name a file with {how_to_state(roles[0], 'FILE')}."
     )
-    return ScenarioError([Problem(str(files.origin), None, message)])
+    return file_error(files.origin, message)
 
 
-def _tables(files: Files) -> tuple[dict[str, Array], range, range]:
+def _tables(files: StockFiles) -> tuple[dict[str, Array], range, range]:
     catch = files.tables.get("catch_numbers") or files.tables.get("landings_numbers")
     if catch is None:
-        raise _lacks(files, ["catch_numbers"])
+        raise _missing_tables_error(files, ["catch_numbers"])
     years, ages = catch.years, catch.ages
     tables = {role: _aligned(role, file, years, ages) for role, file in files.tables.items()}
-    for message in complete_parts(tables):
+    for message in _complete_parts(tables):
         files.note(message)
     needed = (*_NEEDED, *(_NONE_IF_ABSENT if files.absent else ()))
     if lacking := [role for role in needed if role not in tables]:
-        raise _lacks(files, lacking)
+        raise _missing_tables_error(files, lacking)
     for role in _NONE_IF_ABSENT:
         if role not in tables:
             files.note(f"has no table of {role}, so that is taken as 0.")
@@ -153,9 +160,9 @@ def _tables(files: Files) -> tuple[dict[str, Array], range, range]:
     return tables, years, ages
 
 
-def _surveys(files: Files) -> xr.Dataset:
-    """The indices keep their own years and ages, which often go beyond those of the catch."""
-    surveys: dict[str, Survey] = {}
+def _surveys(files: StockFiles) -> xr.Dataset:
+    """The tuning indices, on their own years and ages, which often go beyond the catch's."""
+    surveys: dict[str, TuningFleet] = {}
     for source in files.tuning:
         for survey in read_tuning_file(source):
             name, count = survey.name, 1
@@ -191,7 +198,7 @@ def _surveys(files: Files) -> xr.Dataset:
 
 
 def _merged(notes: list[Problem]) -> list[Problem]:
-    """Say once what is true of several whole files."""
+    """The notes, with one for all files that have the same message."""
     merged: dict[object, Problem] = {}
     for note in dict.fromkeys(notes):
         key = note if note.line else note.message
@@ -202,7 +209,7 @@ def _merged(notes: list[Problem]) -> list[Problem]:
 
 def read_stock(path: Path, roles: Stated) -> tuple[xr.Dataset, list[Problem]]:
     """The dataset of `read_lowestoft`, and what a user should know about how it was read."""
-    files = locate(path, roles)
+    files = read_files(path, roles)
     tables, years, ages = _tables(files)
     data = _surveys(files).assign_coords(year=list(years), age=list(ages))
     for role, (long_name, units) in _DESCRIPTIONS.items():

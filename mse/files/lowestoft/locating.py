@@ -6,7 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mse.errors import Problem, ScenarioError, UserError
-from mse.files.lowestoft.data_files import DataFile, Line, Source, read_data_file, skip_title
+from mse.files.lowestoft.data_files import (
+    DataFile,
+    LineReader,
+    ParsedLine,
+    read_data_file,
+    skip_title,
+)
 from mse.files.lowestoft.roles import (
     BIOLOGY,
     IGNORE,
@@ -16,10 +22,11 @@ from mse.files.lowestoft.roles import (
     from_place,
     from_whole_name,
     how_to_state,
-    objection,
     shared_prefix,
+    why_impossible,
 )
 from mse.files.lowestoft.tuning import is_tuning_file
+from mse.files.text import file_error, is_file
 from operating_model.interface.settings.scope import unknown
 
 Stated = Mapping[str, str | Path | Iterable[str | Path]]
@@ -29,13 +36,15 @@ _SUFFIXES = (".dat", ".txt", ".tun", ".idx", ".ind", ".low", ".prn", ".csv", "")
 
 
 @dataclass
-class Files:
+class StockFiles:
+    """A stock's data files and tuning files, with notes for the user on how they were found."""
+
     origin: Path
     """The index, or the folder if there is none."""
     title: str
     tables: dict[str, DataFile] = field(default_factory=dict)
     """By role."""
-    tuning: list[Source] = field(default_factory=list)
+    tuning: list[LineReader] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
     """The names in the index that lead to no file."""
     notes: list[Problem] = field(default_factory=list)
@@ -44,16 +53,9 @@ class Files:
         self.notes.append(Problem(str(self.origin), None, message))
 
 
-def _is_file(path: Path) -> bool:
+def _files_in(folder: Path) -> list[Path]:
     try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False
-
-
-def _contents(folder: Path) -> list[Path]:
-    try:
-        return sorted(filter(_is_file, folder.iterdir()))
+        return sorted(filter(is_file, folder.iterdir()))
     except (OSError, ValueError):
         return []
 
@@ -62,27 +64,27 @@ def _find(name: str, folder: Path) -> Path | None:
     """A file as Windows would find it, or else beside the index, if its folder has moved."""
     written = Path(name.replace("\\", "/"))
     for path in (folder / written, folder / written.name):
-        if _is_file(path):
+        if is_file(path):
             return path
-        alike = [file for file in _contents(path.parent) if file.name.lower() == path.name.lower()]
+        alike = [file for file in _files_in(path.parent) if file.name.lower() == path.name.lower()]
         if len(alike) == 1:
             return alike[0]
     return None
 
 
-def _small_texts(folder: Path) -> list[Source]:
+def _small_texts(folder: Path) -> list[LineReader]:
     """The files in a folder that could be an index or a tuning file."""
     sources = []
-    for path in _contents(folder):
+    for path in _files_in(folder):
         if path.suffix.lower() in _SUFFIXES and path.stat().st_size < _LARGEST_FILE:
             try:
-                sources.append(Source(path))
+                sources.append(LineReader(path))
             except ScenarioError:
                 continue
     return sources
 
 
-def _entries(index: Source) -> list[Line] | None:
+def _entries(index: LineReader) -> list[ParsedLine] | None:
     """The lines that name files, or None if this is no index."""
     skip_title(index)
     sexes, entries = index.peek(), index.lines[index.place + 1 :]
@@ -91,13 +93,13 @@ def _entries(index: Source) -> list[Line] | None:
     return entries if is_index else None
 
 
-def _entry(line: Line, folder: Path) -> Path | None:
-    """A name may have spaces in it, or a remark after it."""
+def _entry(line: ParsedLine, folder: Path) -> Path | None:
+    """The file that a line of the index names. The name may have spaces, or a remark after it."""
     names = line.text.strip(" \t\",;'"), re.split(r"[\s,;]", line.text)[0].strip("\"'")
     return next(filter(None, (_find(name, folder) for name in names if name)), None)
 
 
-def _choose_index(folder: Path, notes: list[Problem]) -> Source | None:
+def _choose_index(folder: Path, notes: list[Problem]) -> LineReader | None:
     indices = [
         source
         for source in _small_texts(folder)
@@ -109,12 +111,12 @@ def _choose_index(folder: Path, notes: list[Problem]) -> Source | None:
     plain = [index for index in indices if index.path.stem.lower() == "index"]
     if len(plain) != 1:
         message = f"has several index files: {names}. Name the one to read, in place of the folder."
-        raise ScenarioError([Problem(str(folder), None, message)])
+        raise file_error(folder, message)
     notes.append(Problem(str(plain[0].path), None, f"is the index that is read, out of {names}."))
     return plain[0]
 
 
-def _follow_index(index: Source, files: Files, stated: list[tuple[str, Path]]) -> None:
+def _follow_index(index: LineReader, files: StockFiles, stated: list[tuple[str, Path]]) -> None:
     entries = _entries(index)
     if entries is None:
         raise index.error(
@@ -137,7 +139,7 @@ def _follow_index(index: Source, files: Files, stated: list[tuple[str, Path]]) -
             continue
         if path in tables:
             _read_again(index, line, place, tables[path], files)
-        elif is_tuning_file(source := Source(path)):
+        elif is_tuning_file(source := LineReader(path)):
             files.tuning.append(source)
         else:
             try:
@@ -151,41 +153,43 @@ def _follow_index(index: Source, files: Files, stated: list[tuple[str, Path]]) -
     files.notes += index.notes + [note for file in unused for note in file.source.notes]
 
 
-def _read_again(index: Source, line: Line, place: int, file: DataFile, files: Files) -> None:
-    """One file may serve twice, as for catch and stock weights. Only its place shows how."""
-    clue = from_place(place)
-    if clue is not None and clue.quantity in BIOLOGY:
-        index.note(line, f"names {file.source.path.name} again, so it also gives {clue.role}.")
-        files.tables[clue.role] = file
+def _read_again(
+    index: LineReader, line: ParsedLine, place: int, file: DataFile, files: StockFiles
+) -> None:
+    """Give a file that is listed twice, as for catch and stock weights, its place's role too."""
+    content = from_place(place)
+    if content is not None and content.quantity in BIOLOGY:
+        index.note(line, f"names {file.source.path.name} again, so it also gives {content.role}.")
+        files.tables[content.role] = file
 
 
-def _follow_names(folder: Path, files: Files, stated: list[tuple[str, Path]]) -> None:
+def _follow_names(folder: Path, files: StockFiles, stated: list[tuple[str, Path]]) -> None:
     taken = {path.resolve() for _, path in stated}
     found: dict[str, Path] = {}
-    paths = [path for path in _contents(folder) if path.suffix.lower() in (".dat", ".txt")]
+    paths = [path for path in _files_in(folder) if path.suffix.lower() in (".dat", ".txt")]
     prefix = shared_prefix(paths)
     for path in paths:
-        clue = from_whole_name(path, prefix)
-        if clue is None or path.resolve() in taken:
+        content = from_whole_name(path, prefix)
+        if content is None or path.resolve() in taken:
             continue
-        if clue.role == IGNORE or clue.role in dict(stated):
+        if content.role == IGNORE or content.role in dict(stated):
             continue
-        if found.setdefault(clue.role, path) != path:
-            message = f"has both {found[clue.role].name} and {path.name}. Choose one, as in "
-            remedy = how_to_state(clue.role, path.name)
-            raise ScenarioError([Problem(str(folder), None, f"{message}{remedy}.")])
+        if found.setdefault(content.role, path) != path:
+            message = f"has both {found[content.role].name} and {path.name}. Choose one, as in "
+            remedy = how_to_state(content.role, path.name)
+            raise file_error(folder, f"{message}{remedy}.")
     _read_as(found.items(), files)
 
 
-def _read_as(roles: Iterable[tuple[str, Path]], files: Files) -> None:
+def _read_as(roles: Iterable[tuple[str, Path]], files: StockFiles) -> None:
     for role, path in roles:
         if role == TUNING:
-            files.tuning.append(Source(path))
+            files.tuning.append(LineReader(path))
         elif role != IGNORE:
-            files.tables[role] = read_data_file(Source(path))
+            files.tables[role] = read_data_file(LineReader(path))
 
 
-def _look_for_tuning(folder: Path, files: Files, stated: list[tuple[str, Path]]) -> None:
+def _look_for_tuning(folder: Path, files: StockFiles, stated: list[tuple[str, Path]]) -> None:
     ignored = {path.resolve() for _, path in stated}
     found = [
         s for s in _small_texts(folder) if is_tuning_file(s) and s.path.resolve() not in ignored
@@ -212,7 +216,7 @@ def _stated_paths(roles: Stated, folder: Path) -> list[tuple[str, Path]]:
         for name in map(str, names):
             beside = folder / name
             path = (
-                Path(name) if _is_file(Path(name)) and not _is_file(beside) else _find(name, folder)
+                Path(name) if is_file(Path(name)) and not is_file(beside) else _find(name, folder)
             )
             if path is None:
                 raise UserError(f'There is no file "{name}" for {role}, here or in {folder}.')
@@ -220,17 +224,17 @@ def _stated_paths(roles: Stated, folder: Path) -> list[tuple[str, Path]]:
     return stated
 
 
-def locate(path: Path, roles: Stated) -> Files:
+def read_files(path: Path, roles: Stated) -> StockFiles:
     """Read the files of an index or a folder. Those in `roles` replace what would be found."""
     notes: list[Problem] = []
     folder = path if path.is_dir() else path.parent
-    index = _choose_index(path, notes) if path.is_dir() else Source(path)
+    index = _choose_index(path, notes) if path.is_dir() else LineReader(path)
     stated = _stated_paths(roles, folder)
     if index is None:
-        files = Files(folder, folder.resolve().name)
+        files = StockFiles(folder, folder.resolve().name)
         _follow_names(folder, files, stated)
     else:
-        files = Files(index.path, index.title, notes=notes)
+        files = StockFiles(index.path, index.title, notes=notes)
         _follow_index(index, files, stated)
     if TUNING in roles:
         files.tuning = []
@@ -238,7 +242,7 @@ def locate(path: Path, roles: Stated) -> Files:
         _look_for_tuning(folder, files, stated)
     _read_as(stated, files)
     for role, file in files.tables.items():
-        if reason := objection(file, ROLES[role].quantity):
+        if reason := why_impossible(file, ROLES[role].quantity):
             remedy = "Correct it, or state the files' roles with --role."
             raise file.source.error(None, f"cannot be {role}: {reason}. {remedy}")
     return files

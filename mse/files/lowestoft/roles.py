@@ -1,4 +1,7 @@
-"""Decides what each file of an index holds, from clues of which any one may be wrong."""
+"""Decides each file's role, such as `catch_numbers`, by a vote.
+
+The evidence is its name, its title, its type code and its place in the index. Any may be wrong.
+"""
 
 import re
 from collections import Counter
@@ -9,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.errors import Problem, ScenarioError
-from mse.files.lowestoft.data_files import DataFile, Layout
+from mse.files.lowestoft.data_files import DataFile, FormatCode
+from mse.files.text import file_error
 
-PARTS = ("catch", "landings", "discards")
+CATCH_PARTS = ("catch", "landings", "discards")
 TONNES, NUMBERS, WEIGHT = "tonnes", "numbers_at_age", "weight_at_age"
 TUNING, IGNORE = "tuning", "ignore"
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning", "landed_share")
@@ -19,7 +23,9 @@ BIOLOGY = ("stock_weight", "natural_mortality", *SHARES[:3])
 ESTIMATES = ("numbers", "fishing_mortality")
 
 
-class Clue(NamedTuple):
+class Content(NamedTuple):
+    """What a file holds."""
+
     quantity: str
     part: str | None = None
     """For tonnes, numbers and weights: whether of the catch, the landings or the discards."""
@@ -30,24 +36,24 @@ class Clue(NamedTuple):
         return self.quantity if suffix is None else f"{self.part or 'catch'}{suffix}"
 
 
-def _of(part: str) -> list[Clue]:
-    return [Clue(quantity, part) for quantity in (TONNES, NUMBERS, WEIGHT)]
+def _of(part: str) -> list[Content]:
+    return [Content(quantity, part) for quantity in (TONNES, NUMBERS, WEIGHT)]
 
 
 ROLES = {
-    clue.role: clue
-    for clue in (
-        *(clue for part in PARTS for clue in _of(part)),
-        *map(Clue, (*BIOLOGY, "landed_share", *ESTIMATES, TUNING, IGNORE)),
+    content.role: content
+    for content in (
+        *(content for part in CATCH_PARTS for content in _of(part)),
+        *map(Content, (*BIOLOGY, "landed_share", *ESTIMATES, TUNING, IGNORE)),
     )
 }
 
-_STANDARD = [*_of("landings"), *map(Clue, BIOLOGY)]
+_STANDARD = [*_of("landings"), *map(Content, BIOLOGY)]
 _CODES = {
     **dict(enumerate(_STANDARD, 1)),
-    **dict.fromkeys((9, 10, 11), Clue(IGNORE)),
-    **dict(enumerate(map(Clue, reversed(ESTIMATES)), 12)),
-    **dict(enumerate([*_of("discards"), *_of("catch"), *map(Clue, reversed(ESTIMATES))], 21)),
+    **dict.fromkeys((9, 10, 11), Content(IGNORE)),
+    **dict(enumerate(map(Content, reversed(ESTIMATES)), 12)),
+    **dict(enumerate([*_of("discards"), *_of("catch"), *map(Content, reversed(ESTIMATES))], 21)),
 }
 
 _NAMES = {
@@ -88,14 +94,16 @@ _TITLES = {
     r"tonnes|\btons\b|yield": TONNES,
 }
 _TITLE_PARTS = {"discards": r"discard", "landings": r"landing", "catch": r"catch"}
+Evidence = dict[str, Content]
+"""What one file seems to hold, by the kind of evidence: its name, its title and so on."""
 
 
-def from_code(code: int) -> Clue | None:
+def from_code(code: int) -> Content | None:
     return _CODES.get(code)
 
 
-def from_place(place: int) -> Clue | None:
-    """Only the first eight places of an index have a fixed meaning."""
+def from_place(place: int) -> Content | None:
+    """What a place in the index implies. Only the first eight have a fixed meaning."""
     return _STANDARD[place] if place < len(_STANDARD) else None
 
 
@@ -111,12 +119,12 @@ def shared_prefix(paths: list[Path]) -> str:
     return prefixes.pop() if len(prefixes) == 1 else ""
 
 
-def from_whole_name(path: Path, prefix: str) -> Clue | None:
+def from_whole_name(path: Path, prefix: str) -> Content | None:
     return _BY_NAME.get(path.stem.lower().removeprefix(prefix))
 
 
-def from_name(path: Path) -> Clue | None:
-    """A usual name, by itself or as in cod_canum.txt and COD4CN.DAT."""
+def from_name(path: Path) -> Content | None:
+    """What a usual file name implies, by itself or as in cod_canum.txt and COD4CN.DAT."""
     words = re.findall(r"[a-z]+", path.stem.lower())
     for word in words:
         if word in _BY_NAME and (len(word) > 3 or len(words) == 1):
@@ -125,40 +133,40 @@ def from_name(path: Path) -> Clue | None:
     return _BY_NAME[max(endings, key=len)] if endings else None
 
 
-def from_title(title: str) -> Clue | None:
+def from_title(title: str) -> Content | None:
     title = title.lower()
     parts = [part for part, pattern in _TITLE_PARTS.items() if re.search(pattern, title)]
     for pattern, quantity in _TITLES.items():
         if re.search(pattern, title):
             is_part = quantity in (TONNES, NUMBERS, WEIGHT) and len(parts) == 1
-            return Clue(quantity, parts[0] if is_part else None)
+            return Content(quantity, parts[0] if is_part else None)
     return None
-
-
-Evidence = dict[str, Clue]
-"""One file's clues, by where each comes from."""
 
 
 def how_to_state(role: str, file: str) -> str:
     return f'--role {role}={file} (in Python, roles={{"{role}": "{file}"}})'
 
 
-def objection(file: DataFile, quantity: str) -> str | None:
+def why_impossible(file: DataFile, quantity: str) -> str | None:
     """Why a file cannot hold some quantity, if it cannot."""
     if quantity == TONNES and file.by_year() is None:
         return "it has several numbers a year"
     if quantity in SHARES and np.any(file.values > 1 + 1e-6):
         return f"it has a share of {np.nanmax(file.values):g}, which is above 1"
-    by_age = file.layout is Layout.TABLE and file.values.shape[1] == len(file.ages)
+    by_age = file.format_code is FormatCode.TABLE and file.values.shape[1] == len(file.ages)
     if quantity in (NUMBERS, *ESTIMATES) and not by_age and np.any(file.values > 0):
         return "it is not a table by year and age"
     return None
 
 
-def _is_credible(said: Mapping[Path, Clue | None], files: Mapping[Path, DataFile]) -> bool:
-    """Codes, or places, are trusted together: not if they ask the impossible of two files."""
+def _is_credible(said: Mapping[Path, Content | None], files: Mapping[Path, DataFile]) -> bool:
+    """Whether to trust the type codes, or the places: not if two files contradict them."""
     return (
-        sum(bool(clue and objection(files[path], clue.quantity)) for path, clue in said.items()) < 2
+        sum(
+            bool(content and why_impossible(files[path], content.quantity))
+            for path, content in said.items()
+        )
+        < 2
     )
 
 
@@ -173,36 +181,43 @@ def _evidence(files: Mapping[Path, DataFile], places: Mapping[Path, int]) -> dic
     if _is_credible(order, files):
         kinds["place in the index"] = order
     return {
-        path: {kind: clue for kind, said in kinds.items() if (clue := said[path])} for path in files
+        path: {kind: content for kind, said in kinds.items() if (content := said[path])}
+        for path in files
     }
 
 
-def _vote(path: Path, evidence: Evidence, aspect: Callable[[Clue], str | None]) -> str | None:
-    """What most clues say. A tie is for the user to settle."""
+def _vote(path: Path, evidence: Evidence, aspect: Callable[[Content], str | None]) -> str | None:
+    """The majority verdict of the evidence. A tie is for the user to settle."""
     votes = Counter(filter(None, map(aspect, evidence.values()))).most_common(2)
     if len(votes) == 2 and votes[0][1] == votes[1][1]:
-        views = ", and ".join(f"{clue.role} by its {kind}" for kind, clue in evidence.items())
+        views = ", and ".join(f"{content.role} by its {kind}" for kind, content in evidence.items())
         remedy = how_to_state(next(iter(evidence.values())).role, path.name)
         message = f"has a doubtful role: it is {views}. State the role, as in {remedy}."
-        raise ScenarioError([Problem(str(path), None, message)])
+        raise file_error(path, message)
     return votes[0][0] if votes else None
 
 
 def _quantity(file: DataFile, evidence: Evidence) -> str | None:
     path = file.source.path
-    possible = {kind: clue for kind, clue in evidence.items() if not objection(file, clue.quantity)}
+    possible = {
+        kind: content
+        for kind, content in evidence.items()
+        if not why_impossible(file, content.quantity)
+    }
     if 2 * len(possible) < len(evidence):
-        return _vote(path, evidence, lambda clue: clue.quantity)  # Its numbers are at fault.
-    return _vote(path, possible, lambda clue: clue.quantity)
+        return _vote(path, evidence, lambda content: content.quantity)  # Its numbers are at fault.
+    return _vote(path, possible, lambda content: content.quantity)
 
 
 def _part(path: Path, evidence: Evidence, is_split: bool) -> str | None:
-    """Unless a set is split into parts, "landings" and "catch" both mean all that it knows of."""
+    """Catch, landings or discards. Unless the files split the catch, "landings" means catch."""
     if not is_split:
-        return _vote(path, evidence, lambda clue: "catch" if clue.part == "landings" else clue.part)
+        return _vote(
+            path, evidence, lambda content: "catch" if content.part == "landings" else content.part
+        )
     if "type code" in evidence and evidence["type code"].part != "landings":
         return evidence["type code"].part
-    return _vote(path, evidence, lambda clue: clue.part)
+    return _vote(path, evidence, lambda content: content.part)
 
 
 def _clashes(roles: Mapping[Path, str]) -> list[Problem]:
@@ -235,12 +250,14 @@ def decide_roles(
     for path, quantity in quantities.items():
         source = files[path].source
         agreeing = {
-            kind: clue for kind, clue in evidence[path].items() if clue.quantity == quantity
+            kind: content
+            for kind, content in evidence[path].items()
+            if content.quantity == quantity
         }
         part = None
         if quantity in (TONNES, NUMBERS, WEIGHT):
             part = _part(path, agreeing, counts[NUMBERS] > 1 or counts[quantity] > 1)
-        role = Clue(quantity or IGNORE, part).role
+        role = Content(quantity or IGNORE, part).role
         coded = from_code(files[path].code)
         if quantity is None:
             source.note(None, "is not used: nothing shows what it holds. State its role to use it.")

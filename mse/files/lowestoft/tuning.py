@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.files.lowestoft.data_files import LAST_AGE, LAST_YEAR, Line, Source, skip_title
+from mse.files.lowestoft.data_files import LAST_AGE, LAST_YEAR, LineReader, ParsedLine, skip_title
 from operating_model.interface.numerics.arrays import Array
 
 _COUNT_OFFSET = 100
 
 
 @dataclass(frozen=True)
-class Survey:
+class TuningFleet:
+    """A survey, or a commercial fleet's catch rates."""
+
     name: str
     years: range
     ages: range | None
@@ -22,7 +24,7 @@ class Survey:
     """(year, age): catch over effort. An index of biomass has one column."""
 
 
-def is_tuning_file(source: Source) -> bool:
+def is_tuning_file(source: LineReader) -> bool:
     """Whether the line after the title is a count of fleets, and a fleet's header follows."""
     skip_title(source)
     count, years = source.peek(), source.peek(2)
@@ -32,11 +34,11 @@ def is_tuning_file(source: Source) -> bool:
     return years is not None or count.values[0] == _COUNT_OFFSET
 
 
-def _is_years(line: Line | None) -> bool:
+def _is_years(line: ParsedLine | None) -> bool:
     return line is not None and len(line.values) == 2 and all(map(float.is_integer, line.values))
 
 
-def _at_fleet(source: Source) -> bool:
+def _at_fleet(source: LineReader) -> bool:
     """Whether this line is a fleet's name. A name may be a number, and prose may start with one."""
     name, years, timing = source.peek(), source.peek(1), source.peek(2)
     if name is None or years is None or not _is_years(years):
@@ -46,7 +48,7 @@ def _at_fleet(source: Source) -> bool:
     return years.is_numeric or (timing is not None and len(timing.values) == 4)
 
 
-def _timing(source: Source) -> tuple[float, float]:
+def _timing(source: LineReader) -> tuple[float, float]:
     line = source.take("the fleet's timing")
     if line.values == (1, 1):
         source.note(line, "does not say when the fleet fishes, so it is taken to be all year.")
@@ -60,7 +62,7 @@ def _timing(source: Source) -> tuple[float, float]:
     return line.values[2], line.values[3]
 
 
-def _fleet(source: Source) -> Survey:
+def _fleet(source: LineReader) -> TuningFleet:
     name = source.take("a fleet's name").text.strip(' \t",;')
     years = source.span("year", LAST_YEAR)
     start, end = _timing(source)
@@ -76,16 +78,16 @@ def _fleet(source: Source) -> Survey:
         source.note(first, f"has the year in place of the effort of {name}, so that is taken as 1.")
         effort = np.ones_like(effort)
     index = catch / np.where(effort > 1e-30, effort, np.nan)
-    return Survey(" ".join(name.split()), years, ages, start, end, index)
+    return TuningFleet(" ".join(name.split()), years, ages, start, end, index)
 
 
-def read_tuning_file(source: Source) -> list[Survey]:
+def read_tuning_file(source: LineReader) -> list[TuningFleet]:
     """Every fleet in the file, whatever its count says."""
     skip_title(source)
     count_line = source.peek()
     count = source.whole_numbers(1, "100 plus the number of fleets")[0] - _COUNT_OFFSET
     surveys = [_fleet(source)] if count > 0 else []
-    stray: list[Line] = []
+    stray: list[ParsedLine] = []
     while (line := source.peek()) is not None:
         if _at_fleet(source):
             surveys.append(_fleet(source))

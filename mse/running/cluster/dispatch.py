@@ -1,21 +1,36 @@
-"""Keeps a cluster supplied with tasks, and takes their results one at a time."""
+"""Sends a plan and its batches to a dask cluster as tasks, and collects their results."""
 
+import pickle
 import queue
+import sys
 import time
 import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
-from distributed import Client, Future, KilledWorker
+import cloudpickle
+from distributed import Client, Future, KilledWorker, get_worker
 from distributed.client import ClosedClientError
 
 from mse.errors import UserError
-from mse.running.batches import Assembly, Outcome, Piece, Recorded, cut, simulate_piece
-from mse.running.cluster.tasks import Parcel, deliver, simulate_batches
+from mse.running.batches import (
+    BatchAssembler,
+    BatchResult,
+    Piece,
+    RegimeResult,
+    simulate_piece,
+    split_batches,
+)
 from mse.running.progress import Progress
+from mse.scenario.plugin_code import PluginCode
+from mse.scenario.plugins import registered
+from mse.scenario.sweep import Sweep
 from mse.store.plan import Batch, Plan
+from mse.store.versions import check_versions, versions
 from operating_model.interface.settings.base import Component
 
 TASKS_FOR_A_THREAD = 3
@@ -25,11 +40,71 @@ _SECONDS_BETWEEN_COUNTS = 1.0
 _RESUME = "In a results folder, finished batches are kept and the same command resumes."
 
 
-class Dispatch:
-    """The tasks in flight are bounded, so results never pile up faster than they are written.
+@dataclass(frozen=True)
+class PackedPlan:
+    """A plan and its plugins, sent once, and left packed until the versions have been checked."""
 
-    When `helping`, this process simulates too whenever it has nothing to write, and the last batch
-    is shared out by regime.
+    versions: dict[str, str] = field(compare=False)
+    components: bytes
+    plan: bytes
+
+    @classmethod
+    def of(cls, plan: Plan, components: Sequence[type[Component]]) -> "PackedPlan":
+        bare = replace(plan, sweep=Sweep(plan.scenario))
+        return cls(versions(), _with_their_code(components), cloudpickle.dumps(bare))
+
+
+def _with_their_code(components: Sequence[type[Component]]) -> bytes:
+    """Classes pickled whole, with the user's functions that they call, instead of by name."""
+    names = {name for kind in components for name in PluginCode(kind).modules} & sys.modules.keys()
+    modules = [sys.modules[n] for n in names - cloudpickle.list_registry_pickle_by_value()]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(list(components)))
+    except Exception as error:
+        raise UserError(
+            f"a plugin cannot be sent to other processes: {error}. Keep open files, locks and "
+            "connections out of its global variables, or run with one worker."
+        ) from error
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+@lru_cache(maxsize=2)
+def _unpack(packed: PackedPlan) -> Plan:
+    address = get_worker().address
+    check_versions(packed.versions, versions(), address)
+    try:
+        components = pickle.loads(packed.components)
+    except ImportError as error:
+        message = (
+            f"a plugin needs {error.name}, which the worker {address} lacks. Install it there."
+        )
+        raise UserError(message) from error
+    with registered(components):
+        plan: Plan = pickle.loads(packed.plan)
+    return replace(plan, sweep=Sweep(plan.scenario, components))
+
+
+def deliver(packed: PackedPlan) -> PackedPlan:
+    """Make the plan a task's result, which dask copies between workers and can make again."""
+    return packed
+
+
+def simulate_batches(
+    packed: PackedPlan, pieces: Sequence[Piece]
+) -> list[BatchResult | RegimeResult]:
+    plan = _unpack(packed)
+    return [simulate_piece(plan, piece) for piece in pieces]
+
+
+class Dispatcher:
+    """Submits batches, a bounded number at a time, so that unwritten results cannot pile up.
+
+    With `simulate_here`, this process simulates too whenever it has nothing to write, and the
+    last batch is shared out by regime.
     """
 
     def __init__(
@@ -38,12 +113,17 @@ class Dispatch:
         plan: Plan,
         components: Sequence[type[Component]],
         progress: Progress,
-        helping: bool,
+        simulate_here: bool,
     ) -> None:
-        self._client, self._plan, self._progress, self._helping = client, plan, progress, helping
+        self._client, self._plan, self._progress, self._simulate_here = (
+            client,
+            plan,
+            progress,
+            simulate_here,
+        )
         self._token = uuid.uuid4().hex
-        self._packed = Parcel.of(plan, components)
-        self._parcel = self._send_parcel()
+        self._packed = PackedPlan.of(plan, components)
+        self._plan_future = self._send_plan()
         self._sent_again: set[Piece] = set()
         self._in_flight: dict[Future[Any], list[Piece]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
@@ -53,40 +133,44 @@ class Dispatch:
 
     def simulate(
         self, batches: Sequence[Batch], seconds_each: float
-    ) -> Iterator[tuple[Batch, Outcome]]:
-        waiting = deque(cut(self._plan, batches) if self._helping else map(Piece, batches))
-        assembly = Assembly(self._plan)
+    ) -> Iterator[tuple[Batch, BatchResult]]:
+        waiting = deque(
+            split_batches(self._plan, batches) if self._simulate_here else map(Piece, batches)
+        )
+        assembler = BatchAssembler(self._plan)
         try:
             while waiting or self._in_flight:
-                own = self._take(waiting) if self._helping and self._finished.empty() else None
-                self._supply(waiting, seconds_each)
+                own = (
+                    self._take(waiting) if self._simulate_here and self._finished.empty() else None
+                )
+                self._submit(waiting, seconds_each)
                 done = [(own, simulate_piece(self._plan, own))] if own else self._collect(waiting)
                 for piece, result in done:
-                    if outcome := assembly.add(piece, result):
-                        yield piece.batch, outcome
+                    if batch_result := assembler.add(piece, result):
+                        yield piece.batch, batch_result
         except (CancelledError, ClosedClientError, OSError) as error:
             cause = f" ({error})" if isinstance(error, OSError) and str(error) else ""
             raise UserError(f"the connection to the cluster was lost{cause}. {_RESUME}") from error
         finally:
-            for future in (*self._in_flight, self._parcel):
+            for future in (*self._in_flight, self._plan_future):
                 future.release()
 
-    def _send_parcel(self) -> "Future[Parcel]":
+    def _send_plan(self) -> "Future[PackedPlan]":
         return self._client.submit(deliver, self._packed, key=f"scenario-{uuid.uuid4().hex}")
 
     def _count_threads(self) -> int:
-        """Workers come and go, so they are counted again every so often."""
+        """The cluster's threads, counted again every so often because workers come and go."""
         if self._client.status != "running":
             raise ConnectionError
         if not self._threads or time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS:
             threads = sum(self._client.nthreads().values())
-            if threads == 0 and self._threads != 0 and not self._helping:
+            if threads == 0 and self._threads != 0 and not self._simulate_here:
                 self._progress.say("Waiting for workers to join the cluster.")
             self._threads, self._counted_at = threads, time.monotonic()
         return self._threads
 
-    def _supply(self, waiting: deque[Piece], seconds_each: float) -> None:
-        """A cluster without workers gets tasks too, since an adaptive one grows only then."""
+    def _submit(self, waiting: deque[Piece], seconds_each: float) -> None:
+        """Top up the tasks in flight, even with no workers: an adaptive cluster grows only then."""
         most = TASKS_FOR_A_THREAD * max(self._count_threads(), 1)
         while waiting and len(self._in_flight) < most:
             size = max(1, min(int(_SECONDS_IN_A_TASK / seconds_each), len(waiting) // (2 * most)))
@@ -94,7 +178,7 @@ class Dispatch:
             self._submitted += 1
             key = (f"batches-{self._token}", self._submitted)
             future = self._client.submit(
-                simulate_batches, self._parcel, pieces, key=key, priority=-self._submitted
+                simulate_batches, self._plan_future, pieces, key=key, priority=-self._submitted
             )
             self._in_flight[future] = pieces
             future.add_done_callback(self._finished.put)
@@ -114,7 +198,7 @@ class Dispatch:
                 spare[-1].release()
         return waiting.popleft() if waiting else None
 
-    def _collect(self, waiting: deque[Piece]) -> Iterator[tuple[Piece, Outcome | Recorded]]:
+    def _collect(self, waiting: deque[Piece]) -> Iterator[tuple[Piece, BatchResult | RegimeResult]]:
         try:
             future = self._finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
         except queue.Empty:
@@ -123,20 +207,20 @@ class Dispatch:
             try:
                 results = future.result()
             except KilledWorker as error:
-                self._try_again(pieces, waiting, error)
+                self._retry(pieces, waiting, error)
                 return
             finally:
                 future.release()
             yield from zip(pieces, results, strict=True)
 
-    def _try_again(self, pieces: list[Piece], waiting: deque[Piece], error: KilledWorker) -> None:
-        """When many jobs end at once, dask blames a task that passed from one to the next."""
+    def _retry(self, pieces: list[Piece], waiting: deque[Piece], error: KilledWorker) -> None:
+        """Resubmit once: when many workers end together, dask blames a task that each had held."""
         if not self._sent_again.isdisjoint(pieces):
             raise UserError(
                 f"several workers died on the same batch, perhaps for lack of memory. {_RESUME}"
             ) from error
         self._sent_again.update(pieces)
         waiting.extendleft(reversed(pieces))
-        if self._parcel.status == "error":
-            self._parcel.release()
-            self._parcel = self._send_parcel()
+        if self._plan_future.status == "error":
+            self._plan_future.release()
+            self._plan_future = self._send_plan()

@@ -22,7 +22,7 @@ def _search_path() -> list[str]:
 
 
 class Processes:
-    """Each imports the model, and then waits to be told of a scheduler."""
+    """The local worker processes. Each imports the model, then waits for a scheduler's address."""
 
     def __init__(self) -> None:
         self._running: list[subprocess.Popen[bytes]] = []
@@ -43,12 +43,12 @@ class Processes:
             self._running.append(_start())
             self.started_at = time.monotonic()
 
-    def invite(self, scheduler: str, scratch: str) -> None:
-        invitation = json.dumps([scheduler, scratch, _search_path()])
+    def connect(self, scheduler: str, scratch: str) -> None:
+        connection = json.dumps([scheduler, scratch, _search_path()])
         for process in list(self._running):
             with suppress(OSError, ValueError):  # It has ended, and the others do its share.
                 assert process.stdin is not None
-                process.stdin.write(f"{invitation}\n".encode())
+                process.stdin.write(f"{connection}\n".encode())
 
 
 def _start() -> "subprocess.Popen[bytes]":

@@ -1,4 +1,4 @@
-"""A worker of the local cluster. It reads its invitation from standard input."""
+"""The main program of a local worker. It reads its scheduler's address from standard input."""
 
 import asyncio
 import gc
@@ -13,7 +13,7 @@ import dask
 import numpy as np
 from distributed import Worker
 
-from mse.running.cluster.local import LOOPBACK, UNMONITORED
+from mse.running.cluster.clients import LOOPBACK, UNMONITORED
 from operating_model.interface.numerics.sparse import dense_sum
 
 
@@ -40,13 +40,13 @@ def main() -> None:
     logging.disable()  # A task's errors reach the user through the run.
     dask.config.set(UNMONITORED)
     gc.disable()  # Imports make a million objects, and almost no garbage.
-    importlib.import_module("mse.running.cluster.tasks")
+    importlib.import_module("mse.running.cluster.dispatch")
     dense_sum("place -> place", np.ones((1, 1)))  # Numba starts up for its first kernel.
     gc.freeze()
     gc.enable()
     sys.setswitchinterval(0.0002)  # Results are sent in many steps, and each waits for the GIL.
-    if invitation := sys.stdin.readline():
-        scheduler, scratch, sys.path[:] = json.loads(invitation)
+    if connection := sys.stdin.readline():
+        scheduler, scratch, sys.path[:] = json.loads(connection)
         threading.Thread(target=_end_with_parent, daemon=True).start()
         asyncio.run(_work(scheduler, scratch))
     os._exit(0)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from mse.errors import UserError
-from mse.running.batches import Outcome, simulate_batch
+from mse.running.batches import BatchResult, simulate_batch
 from mse.running.cluster.processes import Processes
 from mse.running.progress import Progress
 from mse.store.plan import Batch, Plan, whole_number
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from distributed import Client
 
 SMALL_JOB_SECONDS = 5.0
-"""Work that is over before other processes could start and be of help."""
+"""A job shorter than this is over before other processes could start and help."""
 
 
 class Workforce:
-    """Serves any number of plans, and stops what it started. A user's cluster is left running."""
+    """Simulates any number of plans, and stops the workers that it started, but not a user's."""
 
     def __init__(
         self,
@@ -35,36 +35,36 @@ class Workforce:
         if workers is not None and client is not None:
             raise UserError("an existing cluster has its own workers. Leave out `workers`.")
         self._workers = None if workers is None else whole_number("workers", workers, 1)
-        self._given = client
+        self._users_client = client
         self._client: Client | None = None
         self._exits = ExitStack()
-        self._others = self._exits.enter_context(processes or Processes())
+        self._local_workers = self._exits.enter_context(processes or Processes())
         self.progress = progress
 
     def __enter__(self) -> Self:
-        if self._given is not None:
-            from mse.running.cluster.remote import connected
+        if self._users_client is not None:
+            from mse.running.cluster.clients import connected
 
-            self._client = self._exits.enter_context(connected(self._given))
+            self._client = self._exits.enter_context(connected(self._users_client))
         return self
 
     def __exit__(self, *failure: object) -> None:
         self._exits.close()
 
     @property
-    def has_help(self) -> bool:
+    def has_workers(self) -> bool:
         """Whether other processes go on simulating while this one does something else."""
         return self._client is not None
 
     def expect(self, plan: Plan) -> None:
         """Start the processes that a plan will need, to import while this one gets ready."""
-        if self._given is None:
+        if self._users_client is None:
             batches = plan.counts.size
-            self._others.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
+            self._local_workers.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
 
     def simulate(
         self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
-    ) -> Generator[tuple[Batch, Outcome]]:
+    ) -> Generator[tuple[Batch, BatchResult]]:
         """Each batch with its results, in the order in which they finish."""
         waiting = deque(batches)
         seconds_each = plan.expected_seconds / plan.counts.size
@@ -72,10 +72,12 @@ class Workforce:
         while waiting and self._client is None:
             processes = self._processes(len(waiting), seconds_each)
             if processes > 1:
-                self._others.keep(processes - 1)
-                from mse.running.cluster.local import local_cluster
+                self._local_workers.keep(processes - 1)
+                from mse.running.cluster.clients import local_cluster
 
-                self._client = self._exits.enter_context(local_cluster(self._others, self.progress))
+                self._client = self._exits.enter_context(
+                    local_cluster(self._local_workers, self.progress)
+                )
                 self.progress.say(f"Simulating in {processes} processes.")
                 break
             batch, started = waiting.popleft(), time.perf_counter()
@@ -84,11 +86,11 @@ class Workforce:
             if len(timings) > 1:  # The first includes the loading of compiled code.
                 seconds_each = min(timings[-2:])
         if waiting and self._client is not None:
-            from mse.running.cluster.dispatch import Dispatch
+            from mse.running.cluster.dispatch import Dispatcher
 
-            helping = self._given is None
-            dispatch = Dispatch(self._client, plan, components, self.progress, helping)
-            yield from dispatch.simulate(list(waiting), seconds_each)
+            simulate_here = self._users_client is None
+            dispatcher = Dispatcher(self._client, plan, components, self.progress, simulate_here)
+            yield from dispatcher.simulate(list(waiting), seconds_each)
 
     def _processes(self, batches: int, seconds_each: float) -> int:
         """How many processes should simulate, this one included."""

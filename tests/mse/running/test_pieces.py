@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mse
-from mse.running.batches import Assembly, Piece, cut, simulate_batch, simulate_piece
+from mse.running.batches import BatchAssembler, Piece, simulate_batch, simulate_piece, split_batches
 from mse.store.plan import Batch, Plan
 
 FIRST, LAST = Batch(0, 0, range(3)), Batch(0, 1, range(3, 5))
@@ -16,12 +16,16 @@ FIRST, LAST = Batch(0, 0, range(3)), Batch(0, 1, range(3, 5))
 
 def test_only_the_last_batch_is_cut():
     plan = Plan.of(mse.load("quota"), regimes=["msy", "fixed"])
-    assert cut(plan, [FIRST, LAST]) == [Piece(FIRST), Piece(LAST, "msy"), Piece(LAST, "fixed")]
+    assert split_batches(plan, [FIRST, LAST]) == [
+        Piece(FIRST),
+        Piece(LAST, "msy"),
+        Piece(LAST, "fixed"),
+    ]
 
 
 def test_a_batch_of_one_regime_stays_whole():
     plan = Plan.of(mse.load("quota"), regimes=["msy"])
-    assert cut(plan, [FIRST, LAST]) == [Piece(FIRST), Piece(LAST)]
+    assert split_batches(plan, [FIRST, LAST]) == [Piece(FIRST), Piece(LAST)]
 
 
 def contents(outcome):
@@ -36,12 +40,14 @@ def sums(outcome):
 def test_pieces_in_any_order_make_the_whole_batch(name):
     plan = replace(Plan.of(mse.load(name)), measured=True)
     whole = simulate_batch(plan, LAST)
-    sent = {piece: pickle.dumps(simulate_piece(plan, piece)) for piece in cut(plan, [LAST])}
+    sent = {
+        piece: pickle.dumps(simulate_piece(plan, piece)) for piece in split_batches(plan, [LAST])
+    }
     assert len(sent) > 1
     assert whole.tallies
     for order in permutations(sent):
-        assembly = Assembly(plan)
-        *early, joined = [assembly.add(piece, pickle.loads(sent[piece])) for piece in order]
+        assembler = BatchAssembler(plan)
+        *early, joined = [assembler.add(piece, pickle.loads(sent[piece])) for piece in order]
         assert not any(early)
         assert contents(joined) == contents(whole)
         np.testing.assert_equal(sums(joined), sums(whole))

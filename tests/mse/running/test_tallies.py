@@ -10,7 +10,7 @@ import pytest
 import mse
 from mse.measures.moments import Moments
 from mse.measures.tally import Tally
-from mse.running.batches import Gathering
+from mse.running.batches import TallyAccumulator
 from mse.store.plan import Batch
 from mse.store.shards import Shards
 from tests.mse.commands import mse_command, noisy
@@ -89,11 +89,11 @@ def test_the_order_in_which_batches_arrive_changes_nothing():
     values = np.random.default_rng(1).lognormal(0, 3, (4, 5, 7))
     sums = set()
     for order in itertools.permutations(range(4)):
-        gathering = Gathering(np.zeros((1, 4), np.int32))
+        accumulator = TallyAccumulator(np.zeros((1, 4), np.int32))
         for number in order:
             tally = Tally({"a": Moments.of([values[number]])}, {}, {})
-            gathering.add(Batch(0, number, range(5)), {"ssb": tally})
-        moments = gathering.by_point[0]["ssb"].regimes["a"]
+            accumulator.add(Batch(0, number, range(5)), {"ssb": tally})
+        moments = accumulator.by_point[0]["ssb"].regimes["a"]
         np.testing.assert_allclose(moments.mean[0], values.mean(axis=(0, 1)))
         sums.add(moments.products.tobytes())
     assert len(sums) == 1

@@ -10,7 +10,7 @@ import xarray as xr
 
 import mse
 from mse.scenario import plugins as loading
-from mse.scenario.plugin_code import Code
+from mse.scenario.plugin_code import PluginCode
 from tests.mse.commands import mse_command, noisy, write_scenario
 
 pytestmark = pytest.mark.usefixtures("forget_plugins")
@@ -107,7 +107,7 @@ def defined_in_a_cell(source, monkeypatch):
 def test_any_change_of_behaviour_changes_the_digest(old, new, monkeypatch):
     source = RULE + "\n    share: mse.Fraction = mse.Parameter(0.1)\n"
     texts = (source, source + "\nunrelated = 5\n", source.replace(old, new))
-    first, same, other = (Code(defined_in_a_cell(text, monkeypatch)).digest for text in texts)
+    first, same, other = (PluginCode(defined_in_a_cell(text, monkeypatch)).digest for text in texts)
     assert first == same != other
 
 

@@ -10,7 +10,6 @@ import pytest
 import xarray as xr
 
 import mse
-from mse.files import text as limits
 from mse.running.cluster import workforce
 from mse.store.folder import locked
 from mse.store.shards import Shards
@@ -233,7 +232,8 @@ def test_a_folder_of_other_files_is_refused(scenario, tmp_path, name):
 @pytest.mark.parametrize("limit", ["YAML_BYTES", "YAML_VALUES"])
 def test_a_scenario_too_large_to_open_again_is_refused_first(scenario, folder, limit, monkeypatch):
     before = contents(folder)
-    monkeypatch.setattr(limits, limit, 50)
+    for module in ("mse.files.documents", "mse.store.inputs"):
+        monkeypatch.setattr(f"{module}.{limit}", 50)
     with pytest.raises(mse.UserError, match="could not be opened again"):
         mse.run(scenario, out=folder, overwrite=True, **QUIET)
     assert contents(folder) == before

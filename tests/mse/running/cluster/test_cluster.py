@@ -16,7 +16,7 @@ import xarray as xr
 from distributed import Client, Future, KilledWorker
 
 import mse
-from mse.running.cluster import dispatch, remote
+from mse.running.cluster import clients, dispatch
 from mse.scenario.plugins import load_plugins
 from mse.store.versions import versions
 from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
@@ -261,7 +261,7 @@ def test_a_rule_that_fails_on_a_worker_is_named(cluster, study):
 @pytest.mark.parametrize("joins_later", [False, True])
 def test_a_worker_with_other_versions_is_refused(cluster, monkeypatch, joins_later):
     if joins_later:
-        monkeypatch.setattr(remote, "_check", lambda client: None)
+        monkeypatch.setattr(clients, "_check_cluster", lambda client: None)
     monkeypatch.setitem(versions(), "numpy", "1.0")
     with pytest.raises(mse.UserError, match=r"worker tcp://.* has numpy .* instead of 1\.0"):
         mse.run("quota", client=cluster.client)

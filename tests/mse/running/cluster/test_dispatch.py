@@ -17,7 +17,7 @@ def test_whole_batches_are_taken_back_before_regimes(monkeypatch):
     monkeypatch.setattr(dispatch, "simulate_piece", simulate)
     batches = [Batch(0, number, range(number, number + 1)) for number in range(5)]
 
-    helper = dispatch.Dispatch(client, plan, [], Progress(shown=False), helping=True)
+    helper = dispatch.Dispatcher(client, plan, [], Progress(shown=False), simulate_here=True)
     finished = helper.simulate(batches, seconds_each=10)
     assert [next(finished)[0].number for _ in range(4)] == [0, 3, 2, 4]
 

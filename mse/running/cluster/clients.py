@@ -1,22 +1,76 @@
-"""Connects to a cluster of the user's, and checks that it runs the same code as we do."""
+"""Dask clients: of a new cluster on this machine, or of the user's if it runs the same code."""
 
 import json
 import logging
 import re
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from distributed import Client
+import dask
+from distributed import Client, LocalCluster
 from distributed.deploy.cluster import Cluster
 
 from mse.errors import UserError
+from mse.running.cluster.processes import Processes
+from mse.running.progress import Progress
 from mse.store.versions import DISTRIBUTION, check_versions, versions
+
+LOOPBACK = "127.0.0.1"
+_SECONDS_TO_IMPORT = 1.5
+UNMONITORED = {
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.tick.interval": "1s",
+    "distributed.worker.profile.enabled": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+"""Dask's settings for no monitoring, which would take time from the model."""
+
+
+@contextmanager
+def local_cluster(processes: Processes, progress: Progress) -> Iterator[Client]:
+    """A client of a new cluster on loopback. Each process joins once it has imported the model.
+
+    If by then this process is compiling the model's loops, they are held back until it has finished
+    a batch, so that they load its machine code instead of each making their own.
+    """
+    with ExitStack() as exits:
+        scratch = exits.enter_context(TemporaryDirectory(prefix="mse-", ignore_cleanup_errors=True))
+        exits.enter_context(dask.config.set(UNMONITORED))
+        cluster = LocalCluster(
+            n_workers=0,
+            host=LOOPBACK,
+            protocol="tcp://",
+            scheduler_port=0,
+            dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False, "local_directory": scratch},
+            silence_logs=logging.CRITICAL,
+        )
+        exits.enter_context(cluster)
+        client = exits.enter_context(Client(cluster, set_as_default=False, direct_to_workers=True))
+        exits.enter_context(processes)  # They stop first, or the scheduler would wait for them.
+        closing = threading.Event()
+        exits.callback(closing.set)
+
+        def connect() -> None:
+            progress.advanced.wait(processes.started_at + _SECONDS_TO_IMPORT - time.monotonic())
+            while progress.compiling and not progress.advanced.is_set():
+                if closing.wait(0.1):
+                    return
+            processes.connect(cluster.scheduler_address, scratch)
+
+        threading.Thread(target=connect, daemon=True).start()
+        yield client
 
 
 def _address(given: str | Path) -> str:
-    """Dask itself would wait for ever for a scheduler file that is not there."""
+    """A scheduler's address. Its file is read here, as dask waits for ever for a missing one."""
     if isinstance(given, str) and re.fullmatch(r"\w+://.+|[^/\\]*:\d+", given):
         return given
     try:
@@ -41,8 +95,8 @@ def _connect(given: Any) -> Client:
         ) from error
 
 
-def _check(client: Client) -> None:
-    """Workers that join later are checked when they get their first task."""
+def _check_cluster(client: Client) -> None:
+    """Check the cluster's versions. Workers that join later are checked at their first task."""
     install = f"Install the same {DISTRIBUTION} and Python there as here."
     try:
         client.run_on_scheduler(versions)
@@ -72,5 +126,5 @@ def connected(given: Any) -> Iterator[Client]:
             client = exits.enter_context(_connect(given))
         if client.status != "running":
             raise UserError("the dask client is closed. Connect a new one.")
-        _check(client)
+        _check_cluster(client)
         yield client
