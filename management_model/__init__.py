@@ -1,1 +1,1 @@
-"""What managers do: assess the stocks, forecast, and set regulations by rules."""
+"""The management procedure: assess the stocks, forecast, and set regulations by rules."""

@@ -1,4 +1,4 @@
-"""The conditions that start and lift a measure (Atlantis user guide, part 2, 16.2.2 to 16.7)."""
+"""The conditions that trigger and lift a rule (Atlantis user guide, part 2, 16.2.2 to 16.7)."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
@@ -7,8 +7,15 @@ import numpy as np
 from pydantic import Field
 
 from management_model.indices import biomass_index, require_index
-from management_model.knowledge import Knowledge, Remit
-from management_model.levels import BiomassLevel, Level, MortalityLevel, central_level, level_now
+from management_model.knowledge import (
+    BiomassLevel,
+    Knowledge,
+    Level,
+    MortalityLevel,
+    Remit,
+    central_level,
+    level_now,
+)
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.settings.base import Component, StockName
 from operating_model.interface.settings.parameters import Amount, Number
@@ -42,7 +49,7 @@ class Condition(Component, family="condition", key="indicator"):
         raise NotImplementedError
 
 
-class Threshold(Condition):
+class ThresholdCondition(Condition):
     """Holds from when an indicator passes one level until it is back at another.
 
     While the indicator is unknown, the condition stays as it was. It does not hold at first.
@@ -55,7 +62,7 @@ class Threshold(Condition):
     """Once it has started, it holds for at least this long."""
 
     @property
-    def subjects(self) -> tuple[str, ...]:
+    def reference_stocks(self) -> tuple[str, ...]:
         """The stocks whose reference points the levels may name."""
         return ()
 
@@ -72,7 +79,7 @@ class Threshold(Condition):
 
     def verify(self, remit: Remit) -> None:
         direction, *levels = self._levels()
-        start, lift = (central_level(level, remit, self.subjects) for level in levels)
+        start, lift = (central_level(level, remit, self.reference_stocks) for level in levels)
         if (direction * (lift - start) > 0).any():
             side, other = ("above", "below") if direction > 0 else ("below", "above")
             raise SettingError(
@@ -86,7 +93,9 @@ class Threshold(Condition):
 
     def holds(self, known: Knowledge) -> Mask:
         direction, *levels = self._levels()
-        start, lift = (direction * level_now(level, known, self.subjects) for level in levels)
+        start, lift = (
+            direction * level_now(level, known, self.reference_stocks) for level in levels
+        )
         value, memory = direction * self.indicator(known), known.memory(self)
         years = memory.get("years", np.zeros(known.replicates, dtype=int))
         lifted = (value <= lift) & (years >= self.minimum_years)
@@ -95,8 +104,8 @@ class Threshold(Condition):
         return holds
 
 
-class StockThreshold(Threshold):
-    """A threshold on something that is known of one stock."""
+class StockCondition(ThresholdCondition):
+    """A threshold on an indicator of one stock."""
 
     stock: StockName
     """The stock to look at."""
@@ -109,7 +118,7 @@ class StockThreshold(Threshold):
     relative_to: str | None
 
     @property
-    def subjects(self) -> tuple[str, ...]:
+    def reference_stocks(self) -> tuple[str, ...]:
         return (self.stock,)
 
     def check(self) -> None:
@@ -139,8 +148,8 @@ class StockThreshold(Threshold):
         return divide(value, first, otherwise=np.nan)
 
 
-class Estimated(StockThreshold):
-    """A threshold on something that the assessment gives."""
+class AssessedCondition(StockCondition):
+    """A threshold on an estimate from the stock's assessment."""
 
     def verify(self, remit: Remit) -> None:
         remit.require_assessment(self.stock)
@@ -155,7 +164,7 @@ class Estimated(StockThreshold):
         return np.where(known.estimates[self.stock].is_usable, self.estimated(known), np.nan)
 
 
-class Ssb(Estimated, name="ssb"):
+class SsbCondition(AssessedCondition, name="ssb"):
     """A stock's estimated SSB in the last year of the data, in tonnes."""
 
     below: BiomassLevel | None = None  # type: ignore[assignment]
@@ -171,14 +180,14 @@ class Ssb(Estimated, name="ssb"):
         return known.estimates[self.stock].ssb
 
 
-class ForecastSsb(Ssb, name="forecast_ssb"):
+class ForecastSsbCondition(SsbCondition, name="forecast_ssb"):
     """A stock's SSB as it is forecast for the year that is regulated, in tonnes."""
 
     def estimated(self, known: Knowledge) -> Array:
         return known.forecast(self.stock).ssb
 
 
-class Fbar(Estimated, name="fbar"):
+class FbarCondition(AssessedCondition, name="fbar"):
     """A stock's estimated mean F in the last year of the data."""
 
     below: MortalityLevel | None = None  # type: ignore[assignment]
@@ -194,14 +203,14 @@ class Fbar(Estimated, name="fbar"):
         return known.estimates[self.stock].fbar
 
 
-class Observed(StockThreshold):
+class ObservedCondition(StockCondition):
     """A threshold on the latest year of a series, which needs no assessment."""
 
     relative_to: Literal["first"] | None = None
     """Makes the levels multiples of the first value that was seen."""
 
     def record(self, known: Knowledge) -> Array:
-        """(replicate, year)"""
+        """(replicate, year): the observed series."""
         raise NotImplementedError
 
     def latest(self, known: Knowledge) -> Array:
@@ -209,7 +218,7 @@ class Observed(StockThreshold):
         return record[:, -1] if record.size else _UNKNOWN
 
 
-class SurveyIndex(Observed, name="index"):
+class IndexCondition(ObservedCondition, name="index"):
     """One of a stock's indices of abundance in the last year of the data, as biomass."""
 
     index: str
@@ -223,7 +232,7 @@ class SurveyIndex(Observed, name="index"):
         return biomass_index(known.observations.stocks[self.stock], self.index)
 
 
-class Catch(Observed, name="catch"):
+class CatchCondition(ObservedCondition, name="catch"):
     """A stock's reported landings and known discards in the last year of the data, in tonnes."""
 
     def record(self, known: Knowledge) -> Array:
@@ -231,7 +240,7 @@ class Catch(Observed, name="catch"):
         return (fleets.landings[:, -1:, stock] + fleets.discards[:, -1:, stock]).sum(axis=2)
 
 
-class OutsideSeries(Threshold, name="series"):
+class SeriesCondition(ThresholdCondition, name="series"):
     """A series from outside the fishery, such as a contaminant, in the year that is regulated."""
 
     series: Number

@@ -12,14 +12,14 @@ _REMEDIES = {
     "an assessment with `occasion.value`.",
     "truth value of an array": "It holds every replicate, so choose with `np.where`, not `if`.",
 }
-"""For the usual slips in a first plugin, by a part of Python's own message."""
+"""Hints for common mistakes in plugins, keyed by a part of Python's error message."""
 
 
 class ComponentError(ValueError):
     """A rule or an assessment raised an exception, or gave something that cannot be obeyed."""
 
 
-def describe(error: Exception, component: object) -> str:
+def describe_error(error: Exception, component: object) -> str:
     """An exception in one line, with the last place that it passed in the component's own file."""
 
     def is_own(frame: FrameType) -> bool:
@@ -35,13 +35,13 @@ def describe(error: Exception, component: object) -> str:
 
 
 def replicates_of(draws: Draws) -> str:
-    """A batch in words."""
+    """Name a batch's replicates for a message, as in `replicates 0 to 99`."""
     first, last = draws.replicates[[0, -1]]
     return f"replicate {first}" if first == last else f"replicates {first} to {last}"
 
 
 @contextmanager
-def blaming(component: object, title: str, year: int, draws: Draws) -> Iterator[None]:
+def attributing_errors(component: object, title: str, year: int, draws: Draws) -> Iterator[None]:
     """Turn any exception in the block into an error that names the component and the year."""
     try:
         yield
@@ -49,5 +49,5 @@ def blaming(component: object, title: str, year: int, draws: Draws) -> Iterator[
         raise
     except Exception as error:
         raise ComponentError(
-            f"{title} failed in {year}, {replicates_of(draws)}: {describe(error, component)}"
+            f"{title} failed in {year}, {replicates_of(draws)}: {describe_error(error, component)}"
         ) from error

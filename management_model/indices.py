@@ -1,4 +1,4 @@
-"""Series of abundance that need no assessment, and their trends.
+"""Abundance indices and their trends, for rules and assessments.
 
 A series is (replicate, year), oldest year first, with NaN for a year that is missing.
 """

@@ -1,11 +1,16 @@
-"""What a rule may know: when it is checked, and when it is applied."""
+"""What a rule may know: its `Remit` before the run, and its `Knowledge` in each year.
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+A level is a setting that is either a number or the name of a reference point. It is looked up in
+one or the other.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic_core import CoreSchema, core_schema
 
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
@@ -15,13 +20,16 @@ from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, StockFacts
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import Register
-from operating_model.interface.settings.parameters import Parameter
-from operating_model.interface.settings.scope import SettingError
+from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface.settings.scope import SettingError, unknown
+
+BIOMASS_POINTS = ("blim", "bpa", "btrigger", "bmsy", "b0")
+MORTALITY_POINTS = ("flim", "fpa", "fmsy")
 
 
 @dataclass(frozen=True)
-class Scheme:
-    """What some rules may set, as far as can be told before the run."""
+class RuleEffects:
+    """The kinds of regulation that some rules may set, for checking a regime before the run."""
 
     tacs: frozenset[str] = frozenset()
     """The stocks that may get a TAC."""
@@ -36,9 +44,9 @@ class Scheme:
     lifted: frozenset[str] = frozenset()
     """The stocks whose TAC always gives way to days at sea."""
 
-    def then(self, later: "Scheme") -> "Scheme":
-        """These rules, followed by others."""
-        return Scheme(
+    def then(self, later: "RuleEffects") -> "RuleEffects":
+        """The effects of these rules followed by later ones."""
+        return RuleEffects(
             self.tacs | later.tacs,
             self.days or later.days,
             self.other_quotas or later.other_quotas,
@@ -47,14 +55,17 @@ class Scheme:
             self.lifted - later.tacs | later.lifted,
         )
 
-    def at_times(self) -> "Scheme":
-        """The same rules, if they are not always in force."""
+    def when_conditional(self) -> "RuleEffects":
+        """The effects of the same rules if they are not always in force."""
         return replace(self, merged=frozenset(), pooled=frozenset(), lifted=frozenset())
 
 
 @dataclass(frozen=True)
 class Remit:
-    """The stocks and fleets that a regime manages, as they are known before the run."""
+    """The scope of a management procedure: its stocks, fleets and years, known before the run.
+
+    A rule's `verify` checks its settings against this.
+    """
 
     stocks: Mapping[str, StockFacts]
     register: Register
@@ -62,9 +73,9 @@ class Remit:
     """The stocks that the regime assesses."""
     years: range
     """The years in which its rules apply."""
-    earlier: Scheme = Scheme()
+    earlier: RuleEffects = RuleEffects()
     """While a rule is verified: what the rules before it may set."""
-    overall: Scheme = Scheme()
+    overall: RuleEffects = RuleEffects()
     """While a rule is verified: what any of the regime's rules may set."""
 
     @property
@@ -100,14 +111,14 @@ class Remit:
 
     def require_tac(self, stock: str, *, earlier: bool = True) -> None:
         """Refuse the rule unless one before it, or else any in the regime, sets a stock's TAC."""
-        scheme = self.earlier if earlier else self.overall
-        if stock in scheme.lifted & scheme.tacs:
+        effects = self.earlier if earlier else self.overall
+        if stock in effects.lifted & effects.tacs:
             opening = "Move it above the rule that allots them, or give" if earlier else "Give"
             raise SettingError(
                 f"has no effect once days at sea have replaced the TAC for {stock}. "
                 f"{opening} that rule `keep_tacs: true`."
             )
-        if stock not in scheme.tacs:
+        if stock not in effects.tacs:
             remedy = "Move it below the rule that does" if stock in self.overall.tacs else None
             raise SettingError(
                 f"has no effect, because no {'earlier ' if earlier else ''}rule sets a TAC for "
@@ -143,7 +154,10 @@ class Remit:
 
 @dataclass(frozen=True)
 class Knowledge:
-    """What management knows as it drafts one year's regulations.
+    """The inputs to a harvest control rule, or any other rule, in one year.
+
+    This is the perceived state of the fishery, never the true one: the observations (openMSE's
+    `Data`), the assessments' estimates and forecasts, and last year's regulations.
 
     Arrays have the replicate first. Do not write to them.
     """
@@ -168,7 +182,7 @@ class Knowledge:
     """Gives (stock, fleet): the first year's plans, which stand in for a history of landings."""
     memories: dict[Hashable, dict[str, Any]] = field(repr=False)
     triggered: list[Array] = field(default_factory=list, repr=False)
-    """The strengths of the rules so far that wait on a condition, for the results."""
+    """The strength of each rule with a `when` so far this year, to record as `triggered`."""
 
     @property
     def replicates(self) -> int:
@@ -179,7 +193,7 @@ class Knowledge:
         return self.remit.dimensions
 
     def forecast(self, stock: str) -> Forecast:
-        """An assessed stock at the start of `year`."""
+        """The short-term forecast of an assessed stock, from the start of `year`."""
         return self.make_forecast(stock)
 
     def reference_point(self, stock: str, name: str) -> float:
@@ -199,7 +213,7 @@ class Knowledge:
         return np.where(is_set, shares, normalise(planned))
 
     def memory(self, rule: object) -> dict[str, Any]:
-        """Where a rule keeps what it wants to know next year, for this batch and regime."""
+        """A dictionary in which a rule keeps its state between years, for this batch and regime."""
         return self.memories.setdefault(id(rule), {})
 
     def remember(self, rule: object, name: str, values: Array) -> Array:
@@ -213,3 +227,48 @@ class Knowledge:
         kept = self.memory(rule).get(name, otherwise)
         running = (self.years_in_force > 1).reshape(-1, *[1] * (kept.ndim - 1))
         return np.where(running, kept, otherwise)
+
+
+Level = Parameter | str
+
+
+@dataclass(frozen=True)
+class _NumberOr:
+    """Tells pydantic to read a setting as a parameter, or as one of these reference points."""
+
+    names: tuple[str, ...]
+
+    def _read(self, written: object) -> Level:
+        if not (isinstance(written, str) and written.isidentifier()):
+            return Over().read(written)
+        if written.casefold() not in self.names:
+            raise SettingError(unknown("fitting reference point", written, self.names))
+        return written.casefold()
+
+    def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
+        written = core_schema.plain_serializer_function_ser_schema(
+            lambda level: level if isinstance(level, str) else level.written
+        )
+        return core_schema.no_info_plain_validator_function(self._read, serialization=written)
+
+    def __get_pydantic_json_schema__(self, schema: object, handler: object) -> dict[str, Any]:
+        number = Over().__get_pydantic_json_schema__(schema, handler)
+        return {"anyOf": [{"type": "string", "enum": list(self.names)}, number]}
+
+
+BiomassLevel = Annotated[Level, _NumberOr(BIOMASS_POINTS)]
+MortalityLevel = Annotated[Level, _NumberOr(MORTALITY_POINTS)]
+
+
+def level_now(level: Level, known: Knowledge, stocks: Iterable[str]) -> Array:
+    """(replicate,): a level in this year. A reference point is summed over the stocks."""
+    if isinstance(level, str):
+        return np.full(1, sum(known.reference_point(stock, level) for stock in stocks))
+    return known.value(level)
+
+
+def central_level(level: Level, remit: Remit, stocks: Iterable[str]) -> Array:
+    """A level in every year of a deterministic run. Refuses a reference point that is missing."""
+    if isinstance(level, str):
+        return np.full(1, sum(remit.reference_point(stock, level) for stock in stocks))
+    return level.central().ravel()

@@ -1,4 +1,4 @@
-"""One regime at work: each year it assesses the stocks and applies its rules."""
+"""Runs a management procedure: each year it assesses the stocks and applies the regime's rules."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from management_model.assessments.base import StockAssessor
-from management_model.drafting import enact
-from management_model.errors import blaming
+from management_model.drafting import apply_rule
+from management_model.errors import attributing_errors
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from management_model.knowledge import Knowledge, Remit
@@ -41,7 +41,7 @@ class _Estimates(dict[str, Estimate]):
 
 
 class Manager:
-    """Regulates a batch of replicates from their observations alone."""
+    """Sets the regulations for a batch of replicates, from their observations alone."""
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class Manager:
         for stock, assessor in self._assessors.items():
             data = observations.stocks[stock]
             title = f'the assessment "{assessor.method.name}" of {stock}'
-            with blaming(assessor.method, title, year, self._draws):
+            with attributing_errors(assessor.method, title, year, self._draws):
                 assessor.update(data)
             estimate = assessor.estimate
             if estimate is not None and data.years[-1] in self._years:
@@ -136,7 +136,7 @@ class Manager:
         shares = normalise(self._landed_so_far(known.observations.fleets.landings))
         draft = replace(self._unregulated, shares=shares).locked()
         for rule in self._regime.rules:
-            draft = enact(rule, known, draft)
+            draft = apply_rule(rule, known, draft)
         if known.triggered:
             self._recorder.record(TRIGGERED, known.year, reduce(np.maximum, known.triggered))
         return draft

@@ -1,4 +1,4 @@
-"""The settings of one management regime."""
+"""The settings of a regime's management procedure: its assessments, its rules and its data lag."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -14,9 +14,10 @@ from PIL import Image
 
 import mse
 from mse.figures.style import save
-from mse.reporting import overview, sentences
-from mse.reporting.report_figures import Exhibit, exhibits_of
-from mse.results.summary import Findings, findings_of
+from mse.files.writing import replacing, write_text
+from mse.reporting import report_tables, sentences
+from mse.reporting.report_figures import ReportFigure, report_figures
+from mse.results.summary import Summary, summary_of
 from mse.results.wording import span_title
 from mse.scenario.settings import DEFAULT_SPAN
 
@@ -38,59 +39,59 @@ def table(rows: Sequence[Sequence[str]], numbers_from: int) -> str:
     return "\n".join(f"| {' | '.join(map(escaped, row))} |" for row in (rows[0], rule, *rows[1:]))
 
 
-def bullets(findings: Sequence[sentences.Finding]) -> str:
-    return "\n".join(f"- **{escaped(of)}.** {escaped(' '.join(said))}" for of, said in findings)
+def bullets(paragraphs: Sequence[sentences.Paragraph]) -> str:
+    return "\n".join(f"- **{escaped(of)}.** {escaped(' '.join(said))}" for of, said in paragraphs)
 
 
-def measures(findings: Findings) -> str:
-    rows = [["", "Measure", *findings.regimes]]
-    for line in overview.key_lines(findings, DEFAULT_SPAN):
-        row = overview.table_row(line)
+def measures(summary: Summary) -> str:
+    rows = [["", "Measure", *summary.regimes]]
+    for stat in report_tables.key_statistics(summary, DEFAULT_SPAN):
+        row = report_tables.table_row(stat)
         cells = [cell.value + (f" ({cell.change})" if cell.change else "") for cell in row.cells]
-        rows.append([line.subject.title, ", ".join(filter(None, (row.label, row.unit))), *cells])
+        rows.append([stat.subject.title, ", ".join(filter(None, (row.label, row.unit))), *cells])
     return table(rows, numbers_from=2)
 
 
-def drawn(results: mse.Results) -> Iterator[tuple[Exhibit, Figure]]:
-    for exhibit in exhibits_of(results):
-        if exhibit.name == "time_series":
-            yield exhibit, mse.figures.time_series(results, ("ssb", "landings"))
-        elif exhibit.name in ("trade_off", "winners_and_losers"):
-            yield exhibit, exhibit.draw()
+def drawn(results: mse.Results) -> Iterator[tuple[ReportFigure, Figure]]:
+    for entry in report_figures(results):
+        if entry.name == "time_series":
+            yield entry, mse.figures.time_series(results, ("ssb", "landings"))
+        elif entry.name in ("trade_off", "winners_and_losers"):
+            yield entry, entry.draw()
 
 
 def write_small_picture(figure: Figure, path: Path) -> None:
-    """A palette of colours takes far less room, which matters in a repository."""
+    """Write a PNG with a palette of colours, which takes far less room in a repository."""
     content = io.BytesIO()
     save(figure, content, "png", dots_per_inch=PIXELS_ACROSS / figure.get_figwidth())
     picture = Image.open(content).convert("RGB")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
+    with replacing(path) as draft:
+        picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(draft, "png", optimize=True)
 
 
 def write_page(results: mse.Results, folder: Path) -> None:
-    scenario, findings = results.scenario, findings_of(results)
-    name, reference = scenario.name, escaped(findings.reference)
+    scenario, summary = results.scenario, summary_of(results)
+    name, reference = scenario.name, escaped(summary.reference)
     regimes = [[each, scenario.regimes[each].description] for each in results.regimes]
     parts = [
         f"# {escaped(scenario.title)}",
-        f"{sentences.introduction(findings)} {CAVEAT}",
-        *map(escaped, sentences.cautions(results, findings)),
+        f"{sentences.introduction(summary)} {CAVEAT}",
+        *map(escaped, sentences.cautions(results, summary)),
         table([["Regime", "Rules"], *regimes], numbers_from=2),
         "## The stocks",
-        bullets(sentences.about_stocks(findings)),
+        bullets(sentences.about_stocks(summary)),
         f"## Against “{reference}”",
-        bullets(sentences.about_regimes(findings)),
-        f"## {span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN])}",
+        bullets(sentences.about_regimes(summary)),
+        f"## {span_title(DEFAULT_SPAN, summary.spans[DEFAULT_SPAN])}",
         "Values are means over the futures. Where a stock booms in some and collapses in others, "
         "the medians in the next figure are more typical. In brackets is the change from "
         f"“{reference}”, where *unclear* means that its 95% interval holds zero.",
-        measures(findings),
+        measures(summary),
     ]
-    for exhibit, figure in drawn(results):
-        picture = f"figures/{name}-{exhibit.name.replace('_', '-')}.png"
+    for entry, figure in drawn(results):
+        picture = f"figures/{name}-{entry.name.replace('_', '-')}.png"
         write_small_picture(figure, folder / picture)
-        parts += [f"## {exhibit.title}", escaped(exhibit.caption), f"![{exhibit.title}]({picture})"]
+        parts += [f"## {entry.title}", escaped(entry.caption), f"![{entry.title}]({picture})"]
     parts += [
         "## What is assumed",
         escaped(scenario.settings.description),
@@ -100,7 +101,7 @@ def write_page(results: mse.Results, folder: Path) -> None:
         f"`python reports/build.py` writes this page. For the full report, run `mse run {name} "
         f"--replicates {results.replicates} --seed {results.seed}`.",
     ]
-    (folder / f"{name}.md").write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
+    write_text(folder / f"{name}.md", "\n\n".join(filter(None, parts)) + "\n")
 
 
 def write_index(folder: Path) -> None:
@@ -111,7 +112,7 @@ def write_index(folder: Path) -> None:
         "\n".join(links),
         "`python reports/build.py` runs them all, and writes these pages from the numbers.",
     ]
-    (folder / "README.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+    write_text(folder / "README.md", "\n\n".join(parts) + "\n")
 
 
 def main() -> None:

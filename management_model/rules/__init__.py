@@ -1,1 +1,1 @@
-"""The rules that turn what is known into regulations."""
+"""Harvest control rules and other management measures, each of which amends a draft."""

@@ -1,21 +1,23 @@
-"""What a rule is, and the settings that say when any rule applies."""
+"""The base classes of rules, and the checks of a regime's rules that are made before the run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from management_model.conditions import Condition
-from management_model.errors import describe
-from management_model.knowledge import Knowledge, Remit, Scheme
+from management_model.errors import describe_error
+from management_model.knowledge import Knowledge, Remit, RuleEffects
+from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.selection import FleetSelection
+from operating_model.interface.selection import FleetSelection, Register
 from operating_model.interface.settings.base import Component, Settings
 from operating_model.interface.settings.scope import SettingError, under
 
 
-class Term(Settings):
+class YearRange(Settings):
     """A run of years, with both ends included. Either end may be left open."""
 
     first: int | None = None
@@ -40,7 +42,7 @@ class Rule(Component, family="rule", key="rule"):
 
     if_unknown = "Load one of your own with --plugin FILE."
 
-    during: Term | None = None
+    during: YearRange | None = None
     """The years in which the rule applies, as in `{first: 2012, last: 2016}`; by default all."""
     when: Condition | None = None
     """It applies only while this holds, as in `{stock: cod, below: blim, until: bpa}`."""
@@ -62,16 +64,16 @@ class Rule(Component, family="rule", key="rule"):
                 )
 
     @property
-    def abrupt_part(self) -> "Rule | None":
+    def all_or_nothing_part(self) -> "Rule | None":
         """This rule, or one inside it, if that can only be in force wholly or not at all."""
         return None
 
     def verify(self, remit: Remit) -> None:
         """Raise SettingError if the scenario lacks something that the rule needs."""
 
-    def may_set(self, remit: Remit) -> Scheme:
-        """What later rules may find in the draft because of this one; by default anything."""
-        return Scheme(frozenset(remit.stocks), days=True)
+    def may_set(self, remit: Remit) -> RuleEffects:
+        """The kinds of regulation that this rule may set; by default any TAC, and days."""
+        return RuleEffects(frozenset(remit.stocks), days=True)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         """The regulations drafted so far, as this rule amends them, for every replicate at once."""
@@ -81,34 +83,34 @@ class Rule(Component, family="rule", key="rule"):
 class SupportingRule(Rule):
     """A rule that gives no stock a TAC where it had none, and allots no days."""
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return Scheme()
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects()
 
 
-class AbruptRule(SupportingRule):
+class AllOrNothingRule(SupportingRule):
     """A rule that is in force wholly or not at all, and so cannot be phased in."""
 
     @property
-    def abrupt_part(self) -> Rule:
+    def all_or_nothing_part(self) -> Rule:
         return self
 
 
-def first_abrupt(rules: Sequence[Rule]) -> Rule | None:
-    return next((part for rule in rules if (part := rule.abrupt_part)), None)
+def first_all_or_nothing(rules: Sequence[Rule]) -> Rule | None:
+    return next((part for rule in rules if (part := rule.all_or_nothing_part)), None)
 
 
-def scheme_of(rules: Sequence[Rule], remit: Remit) -> Scheme:
-    """What any of some rules may set."""
-    scheme = Scheme()
+def scheme_of(rules: Sequence[Rule], remit: Remit) -> RuleEffects:
+    """The combined effects of a list of rules."""
+    effects = RuleEffects()
     for rule in rules:
         own = rule.may_set(remit)
         always = not (rule.during or rule.when) and rule.phase_in == 1
-        scheme = scheme.then(own if always else own.at_times())
-    return scheme
+        effects = effects.then(own if always else own.when_conditional())
+    return effects
 
 
 def problems_of(rules: Sequence[Rule], remit: Remit) -> Iterator[SettingError]:
-    """What each of a list of rules needs and lacks, under its place in the list."""
+    """Verify a list of rules, and give each one's error under its place in the list."""
     for place, rule in enumerate(rules):
         try:
             with under(place):
@@ -116,7 +118,7 @@ def problems_of(rules: Sequence[Rule], remit: Remit) -> Iterator[SettingError]:
         except SettingError as problem:
             yield problem
         except Exception as error:
-            yield SettingError(f"could not be verified: {describe(error, rule)}", place)
+            yield SettingError(f"could not be verified: {describe_error(error, rule)}", place)
         remit = replace(remit, earlier=remit.earlier.then(scheme_of([rule], remit)))
 
 
@@ -124,7 +126,7 @@ def _verify(rule: Rule, remit: Remit) -> None:
     if rule.during is not None and not any(map(rule.during.covers, remit.years)):
         first, last = remit.years[0], remit.years[-1]
         raise SettingError(f"covers none of the managed years, {first} to {last}.", "during")
-    if rule.phase_in > 1 and (part := rule.abrupt_part):
+    if rule.phase_in > 1 and (part := rule.all_or_nothing_part):
         remedy = "Remove it" if part is rule else "Move that rule out of this one"
         message = f"cannot act on `{part.name}`, which applies wholly or not at all. {remedy}."
         raise SettingError(message, "phase_in")
@@ -134,3 +136,21 @@ def _verify(rule: Rule, remit: Remit) -> None:
     if isinstance(rule, FleetSelection):
         rule.check_selection(remit.register)
     rule.verify(remit)
+
+
+def require_of_any(rule: FleetSelection, register: Register, feature: str, *keys: str) -> None:
+    """Refuse a rule unless at least one of its fleets has a feature."""
+    if not (rule.fleet_mask(register) & register.features.get(feature, False)).any():
+        raise SettingError(f"has no effect unless one of its fleets has {feature}.", *keys)
+
+
+def require_of_all(rule: FleetSelection, register: Register, feature: str, *keys: str) -> None:
+    """Refuse a rule unless each of its fleets has a feature."""
+    if fleet := first_without(feature, rule.fleet_mask(register), register):
+        raise SettingError(f"needs {feature} for {fleet}. Add that, or leave the fleet out.", *keys)
+
+
+def first_without(feature: str, fleets: Mask, register: Register) -> str | None:
+    """The name of the first of some fleets that lacks a feature."""
+    lacking = fleets & np.logical_not(register.features.get(feature, False))
+    return register.dimensions.fleets[lacking.argmax()] if lacking.any() else None

@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule
-from management_model.rules.fleet_features import require_of_all
+from management_model.rules.base import SupportingRule, require_of_all
 from management_model.rules.tac import TacAmendment, last_tac
 from operating_model.interface import features
 from operating_model.interface.calendar import DAYS_IN_YEAR, Date, days_between
@@ -20,7 +19,7 @@ from operating_model.interface.settings.parameters import Amount, Fraction, Para
 from operating_model.interface.settings.scope import SettingError
 
 
-class Closing(SupportingRule, CellSelection):
+class ClosureRule(SupportingRule, CellSelection):
     """A rule that closes some ways of fishing on some days."""
 
     start: Date = Field(default="1 January", alias="from")  # type: ignore[assignment]
@@ -63,11 +62,11 @@ class Closing(SupportingRule, CellSelection):
         return draft.with_provision(self.grounds(known))
 
 
-class Closure(Closing, name="closure"):
+class Closure(ClosureRule, name="closure"):
     """Close areas, or the whole sea, between two dates. Both dates are closed."""
 
 
-class RotatingClosure(Closing, name="rotating_closure"):
+class RotatingClosure(ClosureRule, name="rotating_closure"):
     """Close each of some areas in turn, starting in the first year that the rule may apply."""
 
     areas: Annotated[list[AreaName], OneOrMore]
@@ -93,7 +92,7 @@ class RotatingClosure(Closing, name="rotating_closure"):
         return super().closed_cells(known) & known.dimensions.mask("area", closed)
 
 
-class FishingSeason(Closing, name="fishing_season"):
+class FishingSeason(ClosureRule, name="fishing_season"):
     """Allow fishing between two dates only, and perhaps end the season early."""
 
     start: Date = Field(default="1 January", alias="from")  # type: ignore[assignment]
@@ -119,7 +118,7 @@ class FishingSeason(Closing, name="fishing_season"):
         return closed
 
 
-class ClosureForTac(TacAmendment, Closing, name="closure_for_tac"):
+class ClosureForTac(TacAmendment, ClosureRule, name="closure_for_tac"):
     """In a year when a TAC would fall, close grounds in place of some or all of the cut.
 
     This is 16.2.8 of the Atlantis user guide, where they are the spawning grounds.

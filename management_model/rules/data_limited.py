@@ -13,7 +13,7 @@ from management_model.indices import (
     require_index,
 )
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.fleet_features import first_without
+from management_model.rules.base import first_without
 from management_model.rules.tac import TacRule, last_tac
 from operating_model.interface import features
 from operating_model.interface.numerics.arrays import Array, divide
@@ -39,7 +39,7 @@ class IndexRule(TacRule):
             )
 
     def series(self, known: Knowledge) -> Array:
-        """(replicate, year)"""
+        """(replicate, year): the index that the rule follows."""
         if self.index is not None:
             return biomass_index(known.observations.stocks[self.stock], self.index)
         column = known.dimensions.stocks.index(self.stock)
@@ -89,7 +89,7 @@ class TwoOverThree(IndexRule, name="two_over_three"):
     """The TAC before the first one; by default the latest known landings."""
 
     def _ratio(self, series: Array) -> Array:
-        """It is 1 if either mean is missing or both are zero, and infinite for a rise from zero."""
+        """The recent mean over the earlier, or 1 if either is missing or both are zero."""
         recent = mean_of_known(series[:, -self.recent :])
         earlier = mean_of_known(series[:, -self.recent - self.earlier : -self.recent])
         ratio = divide(recent, earlier, otherwise=np.where(recent > 0, np.inf, 1))

@@ -6,8 +6,7 @@ import numpy as np
 
 from management_model.conditions import Condition
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule
-from management_model.rules.fleet_features import require_of_all
+from management_model.rules.base import SupportingRule, require_of_all
 from management_model.rules.tac import within_band
 from operating_model.interface import features
 from operating_model.interface.numerics.arrays import Array
@@ -55,28 +54,28 @@ class DaysAtSea(SupportingRule, CellSelection, name="days_at_sea"):
         return draft
 
 
-class Cutting(SupportingRule, FleetSelection):
+class EffortCutRule(SupportingRule, FleetSelection):
     """A rule that leaves some fleets a share of the days that they plan, or were allotted."""
 
-    def leaving(self, share: Array, known: Knowledge, draft: Regulations) -> Regulations:
-        """`share` is (replicate,). Where it is 1, the fleets stay free to exceed their plans."""
+    def cut_to(self, share: Array, known: Knowledge, draft: Regulations) -> Regulations:
+        """Cut days to a `share`, by replicate. Where it is 1, fleets may exceed their plans."""
         drafted = draft.effort_factor
         factor = np.where(np.isfinite(drafted), drafted, 1) * share[:, None]
         is_cut = self.fleet_mask(known.remit.register) & (share[:, None] < 1)
         return draft.with_effort_factor(np.where(is_cut, factor, drafted))
 
 
-class EffortCut(Cutting, name="effort_cut"):
+class EffortCut(EffortCutRule, name="effort_cut"):
     """Cut the days that fleets plan, or were allotted, by a share."""
 
     cut: Fraction
     """The share that is taken away."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        return self.leaving(1 - known.value(self.cut), known, draft)
+        return self.cut_to(1 - known.value(self.cut), known, draft)
 
 
-class StepwiseEffortCuts(Cutting, name="stepwise_effort_cuts"):
+class StepwiseEffortCuts(EffortCutRule, name="stepwise_effort_cuts"):
     """Cut days by a further share every year until the stocks are safe, and then hold them."""
 
     cut_while: Condition
@@ -97,7 +96,7 @@ class StepwiseEffortCuts(Cutting, name="stepwise_effort_cuts"):
         cut, restore = known.value(self.cut), known.value(self.restore)
         step = np.where(self.cut_while.holds(known), 1 - cut, 1 + restore)
         share = np.clip(known.recall(self, "share", 1) * step, known.value(self.floor), 1)
-        return self.leaving(known.remember(self, "share", share), known, draft)
+        return self.cut_to(known.remember(self, "share", share), known, draft)
 
 
 class EffortChangeLimit(SupportingRule, FleetSelection, name="effort_change_limit"):

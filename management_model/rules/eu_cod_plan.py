@@ -9,8 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule
-from management_model.rules.fleet_features import require_of_all
+from management_model.rules.base import SupportingRule, require_of_all
 from management_model.rules.harvest import advise, fbar_for
 from management_model.rules.tac import TacRule, last_tac, within_band
 from operating_model.interface import features
@@ -33,7 +32,7 @@ _ROUNDING = 1e-12  # So that an F of 0.33 counts as 10% above 0.3.
 
 
 def days_factor(fbar: Array, target: Array, margin: Array, cut: Array) -> Array:
-    """What multiplies this year's days to give next year's (Article 8, paragraphs 3 and 4)."""
+    """The factor from this year's days to next year's (Article 8, paragraphs 3 and 4)."""
     is_high = fbar >= target * (1 + margin) - _ROUNDING
     return np.where(is_high, 1 - cut, divide(target, fbar, otherwise=np.inf))
 

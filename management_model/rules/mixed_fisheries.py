@@ -1,12 +1,11 @@
-"""Rules that turn single-stock advice into days at sea (Sparre 2008, D.4.3.4 and D.5.2)."""
+"""Mixed-fisheries rules: days at sea from single-stock advice (Sparre 2008, D.4.3.4 and D.5.2)."""
 
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from management_model.fleet_factors import closest_factors
-from management_model.knowledge import Knowledge, Remit, Scheme
+from management_model.knowledge import Knowledge, Remit, RuleEffects
 from management_model.rules.base import Rule
 from management_model.rules.harvest import fbar_for
 from management_model.rules.tac import without_tac
@@ -17,9 +16,14 @@ from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Parameter
 from operating_model.interface.settings.scope import SettingError
 
+_RIDGE_PENALTY = 1e-4  # Small enough to matter only among factors that fit almost equally well.
+_TOLERANCE = 1e-10
+_MOST_STEPS = 100
+_MOST_HALVINGS = 50
+
 
 class Advice(NamedTuple):
-    """What is known of the stocks that a rule manages."""
+    """The single-stock advice as a target F, and each fleet's catchability for those stocks."""
 
     stocks: list[str]
     target: Array
@@ -56,8 +60,10 @@ class EffortFromAdvice(Rule, FleetSelection):
             remit.require_tac(stock)
         remit.require_catchers(self.stocks or (), self.fleet_mask(remit.register))
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return Scheme(days=True, lifted=frozenset(() if self.keep_tacs else self.managed(remit)))
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(
+            days=True, lifted=frozenset(() if self.keep_tacs else self.managed(remit))
+        )
 
     def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
         """(replicate, fleet): days, or infinity for a fleet that the advice does not bear on."""
@@ -103,8 +109,8 @@ class EffortFromAdvice(Rule, FleetSelection):
         return rate
 
 
-class Compromise(EffortFromAdvice):
-    """A rule that finds an effort for each stock, and then settles on one."""
+class CombinedEffortRule(EffortFromAdvice):
+    """A rule that finds the effort that each stock's advice allows, and then combines them."""
 
     combine: Literal["minimum", "maximum", "weighted"] = "minimum"
     """Take the lowest, which meets all of the advice, the highest, or a weighted mean."""
@@ -122,11 +128,9 @@ class Compromise(EffortFromAdvice):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
+        drafted = remit.earlier.tacs - remit.earlier.lifted
         for stock in self.weights:
-            if (
-                stock not in self.managed(remit)
-                or stock not in remit.earlier.tacs - remit.earlier.lifted
-            ):
+            if stock not in self.managed(remit) or stock not in drafted:
                 raise SettingError("is not a stock whose advice counts here.", "weights", stock)
 
     def stock_weights(self, stocks: list[str], known: Knowledge) -> Array:
@@ -145,7 +149,7 @@ class Compromise(EffortFromAdvice):
         known.memory(self)["weights"] = latest
         return latest[:, [known.dimensions.stocks.index(stock) for stock in stocks]]
 
-    def settle(self, by_stock: Array, weights: Array) -> Array:
+    def combine_stocks(self, by_stock: Array, weights: Array) -> Array:
         """Combine over axis 1, leaving out what is infinite. With no weight, the mean is plain."""
         counts = np.isfinite(by_stock)
         if self.combine == "minimum":
@@ -158,7 +162,7 @@ class Compromise(EffortFromAdvice):
         return divide((values * weights).sum(axis=1), weights.sum(axis=1), otherwise=np.inf)
 
 
-class FCubed(Compromise, name="f_cubed"):
+class FCubed(CombinedEffortRule, name="f_cubed"):
     """Give each fleet the days that would take its share of each stock's advice (F-cubed).
 
     For one stock, days = the fleet's share of the TAC x the advised F / its partial F per day.
@@ -169,11 +173,11 @@ class FCubed(Compromise, name="f_cubed"):
     def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
         shares = np.stack([known.shares(draft, stock) for stock in advice.stocks], axis=1)
         by_stock = divide(advice.target[:, :, None] * shares, advice.catchability, np.inf)
-        return self.settle(by_stock, self.stock_weights(advice.stocks, known))
+        return self.combine_stocks(by_stock, self.stock_weights(advice.stocks, known))
 
 
-class Reference(NamedTuple):
-    """The effort that factors multiply, and what it must achieve."""
+class BaselineEffort(NamedTuple):
+    """The days that effort factors multiply, their partial F, and the F to aim at."""
 
     days: Array
     """(replicate, fleet): each fleet's days in the first year of data in which it fished."""
@@ -183,11 +187,9 @@ class Reference(NamedTuple):
     """(replicate, stock): the advised F, less that of the other fleets."""
 
     @classmethod
-    def of(cls, rule: EffortFromAdvice, advice: Advice, known: Knowledge) -> "Reference":
-        latest, chosen = (
-            known.observations.fleets.effort[:, -1],
-            rule.fleet_mask(known.remit.register),
-        )
+    def of(cls, rule: EffortFromAdvice, advice: Advice, known: Knowledge) -> "BaselineEffort":
+        latest = known.observations.fleets.effort[:, -1]
+        chosen = rule.fleet_mask(known.remit.register)
         days = known.recall(rule, "reference", latest)
         days = known.remember(rule, "reference", np.where(days > 0, days, latest))
         others = np.einsum("rsf,rf->rs", advice.catchability, latest * ~chosen)
@@ -196,21 +198,21 @@ class Reference(NamedTuple):
 
     def scaled(self, factors: Array) -> Array:
         """(replicate, fleet): days, or infinity for a fleet that has no F to scale."""
-        bears = self.partial_f.any(axis=1)
-        return np.where(bears, self.days * np.where(bears, factors, 0), np.inf)
+        contributes = self.partial_f.any(axis=1)
+        return np.where(contributes, self.days * np.where(contributes, factors, 0), np.inf)
 
 
-class CommonEffortFactor(Compromise, name="common_effort_factor"):
+class CommonEffortFactor(CombinedEffortRule, name="common_effort_factor"):
     """Scale all fleets' days by one factor, so that their shares of the effort stay as they were.
 
     For one stock, the factor is the advised F over the F of the days when the rule started.
     """
 
     def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
-        reference = Reference.of(self, advice, known)
-        by_stock = divide(reference.target, reference.partial_f.sum(axis=2), np.inf)
+        baseline = BaselineEffort.of(self, advice, known)
+        by_stock = divide(baseline.target, baseline.partial_f.sum(axis=2), np.inf)
         weights = self.stock_weights(advice.stocks, known).sum(axis=2)
-        return reference.scaled(self.settle(by_stock, weights)[:, None])
+        return baseline.scaled(self.combine_stocks(by_stock, weights)[:, None])
 
 
 class FleetEffortFactors(EffortFromAdvice, name="fleet_effort_factors"):
@@ -227,6 +229,48 @@ class FleetEffortFactors(EffortFromAdvice, name="fleet_effort_factors"):
             raise SettingError("has its `highest` below its `lowest`. Change one of them.")
 
     def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
-        reference = Reference.of(self, advice, known)
+        baseline = BaselineEffort.of(self, advice, known)
         bounds = known.value(self.lowest)[:, None], known.value(self.highest)[:, None]
-        return reference.scaled(closest_factors(reference.partial_f, reference.target, *bounds))
+        return baseline.scaled(closest_factors(baseline.partial_f, baseline.target, *bounds))
+
+
+def closest_factors(partial_f: Array, target: Array, lowest: Array, highest: Array) -> Array:
+    """(replicate, fleet): bounded factors that bring each stock's F nearest to its target.
+
+    `partial_f` is (replicate, stock, fleet) at factors of 1, `target` is (replicate, stock), and
+    the bounds are (replicate, 1). This is Sparre 2008, D.5.2.4, with squares of the relative
+    misses in place of absolute misses, and a slight cost on moving from 1. So there is one answer,
+    and fleets that fish alike are treated alike.
+
+    It is Newton's method on the dual problem, which has one unknown for each stock. A replicate
+    that has converged takes no more steps.
+    """
+    total = partial_f.sum(axis=2)
+    shares, wanted = divide(partial_f, total[:, :, None]), divide(target, total)
+    leverage = divide(shares, shares.sum(axis=1, keepdims=True))
+
+    def state(multipliers: Array) -> tuple[Array, Array, Array]:
+        """The factors before and after their bounds, and the gradient of the dual."""
+        free = 1 + np.einsum("rs,rsf->rf", multipliers, leverage)
+        factors = np.clip(free, lowest, highest)
+        miss = wanted - np.einsum("rsf,rf->rs", shares, factors)
+        return free, factors, miss - _RIDGE_PENALTY * multipliers
+
+    multipliers = np.zeros_like(wanted)
+    free, factors, gradient = state(multipliers)
+    for _ in range(_MOST_STEPS):
+        unconverged = np.abs(gradient).max(axis=1) > _TOLERANCE * np.maximum(wanted.max(axis=1), 1)
+        if not unconverged.any():
+            break
+        curvature = np.einsum("rsf,rtf->rst", shares * (free == factors)[:, None], leverage)
+        curvature += _RIDGE_PENALTY * np.eye(multipliers.shape[1])
+        step = np.linalg.solve(curvature, gradient[:, :, None])[:, :, 0] * unconverged[:, None]
+        for _ in range(_MOST_HALVINGS):
+            free, factors, gradient = state(multipliers + step)
+            slope = np.einsum("rs,rs->r", gradient, step)
+            overshot = slope < -_TOLERANCE * np.abs(step).sum(axis=1)
+            if not overshot.any():
+                break
+            step = np.where(overshot[:, None], step / 2, step)
+        multipliers = multipliers + step
+    return factors

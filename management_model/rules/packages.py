@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from management_model.conditions import Condition
-from management_model.drafting import enact
-from management_model.knowledge import Knowledge, Remit, Scheme
-from management_model.rules.base import Rule, first_abrupt, problems_of, scheme_of
+from management_model.drafting import apply_rule
+from management_model.knowledge import Knowledge, Remit, RuleEffects
+from management_model.rules.base import Rule, first_all_or_nothing, problems_of, scheme_of
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.scope import SettingError, under
 
@@ -21,8 +21,8 @@ class Package(Rule, name="package"):
     """Applied in order."""
 
     @property
-    def abrupt_part(self) -> Rule | None:
-        return first_abrupt(self.rules)
+    def all_or_nothing_part(self) -> Rule | None:
+        return first_all_or_nothing(self.rules)
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
@@ -30,12 +30,12 @@ class Package(Rule, name="package"):
             for problem in problems_of(self.rules, remit):
                 raise problem
 
-    def may_set(self, remit: Remit) -> Scheme:
+    def may_set(self, remit: Remit) -> RuleEffects:
         return scheme_of(self.rules, remit)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         for rule in self.rules:
-            draft = enact(rule, known, draft)
+            draft = apply_rule(rule, known, draft)
         return draft
 
 
@@ -56,8 +56,8 @@ class Ladder(Rule, name="ladder"):
     """The rung until the first review, counted from 1. At 0 none applies."""
 
     @property
-    def abrupt_part(self) -> Rule | None:
-        return first_abrupt(self.rungs)
+    def all_or_nothing_part(self) -> Rule | None:
+        return first_all_or_nothing(self.rungs)
 
     def check(self) -> None:
         super().check()
@@ -72,8 +72,8 @@ class Ladder(Rule, name="ladder"):
             for problem in problems_of([rung], remit):
                 raise SettingError(str(problem), "rungs", place, *problem.keys[1:])
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return scheme_of(self.rungs, remit).at_times()
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return scheme_of(self.rungs, remit).when_conditional()
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         years = known.years_in_force
@@ -82,5 +82,5 @@ class Ladder(Rule, name="ladder"):
         known.remember(self, "rung", reached)
         for number, rung in enumerate(self.rungs, start=1):
             on_rung = replace(known, years_in_force=years * (reached == number))
-            draft = enact(rung, on_rung, draft)
+            draft = apply_rule(rung, on_rung, draft)
         return draft

@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from management_model.knowledge import Knowledge, Remit, Scheme
-from management_model.rules.base import AbruptRule, SupportingRule
-from management_model.rules.fleet_features import first_without
+from management_model.knowledge import Knowledge, Remit, RuleEffects
+from management_model.rules.base import AllOrNothingRule, SupportingRule, first_without
 from management_model.rules.tac import without_tac
 from operating_model.interface import features
 from operating_model.interface.numerics.arrays import Mask, normalise
@@ -35,7 +34,10 @@ Sharing = Literal["shares", "pool"]
 def _catch_limit(
     rule: FleetSelection, known: Knowledge, stocks: Mask, areas: Mask, tonnes: object, pooled: bool
 ) -> CatchLimit:
-    """Logbooks do not give landings by area, so a region's shares follow the first year's plan."""
+    """A basket or regional quota, shared by past landings.
+
+    Logbooks do not give landings by area, so a region's shares follow the first year's plan.
+    """
     fleets = rule.fleet_mask(known.remit.register)
     landings = known.observations.fleets.landings[:, :, stocks].sum(axis=(1, 2))
     shares = normalise(landings * fleets * areas.all())
@@ -69,9 +71,9 @@ class BasketTac(SupportingRule, FleetSelection, name="basket_tac"):
                 "the TACs, which would leave the rest of the fishery with no limit."
             )
 
-    def may_set(self, remit: Remit) -> Scheme:
+    def may_set(self, remit: Remit) -> RuleEffects:
         merged = self.stocks if self.tonnes is None else ()
-        return Scheme(other_quotas=True, merged=frozenset(merged))
+        return RuleEffects(other_quotas=True, merged=frozenset(merged))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         dimensions = known.dimensions
@@ -84,9 +86,8 @@ class BasketTac(SupportingRule, FleetSelection, name="basket_tac"):
             return draft.with_provision(limit)
         merges, held = np.isfinite(tonnes), np.zeros(1)
         for stock in dict.fromkeys(self.stocks):
-            held = held + np.where(merges, draft.tac_of(stock), 0)[:, None] * known.shares(
-                draft, stock
-            )
+            tac = np.where(merges, draft.tac_of(stock), 0)
+            held = held + tac[:, None] * known.shares(draft, stock)
             draft = without_tac(draft, stock, merges)
         return draft.with_provision(replace(limit, shares=normalise(held)))
 
@@ -118,8 +119,8 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
         if self.share is not None:
             remit.require_tac(self.stock)
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return Scheme(other_quotas=True)
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(other_quotas=True)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tonnes = draft.tac_of(self.stock)
@@ -136,7 +137,7 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
         return draft.with_provision(limit)
 
 
-class QuotaTerms(SupportingRule):
+class FleetQuotaRule(SupportingRule):
     """A rule on the fleets' own quotas of a stock, wherever the regime sets its TAC."""
 
     stock: StockName
@@ -146,7 +147,7 @@ class QuotaTerms(SupportingRule):
         remit.require_own_quotas(self.stock)
 
 
-class CommonPoolRule(AbruptRule, name="common_pool"):
+class CommonPoolRule(AllOrNothingRule, name="common_pool"):
     """A stock's TAC is not shared out: every fleet fishes as planned until it is gone."""
 
     stock: StockName
@@ -157,14 +158,14 @@ class CommonPoolRule(AbruptRule, name="common_pool"):
         if self.stock in remit.overall.merged:
             raise SettingError("has no effect on a basket. Give that `held_as: pool` instead.")
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return Scheme(pooled=frozenset([self.stock]))
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(pooled=frozenset([self.stock]))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(CommonPool(self.stock))
 
 
-class CloseAfterQuotas(AbruptRule, FleetSelection, name="close_after_quotas"):
+class CloseAfterQuotas(AllOrNothingRule, FleetSelection, name="close_after_quotas"):
     """A fleet stops once some number of its quotas are gone, rather than at the first."""
 
     count: Annotated[int, Field(ge=1)]
@@ -178,7 +179,7 @@ class CloseAfterQuotas(AbruptRule, FleetSelection, name="close_after_quotas"):
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
 
 
-class LandingObligationRule(AbruptRule, name="landing_obligation"):
+class LandingObligationRule(AllOrNothingRule, name="landing_obligation"):
     """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
 
     Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
@@ -192,7 +193,7 @@ class LandingObligationRule(AbruptRule, name="landing_obligation"):
         return draft.with_provision(LandingObligation(self.stock))
 
 
-class BankingAndBorrowing(QuotaTerms, name="banking_and_borrowing"):
+class BankingAndBorrowing(FleetQuotaRule, name="banking_and_borrowing"):
     """Fleets save unused quota for next year, and borrow from it to keep to their plans."""
 
     bank: Fraction = Parameter(0.1)
@@ -231,7 +232,7 @@ class TripLimitRule(SupportingRule, FleetSelection, name="trip_limit"):
         return draft.with_provision(TripLimit(self.stock, fleets, daily))
 
 
-class DeemedValueRule(QuotaTerms, AbruptRule, name="deemed_value"):
+class DeemedValueRule(FleetQuotaRule, AllOrNothingRule, name="deemed_value"):
     """Catch over quota may be landed, for a charge that goes to the treasury.
 
     A fleet keeps to its plan past its quota if the margin on a day's fishing covers the charge.
@@ -245,7 +246,7 @@ class DeemedValueRule(QuotaTerms, AbruptRule, name="deemed_value"):
         return draft.with_provision(DeemedValue(self.stock, known.value(self.per_kg)))
 
 
-class QuotaTrading(AbruptRule, FleetSelection, name="quota_trading"):
+class QuotaTrading(AllOrNothingRule, FleetSelection, name="quota_trading"):
     """Fleets lease or buy quota by their margins, at the price that clears the market.
 
     Shares that follow past landings are fixed when trading starts, so a seller keeps its rights.

@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule, Term
-from management_model.rules.fleet_features import first_without
+from management_model.rules.base import SupportingRule, YearRange, first_without
 from operating_model.interface import features
 from operating_model.interface.numerics.arrays import Array, normalise, stack_rows
 from operating_model.interface.regulations import Regulations
@@ -32,7 +31,7 @@ class RelativeStability(SupportingRule, name="relative_stability"):
     """What counts: tonnes of the stock, their value, or the days of the fleets that catch it."""
     years: Annotated[int, Field(ge=1)] | None = None
     """How many of the latest known years count; by default all."""
-    reference_years: Term | None = None
+    reference_years: YearRange | None = None
     """In place of `years`: a fixed run of years, as in `{first: 2005, last: 2007}`."""
     discount: Annotated[float, Field(gt=0, le=1)] = 1
     """The weight of each year, relative to the year after it."""
@@ -53,15 +52,15 @@ class RelativeStability(SupportingRule, name="relative_stability"):
                 raise SettingError(
                     f"needs {features.DAYS} for {fleet}. Add that, or share by `landings`.", "basis"
                 )
-        term, years = self.reference_years, remit.dimensions.years
-        if term is not None and not any(map(term.covers, years)):
+        span, years = self.reference_years, remit.dimensions.years
+        if span is not None and not any(map(span.covers, years)):
             message = f"covers none of the simulated years, {years[0]} to {years[-1]}."
             raise SettingError(
                 f"{message} For an older key, use `fixed_shares`.", "reference_years"
             )
 
     def _weights(self, years: range) -> Array:
-        """(year,)"""
+        """(year,): the weight of each year of history."""
         age = np.arange(len(years))[::-1]
         counted = age < (self.years or len(years))
         if self.reference_years is not None:
@@ -112,8 +111,8 @@ class FixedShares(SupportingRule, name="fixed_shares"):
         if self.by_fleet is not None:
             return draft.with_shares(self.stock, known.value(self.by_fleet))
         assert self.by_country is not None
-        flags = [fleet.country for fleet in known.dimensions.fleet_labels]
-        members = np.equal.outer(list(self.by_country), np.array(flags, dtype=str))
+        countries = [fleet.country for fleet in known.dimensions.fleet_labels]
+        members = np.equal.outer(list(self.by_country), np.array(countries, dtype=str))
         drafted = known.shares(draft, self.stock)[:, None] * members
         # A country with no history divides its share equally among the fleets that could use it.
         equal = members & known.remit.catchers([self.stock])

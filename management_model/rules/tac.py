@@ -5,8 +5,14 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from management_model.knowledge import Knowledge, Remit, Scheme
-from management_model.levels import BiomassLevel, central_level, level_now
+from management_model.knowledge import (
+    BiomassLevel,
+    Knowledge,
+    Remit,
+    RuleEffects,
+    central_level,
+    level_now,
+)
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.regulations import Regulations, YearlyTac
@@ -48,8 +54,8 @@ class TacRule(Rule):
     stock: StockName
     """The stock whose TAC it sets."""
 
-    def may_set(self, remit: Remit) -> Scheme:
-        return Scheme(frozenset([self.stock]))
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(frozenset([self.stock]))
 
 
 class TacAmendment(SupportingRule):
@@ -198,9 +204,9 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
 
     def _remainder(self, known: Knowledge) -> tuple[Array, Array]:
         """What last year's fishing left of the bulk TAC, and each fleet's share of that."""
-        books, column = known.logbooks(), known.dimensions.stocks.index(self.stock)
+        logbooks, column = known.logbooks(), known.dimensions.stocks.index(self.stock)
         on_catch = known.previous.counts_discards(self.stock)[:, None, None]
-        taken = books.landings[:, -1:, column] + on_catch * books.discards[:, -1:, column]
+        taken = logbooks.landings[:, -1:, column] + on_catch * logbooks.discards[:, -1:, column]
         taken, total = taken.sum(axis=1), known.recall(self, "left", 0)
         total = np.where(np.isfinite(total), total, 0)
         left = np.maximum(total[:, None] * known.shares(known.previous, self.stock) - taken, 0)

@@ -3,8 +3,7 @@
 from typing import Annotated, ClassVar
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule
-from management_model.rules.fleet_features import require_of_all, require_of_any
+from management_model.rules.base import SupportingRule, require_of_all, require_of_any
 from operating_model.interface import features
 from operating_model.interface.provisions import INVESTMENT, PROFIT, Levy, PriceFloor
 from operating_model.interface.regulations import Regulations
@@ -17,7 +16,7 @@ ByFleet = Annotated[Parameter, Over("fleet")]
 
 
 class Transfer(SupportingRule, FleetSelection):
-    """Money that passes between fleets and their treasuries."""
+    """A transfer payment between fleets and their treasuries: a tax or a subsidy."""
 
     is_subsidy: ClassVar[bool] = False
 
@@ -108,10 +107,8 @@ class InterventionPrice(SupportingRule, FleetSelection, name="intervention_price
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        register = remit.register
-        require_of_any(self, register, features.MONEY)
-        catching = register.catches[remit.dimensions.stocks.index(self.stock)]
-        if not (catching & self.fleet_mask(register)).any():
+        require_of_any(self, remit.register, features.MONEY)
+        if not (remit.catchers([self.stock]) & self.fleet_mask(remit.register)).any():
             raise SettingError("is caught by none of the rule's fleets.", "stock")
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:

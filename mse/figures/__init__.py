@@ -4,12 +4,11 @@
 picks the point to show, as in `at={"m": 0.3}`; an axis left out stands at its first value.
 """
 
-from mse.figures.checks import believed_ssb, convergence
-from mse.figures.fleets import effort_shift, limits
+from mse.figures.diagnostics import believed_ssb, convergence
+from mse.figures.fleets import effort_shift, limits, winners_and_losers
 from mse.figures.outcomes import final_state, kobe, trade_off
 from mse.figures.sweeps import heat_map, response_curves
 from mse.figures.through_time import risk_by_year, time_series, trajectories
-from mse.figures.winners import winners_and_losers
 
 __all__ = [
     "believed_ssb",

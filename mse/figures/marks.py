@@ -1,4 +1,4 @@
-"""The lines, bands and reference levels that many figures are made of."""
+"""The lines, bands and reference points that many figures are made of."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
-from mse.figures.style import INK, Look, looks
-from mse.measures.futures import reference_points
+from mse.figures.style import INK, RegimeStyle, regime_styles
+from mse.measures.futures import regime_reference_points
 from mse.measures.measure import Measure
-from mse.results.summary import Findings
+from mse.results.summary import Summary
 from mse.results.wording import RISK_LIMIT, Scale, span_name
 from operating_model.interface.numerics.arrays import Array
 
 MOST_BANDS = 3
 """More bands than this on one panel would hide each other."""
 DASHED, _DOTTED, _MIXED = (0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2))
-_LEVELS: dict[str, dict[str, Any]] = {
+_REFERENCE_DASHES: dict[str, dict[str, Any]] = {
     "ssb": {"blim": DASHED, "bpa": _DOTTED},
     "fbar": {"fmsy": _MIXED, "fpa": _DOTTED},
 }
@@ -47,9 +47,9 @@ def axis_scale(unit: str, values: Any) -> Scale:
     return Scale.fitting(unit, values, _LONGEST_NUMBER)
 
 
-def variable_label(findings: Findings, variable: str, values: Any) -> tuple[str, Scale]:
+def variable_label(summary: Summary, variable: str, values: Any) -> tuple[str, Scale]:
     """A variable's name and unit for an axis, and the scale that suits these values of it."""
-    attributes = findings.point.data[variable].attrs
+    attributes = summary.point.data[variable].attrs
     name = _SHORT_NAMES.get(variable, attributes["long_name"])
     scale = axis_scale(attributes["units"], values)
     unit = "" if scale.unit in ("1", variable) else f" ({scale.unit})"
@@ -60,27 +60,27 @@ def measure_label(measure: Measure, span: str, scale: Scale) -> str:
     return f"{_SHORT_NAMES.get(measure.name, measure.label)}, {span_name(span)} ({scale.unit})"
 
 
-def draw_line(axes: Axes, x: Any, y: Array, look: Look, **more: Any) -> None:
-    style = {"marker": look.marker if len(y) == 1 else None, "linewidth": look.width, **more}
-    axes.plot(x, y, color=look.colour, linestyle=look.dashes, **style)
+def draw_line(axes: Axes, x: Any, y: Array, style: RegimeStyle, **more: Any) -> None:
+    options = {"marker": style.marker if len(y) == 1 else None, "linewidth": style.width, **more}
+    axes.plot(x, y, color=style.colour, linestyle=style.dashes, **options)
 
 
-def draw_band(axes: Axes, x: Any, low: Array, high: Array, look: Look) -> None:
+def draw_band(axes: Axes, x: Any, low: Array, high: Array, style: RegimeStyle) -> None:
     """Overlapping bands blend into grey, so each has an edge in its own colour."""
-    face, edge = to_rgba(look.colour, 0.11), to_rgba(look.colour, 0.5)
+    face, edge = to_rgba(style.colour, 0.11), to_rgba(style.colour, 0.5)
     axes.fill_between(x, low, high, facecolor=face, edgecolor=edge, linewidth=0.5)
 
 
 def draw_risk_limit(axes: Axes) -> None:
-    """On an upright axis that is in percent."""
+    """Mark the 5% limit on risk, on a vertical axis that is in percent."""
     limit, place = 100 * RISK_LIMIT, axes.get_yaxis_transform()
     axes.axhline(limit, color=INK, linewidth=0.7, linestyle=DASHED, zorder=1.5)
     axes.update_datalim([(0, 1.2 * limit)], updatex=False)
     axes.text(0.99, limit, f"{limit:g}% limit", transform=place, ha="right", va="bottom", size=7.5)
 
 
-class Level(NamedTuple):
-    """A reference point. One that differs between regimes takes each one's colour."""
+class ReferenceLine(NamedTuple):
+    """The line of a reference point. If that differs by regime, it takes the regime's colour."""
 
     name: str
     value: float
@@ -92,31 +92,31 @@ class Level(NamedTuple):
         return {"color": self.colour, "linestyle": self.dashes, "linewidth": 0.9, "zorder": 1.5}
 
 
-def levels(
-    findings: Findings, variable: str, stock: int, regimes: Sequence[str]
-) -> Iterator[Level]:
-    fisheries, style = findings.scenario.fisheries, looks(findings.scenario)
-    for name, dashes in _LEVELS.get(variable, {}).items():
-        values = np.array([reference_points(fisheries[each], name)[stock] for each in regimes])
-        colours = [INK] if (values == values[0]).all() else [style[r].colour for r in regimes]
+def reference_lines(
+    summary: Summary, variable: str, stock: int, regimes: Sequence[str]
+) -> Iterator[ReferenceLine]:
+    styles = regime_styles(summary.scenario)
+    for name, dashes in _REFERENCE_DASHES.get(variable, {}).items():
+        values = regime_reference_points(summary.scenario, regimes, name)[:, stock]
+        colours = [INK] if (values == values[0]).all() else [styles[r].colour for r in regimes]
         for value, colour in zip(values, colours, strict=False):
             if not np.isnan(value):
-                yield Level(name.capitalize(), value, dashes, colour)
+                yield ReferenceLine(name.capitalize(), value, dashes, colour)
 
 
-def draw_levels(axes: Axes, marks: Iterable[Level], scale: Scale) -> None:
-    for level in marks:
-        axes.axhline(level.value / scale.divisor, **level.style)
-        axes.update_datalim([(0, level.value / scale.divisor)], updatex=False)
+def draw_reference_lines(axes: Axes, lines: Iterable[ReferenceLine], scale: Scale) -> None:
+    for line in lines:
+        axes.axhline(line.value / scale.divisor, **line.style)
+        axes.update_datalim([(0, line.value / scale.divisor)], updatex=False)
 
 
-def key_of_levels(findings: Findings, variables: Iterable[str]) -> list[tuple[str, Artist]]:
+def key_of_reference_lines(summary: Summary, variables: Iterable[str]) -> list[tuple[str, Artist]]:
     """A legend's entries for the reference points of these variables, one for each kind of line."""
     names: dict[Any, dict[str, None]] = {}
     for variable in variables:
-        for stock in range(len(findings.stocks)):
-            for level in levels(findings, variable, stock, findings.regimes):
-                names.setdefault(level.dashes, {})[level.name] = None
+        for stock in range(len(summary.stocks)):
+            for line in reference_lines(summary, variable, stock, summary.regimes):
+                names.setdefault(line.dashes, {})[line.name] = None
     return [
         (" and ".join(group), Line2D([], [], color=INK, linestyle=dashes, linewidth=0.9))
         for dashes, group in names.items()

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mse.errors import UserError
-from mse.figures.style import FAINT, Look, NotebookFigure
+from mse.figures.style import FAINT, NotebookFigure, RegimeStyle
 from mse.results.wording import MINUS, printable
 
 # Lengths are in inches.
@@ -25,6 +25,7 @@ _LONGEST_NAME = 34
 _SHADES = 25
 
 Key = list[tuple[str, Artist]]
+"""A legend's entries."""
 
 
 class NothingToShowError(UserError):
@@ -54,15 +55,15 @@ def room_for(names: Iterable[str]) -> float:
     return 0.3 + LETTER * max(len(shortened(name)) for name in names)
 
 
-def key_of(looks: Mapping[str, Look], names: Iterable[str], markers: bool = False) -> Key:
+def key_of(styles: Mapping[str, RegimeStyle], names: Iterable[str], markers: bool = False) -> Key:
     """A legend's entries for some regimes, as lines or as markers."""
 
-    def entry(look: Look) -> Line2D:
+    def entry(style: RegimeStyle) -> Line2D:
         if markers:
-            return Line2D([], [], color=look.colour, marker=look.marker, linestyle="none")
-        return Line2D([], [], color=look.colour, linestyle=look.dashes, linewidth=2.5)
+            return Line2D([], [], color=style.colour, marker=style.marker, linestyle="none")
+        return Line2D([], [], color=style.colour, linestyle=style.dashes, linewidth=2.5)
 
-    return [(name, entry(looks[name])) for name in names]
+    return [(name, entry(styles[name])) for name in names]
 
 
 def _columns_for(names: Sequence[str]) -> int:
@@ -175,7 +176,7 @@ def year_axis(axes: Axes, years: Sequence[int]) -> None:
 
 
 def value_axis(axes: Axes, suffix: str = "", from_zero: bool = True) -> None:
-    """Finish a panel's upright axis, once everything has been drawn."""
+    """Finish a panel's vertical axis, once everything has been drawn."""
     number_axis(axes.yaxis, suffix=suffix)
     axes.grid(axis="y")
     axes.spines["left"].set_visible(False)
@@ -211,10 +212,10 @@ def row_box(left: float, right: float, row: int, height: float) -> list[tuple[fl
 
 
 def colour_bar(
-    sheet: Sheet, column: int, colours: ScalarMappable, label: str, signed: bool = False
+    grid: Sheet, column: int, colours: ScalarMappable, label: str, signed: bool = False
 ) -> None:
-    """A scale of colours in the room that was left `below` the panels."""
-    axes = sheet.box(sheet.left_of(column), 0.5, min(sheet.panel_width, 3.0), 0.1)
+    """A colour bar in the room that was left `below` the panels."""
+    axes = grid.box(grid.left_of(column), 0.5, min(grid.panel_width, 3.0), 0.1)
     low, high = colours.get_clim()
     edges = np.linspace(low, high, _SHADES + 1)
     shades = (edges[None, 1:] + edges[None, :-1]) / 2

@@ -1,8 +1,4 @@
-"""Ticks for a figure that will be drawn once, and never edited.
-
-Matplotlib makes five artists for each tick, which is about a third of the cost of a report.
-Here one tick is moved along its axis, and drawn at each place.
-"""
+"""The one style of every figure: colours, fonts and each regime's line, and how it is saved."""
 
 import functools
 import io
@@ -16,6 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis, XAxis
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
@@ -31,6 +28,15 @@ INK, FAINT, RULE = "#1f2933", "#5f6b76", "#e3e7eb"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
 _MARKERS = "osD^vPX*"
 _DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
+STRIPE = "#f3f5f7"
+LESS_TO_MORE = LinearSegmentedColormap.from_list("change", ["#e0bd78", "white", "#8fd1c6"])
+# Kobe's green, yellow and red, as tints that also differ in lightness.
+SAFE, WARNING, DANGER = "#e2f2ee", "#fffbe8", "#f5d6cc"
+# For what limits effort: greys and Tol's muted colours, so that no cause looks like a regime.
+CAUSE_COLOURS = {"plan": RULE, "capacity": "#9aa5b1", "days": "#52606d", "closure": "#332288"}
+MUTED_COLOURS = ("#ddcc77", "#44aa99", "#aa4499", "#999933", "#88ccee", "#117733", "#cc6677")
+
+_SLACK = 1e-9
 
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # Names are text, even with a $ in them.
@@ -63,20 +69,22 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
-class Look(NamedTuple):
+class RegimeStyle(NamedTuple):
     colour: str
     marker: str
     dashes: Dashes
     width: float
 
 
-def looks(scenario: Scenario) -> dict[str, Look]:
-    """By the regime's place in the scenario, so that it is the same in a run of only some."""
+def regime_styles(scenario: Scenario) -> dict[str, RegimeStyle]:
+    """Each regime's style, by its place in the scenario, so that a run of only some keeps it."""
     count = len(_COLOURS)
     # Lines thin from one regime to the next, so that none wholly hides an earlier one.
     widths = np.linspace(2.6 if len(scenario.regimes) > 1 else 1.8, 1.3, len(scenario.regimes))
     return {
-        name: Look(_COLOURS[n % count], _MARKERS[n % count], _DASHES[n // count % 4], widths[n])
+        name: RegimeStyle(
+            _COLOURS[n % count], _MARKERS[n % count], _DASHES[n // count % 4], widths[n]
+        )
         for n, name in enumerate(scenario.regimes)
     }
 
@@ -127,15 +135,12 @@ def svg_of(figure: Figure, salt: str = "mse") -> str:
     return out.getvalue().decode()
 
 
-_SLACK = 1e-9
-
-
-class _Ruler(Artist):
+class _FixedTicks(Artist):
     """The major ticks of one axis, as they are now. The axis's own first tick is the pattern."""
 
     def __init__(self, axis: Axis) -> None:
         super().__init__()
-        self.zorder, self._is_level = axis.zorder, isinstance(axis, XAxis)
+        self.zorder, self._is_horizontal = axis.zorder, isinstance(axis, XAxis)
         (self._tick,) = axis.get_major_ticks(1)
         places = axis.get_majorticklocs()
         labels = axis.get_major_formatter().format_ticks(list(places))
@@ -152,19 +157,24 @@ class _Ruler(Artist):
         if tick.tick1line.get_markersize():
             self._draw_line(renderer, tick.tick1line, places, np.zeros_like(places))
         for place, label in self._labels.items():
-            tick.label1.set_position((place, 0) if self._is_level else (0, place))
+            tick.label1.set_position((place, 0) if self._is_horizontal else (0, place))
             tick.label1.set_text(label)
             tick.label1.draw(renderer)
 
     def _draw_line(self, renderer: RendererBase, line: Line2D, along: Array, across: Array) -> None:
-        line.set_data((along, across) if self._is_level else (across, along))
+        line.set_data((along, across) if self._is_horizontal else (across, along))
         line.draw(renderer)
 
 
 @styled
 def with_fixed_ticks(figure: Figure) -> Figure:
+    """Give cheaper ticks to a figure that will be drawn once, and never edited.
+
+    Matplotlib makes five artists for each tick, which is about a third of the cost of a report.
+    Here one tick is moved along its axis, and drawn at each place.
+    """
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
-            axes.add_artist(_Ruler(axis))
+            axes.add_artist(_FixedTicks(axis))
             axis.set_major_locator(NullLocator())
     return figure

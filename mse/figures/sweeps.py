@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,18 +21,16 @@ from mse.figures.sheet import (
     shortened,
     value_axis,
 )
-from mse.figures.style import INK, looks, styled
+from mse.figures.style import INK, regime_styles, styled
 from mse.measures.moments import half_width
 from mse.results.choice import Choice
-from mse.results.summary import At, every_measure, sweep_place
+from mse.results.results import Results
+from mse.results.summary import At, every_measure, sweep_labels
 from mse.results.tables import rows_of
 from mse.results.wording import RISK_LIMIT, figure, percent
 from mse.scenario.settings import DEFAULT_SPAN
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.settings.scope import unknown
-
-if TYPE_CHECKING:
-    from mse.results.results import Results
 
 RESPONSES = ("ssb", "risk3", "landings")
 _LETTERS_IN_A_CELL = 5
@@ -46,15 +44,16 @@ class _Surface(NamedTuple):
     is_risk: bool
     value: Array
     """(regime, *axes), and NaN at a point that has not been run."""
-    reach: Array
+    margin: Array
+    """The half-width of its 95% interval."""
 
 
-def _surface(results: "Results", choice: Choice, axes: Sequence[str], at: At) -> _Surface | None:
+def _surface(results: Results, choice: Choice, axes: Sequence[str], at: At) -> _Surface | None:
     for axis in axes:
         if axis not in results.axes:
             raise UserError(unknown("sweep axis", axis, results.axes))
     rows = rows_of(every_measure(results), choice.measure.name, choice.subject, choice.span)
-    for axis, label in held_still(results, axes, at).items():
+    for axis, label in fixed_axes(results, axes, at).items():
         rows = rows[rows[axis] == label]
     if rows.empty:
         return None
@@ -74,15 +73,15 @@ def _surface(results: "Results", choice: Choice, axes: Sequence[str], at: At) ->
     )
 
 
-def held_still(results: "Results", varied: Sequence[str], at: At) -> dict[str, Any]:
-    """Where a figure stands on each axis that it does not vary."""
-    place = {axis: labels[0] for axis, labels in results.axes.items()} | sweep_place(results, at)
+def fixed_axes(results: Results, varied: Sequence[str], at: At) -> dict[str, Any]:
+    """The label at which a figure holds each sweep axis that it does not vary."""
+    place = {axis: labels[0] for axis, labels in results.axes.items()} | sweep_labels(results, at)
     return {axis: label for axis, label in place.items() if axis not in varied}
 
 
 @styled
 def response_curves(
-    results: "Results",
+    results: Results,
     axis: str | None = None,
     measures: str | Sequence[str] | None = None,
     *,
@@ -103,58 +102,43 @@ def response_curves(
         ]
     texts = [measures] if isinstance(measures, str) else measures
     found = (_surface(results, Choice.parse(text, scenario), [axis], at) for text in texts)
-    surfaces, style = [each for each in found if each is not None], looks(scenario)
+    surfaces, styles = [each for each in found if each is not None], regime_styles(scenario)
     labels = results.axes[axis]
     numeric = all(isinstance(label, Real) and not isinstance(label, bool) for label in labels)
     order = np.argsort(labels) if numeric else np.arange(len(labels))
     x = np.array(labels, float)[order] if numeric else order
-    key = key_of(style, results.regimes, markers=not numeric)
-    sheet = Sheet(len(surfaces), key=key, height=1.8, x_label=True)
+    key = key_of(styles, results.regimes, markers=not numeric)
+    grid = Sheet(len(surfaces), key=key, height=1.8, x_label=True)
     for surface in surfaces:
-        axes = sheet.panel(surface.title, surface.quantity, axis)
+        axes = grid.panel(surface.title, surface.quantity, axis)
         for number, regime in enumerate(results.regimes):
-            value, reach, look = (
-                surface.value[number, order],
-                surface.reach[number, order],
-                style[regime],
-            )
+            value, margin = surface.value[number, order], surface.margin[number, order]
+            style = styles[regime]
             if not numeric:
                 beside = x + 0.5 * ((number + 0.5) / len(results.regimes) - 0.5)
-                axes.vlines(beside, value - reach, value + reach, color=look.colour, linewidth=1)
-                axes.plot(beside, value, look.marker, color=look.colour, ms=5, clip_on=False)
+                axes.vlines(beside, value - margin, value + margin, color=style.colour, linewidth=1)
+                axes.plot(beside, value, style.marker, color=style.colour, ms=5, clip_on=False)
                 continue
             if len(results.regimes) <= marks.MOST_BANDS:
-                marks.draw_band(axes, x, value - reach, value + reach, look)
-            marks.draw_line(
-                axes,
-                x,
-                value,
-                look,
-                marker=look.marker if len(x) <= 15 else None,
-                ms=4,
-                clip_on=False,
-            )
+                marks.draw_band(axes, x, value - margin, value + margin, style)
+            marker = style.marker if len(x) <= 15 else None
+            marks.draw_line(axes, x, value, style, marker=marker, ms=4, clip_on=False)
         if numeric:
             number_axis(axes.xaxis)
         else:
             axes.set_xlim(-0.5, len(x) - 0.5)
-            _label_cells(axes.xaxis, labels, sheet.panel_width)
+            _label_cells(axes.xaxis, labels, grid.panel_width)
         if surface.is_risk:
             marks.draw_risk_limit(axes)
         value_axis(axes)
         if surface.is_risk:
             axes.set_ylim(bottom=0)
-    return sheet.figure
+    return grid.figure
 
 
 @styled
 def heat_map(
-    results: "Results",
-    measure: str,
-    x: str | None = None,
-    y: str | None = None,
-    *,
-    at: At = None,
+    results: Results, measure: str, x: str | None = None, y: str | None = None, *, at: At = None
 ) -> Figure:
     """A measure such as `"risk3:cod:long"` over two axes of a sweep, by default the first two."""
     if len(results.axes) < 2:
@@ -170,7 +154,7 @@ def heat_map(
     columns, rows = results.axes[x], results.axes[y]
     height = min(max(1.2, 0.3 * len(rows)), 2.6)
     margin = 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
-    sheet = Sheet(
+    grid = Sheet(
         len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True
     )
     low, high = float(np.nanmin(surface.value)), float(np.nanmax(surface.value))
@@ -178,10 +162,10 @@ def heat_map(
         low, high = 0, max(high, 200 * RISK_LIMIT)
     high = high if high > low else low + 1
     fits = (
-        sheet.panel_width / len(columns) > _LETTERS_IN_A_CELL * LETTER and height / len(rows) > 0.16
+        grid.panel_width / len(columns) > _LETTERS_IN_A_CELL * LETTER and height / len(rows) > 0.16
     )
     for regime, values in zip(results.regimes, surface.value, strict=True):
-        axes = sheet.panel(regime, f"{surface.title}: {surface.quantity}", x)
+        axes = grid.panel(regime, f"{surface.title}: {surface.quantity}", x)
         edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
         colours = "Purples" if surface.is_risk else "YlGnBu"
         mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high, edgecolor="face")
@@ -191,12 +175,12 @@ def heat_map(
             axes.text(column, row, text, ha="center", va="center", size=7.5, color=ink)
         if surface.is_risk:
             axes.plot(*_border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)
-        _label_cells(axes.xaxis, columns, sheet.panel_width)
+        _label_cells(axes.xaxis, columns, grid.panel_width)
         _label_cells(axes.yaxis, rows, height)
         axes.set_ylabel(shortened(y, height / LETTER), size=8.5)
-        axes.yaxis.set_label_coords((0.25 - margin) / sheet.panel_width, 0.5)
-    colour_bar(sheet, 0, mesh, surface.quantity)
-    return sheet.figure
+        axes.yaxis.set_label_coords((0.25 - margin) / grid.panel_width, 0.5)
+    colour_bar(grid, 0, mesh, surface.quantity)
+    return grid.figure
 
 
 def _border(above: Mask, within: Mask) -> tuple[list[float], list[float]]:
@@ -217,9 +201,9 @@ def _written(label: Any) -> str:
 def _label_cells(axis: Axis, labels: Sequence[Any], length: float) -> None:
     """Name as many of the cells along an axis as there is room for."""
     texts = [shortened(_written(label), 14) for label in labels]
-    upright = isinstance(axis, YAxis)
-    each = 0.2 if upright else LETTER * (max(map(len, texts)) + 1)
+    vertical = isinstance(axis, YAxis)
+    each = 0.2 if vertical else LETTER * (max(map(len, texts)) + 1)
     step = int(np.ceil(each * len(texts) / length))
-    if not upright and isinstance(labels[0], str) and len(texts) <= 6:
+    if not vertical and isinstance(labels[0], str) and len(texts) <= 6:
         step, texts = 1, [shortened(text, length / len(texts) / LETTER) for text in texts]
     axis.set_ticks(range(0, len(texts), step), texts[::step])

@@ -1,4 +1,8 @@
-"""A batch of finished replicates, as the formula of a measure sees it."""
+"""The input to a performance measure: a batch of finished replicates.
+
+A `Sample` holds the batch under every regime. `Futures` is the view of it that a measure's formula
+gets, for one regime and one span of years.
+"""
 
 import string
 from collections.abc import Callable, Mapping, Sequence
@@ -17,10 +21,13 @@ from operating_model.interface.observations import ReferencePoints
 from operating_model.interface.settings.scope import unknown
 
 Kind = Literal["stock", "fleet", "country", "whole"]
+Account = Literal["fleets", "treasury", "society"]
 FLEETS_AND_TOTALS: tuple[Kind, ...] = ("fleet", "country", "whole")
 
 
 class Subject(NamedTuple):
+    """What a measure is taken for: a stock, a fleet, a country or the whole fishery."""
+
     kind: Kind
     name: str
 
@@ -40,7 +47,7 @@ def subjects_of(dimensions: Dimensions, kinds: Sequence[Kind]) -> list[Subject]:
     ]
 
 
-def sum_by_country(by_fleet: Array, dimensions: Dimensions) -> Array:
+def _sum_by_country(by_fleet: Array, dimensions: Dimensions) -> Array:
     """Turn a last axis of fleets into one of countries. One fleet's NaN stays in its country."""
     countries = dimensions.labels("country")
     sums = np.zeros_like(by_fleet, float, shape=(*by_fleet.shape[:-1], len(countries)))
@@ -58,6 +65,45 @@ def spans_of(scenario: Scenario) -> dict[str, range]:
 
 def distinct_spans(scenario: Scenario) -> list[range]:
     return list(dict.fromkeys(spans_of(scenario).values()))
+
+
+def _fleets_with_inputs(variable: str, fishery: Fishery) -> Mask:
+    """(fleet,): whether the scenario gives each fleet the inputs that a variable needs."""
+    fleets, has = fishery.fleets.values(), fishery.fleet_features
+    if variable == "effort":
+        return has[features.DAYS]
+    if variable == "vessels":
+        return has[features.DAYS] | [(fleet.vessels.central() != 1).any() for fleet in fleets]
+    if variable == "employment":
+        return has[features.CREW]
+    if variable == "opportunity_cost":
+        return np.array([fleet.opportunity_cost is not None for fleet in fleets])
+    if variable.endswith("_cost") and variable != "management_cost":
+        return has.get(variable.removesuffix("_cost"), np.zeros(len(fleets), dtype=bool))
+    return np.ones(len(fleets), dtype=bool)
+
+
+def _reference_points(fishery: Fishery, name: str) -> Array:
+    """(stock,): one reference point, and NaN for a stock without it."""
+    if name not in ReferencePoints.model_fields:
+        raise UserError(unknown("reference point", name, ReferencePoints.model_fields))
+    return np.array([getattr(f.reference_points, name) for f in fishery.facts.values()], float)
+
+
+def regime_reference_points(scenario: Scenario, regimes: Sequence[str], name: str) -> Array:
+    """(regime, stock): one reference point under each of some regimes."""
+    return np.array([_reference_points(scenario.fisheries[regime], name) for regime in regimes])
+
+
+def below(ssb: Array, level: Array) -> Array:
+    """1 where SSB is below its stock's level, 0 where it is not, and NaN if there is no level."""
+    return np.where(np.isnan(level), np.nan, ssb < level)
+
+
+def _read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
 
 
 class Sample:
@@ -87,13 +133,13 @@ class Sample:
                 raise UserError(unknown("variable", name, self._dimensions))
             # Sums round by the layout in memory, which must not depend on the source.
             side_by_side = np.ascontiguousarray(np.moveaxis(self._read(name), 1, -1), float)
-            self._values[name] = read_only(np.moveaxis(side_by_side, -1, 1))
+            self._values[name] = _read_only(np.moveaxis(side_by_side, -1, 1))
         return self._values[name]
 
     def by(self, name: str, *kinds: Kind) -> Array:
         """(regime, replicate, year, subject): a variable summed over its other dimensions."""
         if (name, kinds) not in self._sums:
-            self._sums[name, kinds] = read_only(self.by_subject(name, self[name], kinds))
+            self._sums[name, kinds] = _read_only(self.by_subject(name, self[name], kinds))
         return self._sums[name, kinds]
 
     def by_subject(self, name: str, values: Array, kinds: tuple[Kind, ...]) -> Array:
@@ -109,49 +155,15 @@ class Sample:
         if kind == "whole":
             return np.einsum(f"...{axes}->...", values)[..., None]
         if kind == "country" and "fleet" in own:
-            return sum_by_country(self._by_kind(name, values, "fleet"), self.scenario.dimensions)
+            return _sum_by_country(self._by_kind(name, values, "fleet"), self.scenario.dimensions)
         raise UserError(f"`{name}` is not recorded by {kind}.")
 
 
-def read_only(values: Array) -> Array:
-    view = values.view()
-    view.flags.writeable = False
-    return view
-
-
-def fleets_stating(variable: str, fishery: Fishery) -> Mask:
-    """(fleet,)"""
-    fleets, has = fishery.fleets.values(), fishery.fleet_features
-    if variable == "effort":
-        return has[features.DAYS]
-    if variable == "vessels":
-        return has[features.DAYS] | [(fleet.vessels.central() != 1).any() for fleet in fleets]
-    if variable == "employment":
-        return has[features.CREW]
-    if variable == "opportunity_cost":
-        return np.array([fleet.opportunity_cost is not None for fleet in fleets])
-    if variable.endswith("_cost") and variable != "management_cost":
-        return has.get(variable.removesuffix("_cost"), np.zeros(len(fleets), dtype=bool))
-    return np.ones(len(fleets), dtype=bool)
-
-
-Account = Literal["fleets", "treasury", "society"]
-
-
-def reference_points(fishery: Fishery, name: str) -> Array:
-    """(stock,): one reference point, and NaN for a stock without it."""
-    if name not in ReferencePoints.model_fields:
-        raise UserError(unknown("reference point", name, ReferencePoints.model_fields))
-    return np.array([getattr(f.reference_points, name) for f in fishery.facts.values()], float)
-
-
-def below(ssb: Array, level: Array) -> Array:
-    """1 where SSB is below its stock's level, 0 where it is not, and NaN if there is no level."""
-    return np.where(np.isnan(level), np.nan, ssb < level)
-
-
 class Futures:
-    """What happened under one regime, over one span of years, in a batch of replicates.
+    """The simulated results of one regime, over one span of years, in a batch of replicates.
+
+    A future is one replicate: an iteration in FLR, or a simulation in openMSE. A measure, which is
+    a performance statistic in the terms of ICES, is worked out from these.
 
     The subjects are those that the measure is `per`, in that order: every stock, say, or every
     fleet and then every country.
@@ -191,12 +203,14 @@ class Futures:
         """(replicate, subject): the sum over the span."""
         if variable not in self._totals:
             summed = self[variable].sum(axis=1)
-            self._totals[variable] = read_only(self._sample.by_subject(variable, summed, self._per))
+            self._totals[variable] = _read_only(
+                self._sample.by_subject(variable, summed, self._per)
+            )
         return self._totals[variable]
 
     def stated_total(self, variable: str) -> Array:
         """As `total`, but NaN where a subject has a fleet without the days, crew or cost for it."""
-        stated = fleets_stating(variable, self._fishery)
+        stated = _fleets_with_inputs(variable, self._fishery)
         if stated.all():
             return self.total(variable)
         return self.total(variable) + self.by_subject(np.where(stated, 0, np.nan))
@@ -212,7 +226,7 @@ class Futures:
         """Turn a last axis of fleets into one of subjects, summed for countries and the whole."""
         sums: dict[Kind, Callable[[], Array]] = {
             "fleet": lambda: by_fleet,
-            "country": lambda: sum_by_country(by_fleet, self._fishery.dimensions),
+            "country": lambda: _sum_by_country(by_fleet, self._fishery.dimensions),
             "whole": lambda: by_fleet.sum(axis=-1, keepdims=True),
         }
         if "stock" in self._per:
@@ -224,12 +238,12 @@ class Futures:
         return self._fishery.discount_rates.by_fleet(account)
 
     def present_value(self, variable: str, account: Account) -> Array:
-        """(replicate, subject): a fleets' cash flow, discounted to the span's first year."""
+        """(replicate, subject): a cash flow by fleet, discounted to the span's first year."""
         return self.by_subject(net_present_value(self[variable], self.discount_rate(account), 1))
 
     def reference_point(self, name: str) -> Array:
         """(stock,): a reference point such as "blim", and NaN for a stock without it."""
-        return reference_points(self._fishery, name)
+        return _reference_points(self._fishery, name)
 
     def risk_by_year(self) -> Array:
         """(year, stock): the share of all the run's futures in which SSB is below Blim."""

@@ -1,4 +1,4 @@
-"""Measures of how well management itself works."""
+"""Measures of the management procedure itself: assessment bias and failure, and quota uptake."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What a performance measure is, and the register of them."""
+"""The definition of a performance measure, the decorator that adds one, and their registry."""
 
 import importlib
 import inspect
@@ -25,7 +25,7 @@ _BUILT_IN = tuple(f"mse.measures.{topic}" for topic in ("stocks", "fleets", "man
 
 @dataclass(frozen=True)
 class Measure:
-    """One way to judge a regime."""
+    """A performance statistic: its formula, and how it is labelled and judged."""
 
     name: str
     label: str
@@ -99,10 +99,8 @@ def measure(
                 raise UserError(f'measure "{label}": {unknown(what, word, get_args(allowed))}')
 
     def add(formula: Decorated) -> Decorated:
-        key, definition = (
-            name or formula.__name__,
-            " ".join((inspect.getdoc(formula) or "").split()),
-        )
+        key = name or formula.__name__
+        definition = " ".join((inspect.getdoc(formula) or "").split())
         taken = (_register if formula.__module__ in _BUILT_IN else registered()).get(key)
         if taken is not None and taken.formula.__module__ != formula.__module__:
             raise UserError(

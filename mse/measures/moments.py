@@ -31,15 +31,17 @@ def quotient(numerator: Array, denominator: Array) -> Array:
 
 
 def half_width(standard_error: Array | float, replicates: Any) -> Array:
-    """How far the interval reaches on each side of an estimate, by Student's t."""
+    """Half the width of an estimate's confidence interval, by Student's t."""
     return standard_error * stdtrit(np.maximum(replicates - 1, 1), (1 + CONFIDENCE) / 2)
 
 
 def proportion_interval(share: Any, replicates: Any) -> tuple[Array, Array]:
     """Wilson's interval, which does not shrink to nothing when an event has never been seen."""
     spread = ndtri((1 + CONFIDENCE) / 2) ** 2 / replicates
-    reach = np.sqrt(spread * np.maximum(share * (1 - share), 0) + spread**2 / 4)
-    return (share + spread / 2 - reach) / (1 + spread), (share + spread / 2 + reach) / (1 + spread)
+    margin = np.sqrt(spread * np.maximum(share * (1 - share), 0) + spread**2 / 4)
+    return (share + spread / 2 - margin) / (1 + spread), (share + spread / 2 + margin) / (
+        1 + spread
+    )
 
 
 @dataclass(frozen=True)
@@ -62,18 +64,18 @@ class Moments:
 
     @classmethod
     def joined(cls, parts: Sequence["Moments"]) -> "Moments":
-        """The rows of several, which are of the same replicates."""
+        """Concatenate the rows of several sets of moments, which are of the same replicates."""
         means, products = [part.mean for part in parts], [part.products for part in parts]
         return cls(parts[0].count, np.concatenate(means, -1), np.concatenate(products, -1))
 
     def __add__(self, other: "Moments") -> "Moments":
-        """Those of both sets of replicates together (Chan's pairwise update)."""
+        """The moments of both sets of replicates together (Chan's pairwise update)."""
         step, share = other.mean - self.mean, other.count / (self.count + other.count)
         products = self.products + other.products + step[:, None] * step * (self.count * share)
         return Moments(self.count + other.count, self.mean + step * share, products)
 
     def standard_error(self, gradient: Sequence[Array]) -> Array:
-        """Of a function of the means, given its gradient. NaN with fewer than two replicates."""
+        """The standard error of a function of the means, from its gradient. NaN if count < 2."""
         if self.count < 2:
             return np.full(self.mean.shape[1], np.nan)
         slopes = np.stack(gradient)
@@ -93,12 +95,12 @@ def paired(first: Ratio, second: Ratio) -> list[Array]:
 def outcomes_of(first: Ratio, second: Ratio) -> Array:
     """(3, row): the futures in which the first is higher, the two tie, and the first is lower."""
     a, b = quotient(*first), quotient(*second)
-    gap, margin = a - b, TIE * np.maximum(np.abs(a), np.abs(b))
-    outcomes = (gap > margin, np.abs(gap) <= margin, gap < -margin)
+    difference, margin = a - b, TIE * np.maximum(np.abs(a), np.abs(b))
+    outcomes = (difference > margin, np.abs(difference) <= margin, difference < -margin)
     return np.array([outcome.sum(axis=0) for outcome in outcomes], float)
 
 
-class Estimate:
+class RatioEstimate:
     """One regime's measures, from the moments of their numerators and denominators."""
 
     def __init__(self, moments: Moments) -> None:
@@ -107,7 +109,7 @@ class Estimate:
         self._gradient = inverse, -self.value * inverse
         self.standard_error = moments.standard_error(self._gradient)
 
-    def error_of_gap(self, other: "Estimate", together: Moments) -> Array:
+    def error_of_difference(self, other: "RatioEstimate", together: Moments) -> Array:
         """The standard error of this less another, given the moments of their `paired` series."""
-        gaps = (a - b for a, b in zip(self._gradient, other._gradient, strict=True))
-        return together.standard_error([*self._gradient, *gaps])
+        differences = (a - b for a, b in zip(self._gradient, other._gradient, strict=True))
+        return together.standard_error([*self._gradient, *differences])

@@ -1,4 +1,4 @@
-"""Measures of the stocks, and of what is taken from them."""
+"""Measures of the stocks and their catch: size, fishing mortality, risk, recovery and yield."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The sums that a measure is estimated from. Those of different batches can be added up."""
+"""Tallies: the sums that measures are estimated from, which can be added up across batches."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,11 +38,12 @@ Tallies = dict[str, Tally]
 
 
 def added(first: Tallies, second: Tallies) -> Tallies:
-    """The measures that both have."""
+    """Add up two sets of tallies, keeping the measures that both have."""
     return {name: own + second[name] for name, own in first.items() if name in second}
 
 
 def against(reference: str, regimes: Iterable[str]) -> list[Pair]:
+    """Pair each other regime with the reference."""
     return [(regime, reference) for regime in regimes if regime != reference]
 
 
@@ -74,8 +75,8 @@ class _Values(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
-    """Some measures, the regimes to take them under, and the pairs of those to compare."""
+class TallyPlan:
+    """The measures to tally, the regimes to take them under, and the pairs of those to compare."""
 
     measures: Sequence[Measure]
     regimes: Sequence[str]
@@ -84,7 +85,7 @@ class Question:
     """Gives (regime, year, stock): the probability that SSB is below Blim, in the whole run."""
 
     def tally(self, worlds: Iterable[tuple[float, Sample]]) -> Tallies:
-        """One batch of replicates, in one or more worlds whose weights add up to one."""
+        """Tally one batch of replicates, in one or more worlds whose weights add up to one."""
         each: Iterator[Iterable[_Values]] = (self._values(*world) for world in worlds)
         pooled = reduce(lambda so_far, more: list(map(_Values.plus, so_far, more)), each)
         return {m.name: values.tally() for m, values in zip(self.measures, pooled, strict=True)}
@@ -119,10 +120,10 @@ def _not_known() -> NoReturn:
 
 
 def tally_at_source(sample: Sample, compared: bool) -> Tallies:
-    """What can be tallied where a batch is simulated.
+    """Tally the built-in measures, in the process that simulated the batch.
 
     The user's own measures may not be loaded there, and risk3 waits for the run's worst year.
     """
     measures = [m for m in measures_for(sample) if m.is_built_in and m.formula is not risk3]
     pairs = against(sample.regimes[0], sample.regimes) if compared else []
-    return Question(measures, sample.regimes, pairs, _not_known).tally([(1, sample)])
+    return TallyPlan(measures, sample.regimes, pairs, _not_known).tally([(1, sample)])

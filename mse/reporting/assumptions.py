@@ -1,4 +1,4 @@
-"""What a run took for granted, in words that can be read without the scenario file."""
+"""The report's section on assumptions: the model's size, the regimes and reference points."""
 
 import inspect
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ _STEPS = {
 }
 
 
-class Part(NamedTuple):
+class RegimePart(NamedTuple):
     """An assessment, a rule or a change to the world, under one regime."""
 
     name: str
@@ -38,14 +38,14 @@ def sizes(scenario: Scenario) -> str:
     return f"The model has {counts}, in {steps} steps from {years.first} to {years.last}.{managed}"
 
 
-def regime_parts(scenario: Scenario, regimes: Sequence[str]) -> dict[str, list[Part]]:
-    """What makes up each regime. Nothing is explained twice, nor the first regime repeated."""
+def regime_parts(scenario: Scenario, regimes: Sequence[str]) -> dict[str, list[RegimePart]]:
+    """The parts of each regime. Nothing is explained twice, nor the first regime repeated."""
     first, *others = regimes
     parts = {name: _parts_of(scenario, name) for name in regimes}
     shared = len(parts[first])
     for name in others:
         if shared > 1 and parts[name][:shared] == parts[first]:
-            parts[name][:shared] = [Part(f"Everything in {quoted(first)}", "", "")]
+            parts[name][:shared] = [RegimePart(f"Everything in {quoted(first)}", "", "")]
     explained = set()
     for own in parts.values():
         for place, part in enumerate(own):
@@ -54,7 +54,7 @@ def regime_parts(scenario: Scenario, regimes: Sequence[str]) -> dict[str, list[P
     return parts
 
 
-def _parts_of(scenario: Scenario, name: str) -> list[Part]:
+def _parts_of(scenario: Scenario, name: str) -> list[RegimePart]:
     """A regime's assessments and rules, with the settings that the scenario states for them."""
     regime = scenario.regimes[name]
     regimes = scenario.document.content.get("regimes") or {}
@@ -66,20 +66,20 @@ def _parts_of(scenario: Scenario, name: str) -> list[Part]:
         parts += [_part(*pair) for pair in zip(components, stated, strict=True)]
     if "lag" in written:
         parts.append(
-            Part("lag", "Years from the last data to the year regulated.", str(regime.lag))
+            RegimePart("lag", "Years from the last data to the year regulated.", str(regime.lag))
         )
     if regime.override:
         parts.append(
-            Part("override", "The true world differs.", _inline(regime.override, bare=True))
+            RegimePart("override", "The true world differs.", _inline(regime.override, bare=True))
         )
     return parts
 
 
-def _part(component: Component, written: Any) -> Part:
+def _part(component: Component, written: Any) -> RegimePart:
     settings = dict(written) if isinstance(written, Mapping) else {}
     settings.pop(component.key, None)
     summary = inspect.cleandoc(type(component).__doc__ or "").split("\n\n")[0].replace("`", "")
-    return Part(component.name, " ".join(summary.split()), _inline(settings, bare=True))
+    return RegimePart(component.name, " ".join(summary.split()), _inline(settings, bare=True))
 
 
 def _inline(value: Any, bare: bool = False) -> str:

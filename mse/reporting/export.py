@@ -3,35 +3,37 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import dask.config
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures.style import save
 from mse.files.writing import csv_encoding, csv_text, replacing, write_csv
 from mse.measures.measure import measures_for
 from mse.measures.tally import against
-from mse.reporting.report_figures import gallery
+from mse.reporting.report_figures import draw_report_figures
+from mse.results.results import Results
 from mse.results.summary import At, every_measure
-from mse.results.tables import Scores, cases_of, check_regimes, differences_table, measures_table
+from mse.results.tables import (
+    Scores,
+    differences_table,
+    ensembles_of,
+    measures_table,
+    reference_regime,
+)
 from operating_model.interface.settings.scope import unknown
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from mse.results.results import Results
-
 FORMATS = ("csv", "netcdf", "svg", "png")
-Writer = Callable[[Path], None]
+_FileWriter = Callable[[Path], None]
 _ROWS_AT_ONCE = 200_000
 
 
 def export(
-    results: "Results",
+    results: Results,
     folder: Path,
     formats: Collection[str],
     variables: Sequence[str] | None = None,
@@ -50,19 +52,16 @@ def export(
             if name not in allowed:
                 raise UserError(unknown(kind, name, allowed))
     names = list(dict.fromkeys(variables or known))
-    reference = results.regimes[0] if reference is None else reference
-    check_regimes(results, reference)
+    reference = reference_regime(results, reference)
 
-    files: dict[str, Writer] = {}
+    files: dict[str, _FileWriter] = {}
     if "csv" in formats:
         files |= _tables(results, names, reference)
     if "netcdf" in formats:
         files["results.nc"] = partial(_write_netcdf, results, names)
     if pictures := [suffix for suffix in ("svg", "png") if suffix in formats]:
-        for exhibit, figure in gallery(results, reference, at):
-            files |= {
-                f"figures/{exhibit.name}.{s}": partial(write_figure, figure) for s in pictures
-            }
+        for entry, figure in draw_report_figures(results, reference, at):
+            files |= {f"figures/{entry.name}.{s}": partial(write_figure, figure) for s in pictures}
     for name in files:
         if not overwrite and (folder / name).exists():
             raise UserError(f"{folder / name} exists. Choose another --out, or add --overwrite.")
@@ -71,12 +70,12 @@ def export(
         yield folder / name
 
 
-def write_figure(figure: "Figure", path: Path) -> None:
+def write_figure(figure: Figure, path: Path) -> None:
     with replacing(path) as draft:
         save(figure, draft, path.suffix[1:])
 
 
-def _tables(results: "Results", names: Sequence[str], reference: str) -> dict[str, Writer]:
+def _tables(results: Results, names: Sequence[str], reference: str) -> dict[str, _FileWriter]:
     tables: dict[str, Callable[[], pd.DataFrame]] = {
         "measures.csv": lambda: every_measure(results),
         "variables.csv": lambda: _describe(results.data, names),
@@ -85,7 +84,9 @@ def _tables(results: "Results", names: Sequence[str], reference: str) -> dict[st
         tables["measures-pooled.csv"] = lambda: measures_table(results, pooled=True, described=True)
     if len(results.regimes) > 1:
         tables["comparisons.csv"] = lambda: _comparisons(results, reference)
-    files: dict[str, Writer] = {name: partial(_write_table, make) for name, make in tables.items()}
+    files: dict[str, _FileWriter] = {
+        name: partial(_write_table, make) for name, make in tables.items()
+    }
     groups: dict[str, list[str]] = {}
     for name in names:
         groups.setdefault(_file_of(results.data[name]), []).append(name)
@@ -107,24 +108,24 @@ def _describe(data: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["variable", "file", "meaning", "unit"])
 
 
-def _comparisons(results: "Results", reference: str) -> pd.DataFrame:
+def _comparisons(results: Results, reference: str) -> pd.DataFrame:
     measures = measures_for(results.data)
     pairs = against(reference, results.regimes)
-    cases = (Scores(case, measures, pairs) for case in cases_of(results))
-    return pd.concat([differences_table(each, *pair, True) for each in cases for pair in pairs])
+    scores = (Scores(ensemble, measures, pairs) for ensemble in ensembles_of(results))
+    return pd.concat([differences_table(each, *pair, True) for each in scores for pair in pairs])
 
 
-def _write_tidy(results: "Results", names: Sequence[str], path: Path) -> None:
+def _write_tidy(results: Results, names: Sequence[str], path: Path) -> None:
     """A row for each combination of labels, written a few replicates at a time."""
     data = results.data[list(names)]
     flags = [data[name].attrs.get("flag_names") for name in names]
     encoding = csv_encoding(f"{names}{flags}{[list(index) for index in data.indexes.values()]}")
     with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
-        for number, table in enumerate(_pieces(results, names)):
+        for number, table in enumerate(_chunks(results, names)):
             file.write(csv_text(table, header=number == 0))
 
 
-def _pieces(results: "Results", names: Sequence[str]) -> Iterator[pd.DataFrame]:
+def _chunks(results: Results, names: Sequence[str]) -> Iterator[pd.DataFrame]:
     for labels, point in results.points():
         data = point.data[list(names)]
         first, replicates = data[names[0]], data.sizes["replicate"]
@@ -132,15 +133,15 @@ def _pieces(results: "Results", names: Sequence[str]) -> Iterator[pd.DataFrame]:
         for start in range(0, replicates, results.batch_size):
             batch = data.isel(replicate=slice(start, start + results.batch_size)).compute()
             for place in range(0, batch.sizes["replicate"], step):
-                piece = batch.isel(replicate=slice(place, place + step)).reset_coords(drop=True)
-                table = piece.to_dataframe(dim_order=first.dims).reset_index()
+                chunk = batch.isel(replicate=slice(place, place + step)).reset_coords(drop=True)
+                table = chunk.to_dataframe(dim_order=first.dims).reset_index()
                 for name in names:
                     if flags := data[name].attrs.get("flag_names"):
                         table[name] = table[name].map(dict(enumerate(flags)))
                 yield table.assign(**labels)[[*labels, *table.columns]]
 
 
-def _write_netcdf(results: "Results", names: Sequence[str], path: Path) -> None:
+def _write_netcdf(results: Results, names: Sequence[str], path: Path) -> None:
     data = results.data[list(names)].drop_encoding()
     for axis in results.axes:
         if data[axis].dtype == object:

@@ -1,23 +1,20 @@
-"""The findings that every results folder holds."""
+"""Writes the tables of measures and the report into a results folder."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from mse.errors import UserError
 from mse.files.writing import as_text, write_csv
 from mse.measures.measure import registered
-from mse.results.summary import At, every_measure, findings_of
+from mse.results.results import Results
+from mse.results.summary import At, every_measure, summary_of
 from mse.results.tables import DESCRIPTIONS, measures_table
 from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT
 
-if TYPE_CHECKING:
-    from mse.results.results import Results
-
 
 def refuse_to_drop_measures(folder: Path) -> None:
-    """A plugin's measures would vanish from the folder if it were rebuilt without the plugin."""
+    """Refuse to rebuild a folder without the plugin whose measures it holds, and so lose them."""
     try:
         written = pd.read_csv(folder / MEASURES, usecols=["measure"], dtype=str, na_filter=False)
     except (OSError, ValueError):
@@ -31,18 +28,12 @@ def refuse_to_drop_measures(folder: Path) -> None:
 
 
 def write_findings(
-    results: "Results",
-    folder: Path,
-    report: bool = True,
-    reference: str | None = None,
-    at: At = None,
+    results: Results, folder: Path, report: bool = True, reference: str | None = None, at: At = None
 ) -> None:
     """Write the measures and, if it is wanted, the report."""
-    findings_of(results, reference, at)  # Refuse a wrong name before anything is written.
+    summary_of(results, reference, at)  # Refuse a wrong name before anything is written.
     write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
     if results.weights and results.finished:
         write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))
     if report:
-        from mse.reporting.page import write_report  # Only a report needs matplotlib.
-
-        write_report(results, folder / REPORT, reference=reference, at=at)
+        results.write_report(folder / REPORT, reference=reference, at=at)

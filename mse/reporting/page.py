@@ -2,110 +2,85 @@
 
 import re
 from functools import cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from mse.errors import UserError
-from mse.figures.style import looks, svg_of, with_fixed_ticks
-from mse.files.writing import write_text
-from mse.reporting import assumptions, overview, sentences
-from mse.reporting.report_figures import gallery
-from mse.results.summary import At, Findings, findings_of, main_findings
+from mse.figures.style import regime_styles, svg_of, with_fixed_ticks
+from mse.reporting import assumptions, report_tables, sentences
+from mse.reporting.report_figures import draw_report_figures
+from mse.results.results import Results
+from mse.results.summary import At, Summary, main_summary, summary_of
 from mse.results.wording import span_title, sweep_point
 from mse.scenario.settings import DEFAULT_SPAN, span_names
 
-if TYPE_CHECKING:
-    from mse.results.results import Results
-
 
 @cache
-def _templates() -> Environment:
+def _template(name: str) -> Template:
     return Environment(
         loader=PackageLoader("mse.reporting"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-    )
+    ).get_template(name)
 
 
-def write_report(
-    results: "Results", path: str | Path, *, reference: str | None = None, at: At = None
-) -> None:
-    write_text(Path(path), report_html(results, reference, at))
-
-
-def report_html(results: "Results", reference: str | None = None, at: At = None) -> str:
-    findings, point = main_findings(results, reference, at), findings_of(results, reference, at)
-    spans = span_names(findings.spans)
+def report_html(results: Results, reference: str | None = None, at: At = None) -> str:
+    summary, point = main_summary(results, reference, at), summary_of(results, reference, at)
+    spans = span_names(summary.spans)
     chapters: dict[str, list[Any]] = {}
-    for exhibit, figure in gallery(results, reference, at):
-        chapters.setdefault(exhibit.chapter, []).append((exhibit, _inline(figure, exhibit.name)))
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            **_summary(results, findings),
-            tables=[
-                (
-                    name,
-                    span_title(name, years),
-                    overview.main_groups(findings, name),
-                    overview.all_groups(findings, name),
-                )
-                for name, years in findings.spans.items()
-                if spans[years] == name
-            ],
-            first_span=DEFAULT_SPAN,
-            match_spans=[
-                span_title(name, findings.spans[name]) for name in overview.match_spans(findings)
-            ],
-            matches={name: overview.head_to_head(findings, name) for name in findings.others},
-            chapters=chapters,
-            figures_at=sweep_point(point.case.labels),
-            sizes=assumptions.sizes(results.scenario),
-            parts=assumptions.regime_parts(results.scenario, results.regimes),
-            reference_points=assumptions.reference_point_table(results.scenario),
-            definitions=[
-                m for m in findings.scores.measures.values() if m.name in findings.measured
-            ],
-        )
+    for entry, figure in draw_report_figures(results, reference, at):
+        chapters.setdefault(entry.chapter, []).append((entry, _inline(figure, entry.name)))
+    main_groups, all_groups = report_tables.main_groups, report_tables.all_groups
+    titles = {name: span_title(name, years) for name, years in summary.spans.items()}
+    return _template("report.html").render(
+        **_in_brief(results, summary),
+        tables=[
+            (name, titles[name], main_groups(summary, name), all_groups(summary, name))
+            for name, years in summary.spans.items()
+            if spans[years] == name
+        ],
+        first_span=DEFAULT_SPAN,
+        head_to_head_spans=[titles[name] for name in report_tables.head_to_head_spans(summary)],
+        head_to_head={name: report_tables.head_to_head(summary, name) for name in summary.others},
+        chapters=chapters,
+        figures_at=sweep_point(point.ensemble.labels),
+        sizes=assumptions.sizes(results.scenario),
+        parts=assumptions.regime_parts(results.scenario, results.regimes),
+        reference_points=assumptions.reference_point_table(results.scenario),
+        definitions=[m for m in summary.scores.measures.values() if m.name in summary.measured],
     )
 
 
-def notebook_view(results: "Results") -> str:
+def notebook_view(results: Results) -> str:
     """The opening sentences and the long-term table."""
     try:
-        findings = main_findings(results)
+        summary = main_summary(results)
     except UserError as error:
         return str(Markup("<p>{}</p>").format(str(error)))
-    return (
-        _templates()
-        .get_template("notebook.html")
-        .render(
-            **_summary(results, findings),
-            span=span_title(DEFAULT_SPAN, findings.spans[DEFAULT_SPAN]),
-            groups=overview.main_groups(findings, DEFAULT_SPAN),
-        )
+    return _template("notebook.html").render(
+        **_in_brief(results, summary),
+        span=span_title(DEFAULT_SPAN, summary.spans[DEFAULT_SPAN]),
+        groups=report_tables.main_groups(summary, DEFAULT_SPAN),
     )
 
 
-def _summary(results: "Results", findings: Findings) -> dict[str, Any]:
+def _in_brief(results: Results, summary: Summary) -> dict[str, Any]:
     return {
         "results": results,
         "scenario": results.scenario,
-        "findings": findings,
-        "colours": {name: look.colour for name, look in looks(results.scenario).items()},
-        "cautions": sentences.cautions(results, findings),
-        "introduction": sentences.introduction(findings),
-        "scope": sentences.scope(findings, results),
+        "summary": summary,
+        "colours": {name: style.colour for name, style in regime_styles(results.scenario).items()},
+        "cautions": sentences.cautions(results, summary),
+        "introduction": sentences.introduction(summary),
+        "scope": sentences.scope(summary, results),
         "about_sweep": sentences.about_sweep(results),
-        "about_stocks": sentences.about_stocks(findings),
-        "about_regimes": sentences.about_regimes(findings),
+        "about_stocks": sentences.about_stocks(summary),
+        "about_regimes": sentences.about_regimes(summary),
     }
 
 

@@ -2,37 +2,35 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mse.measures.futures import WHOLE, subjects_of
 from mse.measures.moments import proportion_interval
-from mse.reporting.overview import country_lines, key_lines
-from mse.results.summary import Findings, Line, every_measure
+from mse.reporting.report_tables import country_statistics, key_statistics
+from mse.results.results import Results
+from mse.results.summary import Statistic, Summary, every_measure
 from mse.results.tables import rows_of
 from mse.results.wording import (
     RISK_LIMIT,
     Scale,
     Verdict,
-    chances,
     change,
     counted,
+    effect_size,
     listed,
     number_word,
     percent,
     quoted,
-    size,
     span_name,
     sweep_point,
     verdict,
     whole_percent,
+    win_tie_loss_shares,
     years_of,
 )
 from mse.scenario.settings import DEFAULT_SPAN, WHOLE_RUN
-
-if TYPE_CHECKING:
-    from mse.results.results import Results
 
 _NAMES = {
     "ssb": "SSB",
@@ -42,57 +40,57 @@ _NAMES = {
     "employment": "employment",
 }
 _EARLY = ("landings", "cash_flow")
-"""What a regime may cost in the short term, whatever it brings later."""
+"""The measures that are also compared in the short term."""
 _SHORTFALL = ("catch_not_taken", "landings")
-_OFTEN, _SLIGHT, _TRIFLE = 0.05, 0.01, 1e-4
+_OFTEN, _SLIGHT, _NEGLIGIBLE = 0.05, 0.01, 1e-4
 
 
-class Finding(NamedTuple):
+class Paragraph(NamedTuple):
     """A few sentences about one stock or one regime."""
 
     about: str
     sentences: list[str]
 
 
-def introduction(findings: Findings) -> str:
-    scenario, regimes = findings.scenario, findings.regimes
+def introduction(summary: Summary) -> str:
+    scenario, regimes = summary.scenario, summary.regimes
     what = (
         f"compares {counted(len(regimes), 'regime')}"
-        if findings.others
+        if summary.others
         else f"follows {quoted(regimes[0])}"
     )
     years = years_of(scenario.dimensions.years)
-    if findings.point.deterministic:
+    if summary.point.deterministic:
         return f"This run {what} over {years} with chance switched off, so it says nothing of risk."
-    if findings.replicates == 1:
+    if summary.replicates == 1:
         return f"This run {what} in one possible future, {years}. One future says nothing of risk."
-    paired = " Every regime meets the same futures." if findings.others else ""
-    return f"This run {what} over {findings.replicates:,} possible futures, {years}.{paired}"
+    paired = " Every regime meets the same futures." if summary.others else ""
+    return f"This run {what} over {summary.replicates:,} possible futures, {years}.{paired}"
 
 
-def scope(findings: Findings, results: "Results") -> str:
-    """Which part of a sweep some findings come from."""
+def scope(summary: Summary, results: Results) -> str:
+    """Says which part of a sweep a summary is for."""
     parts = []
-    if any(axis not in findings.case.labels for axis in results.axes):
+    if any(axis not in summary.ensemble.labels for axis in results.axes):
         parts.append(f"pool the worlds of {listed(results.weights)} by their weights")
-    if findings.case.labels:
-        parts.append(f"are for {sweep_point(findings.case.labels)}")
+    if summary.ensemble.labels:
+        parts.append(f"are for {sweep_point(summary.ensemble.labels)}")
     return " and ".join(parts)
 
 
-def cautions(results: "Results", findings: Findings) -> list[str]:
-    """What a reader must know before taking the numbers at their word."""
+def cautions(results: Results, summary: Summary) -> list[str]:
+    """Warnings: an unfinished run, imposed catch that was not taken, and failed assessments."""
     said = []
     if not results.finished:
         said.append(f"This run is {results.status}. Only finished replicates are counted here.")
-    for stock in findings.stocks:
-        missed, landed = (findings.line(name, stock, WHOLE_RUN) for name in _SHORTFALL)
-        if missed and landed and np.nanmax(missed.values) > _TRIFLE * max(landed.values):
+    for stock in summary.stocks:
+        missed, landed = (summary.statistic(name, stock, WHOLE_RUN) for name in _SHORTFALL)
+        if missed and landed and np.nanmax(missed.values) > _NEGLIGIBLE * max(landed.values):
             said.append(
                 f"Some of the catch of {stock.name} that the scenario imposes was not taken: "
                 f"{_amount(missed)}. The stock was too small, or a rule stopped the fishing."
             )
-        if failed := findings.line("failed_assessments", stock, WHOLE_RUN):
+        if failed := summary.statistic("failed_assessments", stock, WHOLE_RUN):
             shares = {name: s.value for name, s in failed.scores.items() if s.value > _OFTEN}
             if shares:
                 worst = max(shares, key=shares.__getitem__)
@@ -103,34 +101,34 @@ def cautions(results: "Results", findings: Findings) -> list[str]:
     return said
 
 
-def about_stocks(findings: Findings) -> list[Finding]:
-    long_term = f"In the long term ({years_of(findings.spans[DEFAULT_SPAN])})"
+def about_stocks(summary: Summary) -> list[Paragraph]:
+    long_term = f"In the long term ({years_of(summary.spans[DEFAULT_SPAN])})"
     found = []
-    for stock in findings.stocks:
-        ssb, landings, *risk = findings.lines(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN)
+    for stock in summary.stocks:
+        ssb, landings, *risk = summary.statistics(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN)
         amounts = f"SSB averages {_amount(ssb)} and landings {_amount(landings)}"
         varies = ", depending on the regime" if " to " in amounts else ""
         said = [f"{long_term}, {amounts}{varies}."]
-        if risk and findings.replicates > 1:
-            said += _risks(risk[0], findings.replicates)
-        found.append(Finding(stock.name, said))
+        if risk and summary.replicates > 1:
+            said += _risks(risk[0], summary.replicates)
+        found.append(Paragraph(stock.name, said))
     return found
 
 
-def _amount(line: Line) -> str:
-    scale = Scale.of(line)
-    return f"{scale.show_range(line.values)} {scale.unit.replace('/year', ' a year')}"
+def _amount(stat: Statistic) -> str:
+    scale = Scale.of(stat)
+    return f"{scale.show_range(stat.values)} {scale.unit.replace('/year', ' a year')}"
 
 
-def _risks(line: Line, replicates: int) -> Iterator[str]:
-    """A risk is on one side of the limit only if all of its interval is."""
+def _risks(stat: Statistic, replicates: int) -> Iterator[str]:
+    """Sentences on risk3, which is on one side of the limit only if all of its interval is."""
     sides: dict[str, dict[str, float]] = {"within": {}, "above": {}, "either": {}}
-    for regime, score in line.scores.items():
+    for regime, score in stat.scores.items():
         if not math.isnan(score.value):
             low, high = proportion_interval(score.value, replicates)
             side = "within" if high <= RISK_LIMIT else "above" if low > RISK_LIMIT else "either"
             sides[side][regime] = score.value
-    places = {side: _under(risks, line) for side, risks in sides.items() if risks}
+    places = {side: _under(risks, stat) for side, risks in sides.items() if risks}
     unsure, limit = places.pop("either", None), f"the {RISK_LIMIT:.0%} limit"
     risk = "the worst year's risk of being below Blim"
     if places:
@@ -141,37 +139,37 @@ def _risks(line: Line, replicates: int) -> Iterator[str]:
         yield f"Too few futures were run to tell if {subject} is within {limit} {unsure}."
 
 
-def _under(risks: Mapping[str, float], line: Line) -> str:
-    if len(risks) == len(line.scores) > 1:
-        return f"under every regime ({Scale.of(line).show_range(list(risks.values()))})"
+def _under(risks: Mapping[str, float], stat: Statistic) -> str:
+    if len(risks) == len(stat.scores) > 1:
+        return f"under every regime ({Scale.of(stat).show_range(list(risks.values()))})"
     return "under " + listed(f"{quoted(name)} ({percent(risk)})" for name, risk in risks.items())
 
 
-def about_regimes(findings: Findings) -> list[Finding]:
-    lines = [line for line in key_lines(findings, DEFAULT_SPAN) if line.measure.name in _NAMES]
-    if "short" in findings.spans:
-        lines += [line for line in key_lines(findings, "short") if line.measure.name in _EARLY]
+def about_regimes(summary: Summary) -> list[Paragraph]:
+    stats = [stat for stat in key_statistics(summary, DEFAULT_SPAN) if stat.measure.name in _NAMES]
+    if "short" in summary.spans:
+        stats += [stat for stat in key_statistics(summary, "short") if stat.measure.name in _EARLY]
     return [
-        Finding(name, [*_against(findings, name, lines), *_by_country(findings, name)])
-        for name in findings.others
+        Paragraph(name, [*_against(summary, name, stats), *_by_country(summary, name)])
+        for name in summary.others
     ]
 
 
-def _most_named(findings: Findings) -> int:
-    """The more regimes there are, the less is said of each."""
-    return 3 if len(findings.others) <= 3 else 2
+def _most_named(summary: Summary) -> int:
+    """How many items a sentence names. It is fewer when there are many regimes."""
+    return 3 if len(summary.others) <= 3 else 2
 
 
-def _sorted_out(lines: Sequence[Line], regime: str) -> Iterator[list[Line]]:
+def _by_verdict(stats: Sequence[Statistic], regime: str) -> Iterator[list[Statistic]]:
     """Where a regime does better, where worse, and where it is unclear, each largest first."""
-    ranked = sorted(lines, key=lambda line: -size(line, line.scores[regime]))
+    ranked = sorted(stats, key=lambda stat: -effect_size(stat, stat.scores[regime]))
     for outcome in (Verdict.BETTER, Verdict.WORSE, Verdict.UNCLEAR):
-        yield [line for line in ranked if verdict(line, line.scores[regime]) is outcome]
+        yield [stat for stat in ranked if verdict(stat, stat.scores[regime]) is outcome]
 
 
-def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator[str]:
-    better, worse, unclear = _sorted_out(lines, regime)
-    most, reference = _most_named(findings), quoted(findings.reference)
+def _against(summary: Summary, regime: str, stats: Sequence[Statistic]) -> Iterator[str]:
+    better, worse, unclear = _by_verdict(stats, regime)
+    most, reference = _most_named(summary), quoted(summary.reference)
     if not (better or worse):
         yield (
             f"The replicates cannot separate it from {reference} on any main measure."
@@ -181,22 +179,22 @@ def _against(findings: Findings, regime: str, lines: Sequence[Line]) -> Iterator
         return
     for word, group in (("better", better), ("worse", worse)):
         if group:
-            marked = [line for line in group if size(line, line.scores[regime]) >= _SLIGHT]
-            items = [_item(findings, line, regime, word) for line in marked[:most] or group[:1]]
+            marked = [stat for stat in group if effect_size(stat, stat.scores[regime]) >= _SLIGHT]
+            items = [_item(summary, stat, regime, word) for stat in marked[:most] or group[:1]]
             yield f"It does {word} on {_some(items, len(group))}."
     if unclear:
-        items = [_name(findings, line) for line in unclear[: most - 1]]
+        items = [_name(summary, stat) for stat in unclear[: most - 1]]
         yield f"The replicates cannot separate the two on {_some(items, len(unclear))}."
 
 
-def _by_country(findings: Findings, regime: str) -> Iterator[str]:
-    """A gain for the whole fishery can hide a country's loss."""
-    better, worse, _ = _sorted_out(country_lines(findings, DEFAULT_SPAN), regime)
+def _by_country(summary: Summary, regime: str) -> Iterator[str]:
+    """The sentence on countries, since a gain for the whole fishery can hide one's loss."""
+    better, worse, _ = _by_verdict(country_statistics(summary, DEFAULT_SPAN), regime)
     clauses = []
     for word, group in (("gain", better), ("loss", worse)):
         named = [
-            f"{line.subject.name} ({change(line, line.scores[regime], with_unit=True)})"
-            for line in group[: _most_named(findings)]
+            f"{each.subject.name} ({change(each, each.scores[regime], with_unit=True)})"
+            for each in group[: _most_named(summary)]
         ]
         if more := len(group) - len(named):
             named.append(f"{number_word(more)} more")
@@ -211,27 +209,27 @@ def _some(items: list[str], total: int) -> str:
     return listed([*items, counted(more, "other main measure")] if more else items)
 
 
-def _name(findings: Findings, line: Line) -> str:
-    name, span = _NAMES[line.measure.name], span_name(line.span).replace(" ", "-")
-    if line.subject == WHOLE or len(findings.stocks) == 1:
+def _name(summary: Summary, stat: Statistic) -> str:
+    name, span = _NAMES[stat.measure.name], span_name(stat.span).replace(" ", "-")
+    if stat.subject == WHOLE or len(summary.stocks) == 1:
         return f"{span} {name}"
-    if line.measure.name == "risk3":
-        return f"{span} risk to {line.subject.name}"
-    return f"{span} {name} of {line.subject.name}"
+    if stat.measure.name == "risk3":
+        return f"{span} risk to {stat.subject.name}"
+    return f"{span} {name} of {stat.subject.name}"
 
 
-def _item(findings: Findings, line: Line, regime: str, word: str) -> str:
-    score = line.scores[regime]
-    note = change(line, score, with_unit=True)
-    if findings.replicates > 1 and line.measure.name != "risk3":
-        share = chances(line, score)[0 if word == "better" else 2]
+def _item(summary: Summary, stat: Statistic, regime: str, word: str) -> str:
+    score = stat.scores[regime]
+    note = change(stat, score, with_unit=True)
+    if summary.replicates > 1 and stat.measure.name != "risk3":
+        share = win_tie_loss_shares(stat, score)[0 if word == "better" else 2]
         futures = "every future" if share == 1 else f"{whole_percent(share)} of futures"
         ties = f" and tied in {whole_percent(score.tied_in)}" if score.tied_in >= _SLIGHT else ""
         note += f", {word} in {futures}{ties}"
-    return f"{_name(findings, line)} ({note})"
+    return f"{_name(summary, stat)} ({note})"
 
 
-def about_sweep(results: "Results") -> list[Finding]:
+def about_sweep(results: Results) -> list[Paragraph]:
     """For each stock, how widely over the sweep each regime keeps the risk within its limit."""
     if not results.axes or results.replicates < 2:
         return []
@@ -244,5 +242,5 @@ def about_sweep(results: "Results") -> list[Finding]:
         ]
         if counts:
             text = f"The long-term risk is within {RISK_LIMIT:.0%} at {listed(counts)}."
-            found.append(Finding(stock.name, [text]))
+            found.append(Paragraph(stock.name, [text]))
     return found

@@ -1,4 +1,4 @@
-"""One measure, for one subject and span, as it is named on the command line."""
+"""Reads a user's choice of a measure, subject and span, such as `risk3:cod:long`."""
 
 import re
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Choice:
+    """One measure, for one subject and one span."""
+
     measure: Measure
     subject: Subject
     span: str
@@ -68,7 +70,7 @@ def find_subject(measure: Measure, name: str, scenario: Scenario) -> Subject:
 
 
 def find_span(text: str, scenario: Scenario) -> str:
-    """What tables call a span that is given by a name or by its years, such as `2015-2019`."""
+    """The name that tables use for a span, given any of its names or its years: `2015-2019`."""
     spans = spans_of(scenario)
     if text in spans:
         return span_names(spans)[spans[text]]

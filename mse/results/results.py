@@ -1,4 +1,4 @@
-"""The outcome of a run."""
+"""`Results`, the public view of a run, and opening it from a folder."""
 
 import itertools
 import warnings
@@ -12,6 +12,7 @@ import xarray as xr
 
 from mse.errors import UserError
 from mse.files.documents import Document, read_yaml
+from mse.files.writing import write_text
 from mse.scenario.loading import anchor_tables
 from mse.scenario.plugins import Plugin, class_for, registered
 from mse.scenario.scenario import Scenario
@@ -47,9 +48,9 @@ class Results:
         self.folder = folder
         """Where the run was written, if it was."""
         self._memo: dict[Any, Any] = {}
-        """What has been worked out from the data, so that it is read only once."""
+        """A cache of summaries and tables, so that the data are read only once."""
         self._tallies: Mapping[int, Tallies] = {}
-        """For some points, the sums for their measures that were made as they were simulated."""
+        """By sweep point: the tallies that were made during the simulation, if any."""
         self._record, self._sweep, self._fixed = record, sweep, dict(fixed or {})
 
     def __repr__(self) -> str:
@@ -61,12 +62,12 @@ class Results:
 
     @cached_property
     def scenario(self) -> Scenario:
-        """What was run. At one point of a sweep, it has that point's values."""
+        """The scenario that was run. At one point of a sweep, it has that point's values."""
         return self._sweep.base if self.axes else self._sweep.scenario_at(self._point)
 
     @property
     def _point(self) -> int:
-        """Its number in the sweep, once every axis is fixed."""
+        """The number of this point in the sweep, once every axis is fixed."""
         places = [labels.index(self._fixed[name]) for name, labels in self._record.axes.items()]
         return int(np.ravel_multi_index(places, self._sweep.shape)) if places else 0
 
@@ -80,12 +81,12 @@ class Results:
 
     @property
     def regimes(self) -> tuple[str, ...]:
-        """Those that were run. The first is the reference."""
+        """The regimes that were run. The first is the reference."""
         return self._record.regimes
 
     @property
     def replicates(self) -> int:
-        """How many were asked for. In an unfinished run, `data` has fewer."""
+        """How many replicates were asked for. In an unfinished run, `data` has fewer."""
         return self._record.replicates
 
     @property
@@ -193,9 +194,9 @@ class Results:
         at: Mapping[str, Label] | None = None,
     ) -> None:
         """Write the report as one HTML file, against a reference regime and at a sweep point."""
-        from mse.reporting.page import write_report
+        from mse.reporting.page import report_html
 
-        write_report(self, Path(path), reference=reference, at=at)
+        write_text(Path(path), report_html(self, reference, at))
 
     def _repr_html_(self) -> str:
         from mse.reporting.page import notebook_view

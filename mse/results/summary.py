@@ -1,4 +1,8 @@
-"""What a report says about one sweep point: its measures, its comparisons and its digest."""
+"""The summary of one sweep point that the figures, the report and the terminal share.
+
+`Summary` sets each regime's measures against the reference regime's. `YearlySummary` adds what
+needs the yearly values: time series, the limits on effort, and convergence.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,25 +14,125 @@ import numpy as np
 import pandas as pd
 
 from mse.errors import UserError
-from mse.measures.futures import Kind, Sample, Subject
+from mse.measures.futures import WHOLE, Kind, Sample, Subject
 from mse.measures.measure import Measure, measures_for
 from mse.measures.moments import half_width, proportion_interval
 from mse.measures.tally import Tallies, against
-from mse.results.choice import find_span
-from mse.results.tables import Case, Row, Scores, below_blim, cases_of, check_regimes, tabulate
+from mse.results.tables import (
+    Ensemble,
+    MeasureKey,
+    Scores,
+    below_blim,
+    ensembles_of,
+    reference_regime,
+    tabulate,
+)
 from mse.scenario.settings import DEFAULT_SPAN, WHOLE_RUN
 from operating_model.interface.numerics.arrays import Array
-from operating_model.interface.recording import MONEY
 from operating_model.interface.settings.scope import unknown
 
 if TYPE_CHECKING:
     from mse.results.results import Results
 
-MOST_KEPT = 2000
+At = Mapping[str, Any] | None
+"""A place in a sweep: a label on each of some axes."""
+MOST_FOR_QUANTILES = 2000
 """Medians and bands come from this many replicates at most. Means and risks come from them all."""
 
 
-class RunningMean:
+class Score(NamedTuple):
+    """One regime's value of one measure, and how it stands against the reference regime's."""
+
+    value: float
+    error: float
+    reference: float
+    difference: float = np.nan
+    lower: float = np.nan
+    upper: float = np.nan
+    higher_in: float = np.nan
+    tied_in: float = np.nan
+    lower_in: float = np.nan
+    separated: bool = False
+
+
+class Statistic(NamedTuple):
+    """A performance statistic: one measure of one subject over one span, under every regime."""
+
+    measure: Measure
+    subject: Subject
+    span: str
+    unit: str
+    scores: dict[str, Score]
+
+    @property
+    def values(self) -> list[float]:
+        return [score.value for score in self.scores.values()]
+
+    @property
+    def is_all_zero(self) -> bool:
+        return not np.nan_to_num(self.values).any()
+
+
+class Summary:
+    """The measures of one ensemble, with every regime set against the reference."""
+
+    def __init__(self, ensemble: Ensemble, reference: str) -> None:
+        point = ensemble.first
+        self.ensemble, self.point, self.scenario = ensemble, point, point.scenario
+        self.regimes, self.reference = point.regimes, reference
+        self.others = [name for name in self.regimes if name != reference]
+        self.stocks = [Subject("stock", name) for name in self.scenario.dimensions.stocks]
+        self.replicates = len(ensemble.replicates)
+        pairs = against(reference, self.regimes)
+        self.scores = Scores(ensemble, measures_for(point.data), pairs, _tallied(ensemble))
+        self.spans = self.scores.spans
+        self.measured = {row.measure for row in self.scores.places}
+        """The names of the measures that have a value."""
+
+    @cached_property
+    def yearly(self) -> "YearlySummary":
+        """The summary of yearly values. It needs a single world, not pooled ones."""
+        return YearlySummary(self.ensemble, self.reference, self.spans[DEFAULT_SPAN])
+
+    def statistic(self, measure: str, subject: Subject, span: str) -> Statistic | None:
+        """One statistic, or None if no regime has a value for it."""
+        place = self.scores.places.get(MeasureKey(measure, subject, self.spans[span]))
+        if place is None:
+            return None
+        definition = self.scores.measures[measure]
+        scores = {name: self._score(name, place) for name in self.regimes}
+        return Statistic(definition, subject, span, self.scores.unit_of(definition), scores)
+
+    def statistics(
+        self, measures: Iterable[str], subject: Subject, span: str
+    ) -> Iterator[Statistic]:
+        """The statistics of those named measures that have a value."""
+        return filter(None, (self.statistic(name, subject, span) for name in measures))
+
+    def has(self, measure: str, subject: Subject) -> bool:
+        """Whether a measure is ever other than zero."""
+        statistic = self.statistic(measure, subject, WHOLE_RUN)
+        return statistic is not None and not statistic.is_all_zero
+
+    @property
+    def has_prices(self) -> bool:
+        return self.has("revenue", WHOLE)
+
+    @property
+    def gain_measure(self) -> str:
+        """The measure of what fleets gain: cash flow, or landings where there are no prices."""
+        return "cash_flow" if self.has_prices else "landings"
+
+    def _score(self, regime: str, place: int) -> Score:
+        values, errors = self.scores.values, self.scores.errors
+        own = values[regime][place], errors[regime][place], values[self.reference][place]
+        if regime == self.reference:
+            return Score(*own)
+        difference, _, *rest = self.scores.differences[regime, self.reference]
+        return Score(*own, difference[place], *(column[place] for column in rest))
+
+
+class _RunningMean:
     """The mean of the first n replicates, at each of some values of n."""
 
     def __init__(self, counts: Array) -> None:
@@ -49,13 +153,13 @@ class RunningMean:
         return np.array(self._means)
 
 
-class Digest:
-    """One sweep point, read a batch at a time."""
+class YearlySummary:
+    """Time series, effort and convergence at one sweep point, read a batch at a time."""
 
-    def __init__(self, case: Case, reference: str, long_term: range) -> None:
-        point, replicates = case.first, len(case.replicates)
+    def __init__(self, ensemble: Ensemble, reference: str, long_term: range) -> None:
+        point, replicates = ensemble.first, len(ensemble.replicates)
         years, settings = point.scenario.dimensions.years, point.scenario.settings
-        self._case, self._reference = case, point.regimes.index(reference)
+        self._ensemble, self._reference = ensemble, point.regimes.index(reference)
         self._long_term = slice(years.index(long_term[0]), years.index(long_term[-1]) + 1)
         self.managed_years = range(settings.years.managed_from or years.start, years.stop)
         self._managed = slice(years.index(self.managed_years[0]), None)
@@ -63,40 +167,44 @@ class Digest:
         self._series: dict[tuple[str, Kind], Array] = {}
         self._sums: dict[str, Array] = {}
         self.causes: list[str] = list(point.data["limited_by"].attrs["flag_names"])
-        self.counts = np.unique(np.geomspace(min(10, replicates), replicates, 40).round()).astype(
-            int
-        )
+        counts = np.geomspace(min(10, replicates), replicates, 40)
+        self.counts = np.unique(counts.round()).astype(int)
         """The numbers of replicates at which convergence is noted."""
-        self._running = {name: RunningMean(self.counts) for name in ("below", "gap", "gap_squared")}
-        for ((_, batch),) in case.batches():
-            self._take_in(batch)
+        self._running = {
+            name: _RunningMean(self.counts)
+            for name in ("below", "difference", "difference_squared")
+        }
+        for ((_, batch),) in ensemble.batches():
+            self._add_batch(batch)
 
-    def _take_in(self, batch: Sample) -> None:
+    def _add_batch(self, batch: Sample) -> None:
         self._seen += batch.size
         codes = batch["limited_by"][:, :, self._managed]
         counts = [(codes == code).sum(axis=(1, 2)) for code in range(len(self.causes))]
         self._add("limited_by", np.stack(counts, axis=-1))
         seasonal = "effort_season" in batch
-        days = batch["effort_season" if seasonal else "effort"][:, :, self._managed].sum(
-            axis=(1, 2)
-        )
+        effort = batch["effort_season" if seasonal else "effort"]
+        days = effort[:, :, self._managed].sum(axis=(1, 2))
         self._add("effort", days if seasonal else days.sum(axis=1, keepdims=True))
 
         ssb = batch["ssb"][:, :, self._long_term].mean(axis=2).swapaxes(0, 1)
-        gap = ssb - ssb[:, [self._reference]]
+        difference = ssb - ssb[:, [self._reference]]
         self._running["below"].add(below_blim(batch)[:, :, self._long_term].swapaxes(0, 1))
-        self._running["gap"].add(gap)
-        self._running["gap_squared"].add(gap**2)
+        self._running["difference"].add(difference)
+        self._running["difference_squared"].add(difference**2)
 
     def _add(self, name: str, values: Array) -> None:
         self._sums[name] = self._sums.get(name, 0) + values
 
     def series(self, name: str, kind: Kind) -> Array:
-        """(regime, replicate, year, subject): a variable in the first `MOST_KEPT` replicates."""
+        """(regime, replicate, year, subject): a variable in the first replicates, for quantiles."""
         if (name, kind) not in self._series:
-            first = islice(self._case.batches(), math.ceil(MOST_KEPT / self._case.first.batch_size))
+            first = islice(
+                self._ensemble.batches(),
+                math.ceil(MOST_FOR_QUANTILES / self._ensemble.first.batch_size),
+            )
             parts = [batch.by(name, kind) for ((_, batch),) in first]
-            self._series[name, kind] = np.concatenate(parts, axis=1)[:, :MOST_KEPT]
+            self._series[name, kind] = np.concatenate(parts, axis=1)[:, :MOST_FOR_QUANTILES]
         return self._series[name, kind].copy()
 
     @cached_property
@@ -115,144 +223,47 @@ class Digest:
         low, high = proportion_interval(risk, self.counts[:, None, None])
         return np.array([low, risk, high])
 
-    def running_gap(self) -> Array:
+    def running_difference(self) -> Array:
         """(3, count, regime, stock): the same for long-term SSB less the reference regime's."""
-        gap, counts = self._running["gap"].means, self.counts[:, None, None]
-        variance = np.maximum(self._running["gap_squared"].means - gap**2, 0)
-        reach = half_width(np.sqrt(variance / np.maximum(counts - 1, 1)), counts)
-        return np.array([gap - reach, gap, gap + reach])
+        difference, counts = self._running["difference"].means, self.counts[:, None, None]
+        variance = np.maximum(self._running["difference_squared"].means - difference**2, 0)
+        margin = half_width(np.sqrt(variance / np.maximum(counts - 1, 1)), counts)
+        return np.array([difference - margin, difference, difference + margin])
 
 
-At = Mapping[str, Any] | None
-"""A place in a sweep: a label on each of some axes."""
+def _tallied(ensemble: Ensemble) -> Tallies | None:
+    """The tallies that were made during the simulation, if the ensemble is a single world."""
+    return ensemble.first._tallies.get(ensemble.first._point) if len(ensemble.worlds) == 1 else None
 
 
-class Score(NamedTuple):
-    """One regime's value of one measure, and how it stands against the reference regime's."""
-
-    value: float
-    error: float
-    reference: float
-    difference: float = np.nan
-    lower: float = np.nan
-    upper: float = np.nan
-    higher_in: float = np.nan
-    tied_in: float = np.nan
-    lower_in: float = np.nan
-    separated: bool = False
-
-
-class Line(NamedTuple):
-    """One measure of one subject over one span, under every regime."""
-
-    measure: Measure
-    subject: Subject
-    span: str
-    unit: str
-    scores: dict[str, Score]
-
-    @property
-    def values(self) -> list[float]:
-        return [score.value for score in self.scores.values()]
-
-    @property
-    def is_all_zero(self) -> bool:
-        return not np.nan_to_num(self.values).any()
-
-
-class Findings:
-    """The measures of one case, with every regime set against the reference."""
-
-    def __init__(self, case: Case, reference: str) -> None:
-        point = case.first
-        self.case, self.point, self.scenario = case, point, point.scenario
-        self.regimes, self.reference = point.regimes, reference
-        self.others = [name for name in self.regimes if name != reference]
-        self.stocks = [Subject("stock", name) for name in self.scenario.dimensions.stocks]
-        self.replicates = len(case.replicates)
-        pairs = against(reference, self.regimes)
-        self.scores = Scores(case, measures_for(point.data), pairs, _tallied(case))
-        self.spans = self.scores.spans
-        self.measured = {row.measure for row in self.scores.places}
-        """The names of the measures that have a value."""
-
-    @cached_property
-    def digest(self) -> Digest:
-        """Only a single world has one: pooled worlds have no trajectories."""
-        return Digest(self.case, self.reference, self.spans[DEFAULT_SPAN])
-
-    def line(self, measure: str, subject: Subject, span: str) -> Line | None:
-        """None if no regime has a value."""
-        place = self.scores.places.get(Row(measure, subject, self.spans[span]))
-        if place is None:
-            return None
-        definition = self.scores.measures[measure]
-        scores = {name: self._score(name, place) for name in self.regimes}
-        return Line(definition, subject, span, self.unit_of(definition), scores)
-
-    def lines(self, measures: Iterable[str], subject: Subject, span: str) -> Iterator[Line]:
-        """Those of the named measures that have a value."""
-        return filter(None, (self.line(name, subject, span) for name in measures))
-
-    def has(self, measure: str, subject: Subject) -> bool:
-        """Whether a measure is ever other than zero. Revenue is not, in a world without prices."""
-        line = self.line(measure, subject, WHOLE_RUN)
-        return line is not None and not line.is_all_zero
-
-    def unit_of(self, measure: Measure) -> str:
-        return measure.unit.replace(MONEY, self.scenario.settings.currency)
-
-    def span_named(self, text: str) -> str:
-        return find_span(text, self.scenario)
-
-    def _score(self, regime: str, place: int) -> Score:
-        values = self.scores.values
-        own = (
-            values[regime][place],
-            self.scores.errors[regime][place],
-            values[self.reference][place],
-        )
-        if regime == self.reference:
-            return Score(*own)
-        difference, _, *rest = self.scores.differences[regime, self.reference]
-        return Score(*own, difference[place], *(column[place] for column in rest))
-
-
-def _tallied(case: Case) -> Tallies | None:
-    """What was tallied as the case was simulated, if it is a single world."""
-    return case.first._tallies.get(case.first._point) if len(case.worlds) == 1 else None
-
-
-def findings_of(
-    results: "Results",
-    reference: str | None = None,
-    at: At = None,
-    pooled: bool = False,
-) -> Findings:
-    """The findings at one sweep point, or over its weighted worlds, worked out once.
+def summary_of(
+    results: "Results", reference: str | None = None, at: At = None, pooled: bool = False
+) -> Summary:
+    """The summary at one sweep point, or over its weighted worlds, worked out once.
 
     `reference` defaults to the first regime, and an axis that `at` leaves out to its first value.
     """
-    reference = results.regimes[0] if reference is None else reference
-    check_regimes(results, reference)
-    place = sweep_place(results, at)
+    reference = reference_regime(results, reference)
+    place = sweep_labels(results, at)
     if pooled:
         place = {axis: label for axis, label in place.items() if axis not in results.weights}
     measures = measures_for(results.data)
-    key = ("findings", reference, pooled, *place.items(), *measures)
+    key = ("summary", reference, pooled, *place.items(), *measures)
     if key not in results._memo:
-        case = next(cases_of(results.at(**place) if place else results, pooled))
-        results._memo[key] = Findings(Case(place | dict(case.labels), case.worlds), reference)
-    findings: Findings = results._memo[key]
-    return findings
+        ensemble = next(ensembles_of(results.at(**place) if place else results, pooled))
+        results._memo[key] = Summary(
+            Ensemble(place | dict(ensemble.labels), ensemble.worlds), reference
+        )
+    summary: Summary = results._memo[key]
+    return summary
 
 
-def main_findings(results: "Results", reference: str | None = None, at: At = None) -> Findings:
-    """What a summary leads with: the pooled worlds, if there are any and all have finished."""
-    return findings_of(results, reference, at, bool(results.weights) and results.finished)
+def main_summary(results: "Results", reference: str | None = None, at: At = None) -> Summary:
+    """The summary that a report leads with: of the pooled worlds, once all have finished."""
+    return summary_of(results, reference, at, bool(results.weights) and results.finished)
 
 
-def sweep_place(results: "Results", at: At) -> dict[str, Any]:
+def sweep_labels(results: "Results", at: At) -> dict[str, Any]:
     """The sweep's own labels for some that a user gave, perhaps as text."""
     place = {}
     for axis, given in (at or {}).items():
@@ -277,8 +288,11 @@ def every_measure(results: "Results") -> pd.DataFrame:
     measures = measures_for(results.data)
     key = ("measures", *measures)
     if key not in results._memo:
-        swept = (Scores(case, measures, known=_tallied(case)) for case in cases_of(results))
-        cases = swept if results.axes else [findings_of(results).scores]
-        results._memo[key] = tabulate(cases, described=True)
+        swept = (
+            Scores(ensemble, measures, known=_tallied(ensemble))
+            for ensemble in ensembles_of(results)
+        )
+        all_scores = swept if results.axes else [summary_of(results).scores]
+        results._memo[key] = tabulate(all_scores, described=True)
     table: pd.DataFrame = results._memo[key]
     return table

@@ -1,4 +1,7 @@
-"""Measures and comparisons as tidy tables."""
+"""Estimates measures and paired differences from results, and lays them out as tidy tables.
+
+An `Ensemble` reads the replicates in batches, and `Scores` holds the estimates made from them.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,13 +18,13 @@ from mse.measures.futures import (
     Subject,
     below,
     distinct_spans,
-    reference_points,
+    regime_reference_points,
     spans_of,
     subjects_of,
 )
 from mse.measures.measure import Measure, measures_for
-from mse.measures.moments import Estimate, Moments, half_width, quotient
-from mse.measures.tally import Pair, Question, Tallies, Tally, added
+from mse.measures.moments import Moments, RatioEstimate, half_width, quotient
+from mse.measures.tally import Pair, Tallies, Tally, TallyPlan, added
 from mse.scenario.settings import span_names
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.recording import MONEY
@@ -31,9 +34,17 @@ if TYPE_CHECKING:
     from mse.results.results import Results
 
 
+Names = str | Sequence[str] | None
+DESCRIPTIONS = ["span", "label", "unit", "better", "replicates"]
+_KEYS = ["measure", "subject_kind", "subject", "first_year", "last_year"]
+
+
 @dataclass(frozen=True, eq=False)
-class Case:
-    """One or more worlds that share their random numbers, with weights that add up to one."""
+class Ensemble:
+    """One sweep point, or several weighted operating models (worlds) that are pooled.
+
+    The worlds share their random numbers, and their weights add up to one.
+    """
 
     labels: Mapping[str, Any]
     """Its place on each axis of the sweep that is not pooled."""
@@ -67,9 +78,8 @@ class Case:
 
 
 def below_blim(sample: Sample) -> Array:
-    """(regime, replicate, year, stock), against each regime's own Blim."""
-    fisheries = sample.scenario.fisheries
-    blim = np.array([reference_points(fisheries[name], "blim") for name in sample.regimes])
+    """(regime, replicate, year, stock): 1 where SSB is below that regime's Blim."""
+    blim = regime_reference_points(sample.scenario, sample.regimes, "blim")
     return below(sample["ssb"], blim[:, None, None])
 
 
@@ -86,17 +96,21 @@ def _sample(world: "Results", numbers: Array) -> Sample:
     return Sample(world.scenario, world.regimes, len(places), dimensions, read)
 
 
-def cases_of(results: "Results", pooled: bool = False) -> Iterator[Case]:
-    """Each sweep point or, if `pooled`, each mixture of the weighted worlds.
+def ensembles_of(results: "Results", pooled: bool = False) -> Iterator[Ensemble]:
+    """Each sweep point or, if `pooled`, each ensemble of the weighted worlds.
 
-    Only finished replicates count, and a mixture is left out until all of its worlds have some.
+    Only finished replicates count, and an ensemble is left out until all of its worlds have some.
     """
-    found = _mixtures(results) if pooled else (Case(at, [(1, p)]) for at, p in results.points())
+    found = (
+        _pooled_ensembles(results)
+        if pooled
+        else (Ensemble(at, [(1, p)]) for at, p in results.points())
+    )
     empty = True
-    for case in found:
-        if len(case.replicates):
+    for ensemble in found:
+        if len(ensemble.replicates):
             empty = False
-            yield case
+            yield ensemble
     if empty:
         raise UserError(
             f"there is nothing to measure yet: the run is {results.status.rstrip('.')}. "
@@ -104,7 +118,7 @@ def cases_of(results: "Results", pooled: bool = False) -> Iterator[Case]:
         )
 
 
-def _mixtures(results: "Results") -> Iterator[Case]:
+def _pooled_ensembles(results: "Results") -> Iterator[Ensemble]:
     if not results.weights:
         raise UserError("there are no worlds to pool. Give an axis of the sweep `weights`.")
     others = [axis for axis in results.axes if axis not in results.weights]
@@ -112,20 +126,20 @@ def _mixtures(results: "Results") -> Iterator[Case]:
         axis: dict(zip(results.axes[axis], shares, strict=True))
         for axis, shares in results.weights.items()
     }
-    mixtures: dict[tuple[Any, ...], list[tuple[float, Results]]] = {}
+    ensembles: dict[tuple[Any, ...], list[tuple[float, Results]]] = {}
     for labels, point in results.points():
         weight = math.prod(shares[labels[axis]] for axis, shares in weights.items())
-        mixtures.setdefault(tuple(labels[axis] for axis in others), []).append((weight, point))
-    for place, worlds in mixtures.items():
+        ensembles.setdefault(tuple(labels[axis] for axis in others), []).append((weight, point))
+    for place, worlds in ensembles.items():
         if any(spans_of(world.scenario) != spans_of(worlds[0][1].scenario) for _, world in worlds):
             raise UserError("the worlds to pool have different spans. State `spans` for them all.")
         if len(worlds) == math.prod(map(len, weights.values())):
-            weighty = [(weight, world) for weight, world in worlds if weight > 0]
-            yield Case(dict(zip(others, place, strict=True)), weighty)
+            weighted = [(weight, world) for weight, world in worlds if weight > 0]
+            yield Ensemble(dict(zip(others, place, strict=True)), weighted)
 
 
-class Row(NamedTuple):
-    """What one number measures, for whom, and when."""
+class MeasureKey(NamedTuple):
+    """The measure, subject and years that identify a row of `Scores`."""
 
     measure: str
     subject: Subject
@@ -151,33 +165,33 @@ class Scores:
 
     def __init__(
         self,
-        case: Case,
+        ensemble: Ensemble,
         measures: Sequence[Measure],
         pairs: Sequence[Pair] = (),
         known: Tallies | None = None,
     ) -> None:
-        """What is not already `known` is worked out in one pass over the case's replicates."""
-        scenario = case.first.scenario
-        self.case = case
-        self.replicates = len(case.replicates)
+        """What is not already `known` is worked out in one pass over the replicates."""
+        scenario = ensemble.first.scenario
+        self.ensemble = ensemble
+        self.replicates = len(ensemble.replicates)
         self.measures = {measure.name: measure for measure in measures}
         self.spans = spans_of(scenario)
         self.rows = [
-            Row(measure.name, subject, years)
+            MeasureKey(measure.name, subject, years)
             for measure in measures
             for years in distinct_spans(scenario)
             for subject in subjects_of(scenario.dimensions, measure.per)
         ]
         regimes = [
-            name for name in case.first.regimes if not pairs or any(name in p for p in pairs)
+            name for name in ensemble.first.regimes if not pairs or any(name in p for p in pairs)
         ]
         tallies = {n: own for n, own in (known or {}).items() if own.pairs.keys() >= set(pairs)}
         if rest := [measure for measure in measures if measure.name not in tallies]:
-            question = Question(rest, regimes, pairs, lambda: case.risk)
-            tallies = reduce(added, map(question.tally, case.batches())) | tallies
+            plan = TallyPlan(rest, regimes, pairs, lambda: ensemble.risk)
+            tallies = reduce(added, map(plan.tally, ensemble.batches())) | tallies
         self._tallies: list[Tally] = [tallies[name] for name in self.measures]
         self._estimates = {
-            name: Estimate(Moments.joined([tally.regimes[name] for tally in self._tallies]))
+            name: RatioEstimate(Moments.joined([tally.regimes[name] for tally in self._tallies]))
             for name in regimes
         }
         self.values = {name: estimate.value for name, estimate in self._estimates.items()}
@@ -185,34 +199,24 @@ class Scores:
         self.differences = {pair: self._differences(pair) for pair in pairs}
 
     @cached_property
-    def places(self) -> dict[Row, int]:
+    def places(self) -> dict[MeasureKey, int]:
         """The place of each row that has a value under some regime."""
         defined = ~np.isnan(list(self.values.values())).all(axis=0)
         return {self.rows[place]: place for place in np.flatnonzero(defined).tolist()}
+
+    def unit_of(self, measure: Measure) -> str:
+        return measure.unit.replace(MONEY, self.ensemble.first.scenario.settings.currency)
 
     def _differences(self, pair: Pair) -> Differences:
         first, second = (self._estimates[name] for name in pair)
         together = Moments.joined([tally.pairs[pair] for tally in self._tallies])
         outcomes = np.concatenate([tally.outcomes[pair] for tally in self._tallies], axis=1)
-        difference, error = first.value - second.value, first.error_of_gap(second, together)
-        reach = half_width(error, self.replicates)
+        difference, error = first.value - second.value, first.error_of_difference(second, together)
+        margin = half_width(error, self.replicates)
         higher, tied, lower = quotient(outcomes, outcomes.sum(axis=0))
-        separated = (np.abs(difference) > reach) & ~(tied == 1)
-        return Differences(
-            difference,
-            error,
-            difference - reach,
-            difference + reach,
-            higher,
-            tied,
-            lower,
-            separated,
-        )
-
-
-Names = str | Sequence[str] | None
-DESCRIPTIONS = ["span", "label", "unit", "better", "replicates"]
-_KEYS = ["measure", "subject_kind", "subject", "first_year", "last_year"]
+        separated = (np.abs(difference) > margin) & ~(tied == 1)
+        interval = difference - margin, difference + margin
+        return Differences(difference, error, *interval, higher, tied, lower, separated)
 
 
 def measures_table(
@@ -220,16 +224,20 @@ def measures_table(
 ) -> pd.DataFrame:
     """Each regime's measures with their standard errors, and a column for each sweep axis."""
     measures = measures_for(results.data, names)
-    return tabulate((Scores(case, measures) for case in cases_of(results, pooled)), described)
+    return tabulate(
+        (Scores(ensemble, measures) for ensemble in ensembles_of(results, pooled)), described
+    )
 
 
-def tabulate(cases: Iterable[Scores], described: bool = False) -> pd.DataFrame:
+def tabulate(all_scores: Iterable[Scores], described: bool = False) -> pd.DataFrame:
     """The table of measures that have been worked out already."""
     tables = []
-    for scores in cases:
+    for scores in all_scores:
         keys, notes = _keys(scores), _descriptions(scores) if described else {}
         for regime, values in scores.values.items():
-            numbers = _kept(scores, {"value": values, "standard_error": scores.errors[regime]})
+            numbers = _with_values(
+                scores, {"value": values, "standard_error": scores.errors[regime]}
+            )
             tables.append(_table(scores, {"regime": regime, **keys, **numbers, **notes}))
     return pd.concat(tables, ignore_index=True)
 
@@ -244,10 +252,10 @@ def comparison_table(
     described: bool = False,
 ) -> pd.DataFrame:
     """The first regime less the second, in the same futures, for each measure."""
-    check_regimes(results, first, second)
+    _check_regimes(results, first, second)
     measures, tables = measures_for(results.data, names), []
-    for case in cases_of(results, pooled):
-        scores = Scores(case, measures, [(first, second)])
+    for ensemble in ensembles_of(results, pooled):
+        scores = Scores(ensemble, measures, [(first, second)])
         tables.append(differences_table(scores, first, second, described))
     return pd.concat(tables, ignore_index=True)
 
@@ -256,25 +264,32 @@ def differences_table(
     scores: Scores, first: str, second: str, described: bool = False
 ) -> pd.DataFrame:
     values = {"first_value": scores.values[first], "second_value": scores.values[second]}
-    numbers = _kept(scores, values | scores.differences[first, second]._asdict())
+    numbers = _with_values(scores, values | scores.differences[first, second]._asdict())
     notes = _descriptions(scores) if described else {}
     return _table(scores, {"first": first, "second": second, **_keys(scores), **numbers, **notes})
 
 
-def check_regimes(results: "Results", *names: str) -> None:
+def _check_regimes(results: "Results", *names: str) -> None:
     for name in names:
         if name not in results.regimes:
             raise UserError(unknown("regime in this run called", name, results.regimes))
 
 
+def reference_regime(results: "Results", reference: str | None) -> str:
+    """The regime that the others are compared with; by default the first."""
+    reference = results.regimes[0] if reference is None else reference
+    _check_regimes(results, reference)
+    return reference
+
+
 def _table(scores: Scores, columns: Mapping[str, Any]) -> pd.DataFrame:
-    for axis in scores.case.labels:
+    for axis in scores.ensemble.labels:
         if axis in columns:
             raise UserError(f'the sweep axis "{axis}" has the name of a column. Rename the axis.')
-    return pd.DataFrame({**columns, **scores.case.labels})
+    return pd.DataFrame({**columns, **scores.ensemble.labels})
 
 
-def _kept(scores: Scores, columns: Mapping[str, Any]) -> dict[str, Any]:
+def _with_values(scores: Scores, columns: Mapping[str, Any]) -> dict[str, Any]:
     places = np.fromiter(scores.places.values(), int)
     return {name: column[places] for name, column in columns.items()}
 
@@ -285,13 +300,12 @@ def _keys(scores: Scores) -> dict[str, list[Any]]:
 
 
 def _descriptions(scores: Scores) -> dict[str, Any]:
-    currency = scores.case.first.scenario.settings.currency
     names = span_names(scores.spans)
     measures = [scores.measures[row.measure] for row in scores.places]
     return {
         "span": [names[row.years] for row in scores.places],
         "label": [measure.label for measure in measures],
-        "unit": [measure.unit.replace(MONEY, currency) for measure in measures],
+        "unit": [scores.unit_of(measure) for measure in measures],
         "better": [measure.better for measure in measures],
         "replicates": scores.replicates,
     }

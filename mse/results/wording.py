@@ -1,4 +1,4 @@
-"""What may be said of one regime against the reference, on one measure."""
+"""Puts results into words: the formats of numbers and years, and the verdict on a difference."""
 
 import math
 import re
@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from mse.measures.measure import SHARES
 from mse.measures.moments import TIE
-from mse.results.summary import Line, Score
+from mse.results.summary import Score, Statistic
 from mse.scenario.settings import WHOLE_RUN
 
+RISK_LIMIT = 0.05
+"""ICES calls a rule precautionary if risk3 is no higher."""
 MINUS, DASH, NO_VALUE = "\N{MINUS SIGN}", "\N{EN DASH}", "n/a"
 _CONTROL_CODES = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _MULTIPLES = {1e3: "thousand", 1e6: "million", 1e9: "billion", 1e12: "trillion"}
@@ -49,7 +51,7 @@ def percent(share: float, signed: bool = False, suffix: str = "%") -> str:
 
 
 def whole_percent(share: float) -> str:
-    """A share of the futures."""
+    """A share as a whole percentage, with <1% and >99% at the ends."""
     size = round(100 * share, 4)
     return "<1%" if 0 < size < 1 else ">99%" if 99 < size < 100 else f"{size:.0f}%"
 
@@ -75,8 +77,8 @@ class Scale:
         return cls(f"{word}s" if unit == "thousands" else f"{word} {unit}", multiple / own)
 
     @classmethod
-    def of(cls, line: Line) -> Self:
-        return cls.fitting(line.unit, line.values)
+    def of(cls, stat: Statistic) -> Self:
+        return cls.fitting(stat.unit, stat.values)
 
     def show(self, value: float) -> str:
         return percent(value) if self.unit == "%" else figure(value / self.divisor)
@@ -87,27 +89,27 @@ class Scale:
         ends = map(self.show, (known.min(), known.max()) if known.size else [math.nan])
         return " to ".join(dict.fromkeys(ends))
 
-    def show_gap(self, value: float, signed: bool = True) -> str:
+    def show_difference(self, value: float, signed: bool = True) -> str:
         """A difference or an error. One between percentages is in points, with no % sign."""
         if self.unit == "%":
             return percent(value, signed, "")
         return figure(value / self.divisor, 3 if signed else 2, signed)
 
 
-def relative_change(line: Line, score: Score) -> float | None:
+def relative_change(stat: Statistic, score: Score) -> float | None:
     """The difference as a share of the reference's value, where that would not mislead."""
-    if line.unit in SHARES or not (score.reference > 0 and score.value >= 0):
+    if stat.unit in SHARES or not (score.reference > 0 and score.value >= 0):
         return None
     return score.difference / score.reference
 
 
-def change(line: Line, score: Score, with_unit: bool = False) -> str:
+def change(stat: Statistic, score: Score, with_unit: bool = False) -> str:
     """A difference from the reference: as a percentage if it can be, or else in its own unit."""
-    relative, scale = relative_change(line, score), Scale.of(line)
+    relative, scale = relative_change(stat, score), Scale.of(stat)
     if relative is not None:
         return percent(relative, signed=True)
-    unit = " points" if line.unit in SHARES else f" {scale.unit}" if with_unit else ""
-    return scale.show_gap(score.difference) + unit
+    unit = " points" if stat.unit in SHARES else f" {scale.unit}" if with_unit else ""
+    return scale.show_difference(score.difference) + unit
 
 
 def years_of(years: range) -> str:
@@ -130,7 +132,7 @@ def printable(text: str) -> str:
 
 
 def quoted(name: str) -> str:
-    """A regime's name, which in a sentence could pass for an ordinary word."""
+    """A regime's name in quotation marks, so that it does not read as an ordinary word."""
     return f"\N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
 
 
@@ -151,11 +153,9 @@ def sweep_point(labels: Mapping[str, Any]) -> str:
     return ", ".join(f"{axis} = {label}" for axis, label in labels.items())
 
 
-RISK_LIMIT = 0.05
-"""ICES calls a rule precautionary if risk3 is no higher."""
-
-
 class Verdict(Enum):
+    """How a regime compares with the reference regime on one statistic."""
+
     BETTER = "better"
     WORSE = "worse"
     HIGHER = "higher"
@@ -167,34 +167,34 @@ class Verdict(Enum):
     """The regime is the reference, or one of the two has no value."""
 
 
-def verdict(line: Line, score: Score) -> Verdict:
-    """With a single future there is no error to allow for, so any difference counts."""
+def verdict(stat: Statistic, score: Score) -> Verdict:
+    """Judge a difference. With a single future there is no error, so any difference counts."""
     if math.isnan(score.difference):
         return Verdict.NONE
     if score.tied_in == 1 and math.isclose(score.value, score.reference, rel_tol=TIE):
         return Verdict.SAME
     if not score.separated and not math.isnan(score.lower):
         return Verdict.UNCLEAR
-    if line.measure.better == "neither":
+    if stat.measure.better == "neither":
         return Verdict.HIGHER if score.difference > 0 else Verdict.LOWER
     gain = {
         "higher": score.difference,
         "lower": -score.difference,
         "nearer zero": abs(score.reference) - abs(score.value),
-    }[line.measure.better]
+    }[stat.measure.better]
     return Verdict.BETTER if gain > 0 else Verdict.WORSE
 
 
-def size(line: Line, score: Score) -> float:
+def effect_size(stat: Statistic, score: Score) -> float:
     """How much a difference matters: in points for a share, and otherwise in proportion."""
-    scale = 1 if line.unit in SHARES else max(abs(score.value), abs(score.reference))
+    scale = 1 if stat.unit in SHARES else max(abs(score.value), abs(score.reference))
     return abs(score.difference) / scale if scale else 0
 
 
-def chances(line: Line, score: Score) -> tuple[float, float, float]:
+def win_tie_loss_shares(stat: Statistic, score: Score) -> tuple[float, float, float]:
     """The shares of futures in which a regime beats the reference, ties with it, and loses.
 
     They mean higher, tied and lower for a measure that has no single better direction.
     """
     shares = score.higher_in, score.tied_in, score.lower_in
-    return shares[::-1] if line.measure.better == "lower" else shares
+    return shares[::-1] if stat.measure.better == "lower" else shares

@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 
 import mse
-from management_model.rules.base import AbruptRule, Rule
+from management_model.rules.base import AllOrNothingRule, Rule
 from mse.files.documents import read_yaml
 from mse.scenario.merging import merge
 from tests.support import outcome
@@ -48,7 +48,7 @@ SAYS_ONLY_THAT_A_RULE_RAN = {"triggered", "fbar_advised"}
 BUILT_IN = sorted(
     name for name, rule in Rule.members.items() if rule.__module__.startswith("management_model.")
 )
-ABRUPT = [name for name in BUILT_IN if issubclass(Rule.members[name], AbruptRule)]
+ABRUPT = [name for name in BUILT_IN if issubclass(Rule.members[name], AllOrNothingRule)]
 
 
 def keys_of(name):

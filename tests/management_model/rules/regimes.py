@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import mse
-from management_model.drafting import enact
+from management_model.drafting import apply_rule
 from management_model.estimate import Estimate
 from management_model.knowledge import Knowledge
 from mse.files.documents import read_yaml
@@ -97,7 +97,7 @@ class Council:
         )
         draft = replace(self.blank, shares=self.blank.shares + shares)
         for rule in self.regime.rules:
-            draft = enact(rule, known, draft)
+            draft = apply_rule(rule, known, draft)
         self.previous, self.year = draft, self.year + 1
         return draft
 

@@ -6,7 +6,7 @@ from numpy import inf, nan
 from numpy.testing import assert_allclose
 from scipy.optimize import lsq_linear
 
-from management_model.fleet_factors import closest_factors
+from management_model.rules.mixed_fisheries import closest_factors
 from tests.management_model.rules.regimes import (
     TWO_FLEETS,
     Council,

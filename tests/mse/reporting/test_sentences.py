@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import mse
-from mse.reporting import overview, sentences
-from mse.results.summary import findings_of
+from mse.reporting import report_tables, sentences
+from mse.results.summary import summary_of
 from mse.results.wording import MINUS, Scale, figure, percent, whole_percent
 from tests.mse.outcomes import blank, fleet, rewritten, row
 from tests.support import small
@@ -31,8 +31,8 @@ def low_in(count):
 
 
 def said(results):
-    (finding,) = sentences.about_regimes(findings_of(results))
-    return finding.sentences
+    (paragraph,) = sentences.about_regimes(summary_of(results))
+    return paragraph.sentences
 
 
 def test_identical_regimes_are_called_the_same(run):
@@ -71,18 +71,20 @@ def test_a_countrys_loss_is_told_even_when_the_whole_fishery_gains(run):
     ],
 )
 def test_a_risk_is_placed_against_the_limit_only_when_the_futures_can_tell(run, counts, expected):
-    (finding,) = sentences.about_stocks(findings_of(rewritten(run, ssb=both(*map(low_in, counts)))))
-    assert finding.sentences[-1].endswith(expected)
+    (paragraph,) = sentences.about_stocks(
+        summary_of(rewritten(run, ssb=both(*map(low_in, counts))))
+    )
+    assert paragraph.sentences[-1].endswith(expected)
 
 
 def test_a_lower_risk_is_shaded_as_better_and_wins_its_futures(run):
-    findings = findings_of(rewritten(run, ssb=both(low_in(30), low_in(4))))
-    stock = overview.main_groups(findings, "long")[0]
+    summary = summary_of(rewritten(run, ssb=both(low_in(30), low_in(4))))
+    stock = report_tables.main_groups(summary, "long")[0]
     (cells,) = (r.cells for r in stock.rows if r.label == "Risk below Blim, worst year")
     assert [(cell.value, cell.over_limit) for cell in cells] == [("30%", True), ("4.0%", False)]
     assert (cells[1].change, cells[1].verdict) == (f"{MINUS}26 points", "better")
-    (risk,) = (r for r in overview.head_to_head(findings, "b") if r.label.startswith("Risk"))
-    assert risk.matches[-1].shares == (0.26, 0.74, 0)
+    (risk,) = (r for r in report_tables.head_to_head(summary, "b") if r.label.startswith("Risk"))
+    assert risk.cells[-1].shares == (0.26, 0.74, 0)
 
 
 @pytest.mark.parametrize(("tonnes", "cautioned"), [(100, False), (1e6, True)])
@@ -100,8 +102,8 @@ def test_an_imposed_catch_that_was_not_taken_is_told_first(tonnes, cautioned):
 def test_the_long_span_keeps_its_name_when_another_has_the_same_years():
     sweep = {"m": {"set": "stocks.cod.natural_mortality", "values": [0.1, 0.3]}}
     results = blank(spans={"long": {"first": 2011, "last": 2011}}, sweep=sweep)
-    (finding,) = sentences.about_sweep(results)
-    assert "2 of 2 points under “a”" in finding.sentences[0]
+    (paragraph,) = sentences.about_sweep(results)
+    assert "2 of 2 points under “a”" in paragraph.sentences[0]
 
 
 @pytest.mark.parametrize(
@@ -127,6 +129,6 @@ def test_numbers_are_written_as_people_read_them(written, expected):
 def test_assessments_that_often_fail_get_a_caution(run, failures, share):
     failed = both(np.nan, (np.arange(FUTURES) < failures)[:, None])
     results = rewritten(run, assessment_failed=failed)
-    said = sentences.cautions(results, findings_of(results))
+    said = sentences.cautions(results, summary_of(results))
     expected = [f"Under “b”, {share} of the assessments of cod failed"] if share else []
     assert [sentence.partition(".")[0] for sentence in said] == expected

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import mse
-from mse.measures.moments import Estimate, Moments, half_width, proportion_interval
+from mse.measures.moments import Moments, RatioEstimate, half_width, proportion_interval
 from tests.mse.commands import noisy
 from tests.mse.outcomes import FOUR_YEARS, blank, fleet, rewritten, row
 
@@ -105,7 +105,7 @@ def test_an_estimate_does_not_depend_on_the_batches(sizes, seed):
     first, *rest = (
         Moments.of([p, np.ones_like(p)]) for p in np.split(values, np.cumsum(sizes)[:-1])
     )
-    estimate = Estimate(sum(rest, first))
+    estimate = RatioEstimate(sum(rest, first))
     assert estimate.value == approx(values.mean(axis=0), abs=1e-5)
     assert estimate.standard_error == approx(stats.sem(values), rel=1e-4)
 
