@@ -232,25 +232,19 @@ def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarnin
 def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
     """Warn of each likely mistake, at its place in the scenario's files."""
     settings, trial = scenario.settings, trial or Trial.of(scenario)
-    found = [
-        *(
-            (("stocks", name, *keys), message)
-            for name, stock in settings.stocks.items()
-            for keys, message in _stock_warnings(stock, trial.stocks[name], settings.currency)
-        ),
-        *(
-            (("fleets", name, *keys), message)
-            for name, fleet in settings.fleets.items()
-            for keys, message in _fleet_warnings(fleet)
-        ),
-        *(
-            (("regimes", name, *keys), message)
-            for name, regime in scenario.regimes.items()
-            for keys, message in _regime_warnings(regime, scenario.fisheries[name])
-        ),
-        *_percentage_warnings(scenario.document.content),
+    found: dict[Keys, Iterator[SettingWarning]] = {}
+    for name, stock in settings.stocks.items():
+        found["stocks", name] = _stock_warnings(stock, trial.stocks[name], settings.currency)
+    for name, fleet in settings.fleets.items():
+        found["fleets", name] = _fleet_warnings(fleet)
+    for name, regime in scenario.regimes.items():
+        found["regimes", name] = _regime_warnings(regime, scenario.fisheries[name])
+    found[()] = _percentage_warnings(scenario.document.content)
+    problems = [
+        problem_at(scenario.document, (*part, *keys), message)
+        for part in found
+        for keys, message in found[part]
     ]
-    problems = [problem_at(scenario.document, keys, message) for keys, message in found]
     for problem in problems:
         warnings.warn(str(problem), stacklevel=2)
     return problems

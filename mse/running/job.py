@@ -168,17 +168,10 @@ class Job:
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
         finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
-        varying_dimensions, accumulator = self._inputs.varying_dimensions, TallyAccumulator(done)
+        varying, accumulator = self._inputs.varying_dimensions, TallyAccumulator(done)
         with self._progress.counting(total - len(batches), total), closing(finished):
             for batch, (chunks, tallies) in finished:
-                keep(
-                    batch,
-                    {
-                        v: c
-                        for v, c in chunks.items()
-                        if varying_dimensions.isdisjoint(v.dimensions)
-                    },
-                )
+                keep(batch, {v: c for v, c in chunks.items() if varying.isdisjoint(v.dimensions)})
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
                 accumulator.add(batch, tallies)
                 self._progress.advance()

@@ -137,20 +137,16 @@ class ValueTypes:
         if get_origin(annotation) is Annotated:
             annotation, *own = get_args(annotation)
             return self.of(annotation, [*own, *metadata])
-        metadata = [
-            n
-            for item in metadata
-            for n in (item.metadata if isinstance(item, FieldInfo) else [item])
-        ]
+        groups = (item.metadata if isinstance(item, FieldInfo) else [item] for item in metadata)
+        metadata = [item for group in groups for item in group]
         value_type = self._stated(metadata) or _bounded(self._typed(annotation), metadata)
         has_shorthand = any(isinstance(item, BeforeValidator) for item in metadata)
         if not has_shorthand or any(isinstance(item, WithJsonSchema) for item in metadata):
             return value_type
         if get_origin(annotation) is list:
             item = self.of(get_args(annotation)[0])
-            return ValueType(
-                {"anyOf": [item.schema, value_type.schema]}, f"one or a list: {item.words}"
-            )
+            schema = {"anyOf": [item.schema, value_type.schema]}
+            return ValueType(schema, f"one or a list: {item.words}")
         return ValueType({}, value_type.words)  # It has a shorthand that only its own code knows.
 
     def _stated(self, metadata: Sequence[Any]) -> ValueType | None:

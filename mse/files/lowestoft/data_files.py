@@ -217,7 +217,7 @@ class DataFile:
     """The type code, which says what the numbers are. It is not always right."""
     years: range
     ages: range
-    format_code: FormatCode
+    format: FormatCode
     values: Array
     """(year, age), with one row or one column where the layout has no such axis."""
 
@@ -230,9 +230,7 @@ class DataFile:
             return np.broadcast_to(self.values[:, 0], len(self.years))
         series = self.values.ravel()[: len(self.years)]
         repeated = np.resize(series, self.values.shape)
-        is_cycle = self.format_code is FormatCode.TABLE and np.array_equal(
-            repeated, self.values, True
-        )
+        is_cycle = self.format is FormatCode.TABLE and np.array_equal(repeated, self.values, True)
         return series if is_cycle else None
 
 

@@ -14,7 +14,7 @@ import xarray as xr
 from mse.errors import Problem, ScenarioError
 from mse.files.lowestoft.data_files import DataFile, FormatCode
 from mse.files.lowestoft.locating import Stated, StockFiles, read_files
-from mse.files.lowestoft.roles import CATCH_PARTS, how_to_state
+from mse.files.lowestoft.roles import PARTS, how_to_state
 from mse.files.lowestoft.tuning import TuningFleet, read_tuning_file
 from mse.files.text import file_error
 from operating_model.interface.numerics.arrays import Array, divide
@@ -22,11 +22,9 @@ from operating_model.interface.numerics.arrays import Array, divide
 _NEEDED = ("catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity")
 _NONE_IF_ABSENT = ("f_before_spawning", "m_before_spawning")
 _DESCRIPTIONS = {
-    **{part: (part, "t") for part in CATCH_PARTS},
-    **{f"{part}_numbers": (f"{part} at age", "thousands") for part in CATCH_PARTS},
-    **{
-        f"{part}_weight": (f"weight at age in the {part}", "kg") for part in (*CATCH_PARTS, "stock")
-    },
+    **{part: (part, "t") for part in PARTS},
+    **{f"{part}_numbers": (f"{part} at age", "thousands") for part in PARTS},
+    **{f"{part}_weight": (f"weight at age in the {part}", "kg") for part in (*PARTS, "stock")},
     "natural_mortality": ("natural mortality", "per year"),
     "maturity": ("share that is mature", "1"),
     "f_before_spawning": ("share of fishing mortality before spawning", "1"),
@@ -86,7 +84,7 @@ def _complete_parts(tables: dict[str, Array]) -> Iterator[str]:
 
 def sum_of_products_ratio(data: xr.Dataset) -> float | None:
     """The median over years of numbers x weights, over the tonnes that are stated."""
-    for part in CATCH_PARTS[:2]:
+    for part in PARTS[:2]:
         if {part, f"{part}_numbers", f"{part}_weight"} <= set(data):
             products = _tonnes(data[f"{part}_numbers"].values, data[f"{part}_weight"].values)
             ratios = divide(products.sum(axis=1), data[part].values)
@@ -118,15 +116,13 @@ def _along(file: DataFile, values: Array, axis: int, wanted: range) -> Array:
 
 
 def _aligned(role: str, file: DataFile, years: range, ages: range) -> Array:
-    series = file.by_year() if role in CATCH_PARTS else None
+    series = file.by_year() if role in PARTS else None
     values = file.values if series is None else series[:, None]
-    if file.format_code in (FormatCode.TABLE, FormatCode.BY_YEAR):
+    if file.format in (FormatCode.TABLE, FormatCode.BY_YEAR):
         values = _along(file, values, 0, years)
-    if role in CATCH_PARTS:
+    if role in PARTS:
         return np.broadcast_to(values[: len(years), 0], len(years)).copy()
-    if file.format_code in (FormatCode.TABLE, FormatCode.BY_AGE) and values.shape[1] == len(
-        file.ages
-    ):
+    if file.format in (FormatCode.TABLE, FormatCode.BY_AGE) and values.shape[1] == len(file.ages):
         values = _along(file, values, 1, ages)
     return np.broadcast_to(values, (len(years), len(ages))).copy()
 

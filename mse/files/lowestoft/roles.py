@@ -15,7 +15,7 @@ from mse.errors import Problem, ScenarioError
 from mse.files.lowestoft.data_files import DataFile, FormatCode
 from mse.files.text import file_error
 
-CATCH_PARTS = ("catch", "landings", "discards")
+PARTS = ("catch", "landings", "discards")
 TONNES, NUMBERS, WEIGHT = "tonnes", "numbers_at_age", "weight_at_age"
 TUNING, IGNORE = "tuning", "ignore"
 SHARES = ("maturity", "f_before_spawning", "m_before_spawning", "landed_share")
@@ -43,7 +43,7 @@ def _of(part: str) -> list[Content]:
 ROLES = {
     content.role: content
     for content in (
-        *(content for part in CATCH_PARTS for content in _of(part)),
+        *(content for part in PARTS for content in _of(part)),
         *map(Content, (*BIOLOGY, "landed_share", *ESTIMATES, TUNING, IGNORE)),
     )
 }
@@ -153,7 +153,7 @@ def why_impossible(file: DataFile, quantity: str) -> str | None:
         return "it has several numbers a year"
     if quantity in SHARES and np.any(file.values > 1 + 1e-6):
         return f"it has a share of {np.nanmax(file.values):g}, which is above 1"
-    by_age = file.format_code is FormatCode.TABLE and file.values.shape[1] == len(file.ages)
+    by_age = file.format is FormatCode.TABLE and file.values.shape[1] == len(file.ages)
     if quantity in (NUMBERS, *ESTIMATES) and not by_age and np.any(file.values > 0):
         return "it is not a table by year and age"
     return None
@@ -161,13 +161,8 @@ def why_impossible(file: DataFile, quantity: str) -> str | None:
 
 def _is_credible(said: Mapping[Path, Content | None], files: Mapping[Path, DataFile]) -> bool:
     """Whether to trust the type codes, or the places: not if two files contradict them."""
-    return (
-        sum(
-            bool(content and why_impossible(files[path], content.quantity))
-            for path, content in said.items()
-        )
-        < 2
-    )
+    stated = {path: content.quantity for path, content in said.items() if content}
+    return sum(bool(why_impossible(files[path], stated[path])) for path in stated) < 2
 
 
 def _evidence(files: Mapping[Path, DataFile], places: Mapping[Path, int]) -> dict[Path, Evidence]:
@@ -199,22 +194,15 @@ def _vote(path: Path, evidence: Evidence, aspect: Callable[[Content], str | None
 
 def _quantity(file: DataFile, evidence: Evidence) -> str | None:
     path = file.source.path
-    possible = {
-        kind: content
-        for kind, content in evidence.items()
-        if not why_impossible(file, content.quantity)
-    }
-    if 2 * len(possible) < len(evidence):
-        return _vote(path, evidence, lambda content: content.quantity)  # Its numbers are at fault.
-    return _vote(path, possible, lambda content: content.quantity)
+    possible = {kind: c for kind, c in evidence.items() if not why_impossible(file, c.quantity)}
+    numbers_are_wrong = 2 * len(possible) < len(evidence)
+    return _vote(path, evidence if numbers_are_wrong else possible, lambda c: c.quantity)
 
 
 def _part(path: Path, evidence: Evidence, is_split: bool) -> str | None:
     """Catch, landings or discards. Unless the files split the catch, "landings" means catch."""
     if not is_split:
-        return _vote(
-            path, evidence, lambda content: "catch" if content.part == "landings" else content.part
-        )
+        return _vote(path, evidence, lambda c: "catch" if c.part == "landings" else c.part)
     if "type code" in evidence and evidence["type code"].part != "landings":
         return evidence["type code"].part
     return _vote(path, evidence, lambda content: content.part)
@@ -249,11 +237,7 @@ def decide_roles(
     roles = {}
     for path, quantity in quantities.items():
         source = files[path].source
-        agreeing = {
-            kind: content
-            for kind, content in evidence[path].items()
-            if content.quantity == quantity
-        }
+        agreeing = {kind: c for kind, c in evidence[path].items() if c.quantity == quantity}
         part = None
         if quantity in (TONNES, NUMBERS, WEIGHT):
             part = _part(path, agreeing, counts[NUMBERS] > 1 or counts[quantity] > 1)

@@ -38,7 +38,7 @@ class Workforce:
         self._users_client = client
         self._client: Client | None = None
         self._exits = ExitStack()
-        self._local_workers = self._exits.enter_context(processes or Processes())
+        self._local = self._exits.enter_context(processes or Processes())
         self.progress = progress
 
     def __enter__(self) -> Self:
@@ -60,7 +60,7 @@ class Workforce:
         """Start the processes that a plan will need, to import while this one gets ready."""
         if self._users_client is None:
             batches = plan.counts.size
-            self._local_workers.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
+            self._local.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
 
     def simulate(
         self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
@@ -72,12 +72,10 @@ class Workforce:
         while waiting and self._client is None:
             processes = self._processes(len(waiting), seconds_each)
             if processes > 1:
-                self._local_workers.keep(processes - 1)
+                self._local.keep(processes - 1)
                 from mse.running.cluster.clients import local_cluster
 
-                self._client = self._exits.enter_context(
-                    local_cluster(self._local_workers, self.progress)
-                )
+                self._client = self._exits.enter_context(local_cluster(self._local, self.progress))
                 self.progress.say(f"Simulating in {processes} processes.")
                 break
             batch, started = waiting.popleft(), time.perf_counter()
