@@ -1,24 +1,21 @@
-"""What every part of the operating model is built from."""
+"""The settings, random numbers and recorder that every part of the operating model is built from."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from operating_model.fishing.links import Links
+from operating_model.fishery import Fishery, Fleet, Stock
+from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
-from operating_model.stocks.cohorts import Cohorts
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet, Stock
+from operating_model.stocks.age_classes import AgeClasses
 
 
 @dataclass(frozen=True)
 class Context:
     """A fishery, a batch of its possible futures, and somewhere to record what happens."""
 
-    fishery: "Fishery"
+    fishery: Fishery
     draws: Draws
     recorder: Recorder
 
@@ -31,17 +28,17 @@ class Context:
         return len(self.draws)
 
     @cached_property
-    def stocks(self) -> list["Stock"]:
+    def stocks(self) -> list[Stock]:
         return list(self.fishery.stocks.values())
 
     @cached_property
-    def fleets(self) -> list["Fleet"]:
+    def fleets(self) -> list[Fleet]:
         return list(self.fishery.fleets.values())
 
     @cached_property
-    def cohorts(self) -> Cohorts:
-        return Cohorts([stock.cohort_list() for stock in self.stocks])
+    def age_classes(self) -> AgeClasses:
+        return AgeClasses([stock.list_age_classes() for stock in self.stocks])
 
     @cached_property
-    def links(self) -> Links:
-        return Links.of(self.fishery)
+    def pairs(self) -> MetierStockPairs:
+        return MetierStockPairs.of(self.fishery)

@@ -1,4 +1,4 @@
-"""The settings of the true world. Each part of the model brings the keys that it obeys."""
+"""The settings of the true world. Each part brings its own keys; checks across parts are here."""
 
 from collections.abc import Hashable
 from functools import cached_property
@@ -7,12 +7,16 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from operating_model.behaviour.settings import FleetBehaviour, Geography
-from operating_model.economics.settings import Economy, FleetEconomics, StockPrices
-from operating_model.fishing.settings import FleetGear, StockAvailability
+from operating_model.behaviour.settings import FleetBehaviour, FleetFacts
+from operating_model.economics.cost_settings import is_stated
+from operating_model.economics.settings import Economy, FleetEconomics
+from operating_model.fishing.settings import CatchableStock, FleetGear
 from operating_model.fleets.settings import FleetEffort
 from operating_model.fleets.vessel_settings import FleetVessels
+from operating_model.geography import Geography
+from operating_model.interface import features
 from operating_model.interface.dimensions import ONLY_AREA, Dimensions
+from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.observations import StockFacts
 from operating_model.interface.selection import Register
 from operating_model.interface.settings.base import (
@@ -21,15 +25,11 @@ from operating_model.interface.settings.base import (
     Settings,
     Span,
     StockName,
-    register_package,
+    parameters_in,
 )
-from operating_model.interface.settings.scope import SettingError, current_scope, under
+from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 from operating_model.quotas.settings import FleetCompliance
 from operating_model.sampling.settings import FleetReporting, StockSampling
-from operating_model.stocks.settings import StockBiology
-
-for package in ("stocks", "fleets", "behaviour", "fishing", "economics", "sampling"):
-    register_package(f"operating_model.{package}")
 
 
 class Years(Span):
@@ -48,7 +48,7 @@ class Years(Span):
             raise SettingError(f"must be from {self.first} to {self.last}.", "managed_from")
 
 
-class Stock(StockSampling, StockPrices, StockAvailability, StockBiology):
+class Stock(StockSampling, CatchableStock):
     """A fish stock."""
 
 
@@ -72,6 +72,19 @@ class Fleet(
     FleetIdentity,
 ):
     """Vessels of one country, gear and size, which act alike."""
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether all of its F or catch is imposed, so that its one day a year is nominal."""
+        catches = [catch for r in self.riggings.values() for catch in r.catches.values()]
+        one_day = (self.effort.days.central() == 1).all()
+        return bool(one_day) and not any(catch.needs_effort for catch in catches)
+
+    def check(self) -> None:
+        super().check()
+        for name, rigging in self.riggings.items():
+            with under("riggings", name):
+                rigging.check_rates(self.effort)
 
 
 def _not_a_count(areas: object) -> object:
@@ -108,10 +121,39 @@ class Fishery(Economy, Geography, Frame):
         self.__dict__["dimensions"] = current_scope().dimensions
         for name, fleet in self.fleets.items():
             with under("fleets", name):
-                fleet.check_against(self.stocks, self.surfaces is not None)
+                self._check_effort(fleet)
+        self.check_fuel(self.fleets)
+        self.check_markets(self.ports, (port for f in self.fleets.values() for port in f.ports))
+        for name, fleet in self.fleets.items():
+            with under("fleets", name):
+                fleet.check_vessels(name, self.fleets, self.has_money)
+                for key, rigging in fleet.riggings.items():
+                    with under("riggings", key):
+                        rigging.check_against(self.stocks, self.surfaces is not None)
         for name, stock in self.stocks.items():
             with under("stocks", name):
-                stock.check_catch_rates(name, self)
+                stock.check_catch_rates(name, self.fleet_register, self.fleets)
+
+    def _check_effort(self, fleet: Fleet) -> None:
+        """Refuse ports, effort and behaviours that need what the rest of the fishery lacks."""
+        for port in fleet.ports:
+            if port not in self.ports:
+                raise SettingError(unknown("port", port, self.ports), "ports")
+        with under("effort"):
+            fleet.effort.check_against(self, fleet.ports)
+        facts = FleetFacts(
+            geography=self,
+            areas=self.areas,
+            ports=fleet.ports,
+            riggings=list(fleet.riggings),
+            characteristics=fleet.characteristics,
+            behaviour=fleet.behaviour,
+            compliance=fleet.compliance,
+            prices={name: stock.price for name, stock in self.stocks.items() if fleet.takes(name)},
+        )
+        for place, behaviour in enumerate(fleet.behaviour):
+            with under("behaviour", place):
+                behaviour.check_against(facts)
 
     @cached_property
     def dimensions(self) -> Dimensions:
@@ -119,7 +161,7 @@ class Fishery(Economy, Geography, Frame):
 
     @cached_property
     def memo(self) -> dict[Hashable, Any]:
-        """What has been worked out from these settings alone, for later batches to use."""
+        """A cache of what follows from these settings alone, shared by all batches."""
         return {}
 
     @cached_property
@@ -157,3 +199,31 @@ class Fishery(Economy, Geography, Frame):
         return Register(
             self.dimensions, characteristics, mesh, catches, follows_mesh, self.fleet_features
         )
+
+    @cached_property
+    def has_money(self) -> bool:
+        """Whether anything has a price or a cost."""
+        parts = [
+            self.management_cost,
+            [stock.price for stock in self.stocks.values()],
+            [
+                [fleet.costs, fleet.other_revenue, fleet.opportunity_cost, fleet.vessel_price]
+                for fleet in self.fleets.values()
+            ],
+        ]
+        return any(is_stated(parameter) for _, parameter in parameters_in(parts))
+
+    @cached_property
+    def fleet_features(self) -> dict[str, Mask]:
+        """(fleet,) by name: which fleets have each thing that a rule may act on."""
+        fleets = self.fleets
+        joined = {refit.to for fleet in fleets.values() for refit in fleet.dynamics.refits}
+        by_fleet = []
+        for name, fleet in fleets.items():
+            own = dict.fromkeys(sorted(fleet.costs.bases), True) | fleet.vessel_features
+            own[features.ENTRY] |= name in joined
+            own |= {features.CREW: is_stated(fleet.crew), features.MONEY: self.has_money}
+            own[features.DAYS] = not fleet.is_nominal
+            by_fleet.append(own)
+        keys = dict.fromkeys(key for own in by_fleet for key in own)
+        return {key: np.array([own.get(key, False) for own in by_fleet]) for key in keys}

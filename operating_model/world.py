@@ -1,5 +1,7 @@
 """The true world, and the order in which things happen in it."""
 
+from copy import copy
+
 from operating_model.behaviour.base import Behaviours
 from operating_model.context import Context
 from operating_model.economics.accounts import Accounts
@@ -17,6 +19,8 @@ from operating_model.sampling.logbooks import LANDINGS_REPORTED
 from operating_model.sampling.sampler import Sampler
 from operating_model.step import Step
 from operating_model.stocks.population import Population
+
+_QUOTA_ROUNDS = 6  # The same for every replicate, so that none depends on the rest of its batch.
 
 
 class Observer:
@@ -47,8 +51,8 @@ class World:
     def run_year(
         self, year: int, regulations: Regulations, observer: Observer | None = None
     ) -> None:
-        traits = self.stocks.begin_year(year)
-        self.fishing.begin_year(year, regulations, traits)
+        biology = self.stocks.begin_year(year)
+        self.fishing.begin_year(year, regulations, biology)
         self.effort.begin_year(year, regulations)
         for period in range(self.context.dimensions.periods):
             step = Step(year, period, regulations)
@@ -69,7 +73,8 @@ class World:
         self.effort.plan(step)
         self.behaviours.choose(step)
         self.effort.restrict(step)
-        self.fishing.settle(step, self.quotas.limit)
+        self.fishing.settle(step)
+        self._hold_to_quotas(step)
 
         self.fishing.catch(step)
         self.stocks.die(step)
@@ -83,13 +88,29 @@ class World:
 
         self.stocks.migrate(step)
 
+    def _hold_to_quotas(self, step: Step) -> None:
+        """Scale the plan to the quotas. One round does it, unless there are catch targets.
+
+        Quotas and targets each change the mortality that the other was solved on, so they take
+        turns, with the quotas always starting from the same plan.
+        """
+        planned = step.plan
+        for _ in range(_QUOTA_ROUNDS):
+            step.plan = copy(planned)
+            self.quotas.limit(step)
+            if not self.fishing.follow_quotas(step, planned.days):
+                return
+
     def planned_landings(self) -> Array:
         """(stock, fleet): the first year's reported landings, with no rules and no chance."""
         return _planned_by_area(self.context).sum(axis=2)
 
 
 def _planned_by_area(context: Context) -> Array:
-    """Not a method: `Quotas` holds it, and a cycle would keep a finished batch in memory."""
+    """(stock, fleet, area): the planned landings from which default quota shares follow.
+
+    It is not a method, since `Quotas` holds it, and a cycle would keep a finished batch in memory.
+    """
     fishery = context.fishery
     if first_year not in fishery.memo:
         fishery.memo[first_year] = first_year(fishery)

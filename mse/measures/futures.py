@@ -12,7 +12,7 @@ import numpy as np
 
 from mse.errors import UserError
 from mse.scenario.scenario import Scenario
-from operating_model.economics.discounting import net_present_value
+from operating_model.economics.settings import net_present_value
 from operating_model.fishery import Fishery
 from operating_model.interface import features
 from operating_model.interface.dimensions import Dimensions

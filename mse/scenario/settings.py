@@ -9,9 +9,17 @@ from pydantic import Field
 
 from management_model.regime import Management
 from operating_model.fishery import Fishery
-from operating_model.interface.settings.base import FAMILIES, OneOrMore, Settings, Span
+from operating_model.interface.settings.base import (
+    FAMILIES,
+    OneOrMore,
+    Settings,
+    Span,
+    register_package,
+)
 from operating_model.interface.settings.forms import TABLE_SUFFIXES
 from operating_model.interface.settings.scope import SettingError, current_scope
+
+register_package("operating_model.behaviour")
 
 DEFAULT_SPAN, WHOLE_RUN = "long", "whole"
 _TERM = 5

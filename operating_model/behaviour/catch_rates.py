@@ -1,24 +1,22 @@
-"""Effort that answers to recent catch rates (Atlantis guide, 15.5.5, 15.5.8 to 15.6.1)."""
+"""Effort that follows catch rates or biomass (Atlantis guide, 15.5.5 to 15.6.1; BOATS)."""
 
 from collections import deque
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 from scipy.special import expit
 
 from operating_model.behaviour import rates
-from operating_model.behaviour.base import Behaviour, Habit, Part, require_caught
-from operating_model.behaviour.group import Group
-from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.behaviour.base import Behaviour, BehaviourState, FleetGroup
+from operating_model.behaviour.settings import FleetFacts, Part
+from operating_model.fleets.plan import joint
+from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
 from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
 
 
 class ByCatchRates(Behaviour):
@@ -29,17 +27,17 @@ class ByCatchRates(Behaviour):
     memory: Annotated[int, Field(ge=1, le=12_000)] = 1
     """The past periods over which catch is divided by days."""
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        require_caught(fleet, self.stocks, "stocks")
+    def check_against(self, fleet: FleetFacts) -> None:
+        fleet.require_caught(self.stocks, "stocks")
 
     def variant(self) -> Hashable:
         return self.memory
 
 
-class _Watching(Habit):
+class _CatchRateState(BehaviourState):
     """Keeps a logbook. In the run's first period it is empty, and the plan stands."""
 
-    def __init__(self, members: Sequence[ByCatchRates], group: Group) -> None:
+    def __init__(self, members: Sequence[ByCatchRates], group: FleetGroup) -> None:
         self.group = group
         self.targets = group.stock_mask([member.stocks for member in members])
         self._logbook: deque[tuple[Array, Array]] = deque(maxlen=members[0].memory)
@@ -53,16 +51,16 @@ class _Watching(Habit):
 
     def learn(self, step: Step) -> None:
         group = self.group
-        by_link = rates.tonnes_per_day(step, step.haul.mean_numbers)
+        by_pair = rates.tonnes_per_day(step, step.catch.mean_numbers)
 
         def of_targets(shares: Array) -> Array:
-            by_stock = group.of(rates.by_stock(group.context, by_link, shares))
+            by_stock = group.of(rates.by_stock(group.context, by_pair, shares))
             return np.einsum("rfsa,fs->rfa", by_stock, self.targets)
 
         if not self._logbook:
             self.rates = of_targets(step.plan.riggings)
-        tonnes = of_targets(step.haul.pattern) * group.of(step.haul.days)[:, :, None]
-        self._logbook.append((tonnes, group.of(step.haul.effort)))
+        tonnes = of_targets(step.catch.pattern) * group.of(step.catch.days)[:, :, None]
+        self._logbook.append((tonnes, group.of(step.catch.effort)))
         self.tonnes, self.days = np.sum(self._logbook, axis=0)
         # An area that has not been fished for a while keeps its last rate.
         self.rates = divide(self.tonnes, self.days, otherwise=self.rates)
@@ -82,18 +80,18 @@ class FollowCatchRates(ByCatchRates, name="follow_catch_rates"):
     def sets_afresh(self) -> tuple[Part, ...]:
         return ("areas",)
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        super().check_against(fishery, fleet)
+    def check_against(self, fleet: FleetFacts) -> None:
+        super().check_against(fleet)
         if self.near_ports:
-            fishery.require_ports(fleet, "distances", "near_ports")
+            fleet.geography.require_ports(fleet.ports, "distances", "near_ports")
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Following(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _FollowCatchRatesState(members, group)
 
 
-class _Following(_Watching):
-    def __init__(self, members: Sequence[FollowCatchRates], group: Group) -> None:
+class _FollowCatchRatesState(_CatchRateState):
+    def __init__(self, members: Sequence[FollowCatchRates], group: FleetGroup) -> None:
         super().__init__(members, group)
         self._nearness = group.nearness([member.near_ports for member in members])
 
@@ -122,12 +120,12 @@ class LogisticEffort(ByCatchRates, name="logistic_effort"):
             raise SettingError("must be below `most_days`, or the fleet never fishes.", "offset")
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Logistic(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _LogisticEffortState(members, group)
 
 
-class _Logistic(_Watching):
-    def __init__(self, members: Sequence[LogisticEffort], group: Group) -> None:
+class _LogisticEffortState(_CatchRateState):
+    def __init__(self, members: Sequence[LogisticEffort], group: FleetGroup) -> None:
         super().__init__(members, group)
         self._curve = [
             group.stack([getattr(member, key) for member in members])
@@ -169,12 +167,12 @@ class CatchRateThresholds(ByCatchRates, name="catch_rate_thresholds"):
         return self.memory, self.grow_above is None, self.shrink_below is None
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Drifting(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _ThresholdsState(members, group)
 
 
-class _Drifting(_Watching):
-    def __init__(self, members: Sequence[CatchRateThresholds], group: Group) -> None:
+class _ThresholdsState(_CatchRateState):
+    def __init__(self, members: Sequence[CatchRateThresholds], group: FleetGroup) -> None:
         super().__init__(members, group)
         self._high, self._low = (
             group.stack(thresholds) if any(thresholds) else None
@@ -207,21 +205,21 @@ class MoveToNeighbours(ByCatchRates, name="move_to_neighbours"):
     def acts_on(self) -> Part | None:
         return "areas"
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        super().check_against(fishery, fleet)
-        if fishery.neighbours is None:
+    def check_against(self, fleet: FleetFacts) -> None:
+        super().check_against(fleet)
+        if fleet.geography.neighbours is None:
             raise SettingError("needs the scenario's `neighbours`.")
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Moving(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _MoveToNeighboursState(members, group)
 
 
-class _Moving(_Watching):
-    def __init__(self, members: Sequence[MoveToNeighbours], group: Group) -> None:
+class _MoveToNeighboursState(_CatchRateState):
+    def __init__(self, members: Sequence[MoveToNeighbours], group: FleetGroup) -> None:
         super().__init__(members, group)
         self._below = group.stack([member.below for member in members])
-        self._near = group.context.fishery.near()
+        self._near = group.context.fishery.near(group.context.dimensions.areas)
 
     def respond(self, step: Step) -> None:
         shares = self.group.of(step.plan.areas)
@@ -232,3 +230,60 @@ class _Moving(_Watching):
         moving = shares * leaves * divide(most, biomass + most)
         arriving = np.einsum("rfa,rfab->rfb", moving, np.eye(len(self._near))[best])
         self.group.set_areas(step.plan, shares - moving + arriving)
+
+
+class FollowBiomass(Behaviour, name="follow_biomass"):
+    """Share the days among the fleet's areas in proportion to the fish that are there at the start
+    of the period, which the fleet is taken to know."""
+
+    biomass: Literal["target", "selectable"] = "target"
+    """`target` averages the stocks' distributions, so that each counts alike. `selectable` goes by
+    the tonnes that each rigging selects, and so shares the days among the riggings too."""
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The stocks that count; by default all that the fleet catches."""
+
+    @property
+    def acts_on(self) -> Part | None:
+        return "areas" if self.biomass == "target" else None
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        return ("areas",) if self.biomass == "target" else ("areas", "riggings")
+
+    def check_against(self, fleet: FleetFacts) -> None:
+        fleet.require_caught(self.stocks, "stocks")
+
+    def variant(self) -> Hashable:
+        return self.biomass
+
+    @classmethod
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        kind = _TargetBiomassState if members[0].biomass == "target" else _SelectableBiomassState
+        return kind(members, group)
+
+
+class _TargetBiomassState(BehaviourState):
+    def __init__(self, members: Sequence[FollowBiomass], group: FleetGroup) -> None:
+        self._group = group
+        self._targets = group.stock_mask([member.stocks for member in members])
+
+    def choose(self, step: Step) -> None:
+        on_offer = self._group.of(step.plan.areas) > 0
+        self._group.set_areas(step.plan, self._targets @ normalise(step.fish.biomass()) * on_offer)
+
+
+class _SelectableBiomassState(BehaviourState):
+    def __init__(self, members: Sequence[FollowBiomass], group: FleetGroup) -> None:
+        self._group = group
+        targets = group.into(None, group.stock_mask([member.stocks for member in members])[None])
+        self._counts = targets[0, group.context.pairs.fleet, group.context.pairs.stock, None]
+
+    def choose(self, step: Step) -> None:
+        group, plan = self._group, step.plan
+        by_pair = rates.selected(step.gear, step.fish.numbers, step.fish.weight) * self._counts
+        on_offer = group.of(joint(plan.areas, plan.riggings)) > 0
+        tonnes = group.of(rates.by_cell(group.context, by_pair)) * on_offer
+        by_area = np.einsum("rfga->rfa", tonnes)
+        group.set_areas(plan, by_area)
+        riggings = divide(tonnes, by_area[:, :, None], otherwise=group.of(plan.riggings))
+        plan.riggings = group.into(plan.riggings, riggings)

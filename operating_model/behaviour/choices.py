@@ -10,9 +10,8 @@ from typing import ClassVar
 import numpy as np
 
 from operating_model.behaviour import rates
-from operating_model.behaviour.group import Group
-from operating_model.fleets.patterns import joint, over_cells, over_riggings
-from operating_model.fleets.plan import Limit
+from operating_model.behaviour.base import FleetGroup
+from operating_model.fleets.plan import LimitedBy, joint, over_cells, over_riggings
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.settings.base import Settings
 from operating_model.interface.settings.parameters import Amount, Fraction
@@ -26,12 +25,12 @@ def side_by_side(options: Sequence[Array]) -> Array:
 
 
 class Choice:
-    """One decision, as a group of fleets meets it."""
+    """One decision of a group of fleets: its options, and their shares, revenues and costs."""
 
     compares_with_first_year: ClassVar[bool] = False
     """Whether returns are judged against the first year's, rather than against each other."""
 
-    def __init__(self, group: Group) -> None:
+    def __init__(self, group: FleetGroup) -> None:
         self.group = group
 
     def planned(self, step: Step) -> Array:
@@ -52,7 +51,7 @@ class Choice:
 
     def revenue(self, step: Step) -> Array:
         """What a day fetched with each option in the period that is over."""
-        return self.per_option(step, self.group.of(step.haul.value_per_day))
+        return self.per_option(step, self.group.of(step.catch.value_per_day))
 
     def opening_revenue(self, step: Step) -> Array:
         """What a day would fetch from the fish that are there at the start of the period."""
@@ -60,16 +59,16 @@ class Choice:
 
     def unregulated_revenue(self, step: Step) -> Array:
         """What a day would have fetched, had nothing been closed or thrown back as over quota."""
-        by_cell = self.group.of(step.haul.value_per_day)
-        dumped = self.group.of(step.haul.kept.min(axis=1)) < 1
+        by_cell = self.group.of(step.catch.value_per_day)
+        dumped = self.group.of(step.catch.kept.min(axis=1)) < 1
         if dumped.any():
-            whole = self._by_cell(step, step.haul.mean_numbers)
+            whole = self._by_cell(step, step.catch.mean_numbers)
             by_cell = np.where(dumped[:, :, None, None], whole, by_cell)
         return self.per_option(step, by_cell)
 
     def _by_cell(self, step: Step, numbers: Array) -> Array:
-        by_link = rates.revenue_per_day(step, numbers, step.gear.retention)
-        return self.group.of(rates.by_cell(self.group.context, by_link))
+        by_pair = rates.revenue_per_day(step, numbers, step.gear.retention)
+        return self.group.of(rates.by_cell(self.group.context, by_pair))
 
     def costs(self, step: Step) -> Array:
         """The operating cost of a day."""
@@ -93,7 +92,7 @@ class RiggingChoice(Choice):
         step.plan.riggings = self.group.into(step.plan.riggings, shares)
 
     def taken(self, step: Step) -> Array:
-        pattern, at_sea = self.group.of(step.haul.pattern), self.group.of(step.haul.days) > 0
+        pattern, at_sea = self.group.of(step.catch.pattern), self.group.of(step.catch.days) > 0
         return pattern if at_sea.all() else pattern * at_sea[:, :, None, None]
 
     def per_option(self, step: Step, by_cell: Array) -> Array:
@@ -110,7 +109,7 @@ class AreaChoice(Choice):
         step.plan.areas = self.group.into(step.plan.areas, shares[..., 0])
 
     def taken(self, step: Step) -> Array:
-        return self.group.of(step.haul.effort)[..., None]
+        return self.group.of(step.catch.effort)[..., None]
 
     def per_option(self, step: Step, by_cell: Array) -> Array:
         return over_riggings(self.group.of(step.plan.riggings), by_cell)[..., None]
@@ -133,7 +132,7 @@ class Outside(Settings):
 class AreaOrOutsideChoice(AreaChoice):
     """Which area to fish, with the grounds beyond the sea as a last option (Table C.7.4.1)."""
 
-    def __init__(self, group: Group, outside: list[Outside]) -> None:
+    def __init__(self, group: FleetGroup, outside: list[Outside]) -> None:
         super().__init__(group)
         self._share = group.stack([grounds.share for grounds in outside])
         self._revenue = group.stack([grounds.revenue_per_day for grounds in outside])
@@ -155,7 +154,7 @@ class AreaOrOutsideChoice(AreaChoice):
         outside = np.minimum(days, capacity) * away
         group.set_areas(plan, shares[:, :, :-1, 0])
         group.set_days(plan, days * (1 - away))
-        plan.lower_ceiling(group.into(plan.ceiling, capacity - outside), Limit.CAPACITY)
+        plan.lower_ceiling(group.into(plan.ceiling, capacity - outside), LimitedBy.CAPACITY)
         plan.outside_days = group.into(plan.outside_days, outside)
         revenue = outside * self._revenue.at(step.year)
         plan.outside_revenue = group.into(plan.outside_revenue, revenue)
@@ -203,7 +202,7 @@ class FishingChoice(Choice):
         self.group.set_days(step.plan, days, firm=True)
 
     def taken(self, step: Step) -> Array:
-        days = self.group.of(step.haul.days)
+        days = self.group.of(step.catch.days)
         return side_by_side([days, np.maximum(self._available(step) - days, 0)])
 
     def per_option(self, step: Step, by_cell: Array) -> Array:
@@ -211,5 +210,5 @@ class FishingChoice(Choice):
         return side_by_side([over_cells(pattern, by_cell), np.zeros(1)])
 
     def revenue(self, step: Step) -> Array:
-        pattern, value = self.group.of(step.haul.pattern), self.group.of(step.haul.value_per_day)
+        pattern, value = self.group.of(step.catch.pattern), self.group.of(step.catch.value_per_day)
         return side_by_side([over_cells(pattern, value), np.zeros(1)])

@@ -6,8 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from operating_model.behaviour.base import Behaviour, Habit
-from operating_model.behaviour.group import Group
+from operating_model.behaviour.base import Behaviour, BehaviourState, FleetGroup
 from operating_model.interface.calendar import period_starts
 from operating_model.interface.recording import Variable
 from operating_model.interface.settings.parameters import Over, Parameter
@@ -26,19 +25,19 @@ class GearConflict(Behaviour, name="gear_conflict"):
     """The weight of each other fleet or gear, such as the share of the ground that both use."""
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Counting(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _GearConflictState(members, group)
 
 
-class _Counting(Habit):
-    def __init__(self, members: Sequence[GearConflict], group: Group) -> None:
+class _GearConflictState(BehaviourState):
+    def __init__(self, members: Sequence[GearConflict], group: FleetGroup) -> None:
         self._group = group
         self._weights = group.stack([member.others for member in members])
         self._is_other = np.not_equal.outer(group.places, range(len(group.context.fleets)))
         self._lengths = np.diff(period_starts(group.context.dimensions.periods))
 
     def learn(self, step: Step) -> None:
-        group, effort = self._group, step.haul.effort
+        group, effort = self._group, step.catch.effort
         weights = self._weights.at(step.year) * self._is_other[:, :, None]
         present = np.einsum("...fga,...ga->...fa", weights, effort) / self._lengths[step.period]
         conflict = group.into(None, group.of(effort) * present)

@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from operating_model.behaviour import rates
+from operating_model.behaviour.base import FleetGroup
 from operating_model.behaviour.choices import Choice, side_by_side
-from operating_model.behaviour.group import Group
 from operating_model.fishing.discards import Discards
-from operating_model.fleets.patterns import joint
+from operating_model.fleets.plan import joint
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, divide, normalise, stack_rows
 from operating_model.interface.settings.base import Settings
@@ -53,7 +53,7 @@ class Practices(Settings):
 class DiscardChoice(Choice):
     """Which way of discarding to follow. Discarding pays only where quota is short."""
 
-    def __init__(self, group: Group, practices: list[Practices]) -> None:
+    def __init__(self, group: FleetGroup, practices: list[Practices]) -> None:
         super().__init__(group)
         context = group.context
         self._shares = [
@@ -62,46 +62,46 @@ class DiscardChoice(Choice):
         prices = [own.least_price for own in practices]
         self._least_price = group.stack(prices) if any(prices) else None
         self._stated = StatedEffort(context)
-        sorted_on_deck = [not isinstance(demand, Discards) for demand in context.links.demands]
-        self._links = np.flatnonzero(np.isin(context.links.fleet, group.places) & sorted_on_deck)
-        self._members = np.searchsorted(group.places, context.links.fleet[self._links])
+        sorted_on_deck = [not isinstance(target, Discards) for target in context.pairs.targets]
+        self._pairs = np.flatnonzero(np.isin(context.pairs.fleet, group.places) & sorted_on_deck)
+        self._members = np.searchsorted(group.places, context.pairs.fleet[self._pairs])
 
     def planned(self, step: Step) -> Array:
         gear = step.gear
         retention = gear.retention
         graded = retention
         if self._least_price is not None:
-            stocks, curves = gear.links.stock[self._links], gear.curve[self._links]
+            stocks, curves = gear.pairs.stock[self._pairs], gear.curve[self._pairs]
             least = self._least_price.at(step.year, step.period)[:, self._members, stocks]
-            prices = step.prices.per_kg[:, stocks] * step.prices.link_factor[:, self._links, None]
+            prices = step.prices.per_kg[:, stocks] * step.prices.pair_factor[:, self._pairs, None]
             worth_landing = prices >= least[:, :, None]
             graded = retention * np.ones((len(worth_landing), 1, 1))
             graded[:, curves] *= worth_landing
         everything = retention.copy()
-        everything[:, gear.curve[self._links]] = 1
+        everything[:, gear.curve[self._pairs]] = 1
         self._retentions = [everything, retention, graded, graded]
         return normalise(side_by_side([share.at(step.year) for share in self._shares]), axis=2)
 
     def apply(self, step: Step, shares: Array) -> None:
-        curves = step.gear.curve[self._links]
+        curves = step.gear.curve[self._pairs]
         kept = stack_rows([retention[:, curves] for retention in self._retentions])
         retention = step.gear.retention * np.ones((max(len(shares), len(kept)), 1, 1))
-        of_link = shares[..., 0][:, self._members]
-        retention[:, curves] = np.einsum("...lp,...plc->...lc", of_link, kept)
+        of_pair = shares[..., 0][:, self._members]
+        retention[:, curves] = np.einsum("...lp,...plc->...lc", of_pair, kept)
         step.gear = replace(step.gear, retention=np.minimum(retention, 1))
         step.plan.fishes_on = self.group.into(step.plan.fishes_on, shares[:, :, -1, 0])
         self._chosen = shares
 
     def taken(self, step: Step) -> Array:
-        return self._chosen * (self.group.of(step.haul.days) > 0)[:, :, None, None]
+        return self._chosen * (self.group.of(step.catch.days) > 0)[:, :, None, None]
 
     def _look(self, step: Step, numbers: Array) -> Array:
         """Note a day's landings and revenue by (replicate, fleet, practice, stock)."""
         pattern = joint(step.plan.areas, step.plan.riggings)
 
         def by_practice(rate: rates.Rate) -> Array:
-            by_link = [rate(step, numbers, retention) for retention in self._retentions]
-            by_area = [rates.by_stock(self.group.context, values, pattern) for values in by_link]
+            by_pair = [rate(step, numbers, retention) for retention in self._retentions]
+            by_area = [rates.by_stock(self.group.context, values, pattern) for values in by_pair]
             return np.stack([self.group.of(values).sum(axis=3) for values in by_area], axis=2)
 
         self._tonnes = by_practice(rates.tonnes_per_day)
@@ -109,7 +109,7 @@ class DiscardChoice(Choice):
         return self._money.sum(axis=3, keepdims=True)
 
     def revenue(self, step: Step) -> Array:
-        return self._look(step, step.haul.mean_numbers)
+        return self._look(step, step.catch.mean_numbers)
 
     def unregulated_revenue(self, step: Step) -> Array:
         return self.revenue(step)

@@ -1,4 +1,4 @@
-"""What fleets remember of the options in one period of the year, and how they then choose.
+"""The compiled loops of the random utility model: utilities, shares, and learning.
 
 Arrays are (replicate, fleet, option, place) unless stated. Kernels take the replicate last.
 """
@@ -15,13 +15,13 @@ _LEAST_UNIT = 1e-100  # Below this, a return counted in the unit could overflow.
 
 
 class Experience(NamedTuple):
-    """It is changed in place from year to year."""
+    """The fleets' memory of the options in one period of the year. It is changed in place."""
 
     revenue: Array
     """What a day is expected to fetch."""
     reference: Array
     """The return, in units, at which the planned shares are chosen."""
-    habits: Array
+    past_shares: Array
     """(replicate, fleet, option, place, year): the shares of past years, the latest first, less
     the planned shares where choices are anchored to those."""
 
@@ -30,7 +30,7 @@ def _in_memory(known: Experience) -> Experience:
     return Experience._make(map(replicate_last, known))
 
 
-class Tastes(NamedTuple):
+class UtilityCoefficients(NamedTuple):
     """The coefficients of utility."""
 
     value: Array
@@ -38,18 +38,20 @@ class Tastes(NamedTuple):
     unit: Array
     """(replicate, fleet): that unit in money, or NaN for the mean revenue of a planned day."""
     tradition: Array
-    """In the shape of `habits`."""
+    """In the shape of `past_shares`."""
     others: Array
     """The sum of the terms that do not come from experience."""
 
 
 @kernel
-def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, out: Array) -> None:
+def _utilities(
+    planned: Array, costs: Array, known: Experience, coefficients: UtilityCoefficients, out: Array
+) -> None:
     """Fill `out` with each utility less the best one on offer, and with zero where none is."""
     fleets, options, places, replicates = out.shape
     weight, per_unit, best = np.empty(replicates), np.empty(replicates), np.empty(replicates)
     for fleet in range(fleets):
-        value, unit = tastes.value[fleet], tastes.unit[fleet]
+        value, unit = coefficients.value[fleet], coefficients.unit[fleet]
         for place in range(places):
             per_unit[:], best[:] = 0, -np.inf
             for option in range(options):
@@ -63,15 +65,15 @@ def _utilities(planned: Array, costs: Array, known: Experience, tastes: Tastes, 
             for option in range(options):
                 cell = (fleet, option, place)
                 utility, revenue, reference = out[cell], known.revenue[cell], known.reference[cell]
-                share, cost, others = planned[cell], costs[cell], tastes.others[cell]
+                share, cost, others = planned[cell], costs[cell], coefficients.others[cell]
                 for r in range(replicates):
                     gain = (revenue[r] - of(cost, r)) * per_unit[r] - reference[r]
                     utility[r] = of(others, r) + weight[r] * gain
-                for year in range(known.habits.shape[3]):
+                for year in range(known.past_shares.shape[3]):
                     past = (fleet, option, place, year)
-                    habit, tradition = known.habits[past], tastes.tradition[past]
+                    past_share, tradition = known.past_shares[past], coefficients.tradition[past]
                     for r in range(replicates):
-                        utility[r] += of(tradition, r) * habit[r]
+                        utility[r] += of(tradition, r) * past_share[r]
                 for r in range(replicates):
                     best[r] = max(best[r], utility[r] if of(share, r) > 0 else -np.inf)
             for option in range(options):
@@ -102,7 +104,11 @@ def _to_shares(odds: Array, weights: Array) -> None:
 
 
 def choose(
-    planned: Array, costs: Array, known: Experience, tastes: Tastes, anchored: bool
+    planned: Array,
+    costs: Array,
+    known: Experience,
+    coefficients: UtilityCoefficients,
+    anchored: bool,
 ) -> Array:
     """The logit's shares, among the options that have any planned share.
 
@@ -111,7 +117,7 @@ def choose(
     shares = empty(known.revenue.shape)
     inputs = unless_shared(planned), unless_shared(costs), _in_memory(known)
     odds = replicate_last(shares)
-    _utilities(*inputs, Tastes._make(map(unless_shared, tastes)), odds)
+    _utilities(*inputs, UtilityCoefficients._make(map(unless_shared, coefficients)), odds)
     np.exp(odds, out=odds)  # NumPy's takes several at once, and numba's does not.
     _to_shares(odds, unless_shared(planned if anchored else np.sign(planned)))
     return shares
@@ -119,7 +125,7 @@ def choose(
 
 @kernel
 def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:
-    fleets, options, places, years, replicates = known.habits.shape
+    fleets, options, places, years, replicates = known.past_shares.shape
     total, before, now = np.empty(replicates), np.empty(replicates), np.empty(replicates)
     for fleet in range(fleets):
         for place in range(places):
@@ -140,14 +146,14 @@ def _remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: 
             for option in range(options):
                 cell = (fleet, option, place)
                 share, used, fetched = planned[cell], taken[cell], seen[cell]
-                revenue, habits = known.revenue[cell], known.habits[cell]
+                revenue, past_shares = known.revenue[cell], known.past_shares[cell]
                 for year in range(years - 1, 0, -1):
                     for r in range(replicates):
-                        habits[year, r] = habits[year - (per_use[r] > 0), r]
+                        past_shares[year, r] = past_shares[year - (per_use[r] > 0), r]
                 for r in range(replicates):
                     revenue[r] = fetched[r] if used[r] > 0 else revenue[r] * trend[r]
                     latest = used[r] * per_use[r] - anchored * of(share, r)
-                    habits[0, r] = latest if per_use[r] > 0 else habits[0, r]
+                    past_shares[0, r] = latest if per_use[r] > 0 else past_shares[0, r]
 
 
 def remember(planned: Array, taken: Array, seen: Array, anchored: bool, known: Experience) -> None:

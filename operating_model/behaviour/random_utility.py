@@ -1,12 +1,12 @@
 """The random utility model of a trip's choices (Sparre 2008, Annex B and C.7.4)."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from operating_model.behaviour.base import PART_CHOSEN, Behaviour, Habit, Part, require_prices
+from operating_model.behaviour.base import Behaviour, BehaviourState, FleetGroup
 from operating_model.behaviour.choices import (
     AreaChoice,
     AreaOrOutsideChoice,
@@ -15,18 +15,18 @@ from operating_model.behaviour.choices import (
     Outside,
     RiggingChoice,
 )
-from operating_model.behaviour.chooser import DEFAULT, Chooser, Coefficients
 from operating_model.behaviour.discard_choice import PRACTICES, DiscardChoice, Practices
-from operating_model.behaviour.group import Group
+from operating_model.behaviour.experience import Experience, UtilityCoefficients, choose, remember
+from operating_model.behaviour.settings import PART_CHOSEN, FleetFacts, Part
+from operating_model.interface.numerics.arrays import Array, divide, expand
 from operating_model.interface.settings.base import OneOrMore, Settings
 from operating_model.interface.settings.forms import BASES
 from operating_model.interface.settings.parameters import Number, Over, Parameter, Positive
 from operating_model.interface.settings.scope import Key, SettingError, unknown
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
+from operating_model.step import Step
 
 OUTSIDE = "outside"
+DEFAULT = "default"
 
 
 def _for_every_option(written: object) -> object:
@@ -109,10 +109,10 @@ class RandomUtility(Behaviour, name="random_utility"):
                     message = f"never changes, so it has no effect {reason}."
                     raise SettingError(message, "attributes", name)
 
-    def options(self, areas: list[str], fleet: "Fleet") -> list[str]:
+    def options(self, areas: list[str], riggings: Iterable[str]) -> list[str]:
         return {
             "area": [*areas, OUTSIDE] if self.outside else areas,
-            "rigging": list(fleet.riggings),
+            "rigging": list(riggings),
             "fishing": ["fish", "stay"],
             "discards": list(PRACTICES),
         }[self.choice]
@@ -126,10 +126,10 @@ class RandomUtility(Behaviour, name="random_utility"):
         for name, coefficients in self.characteristics.items():
             yield ("characteristics", name), coefficients
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+    def check_against(self, fleet: FleetFacts) -> None:
         if self.value.central().any():
-            require_prices(fishery, fleet)
-        if self.outside and OUTSIDE in fishery.areas:
+            fleet.require_prices()
+        if self.outside and OUTSIDE in fleet.areas:
             raise SettingError("is also the name of an area. Rename the area.", "outside")
         if self.choice == "discards" and fleet.compliance.fishes_on:
             assert self.practices is not None
@@ -140,7 +140,7 @@ class RandomUtility(Behaviour, name="random_utility"):
             if name not in fleet.characteristics:
                 message = unknown("vessel characteristic", name, fleet.characteristics)
                 raise SettingError(message, "characteristics", name)
-        options = self.options(fishery.areas, fleet)
+        options = self.options(fleet.areas, fleet.riggings)
         for keys, mapping in self._by_option():
             for option, parameter in mapping.items():
                 if option not in (*options, DEFAULT):
@@ -153,7 +153,7 @@ class RandomUtility(Behaviour, name="random_utility"):
         return self.choice, self.constants is None, self.outside is None, len(self.tradition)
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
         choice: Choice
         if members[0].practices:
             choice = DiscardChoice(group, [m.practices for m in members if m.practices])
@@ -162,4 +162,158 @@ class RandomUtility(Behaviour, name="random_utility"):
         else:
             kinds = {"area": AreaChoice, "rigging": RiggingChoice, "fishing": FishingChoice}
             choice = kinds[members[0].choice](group)
-        return Chooser(choice, Coefficients(list(members), group))
+        return _RandomUtilityState(choice, UtilitySettings(list(members), group))
+
+
+class OptionValues:
+    """Each fleet's numbers by option, as (replicate, fleet, option, place)."""
+
+    def __init__(
+        self, group: FleetGroup, mappings: list[dict[str, Parameter]], options: list[list[str]]
+    ) -> None:
+        width = len(options[0])
+        parameters = [
+            mapping.get(option, mapping.get(DEFAULT))
+            for mapping, names in zip(mappings, options, strict=True)
+            for option in names
+        ]
+        self._shape = (len(group), width)
+        self._values = group.stack(parameters) if any(parameters) else None
+
+    def at(self, year: int, period: int, places: int) -> Array:
+        if self._values is None:
+            return np.zeros((1, *self._shape, places))
+        values = self._values.at(year, period)
+        return values[:, :, :places].reshape(len(values), *self._shape, places)
+
+
+class UtilitySettings:
+    """The settings of a group's utilities, as arrays."""
+
+    def __init__(self, members: Sequence[RandomUtility], group: FleetGroup) -> None:
+        fishery = group.context.fishery
+        options = [
+            m.options(fishery.areas, f.riggings) for m, f in zip(members, group.fleets, strict=True)
+        ]
+        if members[0].choice == "rigging":
+            options = [
+                names + [""] * (fishery.dimensions.riggings - len(names)) for names in options
+            ]
+        self._first_year = fishery.years.first
+        self.anchored = members[0].constants is None
+        self.counts_costs = np.array([m.returns == "cash_flow" for m in members])[:, None, None]
+        self.value = group.stack([m.value for m in members])
+        self.closures = group.stack([m.closures for m in members])
+        units = [m.unit for m in members]
+        self._unit = group.stack(units, absent=np.nan) if any(units) else None
+        self._fleets = len(group)
+        self._tradition = [
+            OptionValues(group, list(year), options)
+            for year in zip(*(m.tradition for m in members), strict=True)
+        ]
+        self._constants = OptionValues(group, [m.constants or {} for m in members], options)
+        self._characteristics = [
+            (
+                np.array([fleet.characteristics.get(name, 0) for fleet in group.fleets]),
+                OptionValues(group, [m.characteristics.get(name, {}) for m in members], options),
+            )
+            for name in dict.fromkeys(name for m in members for name in m.characteristics)
+        ]
+        self._attributes = []
+        for name in dict.fromkeys(name for m in members for name in m.attributes):
+            given = [m.attributes.get(name) for m in members]
+            coefficient = group.stack([own.coefficient if own else None for own in given])
+            values = OptionValues(group, [own.values if own else {} for own in given], options)
+            self._attributes.append((coefficient, values))
+
+    def unit(self, year: int) -> Array:
+        """(replicate, fleet), and NaN where none is given."""
+        return np.full((1, self._fleets), np.nan) if self._unit is None else self._unit.at(year)
+
+    def tradition(self, step: Step, places: int) -> Array:
+        """(replicate, fleet, option, place, year)"""
+        years = [year.at(step.year, step.period, places) for year in self._tradition]
+        return years[0][..., None] if len(years) == 1 else np.stack(np.broadcast_arrays(*years), 4)
+
+    def others(self, step: Step, places: int) -> Array:
+        """The constants, characteristics and attributes, or if anchored their change."""
+        utility = self._others(step.year, step.period, places)
+        if self.anchored and self._attributes:
+            return utility - self._others(self._first_year, step.period, places)
+        return utility
+
+    def _others(self, year: int, period: int, places: int) -> Array:
+        utility = self._constants.at(year, period, places)
+        for amount, coefficients in self._characteristics:
+            utility = utility + amount[:, None, None] * coefficients.at(year, period, places)
+        for coefficient, values in self._attributes:
+            weight = coefficient.at(year)[:, :, None, None]
+            utility = utility + weight * values.at(year, period, places)
+        return utility
+
+
+class _RandomUtilityState(BehaviourState):
+    """One choice in a group of fleets, with their memory of each period of the year."""
+
+    def __init__(self, choice: Choice, settings: UtilitySettings) -> None:
+        self._choice, self._settings = choice, settings
+        context = choice.group.context
+        self._replicates, self._first_year = context.replicates, context.dimensions.years.start
+        self._experience: dict[int, Experience] = {}
+        self._first_revenue: dict[int, Array] = {}
+
+    def choose(self, step: Step) -> None:
+        choice, settings = self._choice, self._settings
+        self._planned = planned = choice.planned(step)
+        shape = planned.shape[1:]
+        self._costs = np.zeros((1, *shape))
+        if settings.counts_costs.any():
+            self._costs = choice.costs(step) * settings.counts_costs
+        tradition = settings.tradition(step, shape[2])
+        if step.year == self._first_year:
+            if step.period == 0:
+                self._opening = choice.opening_revenue(step)
+            past_shares = planned[..., None] * np.full(tradition.shape[4], not settings.anchored)
+            self._begin(step, self._opening, expand(past_shares, self._replicates))
+        known, unit = self._experience[step.period], self._unit(step)
+        others = settings.others(step, shape[2])
+        if step.plan.closures and not settings.closures.is_zero:
+            others = others - self._discouragement(step, known.revenue, unit)
+        penalties = choice.penalties(step, known.revenue)
+        costs = self._costs if penalties is None else self._costs + penalties
+        coefficients = UtilityCoefficients(settings.value.at(step.year), unit, tradition, others)
+        choice.apply(step, choose(planned, costs, known, coefficients, settings.anchored))
+
+    def learn(self, step: Step) -> None:
+        choice, known = self._choice, self._experience[step.period]
+        first = step.year == self._first_year
+        seen = choice.unregulated_revenue(step) if first else choice.revenue(step)
+        remember(self._planned, choice.taken(step), seen, self._settings.anchored, known)
+        if first:
+            self._begin(step, seen, known.past_shares)
+
+    def _begin(self, step: Step, revenue: Array, past_shares: Array) -> None:
+        """Take `revenue` to be known for every option, and to be what the plan rests on."""
+        mean = np.einsum("...op,...op->...p", self._planned, revenue)[:, :, None]
+        if self._choice.compares_with_first_year:
+            self._first_revenue[step.period] = revenue[:, :, 0, 0]
+        unit = self._unit(step)[:, :, None, None]
+        reference = divide(revenue - self._costs, np.where(np.isnan(unit), mean, unit))
+        self._experience[step.period] = Experience(
+            expand(revenue, self._replicates),
+            expand(reference * self._settings.anchored, self._replicates),
+            past_shares,
+        )
+
+    def _unit(self, step: Step) -> Array:
+        unit = self._settings.unit(step.year)
+        if self._choice.compares_with_first_year:
+            return np.where(np.isnan(unit), self._first_revenue[step.period], unit)
+        return unit
+
+    def _discouragement(self, step: Step, revenue: Array, unit: Array) -> Array:
+        """The utility lost with the revenue on closed grounds (Sparre 2008, C.7.4.2.1)."""
+        closed = sum(spell.share * spell.closed for spell in step.plan.closures)
+        share = self._choice.per_option(step, self._choice.group.of(np.asarray(closed)))
+        weight = divide(self._settings.closures.at(step.year), unit)
+        return weight[:, :, None, None] * share * revenue

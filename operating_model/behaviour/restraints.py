@@ -1,20 +1,17 @@
-"""What keeps a fleet's effort from swinging or shrinking too far (Atlantis guide, 15.5, 15.6)."""
+"""Inertia, exploration and a fleet's own caps on effort (Atlantis guide, 15.5, 15.6)."""
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from operating_model.behaviour.base import Behaviour, Habit, Part
-from operating_model.behaviour.group import Group
+from operating_model.behaviour.base import Behaviour, BehaviourState, FleetGroup
+from operating_model.behaviour.settings import FleetFacts, Part
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.settings.parameters import Amount, Over, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError
 from operating_model.step import Step
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
 
 
 class Inertia(Behaviour, name="inertia"):
@@ -35,9 +32,9 @@ class Inertia(Behaviour, name="inertia"):
         if self.reach is None and self.total != "last_fished" and (self.rate.central() == 1).all():
             raise SettingError("holds nothing back. Give a `rate` below 1, or a `reach`.")
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+    def check_against(self, fleet: FleetFacts) -> None:
         if self.reach is not None:
-            fishery.require_ports(fleet, "distances", "reach")
+            fleet.geography.require_ports(fleet.ports, "distances", "reach")
         for other in fleet.behaviour:
             if self.total == "last_fished" and other.acts_on == "days":
                 message = (
@@ -49,12 +46,12 @@ class Inertia(Behaviour, name="inertia"):
         return self.total, self.reach is None
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Lagging(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _InertiaState(members, group)
 
 
-class _Lagging(Habit):
-    def __init__(self, members: Sequence[Inertia], group: Group) -> None:
+class _InertiaState(BehaviourState):
+    def __init__(self, members: Sequence[Inertia], group: FleetGroup) -> None:
         self._group, self._total = group, members[0].total
         self._rate = group.stack([member.rate for member in members])
         self._reach = group.stack([m.reach for m in members]) if members[0].reach else None
@@ -78,7 +75,7 @@ class _Lagging(Habit):
         self._last = group.days_by_area(plan)
 
     def learn(self, step: Step) -> None:
-        self._fished = self._group.of(step.haul.days)
+        self._fished = self._group.of(step.catch.days)
 
 
 class Explore(Behaviour, name="explore"):
@@ -92,17 +89,17 @@ class Explore(Behaviour, name="explore"):
     def acts_on(self) -> Part | None:
         return "areas"
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
+    def check_against(self, fleet: FleetFacts) -> None:
         if fleet.behaviour[0] is self:
             raise SettingError("finds nothing abandoned. Put it after a behaviour that moves days.")
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Exploring(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _ExploreState(members, group)
 
 
-class _Exploring(Habit):
-    def __init__(self, members: Sequence[Explore], group: Group) -> None:
+class _ExploreState(BehaviourState):
+    def __init__(self, members: Sequence[Explore], group: FleetGroup) -> None:
         self._group, self._stated = group, StatedEffort(group.context)
         self._days = group.stack([member.days for member in members])
 
@@ -144,8 +141,8 @@ class EffortCap(Behaviour, name="effort_cap"):
         return self.per_area is None, self.per_year is None, self.spread
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Capping(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _EffortCapState(members, group)
 
 
 def fill_to_caps(days: Array, caps: Array) -> Array:
@@ -158,8 +155,8 @@ def fill_to_caps(days: Array, caps: Array) -> Array:
     return np.minimum(days, caps)
 
 
-class _Capping(Habit):
-    def __init__(self, members: Sequence[EffortCap], group: Group) -> None:
+class _EffortCapState(BehaviourState):
+    def __init__(self, members: Sequence[EffortCap], group: FleetGroup) -> None:
         self._group, self._spread = group, members[0].spread
         self._per_area = group.stack([m.per_area for m in members]) if members[0].per_area else None
         self._per_year = group.stack([m.per_year for m in members]) if members[0].per_year else None
@@ -178,4 +175,4 @@ class _Capping(Habit):
             group.hold_to(plan, divide(caps, group.of(plan.areas), otherwise=np.inf).min(axis=2))
 
     def learn(self, step: Step) -> None:
-        self._fished = self._fished + self._group.of(step.haul.days)
+        self._fished = self._fished + self._group.of(step.catch.days)

@@ -1,90 +1,80 @@
-"""The settings that behaviours need: of a fleet, and of the sea."""
+"""The settings of a fleet's behaviours, and what they are checked against."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import Annotated, Literal
 
-import numpy as np
-from pydantic import BeforeValidator
+from operating_model.geography import Geography
+from operating_model.interface.settings.base import (
+    AnyNumberOf,
+    Component,
+    Settings,
+)
+from operating_model.interface.settings.parameters import Parameter
+from operating_model.interface.settings.scope import SettingError
+from operating_model.quotas.settings import Compliance
 
-from operating_model.behaviour.base import Behaviour
-from operating_model.economics.settings import PortMarket
-from operating_model.interface.numerics.arrays import Array, Mask, stack_rows
-from operating_model.interface.numerics.draws import Draws
-from operating_model.interface.settings.base import AreaName, OneOrMore, Settings
-from operating_model.interface.settings.parameters import Amount, Over, Parameter
-from operating_model.interface.settings.scope import SettingError, under, unknown
+Part = Literal["days", "areas", "riggings"]
+"""A part of a fleet's plan."""
 
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
-
-PortFact = Literal["population", "distances"]
-
-
-class Port(PortMarket):
-    """A place that fleets sail from."""
-
-    population: Amount | None = None
-    """The people who live there, some of whom fish for pleasure."""
-    distances: Annotated[Parameter, Over("area", positive=True, yearly=False)] | None = None
-    """The km from the port to each area."""
+PART_CHOSEN: dict[str, Part] = {"fishing": "days", "area": "areas", "rigging": "riggings"}
 
 
-class Geography(Settings):
-    """What the areas are like."""
+@dataclass(frozen=True)
+class FleetFacts:
+    """The rest of a fleet's settings, as far as a behaviour needs them in order to be checked."""
 
-    surfaces: Annotated[Parameter, Over("area", positive=True, yearly=False)] | None = None
-    """The size of each area, in square km."""
-    neighbours: dict[AreaName, Annotated[list[AreaName], OneOrMore]] | None = None
-    """The areas that each area borders, with each border named from either side."""
-    ports: dict[str, Port] = {}
-    """The ports, by name."""
+    geography: Geography
+    areas: list[str]
+    ports: list[str]
+    riggings: list[str]
+    characteristics: Mapping[str, float]
+    behaviour: Sequence["BehaviourSettings"]
+    compliance: Compliance
+    prices: Mapping[str, Parameter]
+    """Of the stocks that it catches."""
 
-    def check(self) -> None:
-        super().check()
-        for area, others in (self.neighbours or {}).items():
-            if area in others:
-                raise SettingError("cannot border itself. Remove it.", "neighbours", area)
-        fishery = cast("Fishery", self)
-        for name, fleet in fishery.fleets.items():
-            with under("fleets", name):
-                for port in fleet.ports:
-                    if port not in self.ports:
-                        raise SettingError(unknown("port", port, self.ports), "ports")
-                with under("effort"):
-                    fleet.effort.check_against(fishery, fleet)
-                for place, behaviour in enumerate(fleet.behaviour):
-                    with under("behaviour", place):
-                        behaviour.check_against(fishery, fleet)
+    def require_prices(self) -> None:
+        """Refuse a behaviour that goes by money in a fleet that earns none."""
+        if not any(price.central().any() for price in self.prices.values()):
+            raise SettingError(
+                "goes by revenue, so a stock that the fleet catches needs a `price`."
+            )
 
-    def near(self) -> Mask:
-        """(area, area): each area with itself and its neighbours."""
-        areas = cast("Fishery", self).areas
-        near = np.eye(len(areas), dtype=bool)
-        for area, others in (self.neighbours or {}).items():
-            near[areas.index(area), [areas.index(other) for other in others]] = True
-        return near | near.T
-
-    def require_ports(self, fleet: "Fleet", fact: PortFact, *keys: str) -> None:
-        """Refuse the setting at `keys` unless the fleet has ports, and each gives a fact."""
-        if not fleet.ports:
-            raise SettingError("needs the fleet's `ports`. Name at least one.", *keys)
-        for name in fleet.ports:
-            if getattr(self.ports[name], fact) is None:
-                raise SettingError(f'needs the `{fact}` of the port "{name}".', *keys)
-
-    def of_ports(self, fleet: "Fleet", fact: PortFact, draws: Draws, year: int) -> Array:
-        """(replicate, port, ...): a fact about each of a fleet's ports."""
-        return stack_rows([getattr(self.ports[name], fact).at(draws, year) for name in fleet.ports])
+    def require_caught(self, stocks: list[str] | None, key: str) -> None:
+        """Refuse a list with a stock that the fleet does not catch."""
+        for stock in stocks or ():
+            if stock not in self.prices:
+                raise SettingError(f"has {stock}, which the fleet does not catch. Remove it.", key)
 
 
-def _as_list(written: object) -> object:
-    return written if isinstance(written, list | tuple) else [written]
+class BehaviourSettings(Component, family="behaviour"):
+    """How a fleet departs from its stated effort."""
+
+    @property
+    def alters_curves(self) -> bool:
+        """Whether it changes what a fleet keeps, so that the fleet needs its own curves."""
+        return False
+
+    @property
+    def acts_on(self) -> Part | None:
+        """The part of the plan that it is for, if it has no purpose once that is set afresh."""
+        return None
+
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        """The parts of the plan that it sets whatever they were before."""
+        return ()
+
+    def check_against(self, fleet: FleetFacts) -> None:
+        """Raise SettingError if the fleet or the fishery lacks something that this needs."""
 
 
 class FleetBehaviour(Settings):
-    ports: Annotated[list[str], BeforeValidator(_as_list)] = []
+    ports: Annotated[list[str], AnyNumberOf] = []
     """The ports that the fleet sails from, in equal parts."""
-    behaviour: Annotated[list[Behaviour], BeforeValidator(_as_list)] = []
+    behaviour: Annotated[list[BehaviourSettings], AnyNumberOf] = []
     """How the fleet departs from its stated effort. Each acts on the plan of the one before."""
 
     def check(self) -> None:

@@ -1,21 +1,18 @@
 """The simple rules for a trip's choices (Sparre 2008, C.7.5)."""
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
-from operating_model.behaviour.base import PART_CHOSEN, Behaviour, Habit, Part, require_prices
+from operating_model.behaviour.base import Behaviour, BehaviourState, FleetGroup
 from operating_model.behaviour.choices import AreaChoice, Choice, RiggingChoice
-from operating_model.behaviour.group import Group
-from operating_model.behaviour.logit import logit
+from operating_model.behaviour.settings import PART_CHOSEN, FleetFacts, Part
 from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.numerics.logistic import logit
 from operating_model.interface.settings.parameters import Fraction, Number, Parameter
 from operating_model.step import Step
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
 
 
 class CutAfterLosses(Behaviour, name="cut_after_losses"):
@@ -34,16 +31,16 @@ class CutAfterLosses(Behaviour, name="cut_after_losses"):
     def acts_on(self) -> Part | None:
         return "days"
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        require_prices(fishery, fleet)
+    def check_against(self, fleet: FleetFacts) -> None:
+        fleet.require_prices()
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Cutting(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _CutAfterLossesState(members, group)
 
 
-class _Cutting(Habit):
-    def __init__(self, members: Sequence[CutAfterLosses], group: Group) -> None:
+class _CutAfterLossesState(BehaviourState):
+    def __init__(self, members: Sequence[CutAfterLosses], group: FleetGroup) -> None:
         self._group = group
         self._after = np.array([member.after for member in members])
         self._operating = np.array([member.loss == "operating" for member in members])
@@ -82,19 +79,19 @@ class LastYearsReturns(Behaviour, name="last_years_returns"):
     def acts_on(self) -> Part | None:
         return PART_CHOSEN[self.choice]
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        require_prices(fishery, fleet)
+    def check_against(self, fleet: FleetFacts) -> None:
+        fleet.require_prices()
 
     def variant(self) -> Hashable:
         return self.choice
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
         kind = AreaChoice if members[0].choice == "area" else RiggingChoice
-        return _Repeating(members, kind(group))
+        return _LastYearsReturnsState(members, kind(group))
 
 
-class _Repeating(Habit):
+class _LastYearsReturnsState(BehaviourState):
     """Keeps, for each period, how far each option's return and use were from the plan's."""
 
     def __init__(self, members: Sequence[LastYearsReturns], choice: Choice) -> None:

@@ -1,22 +1,23 @@
 """A plan for the year from past profit, revised as the year goes (Atlantis guide, 17.5)."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 
 from operating_model.behaviour import rates
-from operating_model.behaviour.base import Behaviour, Habit, require_caught, require_prices
-from operating_model.behaviour.group import Group
-from operating_model.fleets.patterns import joint, over_cells, over_riggings
+from operating_model.behaviour.base import (
+    Behaviour,
+    BehaviourState,
+    FleetGroup,
+)
+from operating_model.behaviour.settings import FleetFacts
+from operating_model.fleets.plan import joint, over_cells, over_riggings
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, divide, stack_rows
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
 from operating_model.step import Step
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
 
 
 class YearlyPlan(Behaviour, name="yearly_plan"):
@@ -40,13 +41,13 @@ class YearlyPlan(Behaviour, name="yearly_plan"):
         if not self.revise:
             self.refuse_unused("on a plan that is not revised", "deepest_cut")
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        require_prices(fishery, fleet)
-        require_caught(fleet, self.avoid, "avoid")
+    def check_against(self, fleet: FleetFacts) -> None:
+        fleet.require_prices()
+        fleet.require_caught(self.avoid, "avoid")
 
     @classmethod
-    def start(cls, members: Sequence[Self], group: Group) -> Habit:
-        return _Planning(members, group)
+    def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
+        return _YearlyPlanState(members, group)
 
 
 def shift(
@@ -78,7 +79,7 @@ def revision(expected: Array, caught: Array, deepest_cut: Array) -> Array:
 
 
 class _Entry(NamedTuple):
-    """What a day at sea brought in one period, as (replicate, fleet, ...)."""
+    """The profit and catch per day at sea in one period, as (replicate, fleet, ...)."""
 
     profit: Array
     bycatch: Array
@@ -86,8 +87,8 @@ class _Entry(NamedTuple):
     """By stock, of those that are not avoided."""
 
 
-class _Planning(Habit):
-    def __init__(self, members: Sequence[YearlyPlan], group: Group) -> None:
+class _YearlyPlanState(BehaviourState):
+    def __init__(self, members: Sequence[YearlyPlan], group: FleetGroup) -> None:
         self._group, self._stated = group, StatedEffort(group.context)
         self._flexibility = group.stack([member.flexibility for member in members])
         self._avoidance = group.stack([member.avoidance for member in members])
@@ -127,13 +128,13 @@ class _Planning(Habit):
         self._expected = self._caught = np.zeros_like(book[0].tonnes)
 
     def learn(self, step: Step) -> None:
-        group, haul, plan = self._group, step.haul, step.plan
+        group, catch, plan = self._group, step.catch, step.plan
         # A fleet that stayed in port hears what its plan would have brought.
-        at_sea = (haul.days > 0)[:, :, None, None]
-        pattern = np.where(at_sea, haul.pattern, joint(plan.areas, plan.riggings))
-        by_link = rates.tonnes_per_day(step, haul.mean_numbers)
-        tonnes = group.of(rates.by_stock(group.context, by_link, pattern)).sum(axis=3)
-        margin = step.prices.margin(haul.value_per_day, haul.landings_per_day)
+        at_sea = (catch.days > 0)[:, :, None, None]
+        pattern = np.where(at_sea, catch.pattern, joint(plan.areas, plan.riggings))
+        by_pair = rates.tonnes_per_day(step, catch.mean_numbers)
+        tonnes = group.of(rates.by_stock(group.context, by_pair, pattern)).sum(axis=3)
+        margin = step.prices.margin(catch.value_per_day, catch.landings_per_day)
         margin = margin if plan.fines is None else margin - plan.fines
         entry = _Entry(
             group.of(over_cells(pattern, margin)),
@@ -142,20 +143,20 @@ class _Planning(Habit):
         )
         if step.year != self._first_year:
             # Days that regulations took are left out, so that the fleet does not make them up.
-            days = group.of(haul.days)
+            days = group.of(catch.days)
             unrevised = divide(days, self._revision)[:, :, None]
             self._expected = self._expected + unrevised * self._book[step.period].tonnes
             self._caught = self._caught + days[:, :, None] * entry.tonnes
-        self._learn_areas(step, by_link)
+        self._learn_areas(step, by_pair)
         self._book[step.period] = entry
 
-    def _learn_areas(self, step: Step, by_link: Array) -> None:
+    def _learn_areas(self, step: Step, by_pair: Array) -> None:
         group, riggings = self._group, step.plan.riggings
-        revenue = group.of(over_riggings(riggings, step.haul.value_per_day))
-        tonnes = group.of(rates.by_stock(group.context, by_link, riggings))
+        revenue = group.of(over_riggings(riggings, step.catch.value_per_day))
+        tonnes = group.of(rates.by_stock(group.context, by_pair, riggings))
         bycatch = np.einsum("rfsa,fs->rfa", tonnes, self._avoided)
         if not self._book:
             self._revenues, self._bycatch = (revenue, revenue), bycatch
-        fished, last = group.of(step.haul.effort) > 0, self._revenues[1]
+        fished, last = group.of(step.catch.effort) > 0, self._revenues[1]
         self._revenues = last, np.where(fished, revenue, last)
         self._bycatch = np.where(fished, bycatch, self._bycatch)

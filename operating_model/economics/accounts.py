@@ -4,16 +4,45 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.economics import variables as result
-from operating_model.economics.books import Books, Turnover
-from operating_model.economics.price_support import price_support
-from operating_model.economics.rates import NOTHING, Activity, total
-from operating_model.economics.terms import levy_rate
-from operating_model.interface.numerics.arrays import Array, divide, normalise
-from operating_model.interface.provisions import INVESTMENT, PROFIT
+from operating_model.economics.books import NOTHING, Activity, PeriodAccounts, VesselPayments, total
+from operating_model.economics.costs import levy_rate
+from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, divide, normalise
+from operating_model.interface.provisions import INVESTMENT, PROFIT, PriceFloor
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
+
+
+def price_support(step: Step, context: Context) -> Array:
+    """(replicate, fleet): the price support on a period's landings (Sparre 2008, C.5.1.3)."""
+    floors = step.regulations.provisions_of(PriceFloor)
+    return total(
+        _for_stock(step, context, [floor for floor in floors if floor.stock == stock])
+        for stock in dict.fromkeys(floor.stock for floor in floors)
+    )
+
+
+def _for_stock(step: Step, context: Context, floors: list[PriceFloor]) -> Array:
+    """Where several floors cover a fleet, the highest holds."""
+    catch, gear, age_classes = step.catch, step.catch.gear, context.age_classes
+    stock = context.dimensions.stocks.index(floors[0].stock)
+    pairs = np.flatnonzero(context.pairs.stock == stock)
+    fleet, curve = context.pairs.fleet[pairs], gear.curve[pairs]
+
+    price = step.prices.per_kg[:, stock, None] * step.prices.pair_factor[:, pairs, None]
+    shortfall = np.zeros(1)
+    for floor in floors:
+        level = age_classes.join([age_classes.spread(stock, floor.price)])
+        covered = floor.strength[:, None, None] * floor.fleets[fleet, None]
+        shortfall = np.maximum(shortfall, covered * (level - price))
+
+    per_fish = gear.landable[:, curve] * shortfall * step.fish.landings_weight[:, stock, None]
+    exposed = np.einsum("rla,rac->rlc", catch.partial_f[:, pairs], catch.mean_numbers[:, stock])
+    by_pair = np.einsum("...lc,...lc->...l", exposed, per_fish) * KG_PER_TONNE
+    of_fleet = np.equal.outer(fleet, np.arange(len(context.fleets))).astype(float)
+    return (by_pair @ of_fleet) * catch.kept[:, stock]
+
 
 Entries = dict[Variable, Array]
 """Sums of money as (replicate, fleet)."""
@@ -43,8 +72,8 @@ class Accounts:
         self._post(entries)
         if step.plan.outside_days is not None:
             self._context.recorder.add(result.EFFORT_OUTSIDE, step.year, step.plan.outside_days)
-        if step.turnover is not None:
-            self._post(_turnover_entries(step.turnover, step.regulations))
+        if step.vessel_payments is not None:
+            self._post(_vessel_entries(step.vessel_payments, step.regulations))
         cash_flow = entries[result.CASH_FLOW]
         self._fishing_cash_flow = total([self._fishing_cash_flow, cash_flow])
         if step.period == self._context.dimensions.periods - 1:
@@ -53,25 +82,25 @@ class Accounts:
         operating = entries[result.OPERATING_COSTS]
         if operating.shape != cash_flow.shape:
             operating = np.broadcast_to(operating, cash_flow.shape)
-        step.books = Books(entries[result.REVENUE], operating, cash_flow)
+        step.books = PeriodAccounts(entries[result.REVENUE], operating, cash_flow)
 
     def _post(self, entries: Entries) -> None:
         for variable, amount in entries.items():
             self._year[variable] = total([self._year.get(variable, NOTHING), amount])
 
     def _activity(self, step: Step) -> Activity:
-        haul, plan, dimensions = step.haul, step.plan, self._context.dimensions
-        activity = {"days": haul.effort, "vessels": step.vessels / dimensions.periods}
-        sales = [np.einsum("rsf->rf", haul.value), step.prices.terms.other_revenue.on(activity)]
+        catch, plan, dimensions = step.catch, step.plan, self._context.dimensions
+        activity = {"days": catch.effort, "vessels": step.vessels / dimensions.periods}
+        sales = [np.einsum("rsf->rf", catch.value), step.prices.terms.other_revenue.on(activity)]
         if plan.outside_days is not None:
             # Spread evenly, a day outside the modelled sea costs the mean of the areas' rates.
-            activity["days"] = haul.effort + plan.outside_days[:, :, None] / len(dimensions.areas)
+            activity["days"] = catch.effort + plan.outside_days[:, :, None] / len(dimensions.areas)
         if plan.outside_revenue is not None:
             sales.append(plan.outside_revenue)
-        return activity | {"revenue": total(sales), "tonnes": np.einsum("rsf->rf", haul.landings)}
+        return activity | {"revenue": total(sales), "tonnes": np.einsum("rsf->rf", catch.landings)}
 
     def _period(self, step: Step) -> Entries:
-        """What a period's fishing earns and costs."""
+        """The revenue and costs of a period's fishing."""
         terms, activity = step.prices.terms, self._activity(step)
         support = price_support(step, self._context)
         revenue = total([activity["revenue"], support])
@@ -105,7 +134,7 @@ class Accounts:
         }
 
     def _cost_of_labour(self, year: int, activity: Activity, pay: Array) -> Array:
-        """What society gives up for the crew's work (C.6.1.1)."""
+        """The opportunity cost of the crew's work (C.6.1.1)."""
         if not self._has_opportunity.any():
             return pay
         forgone = self._opportunity.at(year) * self._crew.at(year) * activity["vessels"]
@@ -142,18 +171,21 @@ class Accounts:
             context.recorder.record(variable, step.year, year[variable])
 
 
-def _turnover_entries(turnover: Turnover, regulations: Regulations) -> Entries:
+def _vessel_entries(vessel_payments: VesselPayments, regulations: Regulations) -> Entries:
     """What building, refitting and decommissioning vessels costs and brings (C.4.3, C.4.4)."""
     tax, grant = (
-        levy_rate(regulations, INVESTMENT, subsidy) * turnover.new_vessels
+        levy_rate(regulations, INVESTMENT, subsidy) * vessel_payments.new_vessels
         for subsidy in (False, True)
     )
-    investment, subsidies = turnover.new_vessels + turnover.refits, grant + turnover.paid_to_owners
+    investment, subsidies = (
+        vessel_payments.new_vessels + vessel_payments.refits,
+        grant + vessel_payments.paid_to_owners,
+    )
     return {
         result.INVESTMENT: investment,
         result.TAXES: tax,
         result.SUBSIDIES: subsidies,
-        result.CREW_COMPENSATION: turnover.paid_to_crew,
+        result.CREW_COMPENSATION: vessel_payments.paid_to_crew,
         result.CASH_FLOW: subsidies - investment - tax,
     }
 

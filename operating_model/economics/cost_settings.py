@@ -1,4 +1,4 @@
-"""The settings of what a fleet pays."""
+"""The settings of a fleet's costs."""
 
 import re
 from typing import Annotated

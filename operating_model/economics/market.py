@@ -1,15 +1,48 @@
-"""The prices of fish (Sparre 2008, C.2.1; Atlantis guide, 17.3.1)."""
+"""The prices of fish, and the ports where it is sold (Sparre 2008, C.2.1; Atlantis 17.3, 17.4.2)."""
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.economics.books import Prices
-from operating_model.economics.ports import market_shares
-from operating_model.economics.terms import TermsOfTrade
+from operating_model.economics.costs import CostModel
+from operating_model.economics.variables import EMPLOYMENT, REVENUE
+from operating_model.fishery import Fishery
 from operating_model.fishing.fishing import LANDINGS
-from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.recording import MONEY, Variable
 from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
+
+PORT_VESSELS = Variable("port_vessels", ("port",), "vessels", "vessels based in the port")
+PORT_LANDINGS = Variable("port_landings", ("port",), "t", "landings of the port's vessels")
+PORT_REVENUE = Variable("port_revenue", ("port",), MONEY, "revenue of the port's vessels")
+PORT_EMPLOYMENT = Variable("port_employment", ("port",), "full-time jobs", "crew from the port")
+
+
+def port_shares(fishery: Fishery) -> Array:
+    """(fleet, port): the share of each fleet that is based in each port."""
+    uses = [[f.ports.count(port) for port in fishery.ports] for f in fishery.fleets.values()]
+    return normalise(np.array(uses, dtype=float))
+
+
+def market_shares(fishery: Fishery) -> Array:
+    """(fleet, market): the share of each fleet's landings that is sold in each market."""
+    ports = fishery.ports.values()
+    sells = [[port.market == market for market in fishery.markets] for port in ports]
+    return port_shares(fishery) @ np.array(sells, dtype=float)
+
+
+def record_port_activity(context: Context, year: int, vessels: Array) -> None:
+    """Add up a finished year's results by port. `vessels` is (replicate, fleet)."""
+    recorder, shares = context.recorder, port_shares(context.fishery)
+    by_fleet = {
+        PORT_VESSELS: vessels,
+        PORT_LANDINGS: recorder.year_of(LANDINGS, year).sum(axis=1),
+        PORT_REVENUE: recorder.year_of(REVENUE, year),
+        PORT_EMPLOYMENT: recorder.year_of(EMPLOYMENT, year),
+    }
+    for variable, values in by_fleet.items():
+        recorder.record(variable, year, values @ shares)
 
 
 def supply_factor(landings: Array, usual: Array, exponent: Array, highest: Array) -> Array:
@@ -24,7 +57,7 @@ class Market:
     def __init__(self, context: Context) -> None:
         self._context = context
         fishery, draws = context.fishery, context.draws
-        self._terms = TermsOfTrade(context)
+        self._terms = CostModel(context)
         self._stated = [stock.price.values(draws) for stock in context.stocks]
         self._fleet_factor = self._market_factor = None
         if any(fleet.price_factor is not None for fleet in context.fleets):
@@ -42,7 +75,7 @@ class Market:
         if step.period == 0:
             self._supply = self._supply_factors(step.year)
         if step.period == 0 or self._seasonal:
-            self._fish = self._per_kg(step), self._link_factor(step)
+            self._fish = self._per_kg(step), self._pair_factor(step)
         terms = self._terms.at(step)
         day_cost = terms.outgoings.per.get("days", self._free_days)
         step.prices = Prices(*self._fish, day_cost, terms)
@@ -61,14 +94,14 @@ class Market:
         return factors
 
     def _per_kg(self, step: Step) -> Array:
-        cohorts = self._context.cohorts
+        age_classes = self._context.age_classes
         prices = [
-            cohorts.spread(index, stated.at(step.year, step.period) * supply[:, None])
+            age_classes.spread(index, stated.at(step.year, step.period) * supply[:, None])
             for index, (stated, supply) in enumerate(zip(self._stated, self._supply, strict=True))
         ]
-        return cohorts.join(prices)
+        return age_classes.join(prices)
 
-    def _link_factor(self, step: Step) -> Array:
+    def _pair_factor(self, step: Step) -> Array:
         context = self._context
         factor = np.ones((1, len(context.fleets), len(context.stocks)))
         if self._market_factor is not None:
@@ -76,4 +109,4 @@ class Market:
             factor = factor + self._market_shares @ premium
         if self._fleet_factor is not None:
             factor = factor * self._fleet_factor.at(step.year, step.period)
-        return factor[:, context.links.fleet, context.links.stock]
+        return factor[:, context.pairs.fleet, context.pairs.stock]

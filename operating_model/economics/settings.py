@@ -1,21 +1,52 @@
 """The settings of prices, markets and the three accounts."""
 
-from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, cast
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
-from operating_model.economics.cost_settings import Costs, PerDay, is_stated
-from operating_model.economics.discounting import DiscountRates
-from operating_model.interface import features
-from operating_model.interface.numerics.arrays import Mask
-from operating_model.interface.settings.base import Settings, parameters_in
+from operating_model.economics.cost_settings import Costs, PerDay
+from operating_model.geography import Port
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.settings.base import Settings
 from operating_model.interface.settings.parameters import Amount, Over, Parameter, Positive
-from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
+from operating_model.interface.settings.scope import SettingError, current_scope, unknown
 
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery
+Rate = Annotated[Parameter, Over("fleet", maximum=1, yearly=False)]
+
+
+def net_present_value(cash_flow: ArrayLike, rate: ArrayLike, axis: int = -1) -> Array:
+    """Yearly cash flows along `axis`, discounted to the first year (Sparre 2008, Table C.1.1).
+
+    `rate` broadcasts against the result.
+    """
+    flows = np.moveaxis(np.asarray(cash_flow, dtype=float), axis, -1)
+    factors = (1 + np.asarray(rate, dtype=float)[..., None]) ** -np.arange(flows.shape[-1])
+    return np.asarray((flows * factors).sum(axis=-1))
+
+
+class DiscountRates(Settings):
+    """The yearly discount rate of each account: one number, or one for each country or fleet."""
+
+    fleets: Rate = Parameter(0.05)
+    """The owners' rate."""
+    treasury: Rate = Parameter(0.05)
+    """The government's rate."""
+    society: Rate = Parameter(0.05)
+    """The rate for the economy as a whole."""
+
+    def check(self) -> None:
+        for account, rate in self:
+            if rate.is_random:
+                raise SettingError("cannot be random. Give a number.", account)
+
+    def by_fleet(self, account: Literal["fleets", "treasury", "society"]) -> Array:
+        """(fleet,): the rate at which to discount each fleet's part of an account."""
+        rate: Parameter = getattr(self, account)
+        return np.broadcast_to(rate.central()[0, 0, 0], rate.axes.shape)
+
 
 PriceFactor = Annotated[Parameter, Over("period", "stock")]
 
@@ -78,11 +109,6 @@ class FishMarket(Settings):
     """Multiplies the stocks' prices. It may have its own trend, season and residuals."""
 
 
-class PortMarket(Settings):
-    market: str | None = None
-    """The market that its landings are sold in. By default they fetch the stocks' own prices."""
-
-
 class _WholeOrByCountry(Over):
     """A sum for the whole fishery, or else one for each country."""
 
@@ -108,60 +134,23 @@ class Economy(Settings):
     markets: dict[str, FishMarket] = {}
     """The markets that ports sell into, by name."""
 
-    def check(self) -> None:
-        super().check()
-        fishery = cast("Fishery", self)
-        self._check_fuel(fishery)
-        self._check_markets(fishery)
-        for name, fleet in fishery.fleets.items():
-            with under("fleets", name):
-                fleet.check_vessels(name, fishery)
-
-    def _check_fuel(self, fishery: "Fishery") -> None:
+    def check_fuel(self, fleets: Mapping[str, FleetEconomics]) -> None:
         key = "fuel_litres_per_day"
-        burning = [name for name, f in fishery.fleets.items() if getattr(f.costs, key) is not None]
+        burning = [name for name, f in fleets.items() if getattr(f.costs, key) is not None]
         if burning and self.fuel_price is None:
             message = "needs a `fuel_price` at the top of the scenario."
             raise SettingError(message, "fleets", burning[0], "costs", key)
         if self.fuel_price is not None and not burning:
             raise SettingError(f"has no effect until a fleet gives `costs.{key}`.", "fuel_price")
 
-    def _check_markets(self, fishery: "Fishery") -> None:
-        sells_in = {name: port.market for name, port in fishery.ports.items()}
+    def check_markets(self, ports: Mapping[str, Port], in_use: Iterable[str]) -> None:
+        """Refuse an unknown market, and one that none of the ports `in_use` sells into."""
+        sells_in = {name: port.market for name, port in ports.items()}
         for port, market in sells_in.items():
             if market is not None and market not in self.markets:
                 raise SettingError(unknown("market", market, self.markets), "ports", port, "market")
-        used = {sells_in.get(port) for fleet in fishery.fleets.values() for port in fleet.ports}
+        used = {sells_in.get(port) for port in in_use}
         for market in self.markets:
             if market not in used:
                 message = "has no sellers. Make it the `market` of one of a fleet's `ports`."
                 raise SettingError(message, "markets", market)
-
-    @cached_property
-    def has_money(self) -> bool:
-        """Whether anything has a price or a cost."""
-        fishery = cast("Fishery", self)
-        parts = [
-            self.management_cost,
-            [stock.price for stock in fishery.stocks.values()],
-            [
-                [fleet.costs, fleet.other_revenue, fleet.opportunity_cost, fleet.vessel_price]
-                for fleet in fishery.fleets.values()
-            ],
-        ]
-        return any(is_stated(parameter) for _, parameter in parameters_in(parts))
-
-    @cached_property
-    def fleet_features(self) -> dict[str, Mask]:
-        """(fleet,) by name: which fleets have each thing that a rule may act on."""
-        fleets = cast("Fishery", self).fleets
-        joined = {refit.to for fleet in fleets.values() for refit in fleet.dynamics.refits}
-        by_fleet = []
-        for name, fleet in fleets.items():
-            own = dict.fromkeys(sorted(fleet.costs.bases), True) | fleet.vessel_features
-            own[features.ENTRY] |= name in joined
-            own |= {features.CREW: is_stated(fleet.crew), features.MONEY: self.has_money}
-            own[features.DAYS] = not fleet.is_nominal
-            by_fleet.append(own)
-        keys = dict.fromkeys(key for own in by_fleet for key in own)
-        return {key: np.array([own.get(key, False) for own in by_fleet]) for key in keys}

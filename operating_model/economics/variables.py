@@ -1,12 +1,8 @@
 """The lines of the accounts, and which of them a scenario's results hold."""
 
-from typing import TYPE_CHECKING
-
 from operating_model.economics.cost_settings import is_stated
+from operating_model.fishery import Fishery
 from operating_model.interface.recording import MONEY, Variable
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery
 
 
 def _money(name: str, meaning: str) -> Variable:
@@ -36,12 +32,12 @@ REAL_COSTS = (OPERATING_COSTS, FIXED_COSTS, OPPORTUNITY_COST, INVESTMENT, MANAGE
 """What society uses up, as against what only changes hands."""
 
 
-def named_costs(fishery: "Fishery") -> dict[str, Variable]:
+def named_costs(fishery: Fishery) -> dict[str, Variable]:
     names = (name for fleet in fishery.fleets.values() for name in fleet.costs.names)
     return {name: _money(f"{name}_cost", f"{name.replace('_', ' ')} cost") for name in names}
 
 
-def reported(fishery: "Fishery") -> list[Variable]:
+def reported(fishery: Fishery) -> list[Variable]:
     """The lines that have a meaning in a fishery. Rules play no part, so that regimes agree."""
     lines = [REVENUE, CASH_FLOW, EMPLOYMENT]
     if not fishery.has_money:

@@ -137,7 +137,7 @@ class Escapement(Settings):
         return self.per_cm is not None
 
     def escaping(self, encounter: Encounter) -> Array:
-        """(replicate, period, cohort)"""
+        """(replicate, period, age class)"""
         share = encounter.at_age(self.share)
         if self.per_cm is None:
             return share

@@ -1,10 +1,10 @@
-"""Each link's catchability in each area and period (Sparre 2008, A.5.1.6)."""
+"""Each pair's catchability in each area and period (Sparre 2008, A.5.1.6)."""
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishing.imposed import Rate
-from operating_model.fishing.links import Links
+from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import (
     Array,
@@ -21,9 +21,9 @@ from operating_model.step import Step
 _LEAST_BIOMASS_RATIO = 1e-6  # Keeps a negative exponent finite as an area empties.
 
 
-def stated_days(effort: StatedEffort, links: Links, chosen: Index, step: Step) -> Array:
-    """(replicate, chosen link, area): the period's days, before any choice or regulation."""
-    fleets, riggings = links.fleet[chosen], links.rigging[chosen]
+def stated_days(effort: StatedEffort, pairs: MetierStockPairs, chosen: Index, step: Step) -> Array:
+    """(replicate, chosen pair, area): the period's days, before any choice or regulation."""
+    fleets, riggings = pairs.fleet[chosen], pairs.rigging[chosen]
     pattern = effort.pattern(step.year, step.period)[:, fleets, riggings]
     return effort.days(step.year, step.period)[:, fleets, None] * pattern
 
@@ -38,11 +38,11 @@ def _map_factors(context: Context, fleet: int) -> Array:
     return divide(factors, (factors * weights).sum(axis=-1, keepdims=True))
 
 
-def _stated(context: Context, link: int) -> Array:
-    """(replicate, year, period, area): a link's F in one day, or in the period if it is imposed."""
-    links, draws = context.links, context.draws
-    rigging, catch, stock = links.riggings[link], links.catches[link], links.stock[link]
-    if links.demands[link] is not None:
+def _stated(context: Context, pair: int) -> Array:
+    """(replicate, year, period, area): a pair's F in one day, or in the period if it is imposed."""
+    pairs, draws = context.pairs, context.draws
+    rigging, catch, stock = pairs.riggings[pair], pairs.catches[pair], pairs.stock[pair]
+    if pairs.targets[pair] is not None:
         return np.zeros((1, 1, 1, 1))
     if catch.catchability is not None:
         mortality = catch.catchability.evaluate(draws)
@@ -52,7 +52,7 @@ def _stated(context: Context, link: int) -> Array:
         grounds = context.fishery.surfaces.evaluate(draws) * rigging.fishable.evaluate(draws)
         mortality = catch.efficiency.evaluate(draws) * rigging.swept_area.evaluate(draws) / grounds
     else:
-        rate, fleet = catch.imposed or rigging.imposed, links.fleet[link]
+        rate, fleet = catch.imposed or rigging.imposed, pairs.fleet[pair]
         assert isinstance(rate, Rate)
         mortality, season = rate.per_year(draws, stock), context.fleets[fleet].effort.periods
         if season is None or mortality.shape[2] > 1:
@@ -66,17 +66,17 @@ def _stated(context: Context, link: int) -> Array:
 
 
 class Catchability:
-    """The stated catchability, with creep, the rigging's effect, noise and the pull of biomass.
+    """The stated catchability, with creep, the rigging's effect, noise and density dependence.
 
     An imposed F becomes the catchability at which the fleet's stated days would cause it. So
     whatever then moves or cuts those days does the same to the F.
     """
 
     def __init__(self, context: Context) -> None:
-        self._links = links = context.links
+        self._pairs = pairs = context.pairs
         self._years = years = context.dimensions.years
-        draws, catches = context.draws, links.catches
-        parts = [_stated(context, link) for link in range(len(links))]
+        draws, catches = context.draws, pairs.catches
+        parts = [_stated(context, pair) for pair in range(len(pairs))]
         self._stated = Values(parts, catches[0].availability.axes, stacked=True)
         self._imposed = np.flatnonzero([not catch.needs_effort for catch in catches])
         self._effort = StatedEffort(context) if len(self._imposed) else None
@@ -93,12 +93,12 @@ class Catchability:
                 years,
                 catch.catchability_sd.values(draws).by_year(),
             )
-            for fleet, stock, catch in zip(links.fleet, links.stock, catches, strict=True)
+            for fleet, stock, catch in zip(pairs.fleet, pairs.stock, catches, strict=True)
         ]
         self._factor = np.exp(crept + effect) * stack_rows(noise).swapaxes(1, 2)
 
     def at(self, step: Step) -> Array:
-        """(replicate, link, area), per day."""
+        """(replicate, pair, area), per day."""
         if step.period == 0 or self._stated.varies_by_period:
             factor = self._factor[:, self._years.index(step.year), :, None]
             stated = self._stated.at(step.year, step.period)
@@ -106,12 +106,12 @@ class Catchability:
             self._current = np.multiply(stated, factor, out=empty(shape))
         catchability = self._current
         if self._effort is not None:
-            days = stated_days(self._effort, self._links, self._imposed, step)
+            days = stated_days(self._effort, self._pairs, self._imposed, step)
             catchability = expand(catchability, max(len(catchability), len(days)))
             catchability[:, self._imposed] = divide(catchability[:, self._imposed], days)
         if self._exponent.is_zero:
             return catchability
-        ratio = self._biomass_ratio(step)[:, self._links.stock]
+        ratio = self._biomass_ratio(step)[:, self._pairs.stock]
         return catchability * ratio ** self._exponent.at(step.year)[:, :, None]
 
     def _biomass_ratio(self, step: Step) -> Array:

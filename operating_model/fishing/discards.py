@@ -1,4 +1,4 @@
-"""What is thrown back, and why (Sparre 2008, A.3; Atlantis 15.9)."""
+"""The settings of discarding practices (Sparre 2008, A.3; Atlantis 15.9)."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from operating_model.fishing.encounter import Encounter, Seasonal, SeasonalShare, ShareAtAge
-from operating_model.fishing.imposed import Demand, StatedTonnes
+from operating_model.fishing.imposed import CatchTarget, StatedTonnes
 from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.settings.base import Component
 from operating_model.interface.settings.parameters import Over, Parameter
 from operating_model.interface.settings.scope import SettingError, current_scope
-from operating_model.stocks.ogives import logistic
 
 
 class Discards(Component, family="discard practice"):
@@ -40,7 +40,7 @@ class Discards(Component, family="discard practice"):
         return [self]
 
     def kept(self, encounter: Encounter) -> Array:
-        """(replicate, period, cohort): the share that is landed, as far as a year ahead tells."""
+        """(replicate, period, age class): the share that is landed, before any grading."""
         return np.ones((1, 1, 1))
 
 
@@ -48,7 +48,7 @@ def _names_a_practice(written: Any) -> bool:
     return isinstance(written, Mapping) and bool(written.keys() & {"model", "l50", "l25"})
 
 
-class Combined(Discards, name="combined"):
+class CombinedDiscards(Discards, name="combined"):
     """Several practices, each of which acts on what the others keep."""
 
     practices: Annotated[list[Discards], Field(min_length=1)]
@@ -176,7 +176,7 @@ class ForcedDiscards(Discards, StatedTonnes, name="forced"):
     """Stated tonnes that are caught on top of the rest, and thrown back (Atlantis 15.9.7)."""
 
 
-class CoCatch(Discards, Demand, name="co_catch"):
+class CoCatch(Discards, CatchTarget, name="co_catch"):
     """Fish that come up with other stocks, and are thrown back (Atlantis 15.9.8)."""
 
     per_tonne_of: Annotated[Parameter, Over("stock", "period", amounts="stock")]

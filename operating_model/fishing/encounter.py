@@ -1,4 +1,4 @@
-"""What curves of selection and retention are worked out from."""
+"""The inputs of a curve of selection or retention: the fish, the mesh and the landing size."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,8 +6,8 @@ from typing import Annotated
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.parameters import Over, Parameter
-from operating_model.stocks.cohorts import Cohorts
-from operating_model.stocks.traits import Sizes
+from operating_model.stocks.age_classes import AgeClasses
+from operating_model.stocks.state import Sizes
 
 Seasonal = Annotated[Parameter, Over("period", positive=True)]
 SeasonalAmount = Annotated[Parameter, Over("period")]
@@ -17,11 +17,11 @@ ShareAtAge = Annotated[Parameter, Over("age", "period", maximum=1)]
 
 @dataclass(frozen=True)
 class Encounter:
-    """One stock's fish meeting one rigging in one year, as (replicate, period, cohort)."""
+    """One stock's fish meeting one rigging in one year, as (replicate, period, age class)."""
 
     year: int
     draws: Draws
-    cohorts: Cohorts
+    age_classes: AgeClasses
     stock: int
     sizes: Sizes
     maturity: Array
@@ -36,4 +36,6 @@ class Encounter:
 
     def at_age(self, parameter: Parameter) -> Array:
         """A parameter that has a value for each age."""
-        return self.cohorts.spread(self.stock, parameter.values(self.draws).by_period(self.year))
+        return self.age_classes.spread(
+            self.stock, parameter.values(self.draws).by_period(self.year)
+        )

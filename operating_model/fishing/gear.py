@@ -1,5 +1,6 @@
-"""The gear that is set in one period, and where it meets the fish."""
+"""Selectivity, retention and catchability in one period, and the indices that sum over them."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,60 +8,192 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.curves import Curves
-from operating_model.fishing.links import Links
-from operating_model.interface.numerics.arrays import Array, Index, Mask
+from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
+from operating_model.fishing.encounter import Encounter
+from operating_model.fishing.pairs import MetierStockPairs
+from operating_model.interface.numerics.arrays import Array, Index, Mask, zeros
 from operating_model.interface.numerics.sparse import Sparse
+from operating_model.interface.provisions import LandingSize, MeshSize
+from operating_model.interface.regulations import Regulations
+from operating_model.interface.settings.base import parameters_in
+from operating_model.stocks.state import BiologyAtAge
 
 
-class Grounds(NamedTuple):
-    """The combinations over which the catch equation sums."""
+@dataclass(frozen=True)
+class Curves:
+    """Selection and retention as (replicate, period, curve, age class)."""
+
+    of_pair: Index
+    stock: Index
+    selectivity: Array
+    retention: Array
+    survival: Array | None
+    """The share of the fish thrown back whole that lives. None if all die, on every pair."""
+    unwasted: Array | None
+    """The factor in `retention` that is due to waste. None where `survival` is."""
+
+
+class CurveMaker:
+    """Groups pairs by their gear and by the rules on it, and gives each group its curves."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        pairs = context.pairs
+        self._kinds: list[Hashable] = []
+        self._varies = False
+        for pair, (rigging, catch) in enumerate(zip(pairs.riggings, pairs.catches, strict=True)):
+            parts = [catch.selectivity, catch.escapement, catch.discards, catch.discard_survival]
+            described = [*parts, rigging.mesh if catch.selectivity.needs_mesh else None]
+            parameters = [parameter for _, parameter in parameters_in(described)]
+            own = any(parameter.is_random for parameter in parameters)
+            own |= context.fleets[pairs.fleet[pair]].alters_curves
+            own |= bool(catch.targets) or any(isinstance(p, Grading) for p in catch.practices)
+            self._kinds.append(pair if own else (pairs.stock[pair], repr(described)))
+            self._varies |= any(p.values(context.draws).varies_by_year for p in parameters)
+        self._any_survive = any(catch.discard_survival is not None for catch in pairs.catches)
+        self._last: tuple[BiologyAtAge, Curves] | None = None
+
+    def curves(self, year: int, regulations: Regulations, biology: BiologyAtAge) -> Curves:
+        meshes = regulations.provisions_of(MeshSize)
+        sizes = regulations.provisions_of(LandingSize)
+        unruled = not meshes and not sizes
+        if unruled and not self._varies and self._last and self._last[0] is biology:
+            return self._last[1]
+        pairs, dimensions = self._context.pairs, self._context.dimensions
+        places: dict[Hashable, int] = {}
+        of_pair, stocks, own_curves = [], [], []
+        for pair, kind in enumerate(self._kinds):
+            fleet, stock = pairs.fleet[pair], pairs.stock[pair]
+            own_meshes = [rule for rule in meshes if rule.riggings[fleet, pairs.rigging[pair]]]
+            name = dimensions.stocks[stock]
+            own_sizes = [rule for rule in sizes if rule.stock == name and rule.fleets[fleet]]
+            key = (kind, *map(id, own_meshes), *map(id, own_sizes))
+            if key not in places:
+                places[key] = len(places)
+                stocks.append(stock)
+                encounter = self._encounter(pair, year, biology, own_meshes, own_sizes)
+                own_curves.append(self._curves_of(pair, encounter))
+            of_pair.append(places[key])
+        selectivity, retention, survival, unwasted = zip(*own_curves, strict=True)
+        curves = Curves(
+            np.array(of_pair),
+            np.array(stocks),
+            self._joined(selectivity),
+            self._joined(retention),
+            self._joined(survival) if self._any_survive else None,
+            self._joined(unwasted) if self._any_survive else None,
+        )
+        self._last = (biology, curves) if unruled else None
+        return curves
+
+    def _encounter(
+        self,
+        pair: int,
+        year: int,
+        biology: BiologyAtAge,
+        meshes: list[MeshSize],
+        sizes: list[LandingSize],
+    ) -> Encounter:
+        context, pairs = self._context, self._context.pairs
+        stock, stated = pairs.stock[pair], pairs.riggings[pair].mesh
+        mesh = np.full((1, 1), np.nan)
+        if stated is not None:
+            mesh = stated.values(context.draws).by_period(year)
+        for least in meshes:
+            mesh = mesh + least.strength[:, None] * np.maximum(least.mesh[:, None] - mesh, 0)
+        fish = biology.sizes[stock]
+        legal = np.ones_like(fish.age, dtype=float)
+        for size in sizes:  # Sparre 2008, A.3.3.2
+            undersized = fish.length <= size.length[:, None, None]
+            legal = legal * (1 - undersized * size.strength[:, None, None])
+        maturity = biology.maturity[:, :, stock, : context.age_classes.counts[stock]]
+        return Encounter(
+            year,
+            context.draws,
+            context.age_classes,
+            stock,
+            fish,
+            maturity,
+            mesh[:, :, None],
+            1 - legal,
+        )
+
+    def _curves_of(self, pair: int, encounter: Encounter) -> tuple[Array, Array, Array, Array]:
+        """One pair's curves, in the order of `Curves`."""
+        catch, target = self._context.pairs.catches[pair], self._context.pairs.targets[pair]
+        held = catch.selectivity.held(encounter)
+        if catch.escapement is not None:
+            held = held * (1 - catch.escapement.escaping(encounter))
+        kept = unwasted = np.ones_like(encounter.undersized)
+        if not any(isinstance(practice, Undersized) for practice in catch.practices):
+            kept = 1 - encounter.undersized
+        for practice in catch.practices:
+            share = practice.kept(encounter)
+            kept = kept * share
+            unwasted = unwasted * share if isinstance(practice, Waste) else unwasted
+        survival = np.zeros((1, 1, 1))
+        if catch.discard_survival is not None:
+            survival = encounter.at_age(catch.discard_survival)
+        return held, 0 * kept if isinstance(target, Discards) else kept, survival, unwasted
+
+    def _joined(self, curves: Sequence[Array]) -> Array:
+        leading = np.broadcast_shapes(*{curve.shape[:2] for curve in curves})
+        joined = zeros((*leading, len(curves), self._context.age_classes.size))
+        for place, curve in enumerate(curves):
+            joined[:, :, place, : curve.shape[2]] = curve
+        return joined
+
+
+class CatchIndices(NamedTuple):
+    """The sparse indices of the combinations over which the catch equation sums."""
 
     cells: Sparse
     """Each rigging of each fleet, in each area."""
-    casts: Sparse
-    """Each link, in each area that its stock can reach."""
-    meetings: Sparse
-    """Each curve with each cohort of its stock, in each area that the stock can reach."""
+    pair_index: Sparse
+    """Each pair, in each area that its stock can reach."""
+    selectivity_index: Sparse
+    """Each curve with each age class of its stock, in each area that the stock can reach."""
 
     @classmethod
-    def of(cls, context: Context, curves: Curves, habitat: Mask) -> "Grounds":
-        links, cohorts, dimensions = context.links, context.cohorts, context.dimensions
-        sizes = dimensions.cell_sizes | {"stock": len(habitat), "cohort": cohorts.size}
-        sizes |= {"link": len(links), "curve": len(curves.stock)}
+    def of(cls, context: Context, curves: Curves, habitat: Mask) -> "CatchIndices":
+        pairs, age_classes, dimensions = context.pairs, context.age_classes, context.dimensions
+        sizes = dimensions.cell_sizes | {"stock": len(habitat), "age_class": age_classes.size}
+        sizes |= {"pair": len(pairs), "curve": len(curves.stock)}
 
         fleet, rigging, area = np.nonzero(np.ones(dimensions.cells))
         cells = Sparse(sizes, fleet=fleet, rigging=rigging, area=area)
 
-        link, area = np.nonzero(habitat[links.stock])
-        labels = {"fleet": links.fleet, "rigging": links.rigging, "stock": links.stock}
-        of_link = {name: labels[name][link] for name in labels}
-        casts = Sparse(sizes, link=link, area=area, curve=curves.of_link[link], **of_link)
+        pair, area = np.nonzero(habitat[pairs.stock])
+        labels = {"fleet": pairs.fleet, "rigging": pairs.rigging, "stock": pairs.stock}
+        of_pair = {name: labels[name][pair] for name in labels}
+        pair_index = Sparse(sizes, pair=pair, area=area, curve=curves.of_pair[pair], **of_pair)
 
-        fish = habitat[:, :, None] & cohorts.exists[:, None]
-        curve, area, cohort = np.nonzero(fish[curves.stock])
-        meetings = Sparse(sizes, curve=curve, area=area, cohort=cohort, stock=curves.stock[curve])
-        return cls(cells, casts, meetings)
+        fish = habitat[:, :, None] & age_classes.exists[:, None]
+        curve, area, age_class = np.nonzero(fish[curves.stock])
+        selectivity_index = Sparse(
+            sizes, curve=curve, area=area, age_class=age_class, stock=curves.stock[curve]
+        )
+        return cls(cells, pair_index, selectivity_index)
 
 
 @dataclass(frozen=True)
 class Gear:
-    """How every link catches in one period. Links with the same gear share a curve."""
+    """The catchability and the curves of every pair in one period. Like gears share a curve."""
 
-    links: Links
+    pairs: MetierStockPairs
     cells: Sparse
-    casts: Sparse
-    meetings: Sparse
+    pair_index: Sparse
+    selectivity_index: Sparse
     catchability: Array
-    """(replicate, link, area), per day."""
+    """(replicate, pair, area), per day."""
     curve: Index
-    """(link,): the curve that each link uses."""
+    """(pair,): the curve that each pair uses."""
     curve_stock: Index
     """(curve,)"""
     selectivity: Array
-    """(replicate, curve, cohort): the share of the fish that is caught."""
+    """(replicate, curve, age class): the share of the fish that is caught."""
     retention: Array
-    """(replicate, curve, cohort): the share of those that is landed while quota lasts."""
+    """(replicate, curve, age class): the share of those that is landed while quota lasts."""
 
     @cached_property
     def landable(self) -> Array:
@@ -72,13 +205,15 @@ class Gear:
         """The rest of it."""
         return self.selectivity - self.landable
 
-    def pressure(self, days: Array, pattern: Array) -> Array:
-        """(replicate, cast): the fishing mortality on fully selected fish."""
-        formula = "fleet, fleet rigging area, link area -> term"
-        return self.casts.sum(formula, days, pattern, self.catchability)
+    def partial_f(self, days: Array, pattern: Array) -> Array:
+        """(replicate, row of `pair_index`): the fully selected partial F, days x catchability."""
+        formula = "fleet, fleet rigging area, pair area -> row"
+        return self.pair_index.sum(formula, days, pattern, self.catchability)
 
     def rates(self, mean_numbers: Array, curves: Array, per_fish: Array) -> Array:
-        """(replicate, curve, area): what a pressure of one takes, with (replicate, curve, cohort)
-        `curves`, of a (replicate, stock, cohort) quantity."""
-        formula = "stock area cohort, curve cohort, stock cohort -> curve area"
-        return self.meetings.sum(formula, mean_numbers, curves, per_fish)
+        """(replicate, curve, area): the catch for a partial F of one.
+
+        `curves` is (replicate, curve, age class), and `per_fish` (replicate, stock, age class).
+        """
+        formula = "stock area age_class, curve age_class, stock age_class -> curve area"
+        return self.selectivity_index.sum(formula, mean_numbers, curves, per_fish)

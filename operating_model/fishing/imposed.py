@@ -84,8 +84,8 @@ class FisheryRate(Rate):
         return super().per_year(draws, stock) * multiples[..., [stock % multiples.shape[-1]]]
 
 
-class Demand(Settings):
-    """Tonnes that are taken by whatever F that needs."""
+class CatchTarget(Settings):
+    """A catch in tonnes, for which F is solved."""
 
     max_harvest_rate: Annotated[Parameter, Over("period", maximum=1)] = Parameter(0.95)
     """The largest share of any age that it may take from an area in one period."""
@@ -105,8 +105,8 @@ class Demand(Settings):
         return False
 
 
-class StatedTonnes(Demand):
-    """A demand whose tonnes are written in the scenario."""
+class StatedTonnes(CatchTarget):
+    """A catch target whose tonnes are written in the scenario."""
 
     tonnes: Annotated[Parameter, Over("period")] | None = None
     """For the whole stock. They are taken with the same F in every area that the fleet fishes, or

@@ -1,11 +1,12 @@
-"""The settings of a fleet's gear, and of what it catches."""
+"""The settings of a fleet's riggings and of what they catch, with defaults for imposed fishing."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from operating_model.economics.settings import StockPrices
 from operating_model.fishing.availability import (
     Escapement,
     LocalAmount,
@@ -15,25 +16,79 @@ from operating_model.fishing.availability import (
 )
 from operating_model.fishing.discards import CoCatch, Discards, Grading
 from operating_model.fishing.encounter import ShareAtAge
-from operating_model.fishing.imposed import Demand, FisheryRate, Imposed, ImposedCatch, Rate
-from operating_model.fishing.nominal import with_defaults
+from operating_model.fishing.imposed import CatchTarget, FisheryRate, Imposed, ImposedCatch, Rate
 from operating_model.fishing.selectivity import Selectivity
+from operating_model.fleets.settings import PlannedEffort
 from operating_model.interface.settings.base import Settings, StockName
 from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter
 from operating_model.interface.settings.scope import SettingError, current_scope, under
+from operating_model.stocks.settings import StockBiology
 
-if TYPE_CHECKING:
-    from operating_model.fishery import Fleet, Stock
-    from operating_model.fleets.settings import PlannedEffort
+_NEED_REAL_DAYS = ("behaviour", "costs", "crew", "dynamics", "max_days", "other_revenue")
+_ADD_DAYS = "needs the fleet's `effort.days`. Add them, or remove it."
+
+
+def with_defaults(fleet: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Fill in the defaults for a fleet with imposed F or catch.
+
+    It gets one nominal vessel and one nominal day a year, so that closures, quotas and limits on
+    effort act on it as on any other. Anything malformed is left for the checks to name.
+    """
+    catches = list(_catches(fleet))
+    effort = fleet.get("effort", {})
+    imposed = bool(catches) and not any(c.keys() & {"catchability", "efficiency"} for c in catches)
+    nominal = (
+        imposed and isinstance(effort, Mapping) and not effort.keys() & {"days", "days_by_area"}
+    )
+    if nominal:
+        for key in _NEED_REAL_DAYS:
+            if fleet.get(key):
+                raise SettingError(_ADD_DAYS, key)
+        if effort.get("recreational"):
+            raise SettingError(_ADD_DAYS, "effort", "recreational")
+        everywhere = {"areas": 1 / len(current_scope().dimensions.areas)}
+        grounds = {} if effort.keys() & {"areas", "density"} else everywhere
+        fleet = {"vessels": 1, **fleet, "effort": {"days": 1, **grounds, **effort}}
+
+    compliance = fleet.get("compliance", {})
+    if not (nominal or any(map(_imposes_tonnes, catches))) or not isinstance(compliance, Mapping):
+        return fleet
+    if compliance.get("response") == "adjust_effort":
+        raise SettingError(
+            "cannot be `adjust_effort`, since the fleet's fishing is imposed. "
+            "Use `stop_when_taken`, `discard` or `hide`.",
+            "compliance",
+            "response",
+        )
+    return {**fleet, "compliance": {"response": "stop_when_taken", **compliance}}
+
+
+def _mapping(written: object) -> Mapping[Any, Any]:
+    return written if isinstance(written, Mapping) else {}
+
+
+def _catches(fleet: Mapping[str, Any]) -> Iterator[dict[Any, Any]]:
+    for rigging in _mapping(fleet.get("riggings")).values():
+        for catch in _mapping(_mapping(rigging).get("catches")).values():
+            yield {key: value for key, value in _mapping(catch).items() if value is not None}
+
+
+def _imposes_tonnes(catch: Mapping[Any, Any]) -> bool:
+    return bool(_mapping(catch.get("imposed")).keys() & {"tonnes", "tonnes_by_area"})
+
 
 _MULTIPLIERS = ("availability", "biomass_exponent", "creep", "rigging_effect", "catchability_sd")
 
 
 class StockAvailability(Settings):
-    """What a stock does that puts it in the way of fishing."""
+    """A stock's availability to gear."""
 
     whereabouts: Whereabouts = Field(default_factory=dict)  # type: ignore[assignment]
     """Its depths and habitats, which are set against the `reach` of each rigging."""
+
+
+class CatchableStock(StockPrices, StockAvailability, StockBiology):
+    """The settings of a stock that gear is checked against."""
 
 
 class Catch(Settings):
@@ -74,10 +129,10 @@ class Catch(Settings):
         return [] if self.discards is None else self.discards.parts
 
     @property
-    def demands(self) -> list[Demand]:
+    def targets(self) -> list[CatchTarget]:
         """The tonnes that it must take: an imposed catch, forced discards and co-catch."""
         parts: list[object] = [self.imposed, *self.practices]
-        return [part for part in parts if isinstance(part, Demand)]
+        return [part for part in parts if isinstance(part, CatchTarget)]
 
     @property
     def needs_effort(self) -> bool:
@@ -119,7 +174,7 @@ class Rigging(Settings):
     def has_rate(self, catch: Catch) -> bool:
         """Whether a catch comes from effort or an imposed rate, rather than from tonnes alone."""
         rate = catch.imposed or self.imposed
-        return catch.needs_effort or not (rate is None or isinstance(rate, Demand))
+        return catch.needs_effort or not (rate is None or isinstance(rate, CatchTarget))
 
     def check(self) -> None:
         if all(catch.efficiency is None for catch in self.catches.values()):
@@ -143,17 +198,17 @@ class Rigging(Settings):
                 "in a rigging with `imposed`", "catchability", "efficiency", "imposed"
             )
         if not self.has_rate(catch):
-            if not catch.demands:
+            if not catch.targets:
                 raise SettingError("needs `catchability`, or else `efficiency` or `imposed`.")
             catch.refuse_unused("on imposed tonnes", *_MULTIPLIERS)
-            if all(demand.by_age for demand in catch.demands):
+            if all(target.by_age for target in catch.targets):
                 catch.refuse_unused("on tonnes that have `ages`", "selectivity", "escapement")
-            if catch.imposed is None and len(catch.demands) < len(catch.practices):
+            if catch.imposed is None and len(catch.targets) < len(catch.practices):
                 raise SettingError("sorts a catch that is never landed. Remove that.", "discards")
-        for demand in catch.demands:
-            if isinstance(demand, CoCatch):
+        for target in catch.targets:
+            if isinstance(target, CoCatch):
                 with under("discards"):
-                    self._check_stocks(demand.per_tonne_of, "per_tonne_of", but=stock)
+                    self._check_stocks(target.per_tonne_of, "per_tonne_of", but=stock)
 
     def _check_stocks(self, by_stock: Parameter, key: str, but: str | None = None) -> None:
         """Refuse a figure for a stock that has no catch here for the figure to act on."""
@@ -170,7 +225,7 @@ class Rigging(Settings):
                 )
                 raise SettingError(message, key)
 
-    def check_rates(self, effort: "PlannedEffort") -> None:
+    def check_rates(self, effort: PlannedEffort) -> None:
         """Refuse an imposed rate that the fleet's days give nothing to act through."""
         rates = {("catches", stock): catch.imposed for stock, catch in self.catches.items()}
         for keys, rate in [*rates.items(), ((), self.imposed)]:
@@ -179,7 +234,7 @@ class Rigging(Settings):
                 with under(*keys, "imposed"):
                     rate.check_against(effort.central_pattern() * share)
 
-    def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool) -> None:
+    def check_against(self, stocks: Mapping[str, CatchableStock], has_surfaces: bool) -> None:
         """Refuse gear that needs something which the stocks or the areas do not have."""
         if self.swept_area is not None and not has_surfaces:
             raise SettingError("needs the `surfaces` of the areas.", "swept_area")
@@ -195,8 +250,7 @@ class Rigging(Settings):
                 if curve is not None and curve.needs_lengths and not stock.has_lengths:
                     message = f"is by length, so {name} needs `growth` or `length_weight`."
                     raise SettingError(message, "catches", name, key)
-            priced = "price" in stock.model_fields_set
-            if not priced and any(
+            if "price" not in stock.model_fields_set and any(
                 isinstance(p, Grading) and p.needs_price for p in catch.practices
             ):
                 message = f"is by price, so {name} needs a `price`."
@@ -212,13 +266,6 @@ class FleetGear(Settings):
         written = super().expand(written)
         return with_defaults(written) if isinstance(written, Mapping) else written
 
-    @property
-    def is_nominal(self) -> bool:
-        """Whether its fishing is all imposed, and its one day a year only stands for that."""
-        catches = [catch for r in self.riggings.values() for catch in r.catches.values()]
-        one_day = (cast("Fleet", self).effort.days.central() == 1).all()
-        return bool(one_day) and not any(catch.needs_effort for catch in catches)
-
     def takes(self, stock: str) -> bool:
         return any(stock in rigging.catches for rigging in self.riggings.values())
 
@@ -230,11 +277,3 @@ class FleetGear(Settings):
         if abs(worst - 1) > 0.005 or total.max() > 1.005:
             added = worst if worst != 1 else total.max()
             raise SettingError(f"have shares that add to {added:g}. Make that 1.", "riggings")
-        for name, rigging in self.riggings.items():
-            with under("riggings", name):
-                rigging.check_rates(cast("Fleet", self).effort)
-
-    def check_against(self, stocks: Mapping[str, "Stock"], has_surfaces: bool = True) -> None:
-        for name, rigging in self.riggings.items():
-            with under("riggings", name):
-                rigging.check_against(stocks, has_surfaces)

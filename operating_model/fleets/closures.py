@@ -1,4 +1,4 @@
-"""What closures do to the pattern of effort."""
+"""The effect of closures on effort: days that are displaced, and days that are lost."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -66,8 +66,8 @@ def _closed_shares(closures: list[ClosedGrounds]) -> tuple[Array, Array]:
     return closed, lost
 
 
-class Reaction(NamedTuple):
-    """How fleets meet closures."""
+class ClosureResponse(NamedTuple):
+    """The fleets' response to closures."""
 
     infringement: Array
     """(replicate, fleet): the share of the effort that goes on as if nothing were closed."""
@@ -91,7 +91,7 @@ class Closed(NamedTuple):
 
 
 def _gains(
-    moving: Array, staying: Array, outside: Array, reaction: Reaction
+    moving: Array, staying: Array, outside: Array, response: ClosureResponse
 ) -> tuple[Array, Array]:
     """What the open effort in each area gains, as a share of itself, and the same for the effort
     outside the modelled sea, which borders every area.
@@ -99,9 +99,9 @@ def _gains(
     The first two are (replicate, spell, fleet, area), and `outside` is (replicate, 1, fleet).
     """
     outside_gain = divide(moving.sum(axis=3), outside + staying.sum(axis=3))
-    if not reaction.stays_near.any():
+    if not response.stays_near.any():
         return outside_gain[..., None], outside_gain
-    near, stays_near = reaction.near, reaction.stays_near
+    near, stays_near = response.near, response.stays_near
     given = divide(moving, outside[..., None] + np.einsum("sa,...a->...s", near, staying))
     gain = np.einsum("sa,...s->...a", near, given)
     return (
@@ -111,7 +111,7 @@ def _gains(
 
 
 def close(
-    pattern: Array, period: Sequence[Spell], reaction: Reaction, outside: Array | None = None
+    pattern: Array, period: Sequence[Spell], response: ClosureResponse, outside: Array | None = None
 ) -> Closed:
     """Move each spell's closed effort to what is open on those days, in proportion, or lose it.
 
@@ -119,21 +119,21 @@ def close(
     """
     # The days that no closure moves make one more spell, with nothing closed.
     shut, nothing = sum(spell.share for spell in period), np.zeros((1, 1, 1, 1))
-    unmoved = (1 - shut if shut < 1 - 1e-9 else 0) + shut * reaction.infringement
-    shares = stack_rows([unmoved, *(s.share * (1 - reaction.infringement) for s in period)])
+    unmoved = (1 - shut if shut < 1 - 1e-9 else 0) + shut * response.infringement
+    shares = stack_rows([unmoved, *(s.share * (1 - response.infringement) for s in period)])
     closed = stack_rows([nothing, *(spell.closed for spell in period)])
     lost = stack_rows([nothing, *(spell.lost for spell in period)])
 
     def days_in(cells: Array) -> Array:
         """By area only if that matters, and otherwise in a single one."""
         formula = "fleet rigging area, spell fleet rigging area -> spell fleet"
-        if reaction.stays_near.any():
+        if response.stays_near.any():
             return dense_sum(f"{formula} area", pattern, cells)
         return dense_sum(formula, pattern, cells)[..., None]
 
     staying = days_in(1 - closed)
     outside = np.zeros((1, 1, 1)) if outside is None else outside[:, None]
-    gain, outside_gain = _gains(days_in(closed - lost), staying, outside, reaction)
+    gain, outside_gain = _gains(days_in(closed - lost), staying, outside, response)
     weights = shares[..., None] * (1 + gain)
     remaining = (weights * staying).sum(axis=(1, 3))
     formula = "fleet rigging area, spell fleet area, spell fleet rigging area -> fleet rigging area"

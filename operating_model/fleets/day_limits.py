@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from operating_model.fleets.patterns import over_cells
-from operating_model.fleets.plan import Limit
+from operating_model.fleets.plan import LimitedBy, over_cells
 from operating_model.interface.numerics.arrays import Array, divide, stack_rows
 from operating_model.interface.provisions import DayLimit
 from operating_model.step import Step
@@ -57,7 +56,7 @@ class DayAccount:
             shrink = 1 - (cut * partly)[:, :, None, None] * self._cells
             plan.pattern = plan.pattern * shrink / remaining[:, :, None, None]
             most = np.where(partly, plan.days * remaining, most)
-        plan.cap(most, Limit.DAYS)
+        plan.cap(most, LimitedBy.DAYS)
 
     def count(self, step: Step) -> None:
         if self._limit.periods[step.period]:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fleets.closures import Reaction, close, fines_per_day, spells
+from operating_model.fleets.closures import ClosureResponse, close, fines_per_day, spells
 from operating_model.fleets.day_limits import DayAccount
-from operating_model.fleets.patterns import joint, over_cells
-from operating_model.fleets.plan import Limit, Plan
+from operating_model.fleets.plan import EffortPlan, LimitedBy, joint, over_cells
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, Index, divide, expand, full, stack_rows
 from operating_model.interface.numerics.compiled import kernel, lanes
@@ -42,7 +41,7 @@ def _add_by_cause(totals: Array, cause: Index, days: Array) -> None:
 
 
 class Outlook(NamedTuple):
-    """The year ahead as fleets see it: their stated plan, under this year's closures."""
+    """The expected effort of the year: the stated plan, under this year's closures."""
 
     days: Array
     """(replicate, period, fleet)"""
@@ -55,9 +54,9 @@ class YearOfEffort:
     """One year's restrictions on effort."""
 
     def __init__(
-        self, stated: StatedEffort, reaction: Reaction, year: int, regulations: Regulations
+        self, stated: StatedEffort, response: ClosureResponse, year: int, regulations: Regulations
     ) -> None:
-        self._stated, self._year, self.reaction = stated, year, reaction
+        self._stated, self._year, self.response = stated, year, response
         self._periods = regulations.dimensions.periods
         closures = regulations.provisions_of(ClosedGrounds)
         self.fined = [closure for closure in closures if closure.fine is not None]
@@ -78,7 +77,7 @@ class YearOfEffort:
             stated = self._stated.days(self._year, period)
             pattern = self._stated.pattern(self._year, period)
             if self.spells[period]:
-                closed = close(pattern, self.spells[period], self.reaction)
+                closed = close(pattern, self.spells[period], self.response)
                 forgone = forgone + stated * closed.forgone
                 stated, pattern = stated * closed.remaining, closed.pattern
             days.append(stated)
@@ -106,12 +105,12 @@ class Effort:
         self._max_days = stack([fleet.max_days for fleet in fleets], draws)
         self._infringement = stack([fleet.compliance.infringement for fleet in fleets], draws)
         self._stays_near = np.array([f.effort.displaced_to == "neighbours" for f in fleets])
-        self._near = context.fishery.near()
+        self._near = context.fishery.near(context.dimensions.areas)
         self._limited_by = limited_by(context.dimensions.stocks)
 
     def begin_year(self, year: int, regulations: Regulations) -> None:
-        reaction = Reaction(self._infringement.at(year), self._stays_near, self._near)
-        self.year = YearOfEffort(self._stated, reaction, year, regulations)
+        response = ClosureResponse(self._infringement.at(year), self._stays_near, self._near)
+        self.year = YearOfEffort(self._stated, response, year, regulations)
         factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
         self._managed = np.isfinite(factor) | allotted
         self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
@@ -123,14 +122,14 @@ class Effort:
         year, period, context = step.year, step.period, self._context
         capacity = step.vessels * self._max_days.at(year, period) / context.dimensions.periods
         days = expand(self._stated.days(year, period) * step.fleet_size, context.replicates)
-        step.plan = Plan(
+        step.plan = EffortPlan(
             days=days,
             capacity=capacity,
             areas=self._stated.areas(year, period),
             riggings=self._stated.riggings(year, period),
             ceiling=capacity,
-            ceiling_cause=np.full((1, 1), Limit.CAPACITY),
-            cause=full(days.shape, Limit.PLAN, np.intp),
+            ceiling_cause=np.full((1, 1), LimitedBy.CAPACITY),
+            cause=full(days.shape, LimitedBy.PLAN, np.intp),
             closures=self.year.spells[period],
             fines=fines_per_day(self.year.fined, period, context.dimensions.periods),
         )
@@ -142,7 +141,7 @@ class Effort:
         plan.pattern = joint(plan.areas, plan.riggings)
         self._wanted = plan.days
         if plan.firm is not None:
-            plan.lower_ceiling(np.where(plan.firm, plan.days, np.inf), Limit.PLAN)
+            plan.lower_ceiling(np.where(plan.firm, plan.days, np.inf), LimitedBy.PLAN)
         if self._managed.any():
             self._manage(step)
         plan.cut(plan.ceiling, plan.ceiling_cause)
@@ -157,15 +156,15 @@ class Effort:
         factor = step.regulations.factor_on(self.year.stated_days * step.fleet_size)
         # A behaviour may have planned more than was stated, but gets no more days for that.
         plan.days = np.minimum(plan.days * np.where(managed, factor, 1), self._allotted)
-        plan.cause = np.where(managed, Limit.DAYS, plan.cause)
-        plan.lower_ceiling(np.where(managed, plan.days, np.inf), Limit.DAYS)
+        plan.cause = np.where(managed, LimitedBy.DAYS, plan.cause)
+        plan.lower_ceiling(np.where(managed, plan.days, np.inf), LimitedBy.DAYS)
 
-    def _keep_out(self, plan: Plan) -> None:
+    def _keep_out(self, plan: EffortPlan) -> None:
         outside = None if plan.outside_days is None else divide(plan.outside_days, plan.days)
-        closed = close(plan.pattern, plan.closures, self.year.reaction, outside)
+        closed = close(plan.pattern, plan.closures, self.year.response, outside)
         plan.pattern = closed.pattern
-        plan.cut(plan.days * closed.remaining, Limit.CLOSURE)
-        plan.cap(plan.ceiling * closed.remaining, Limit.CLOSURE)
+        plan.cut(plan.days * closed.remaining, LimitedBy.CLOSURE)
+        plan.cap(plan.ceiling * closed.remaining, LimitedBy.CLOSURE)
         if plan.outside_days is not None and plan.outside_revenue is not None:
             plan.outside_days = plan.outside_days * (1 + closed.outside_gain)
             plan.outside_revenue = plan.outside_revenue * (1 + closed.outside_gain)
@@ -178,13 +177,13 @@ class Effort:
             self._allotted = np.maximum(self._allotted - step.plan.days, 0)
         if step.plan.fines is not None:
             step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
-        shape = step.haul.days.shape
+        shape = step.catch.days.shape
         _add_by_cause(self._held_back, lanes(step.plan.cause, shape), lanes(self._wanted, shape))
         self._record(step)
 
     def _record(self, step: Step) -> None:
         recorder, dimensions = self._context.recorder, self._context.dimensions
-        year, period, effort = step.year, step.period, step.haul.effort
+        year, period, effort = step.year, step.period, step.catch.effort
         recorder.add(EFFORT, year, effort)
         if dimensions.periods > 1:
             recorder.year_of(EFFORT_SEASON, year)[:, period] = np.einsum("rfa->ra", effort)
@@ -200,6 +199,6 @@ class Effort:
         if period == dimensions.periods - 1:
             # The plan is named only if nothing else held the fleet back in any period.
             # A tie goes to the last cause, and not to rounding.
-            self._held_back[:, :, Limit.PLAN] = 0
+            self._held_back[:, :, LimitedBy.PLAN] = 0
             weighed = self._held_back * (1 + 1e-9 * np.arange(self._held_back.shape[2]))
             recorder.record(self._limited_by, year, weighed.argmax(axis=2).T)

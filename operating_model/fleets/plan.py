@@ -1,4 +1,4 @@
-"""How many days each fleet means to fish in a period, where, and what holds it back."""
+"""A period's effort plan: each fleet's days, their pattern, and what limits them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,11 +9,28 @@ from numpy.typing import ArrayLike
 
 from operating_model.fleets.closures import Spell
 from operating_model.interface.numerics.arrays import Array, Index, Mask
+from operating_model.interface.numerics.sparse import dense_sum
+
+
+def joint(areas: Array, riggings: Array) -> Array:
+    """The share for each rigging and area, from that of the area and the rigging's within it."""
+    return dense_sum("fleet area, fleet rigging area -> fleet rigging area", areas, riggings)
+
+
+def over_riggings(riggings: Array, values: Array) -> Array:
+    """(replicate, fleet, area): the sum of `values`, weighted by the riggings' shares."""
+    return dense_sum("fleet rigging area, fleet rigging area -> fleet area", riggings, values)
+
+
+def over_cells(pattern: Array, values: Array) -> Array:
+    """(replicate, fleet): the sum of `values`, weighted by the pattern."""
+    return dense_sum("fleet rigging area, fleet rigging area -> fleet", pattern, values)
+
 
 _NEGLIGIBLE = 1 - 1e-12
 
 
-class Limit(IntEnum):
+class LimitedBy(IntEnum):
     """What holds a fleet back. The quota of the stock at place s has the code `QUOTA` + s."""
 
     PLAN = 0
@@ -24,7 +41,7 @@ class Limit(IntEnum):
 
 
 @dataclass
-class Plan:
+class EffortPlan:
     """Every fleet's effort in one period, as (replicate, fleet) unless stated.
 
     Behaviours amend `days`, `areas` and `riggings`. Those give `pattern`, which the closures and

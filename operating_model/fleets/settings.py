@@ -1,12 +1,12 @@
 """The settings of a fleet's effort."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from operating_model.fleets.forced import DAYS_BY_AREA, as_days_and_shares
-from operating_model.interface.numerics.arrays import Array
+from operating_model.geography import Geography
+from operating_model.interface.numerics.arrays import Array, normalise
 from operating_model.interface.settings.base import Settings
 from operating_model.interface.settings.parameters import (
     Amount,
@@ -15,10 +15,57 @@ from operating_model.interface.settings.parameters import (
     Parameter,
     Positive,
 )
-from operating_model.interface.settings.scope import SettingError, current_scope
+from operating_model.interface.settings.scope import SettingError, current_scope, under
 
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery, Fleet
+DAYS_BY_AREA = Over("period", "area", amounts="area")
+
+
+def as_days_and_shares(effort: Mapping[str, Any]) -> dict[str, Any]:
+    """Effort as written, with the `days`, `periods` and `areas` that `days_by_area` gives.
+
+    This is the forced effort of Atlantis 15.5.7.
+    """
+    per_period = effort.get("per") == "period"
+    for key in ("days", "areas", "density", *(["periods"] if per_period else [])):
+        if effort.get(key) is not None:
+            raise SettingError("follows from `days_by_area`. Remove it.", key)
+    with under("days_by_area"):
+        days = _read(effort["days_by_area"], per_period)
+    by_period = days.sum(axis=2)
+    derived = {
+        "days": _written(by_period.sum(axis=1), "year"),
+        "areas": _written(_shares(days), "year", "period", "area"),
+    }
+    if per_period:
+        derived["periods"] = _written(_shares(by_period), "year", "period")
+    return {**effort, **derived}
+
+
+def _read(written: object, per_period: bool) -> Array:
+    """(year, period, area), with one year if all agree, and one period if the days are a year's."""
+    parameter, dimensions = DAYS_BY_AREA.read(written), current_scope().dimensions
+    if parameter.is_random:
+        raise SettingError("cannot be random. Give `days` a distribution, and the shares apart.")
+    days = parameter.central()[0]
+    if days.shape[1] > 1 and not per_period:
+        raise SettingError(
+            "changes within the year. Add `per: period` if each figure is one period's."
+        )
+    periods = dimensions.periods if per_period else 1
+    return np.broadcast_to(days, (len(days), periods, len(dimensions.areas)))
+
+
+def _shares(days: Array) -> Array:
+    """Along the last axis. Where there are no days, any shares will do."""
+    return normalise(np.where(days.any(axis=-1, keepdims=True), days, 1))
+
+
+def _written(values: Array, *names: str) -> object:
+    """An array as a parameter would be written."""
+    if not names:
+        return float(values)
+    items = [_written(row, *names[1:]) for row in values]
+    return items[0] if len(items) == 1 else {names[0]: items}
 
 
 class Recreation(Settings):
@@ -71,15 +118,15 @@ class PlannedEffort(Settings):
         pattern = np.ones((1, 1, 1, 1)) if grounds is None else grounds.central()
         return pattern if self.periods is None else pattern * self.periods.central()[..., None]
 
-    def check_against(self, fishery: "Fishery", fleet: "Fleet") -> None:
-        if self.density is not None and fishery.surfaces is None:
+    def check_against(self, geography: Geography, ports: list[str]) -> None:
+        if self.density is not None and geography.surfaces is None:
             raise SettingError("needs the scenario's `surfaces`, the size of each area.", "density")
-        if self.displaced_to == "neighbours" and fishery.neighbours is None:
+        if self.displaced_to == "neighbours" and geography.neighbours is None:
             raise SettingError("needs the scenario's `neighbours`.", "displaced_to")
         if self.recreational is not None:
-            fishery.require_ports(fleet, "population", "recreational")
+            geography.require_ports(ports, "population", "recreational")
             if self.recreational.reach is not None:
-                fishery.require_ports(fleet, "distances", "recreational", "reach")
+                geography.require_ports(ports, "distances", "recreational", "reach")
 
 
 class FleetEffort(Settings):

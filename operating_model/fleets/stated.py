@@ -1,17 +1,13 @@
 """The effort that a scenario states, spread over periods, areas and riggings (A.4.3)."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fleets.patterns import joint
+from operating_model.fishery import Fleet
+from operating_model.fleets.plan import joint
 from operating_model.interface.numerics.arrays import Array, divide, expand, normalise
 from operating_model.interface.settings.parameters import Over, Parameter, Values, stack
 from operating_model.interface.settings.scope import Scope, reading
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fleet
 
 
 class StatedEffort:
@@ -56,15 +52,15 @@ class StatedEffort:
                 weights[:, place] *= self._anglers(context.fleets[place], year)
         return weights
 
-    def _anglers(self, fleet: "Fleet", year: int) -> Array:
+    def _anglers(self, fleet: Fleet, year: int) -> Array:
         """(replicate, area): the people who fish from a fleet's ports, less those out of reach."""
         fishery, draws = self._context.fishery, self._context.draws
         recreation = fleet.effort.recreational
         assert recreation is not None
-        people = fishery.of_ports(fleet, "population", draws, year)[:, :, None]
+        people = fishery.of_ports(fleet.ports, "population", draws, year)[:, :, None]
         if recreation.reach is not None:
             reach = recreation.reach.at(draws, year)[:, None, None]
-            distances = fishery.of_ports(fleet, "distances", draws, year)
+            distances = fishery.of_ports(fleet.ports, "distances", draws, year)
             people = people * np.minimum(1, reach / distances)
         return people.sum(axis=1) * recreation.participation.at(draws, year)[:, None]
 

@@ -7,25 +7,58 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from operating_model.behaviour.logit import logit
 from operating_model.fleets.vessel_ages import AgedVessels
-from operating_model.fleets.vessel_history import History
 from operating_model.interface.numerics.arrays import Array, Index, divide
 from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.numerics.logistic import logit
 from operating_model.interface.provisions import OLDEST_VESSEL
 from operating_model.interface.settings.base import Component, Period, Settings
 from operating_model.interface.settings.parameters import Amount, Fraction, Number, Parameter, stack
 from operating_model.interface.settings.scope import SettingError
 
+Line = Literal["cash_flow", "revenue"]
+
+
+class EarningsHistory:
+    """Each finished year's results for one vessel, as (replicate, fleet), the latest first.
+
+    A year in which a fleet had no vessels tells nothing, and is NaN.
+    """
+
+    def __init__(self, fleets: int) -> None:
+        self._unknown = np.full((1, fleets), np.nan)
+        self._lines: dict[Line, list[Array]] = {"cash_flow": [], "revenue": []}
+
+    def add_year(self, vessels: Array, cash_flow: Array, revenue: Array) -> None:
+        self._lines["cash_flow"].insert(0, divide(cash_flow, vessels, np.nan))
+        self._lines["revenue"].insert(0, divide(revenue, vessels, np.nan))
+
+    def recent(self, line: Line, years: int) -> Array:
+        """(year, replicate, fleet): the last few years, with NaN for those before the run."""
+        known = self._lines[line][:years]
+        return np.stack(np.broadcast_arrays(*known, *[self._unknown] * (years - len(known))))
+
+    def mean(self, line: Line, fleets: Index, years: Index, memory: Array) -> Array:
+        """(replicate, one of `fleets`): the weighted mean of the years known (Sparre 2008, C.7.2).
+
+        Each fleet looks back its own number of `years`, and weighs each by `memory` times the
+        weight of the year after it.
+        """
+        values = self.recent(line, years.max())[:, :, fleets]
+        lags = np.arange(len(values))[:, None, None]
+        weights = memory**lags * (lags < years) * ~np.isnan(values)
+        return divide((weights * np.nan_to_num(values)).sum(axis=0), weights.sum(axis=0), np.nan)
+
+
 Role = Literal["decommissioning", "withdrawal", "attrition", "investment"]
 VesselAge = Annotated[int, Field(ge=0, le=OLDEST_VESSEL)]
 YearCount = Annotated[int, Field(ge=1, le=100)]
 
-USUAL_RETURN = 0.1
+REQUIRED_RETURN = 0.1
 """The yearly cash flow that repays a vessel, as a share of its price: 20 years at about 8%."""
 
 
-class Columns:
+class SettingsTable:
     """The settings of several fleets or routes, read side by side."""
 
     def __init__(self, members: Sequence[Settings | None], draws: Draws) -> None:
@@ -45,14 +78,14 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Situation:
-    """What the owners in some fleets decide on. Arrays are (replicate, one of those fleets)."""
+class DecisionInputs:
+    """The inputs of a decision in some fleets. Arrays are (replicate, one of those fleets)."""
 
     role: Role
     year: int
     fleets: Index
     vessels: AgedVessels
-    history: History
+    history: EarningsHistory
     vessel_price: Array
     """After taxes and subsidies."""
     payment: Array
@@ -82,7 +115,7 @@ class Decision(Component, family="vessel decision"):
             raise SettingError("needs the fleet's `vessel_ages`.", "from_age")
 
     @classmethod
-    def decide(cls, settings: Columns, situation: Situation) -> Array:
+    def decide(cls, settings: SettingsTable, situation: DecisionInputs) -> Array:
         """(replicate, fleet): the vessels that enter or leave, in fleets with these settings."""
         raise NotImplementedError
 
@@ -118,13 +151,13 @@ class Given(Decision, name="given"):
             self.refuse_unused("here, since the scheme sets the period", "period")
 
     @classmethod
-    def decide(cls, settings: Columns, situation: Situation) -> Array:
+    def decide(cls, settings: SettingsTable, situation: DecisionInputs) -> Array:
         year, eligible = situation.year, situation.vessels.from_age(settings.plain("from_age"))
         number = settings.at("vessels", year) + settings.at("share", year) * eligible
         return number if situation.role == "investment" else np.minimum(number, eligible)
 
 
-class Threshold(Decision, name="threshold"):
+class CashFlowThreshold(Decision, name="threshold"):
     """The simple rules: vessels enter after a run of good years, or leave after a run of bad ones.
 
     From Sparre (2008), C.7.3.2 and C.7.3.3.
@@ -145,10 +178,10 @@ class Threshold(Decision, name="threshold"):
             raise SettingError("needs the `cash_flow` to exceed, or the fleet's `vessel_price`.")
 
     @classmethod
-    def decide(cls, settings: Columns, situation: Situation) -> Array:
+    def decide(cls, settings: SettingsTable, situation: DecisionInputs) -> Array:
         from_age, years = settings.plain("from_age"), settings.plain("years")
         threshold = settings.at("cash_flow", situation.year, absent=np.nan)
-        threshold = np.where(np.isnan(threshold), cls._usual(situation), threshold)
+        threshold = np.where(np.isnan(threshold), cls._required_return(situation), threshold)
         recent = situation.history.recent("cash_flow", years.max())[:, :, situation.fleets]
         beyond = recent > threshold if situation.role == "investment" else recent < threshold
         forgotten = np.arange(len(recent))[:, None, None] >= years
@@ -156,17 +189,17 @@ class Threshold(Decision, name="threshold"):
         return share * situation.vessels.from_age(from_age)
 
     @staticmethod
-    def _usual(situation: Situation) -> Array:
-        """The return on the money that is at stake."""
+    def _required_return(situation: DecisionInputs) -> Array:
+        """The default threshold: the required return on the money that is at stake."""
         if situation.role == "investment":
-            return USUAL_RETURN * situation.vessel_price
+            return REQUIRED_RETURN * situation.vessel_price
         if situation.role == "decommissioning":
             offered = (situation.vessels.by_age * situation.payment).sum(axis=2)
-            return USUAL_RETURN * divide(offered, situation.vessels.total)
+            return REQUIRED_RETURN * divide(offered, situation.vessels.total)
         return np.zeros((1, 1))
 
 
-class RandomUtility(Decision, name="random_utility"):
+class VesselRandomUtility(Decision, name="random_utility"):
     """Each year, each owner acts with the probability 1 / (1 + exp(-utility)).
 
     The utility is the constant plus each coefficient times its quantity (Sparre 2008, C.7.2).
@@ -215,7 +248,7 @@ class RandomUtility(Decision, name="random_utility"):
             )
 
     @classmethod
-    def decide(cls, settings: Columns, situation: Situation) -> Array:
+    def decide(cls, settings: SettingsTable, situation: DecisionInputs) -> Array:
         def coefficient(key: str) -> Array:
             return settings.at(key, situation.year)
 
@@ -247,13 +280,13 @@ def _probability(utility: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Deciders:
+class DecisionGroup:
     """The fleets that take one decision in the same way and at the same time."""
 
     model: type[Decision]
     period: int
     fleets: Index
-    settings: Columns
+    settings: SettingsTable
 
     @classmethod
     def among(cls, decisions: Sequence[Decision | None], draws: Draws) -> list[Self]:
@@ -263,6 +296,8 @@ class Deciders:
             if decision is not None:
                 groups.setdefault((type(decision), decision.start), {})[fleet] = decision
         return [
-            cls(model, period, np.array(list(members)), Columns(list(members.values()), draws))
+            cls(
+                model, period, np.array(list(members)), SettingsTable(list(members.values()), draws)
+            )
             for (model, period), members in groups.items()
         ]

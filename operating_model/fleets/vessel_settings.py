@@ -1,13 +1,14 @@
 """The settings of a fleet's vessels, and of how their number changes."""
 
-from typing import TYPE_CHECKING, Annotated, Any, get_args
+from collections.abc import Mapping
+from typing import Annotated, get_args
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from operating_model.fleets.vessel_decisions import Decision, Role, VesselAge, YearCount
 from operating_model.interface import features
-from operating_model.interface.settings.base import FleetName, Settings
+from operating_model.interface.settings.base import AnyNumberOf, FleetName, Settings
 from operating_model.interface.settings.parameters import (
     Amount,
     Fraction,
@@ -16,13 +17,6 @@ from operating_model.interface.settings.parameters import (
     Positive,
 )
 from operating_model.interface.settings.scope import SettingError, under
-
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery
-
-
-def _as_list(written: Any) -> Any:
-    return written if isinstance(written, list | tuple) else [written]
 
 
 class Refit(Settings):
@@ -80,9 +74,9 @@ class Dynamics(Settings):
     """Vessels that are lost to debt."""
     attrition: Decision | None = None
     """Vessels that are scrapped because they are worn out."""
-    switching: Annotated[list[GearSwitch], BeforeValidator(_as_list)] = []
+    switching: Annotated[list[GearSwitch], AnyNumberOf] = []
     """The fleets that vessels may join for good."""
-    added_gear: Annotated[list[AddedGear], BeforeValidator(_as_list)] = []
+    added_gear: Annotated[list[AddedGear], AnyNumberOf] = []
     """The fleets that vessels may join for a year."""
     investment: Decision | None = None
     """New vessels."""
@@ -131,13 +125,15 @@ class FleetVessels(Settings):
                 reason = "without `investment` and a `vessel_price`"
                 self.dynamics.debt.refuse_unused(reason, "borrows_to_invest")
 
-    def check_vessels(self, name: str, fishery: "Fishery") -> None:
+    def check_vessels(
+        self, name: str, fleets: Mapping[str, "FleetVessels"], has_money: bool
+    ) -> None:
         """Refuse dynamics that do not fit the rest of the fishery."""
         for key in ("switching", "added_gear"):
             for place, refit in enumerate(getattr(self.dynamics, key)):
                 with under("dynamics", key, place, "to"):
-                    self._check_destination(name, refit.to, fishery.fleets[refit.to])
-        if not fishery.has_money:
+                    self._check_destination(name, refit.to, fleets[refit.to])
+        if not has_money:
             for key, setting in self.dynamics:
                 if setting and getattr(setting, "follows_money", True):
                     message = "follows cash flow, so the scenario needs prices or costs."

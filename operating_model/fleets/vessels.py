@@ -3,10 +3,10 @@
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.economics.ports import record_port_activity
+from operating_model.economics.market import record_port_activity
 from operating_model.fleets.vessel_ages import AgedVessels
-from operating_model.fleets.vessel_decisions import Columns
-from operating_model.fleets.vessel_turnover import EntryAndExit
+from operating_model.fleets.vessel_decisions import SettingsTable
+from operating_model.fleets.vessel_entry_exit import EntryAndExit
 from operating_model.interface.numerics.arrays import divide
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.interface.settings.parameters import stack
@@ -25,7 +25,7 @@ class Vessels:
         self._context = context
         fleets, years = context.fleets, context.dimensions.years
         self._stated = stack([fleet.vessels for fleet in fleets], context.draws)
-        self._fleets = Columns(fleets, context.draws)
+        self._fleets = SettingsTable(fleets, context.draws)
         self._has_ages = np.array([fleet.vessel_ages is not None for fleet in fleets])
         self._one_each = AgedVessels.one_each([f.vessel_ages for f in fleets], len(years))
         self._vessel_periods = np.zeros((1, 1))
@@ -37,9 +37,9 @@ class Vessels:
             if step.year > self._context.dimensions.years.start:
                 changes.vessels = self._on_stated_path(changes.vessels.a_year_older(), step.year)
             changes.begin_year(step)
-        step.turnover = changes.act(step)
+        step.vessel_payments = changes.act(step)
         step.vessels = changes.vessels.total
-        if step.period == 0 or step.turnover is not None:
+        if step.period == 0 or step.vessel_payments is not None:
             self._size = divide(step.vessels, self._stated.at(step.year), otherwise=1)
         step.fleet_size = self._size
 

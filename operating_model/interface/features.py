@@ -1,4 +1,4 @@
-"""What a fleet may have that a rule needs, as named in `Register.features` and in messages."""
+"""The names of the features of a fleet that a rule may need, as in `Register.features`."""
 
 MONEY = "prices or costs"
 CREW = "a `crew`"

@@ -1,4 +1,4 @@
-"""What management gets to know about the stocks and the fleets."""
+"""The data that management gets about the stocks and the fleets."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -41,7 +41,7 @@ class ReferencePoints(Settings):
 
 @dataclass(frozen=True)
 class StockFacts:
-    """What is agreed about a stock before any data come in."""
+    """A stock's fixed specification: its ages, reference points and indices. It holds no data."""
 
     name: str
     ages: range

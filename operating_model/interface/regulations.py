@@ -1,4 +1,4 @@
-"""What management decides for one year. The operating model obeys nothing else."""
+"""The regulations for one year. The operating model obeys nothing else."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar

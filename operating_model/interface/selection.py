@@ -23,7 +23,7 @@ from operating_model.interface.settings.scope import SettingError, current_scope
 
 @dataclass(frozen=True)
 class Register:
-    """What is on public record about the fleets, and so known to management."""
+    """The fleet register: the fleets' gear and characteristics, which management knows."""
 
     dimensions: Dimensions
     characteristics: Mapping[str, Array]

@@ -1,18 +1,90 @@
-"""What the solver of quotas is given, and what it finds."""
+"""The inputs and the result of the quota solver, and the zones of a fleet's fishing in them."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.numerics.sparse import Sparse
-from operating_model.quotas.zones import Zones
+
+
+@dataclass(frozen=True)
+class Zones:
+    """A fleet's cells fall into its separate fisheries, and those into zones by regional quotas."""
+
+    of_cell: Index
+    """(fleet, rigging, area): the zone of each way of fishing."""
+    fishery: Index
+    """(fleet, zone): which of the fleet's fisheries each zone is in."""
+    _labelled: dict[Sparse, Sparse] = field(default_factory=dict)
+
+    @property
+    def count(self) -> int:
+        return self.fishery.shape[1]
+
+    @property
+    def members(self) -> Mask:
+        """(fleet, rigging, area, zone)"""
+        return np.equal.outer(self.of_cell, np.arange(self.count))
+
+    def within(self, areas: Mask) -> Mask:
+        """(quota, fleet, zone): which zones lie in each of some (quota, area) regions."""
+        return np.asarray((self.members & areas[:, None, None, :, None]).any(axis=(2, 3)))
+
+    def label(self, table: Sparse) -> Sparse:
+        """A table by fleet, rigging and area, with the axis `zone` added."""
+        if table not in self._labelled:
+            zone = self.of_cell[tuple(table.columns[axis] for axis in ("fleet", "rigging", "area"))]
+            self._labelled[table] = table.with_axis("zone", self.count, zone)
+        return self._labelled[table]
+
+    @cached_property
+    def _companions(self) -> Mask:
+        """(fleet, zone, zone): whether two different zones are in the same fishery."""
+        exists = np.arange(self.count) <= self.of_cell.max(axis=(1, 2))[:, None]
+        same = (self.fishery[:, :, None] == self.fishery[:, None]) & ~np.eye(self.count, dtype=bool)
+        return same & exists[:, :, None] & exists[:, None]
+
+    def in_same_fishery(self, flags: Mask) -> Mask:
+        """Whether a (..., fleet, zone) flag holds in any zone of each zone's fishery."""
+        if not self._companions.any():
+            return flags
+        return flags | (flags[..., None, :] & self._companions).any(axis=-1)
+
+
+def separate_fisheries(context: Context) -> Index:
+    """(fleet, rigging, area): the fishery of each cell. All that a fleet does not list is 0."""
+    dimensions = context.dimensions
+    fisheries = np.zeros(dimensions.cells, dtype=np.intp)
+    for cells, fleet in zip(fisheries, context.fleets, strict=True):
+        for number, part in enumerate(fleet.compliance.separate or (), start=1):
+            riggings = [part.riggings is None or name in part.riggings for name in fleet.riggings]
+            chosen = np.outer(riggings, dimensions.mask("area", part.areas))
+            cells[: len(riggings)][chosen] = number
+    return fisheries
+
+
+def zones_for(fisheries: Index, regions: Sequence[Mask]) -> Zones:
+    """Split each fleet's fisheries along the borders of some (area,) regions."""
+    borders = np.unique(np.array(regions), axis=1, return_inverse=True)[1].ravel()
+    labels = fisheries * len(borders) + borders
+    found = [np.unique(cells, return_inverse=True) for cells in labels]
+    fishery = np.zeros((len(labels), max(len(kinds) for kinds, _ in found)), dtype=np.intp)
+    for row, (kinds, _) in zip(fishery, found, strict=True):
+        row[: len(kinds)] = kinds // len(borders)
+    of_cell = np.array([zone for _, zone in found]).reshape(labels.shape)
+    return Zones(of_cell, fishery)
+
 
 AS_PLANNED, AT_CEILING = -1, -2
 
 
 class Allowances(NamedTuple):
-    """What the fleets may take in one period. Arrays may have one row for all replicates."""
+    """The tonnes and days that fleets may take in one period. Arrays may have one row for all replicates."""
 
     tonnes: Array
     """(replicate, quota, fleet). Infinite where a quota does not apply."""
@@ -21,7 +93,7 @@ class Allowances(NamedTuple):
     pooled: Mask
     """(quota,): a pool draws no fleet beyond its plan."""
     closes: Mask
-    """(quota,): whether its running out stops a fleet whatever its habits."""
+    """(quota,): whether its running out stops a fleet whatever its compliance settings."""
     stocks: Mask
     """(quota, stock): which stocks' catches count against each quota."""
     discards_count: Mask
@@ -41,7 +113,9 @@ class Allowances(NamedTuple):
     """(quota, fleet, zone)"""
 
 
-class Solution(NamedTuple):
+class EffortSolution(NamedTuple):
+    """The effort that takes the allowances, and its catch."""
+
     factor: Array
     """(replicate, fleet, zone): multiplies the planned days."""
     planned: Array

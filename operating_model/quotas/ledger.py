@@ -1,4 +1,4 @@
-"""One year's quotas: what each covers, who holds it, and what is left of it."""
+"""One year's quotas: what each covers, who holds it, what is left, and how far it falls short."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,9 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from operating_model.fishing.catch import PeriodCatch
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise, stack_rows
 from operating_model.interface.provisions import CatchLimit, CommonPool
 from operating_model.interface.regulations import Regulations
+from operating_model.sampling.declarations import Routes
+
+
+@dataclass(frozen=True)
+class QuotaStanding:
+    """The fleets' quotas in one period, as (replicate, stock, fleet), in tonnes or as shares."""
+
+    held: Array
+    """The fleet's quota for the year. Infinite where there is none."""
+    left: Array
+    """What was left of it at the start of the period."""
+    kept: Array
+    """The share of the landable catch that is landed. The rest is discarded as over quota."""
+    hidden: Array
+    """The share of the landings that goes unreported, as over quota."""
+
+    @classmethod
+    def unlimited(cls, stocks: int, fleets: int) -> "QuotaStanding":
+        shape = (1, stocks, fleets)
+        return cls(np.full(shape, np.inf), np.full(shape, np.inf), np.ones(shape), np.zeros(shape))
+
 
 PlannedLandings = Callable[[], Array]
 """Gives (stock, fleet, area): the tonnes that the fleets plan to land in the first year."""
@@ -86,3 +108,45 @@ def open_ledger(regulations: Regulations, shares: Array, planned: PlannedLanding
     stocks, areas, pooled_quotas, tonnes_held = zip(*quotas, strict=True)
     held = stack_rows(list(tonnes_held))
     return Ledger(np.array(stocks), np.array(areas), np.array(pooled_quotas), held, held)
+
+
+_LEAST_PACE = 1e-12
+
+
+@dataclass(frozen=True)
+class QuotaShortfall:
+    """How far the quotas fall short of the plan, which is what misreporting responds to."""
+
+    ledger: Ledger
+    pace: Array
+    """(replicate, quota, fleet): the period's share of the plan that is left for the year."""
+    planned: Callable[[], PeriodCatch]
+    """Gives what the planned days would catch."""
+
+    def shortfall(self, routes: Routes) -> Array:
+        """(replicate, route): the share of the plan that its tightest quota does not cover."""
+        ledger, catch = self.ledger, self.planned()
+        only_tacs = len(ledger.pooled) == ledger.stocks.shape[1]
+        wanted = catch.landings if only_tacs else self._by_quota(catch)
+        wanted = wanted / np.maximum(self.pace, _LEAST_PACE)
+        if ledger.pooled.any():
+            by_all = (wanted * np.isfinite(ledger.held)).sum(axis=2, keepdims=True)
+            wanted = np.where(ledger.pooled[:, None], by_all, wanted)
+        short = 1 - np.minimum(1, divide(np.maximum(ledger.left, 0), wanted, otherwise=1))
+        if only_tacs:
+            return short[:, routes.stock, routes.fleet]
+        applies = ledger.stocks[:, routes.stock] & ledger.areas[:, routes.true_area]
+        return (short[:, :, routes.fleet] * applies).max(axis=1)
+
+    def bars(self, routes: Routes) -> Mask:
+        """(replicate, route): whether a quota that the landings would count against is gone."""
+        ledger = self.ledger
+        applies = ledger.stocks[:, routes.stock] & ledger.areas[:, routes.true_area]
+        return np.asarray(((ledger.left <= 0)[:, :, routes.fleet] & applies).any(axis=1))
+
+    def _by_quota(self, catch: PeriodCatch) -> Array:
+        """(replicate, quota, fleet): the landings of each quota's stocks in its areas."""
+        ledger, pairs = self.ledger, catch.gear.pairs
+        counts = ledger.stocks[:, pairs.stock, None] & ledger.areas[:, None]
+        of_fleet = np.equal.outer(pairs.fleet, np.arange(ledger.held.shape[2])).astype(float)
+        return np.einsum("rla,qla->rql", catch.landed(), counts.astype(float)) @ of_fleet

@@ -14,12 +14,17 @@ from operating_model.interface.numerics.arrays import (
 from operating_model.interface.provisions import CatchLimit, TripLimit
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.interface.settings.parameters import stack
-from operating_model.quotas.ledger import Ledger, PlannedLandings, open_ledger, shares_or_planned
-from operating_model.quotas.season import Season
-from operating_model.quotas.standing import QuotaStanding
-from operating_model.quotas.zones import Zones, separate_fisheries, zones_for
+from operating_model.quotas.allowances import Zones, separate_fisheries, zones_for
+from operating_model.quotas.ledger import (
+    Ledger,
+    PlannedLandings,
+    QuotaStanding,
+    open_ledger,
+    shares_or_planned,
+)
+from operating_model.quotas.quota_year import QuotaYear
 from operating_model.sampling.misreporting import Misreporting
-from operating_model.sampling.tally import reported_landings
+from operating_model.sampling.returns import reported_landings
 from operating_model.step import Step
 
 QUOTA_TAKEN = Variable("quota_taken", ("stock",), "t", "catch counted against the TAC")
@@ -39,11 +44,11 @@ class Quotas:
         self._fisheries = separate_fisheries(context)
         self._misreporting = Misreporting(context)
         self._zones: dict[bytes, Zones] = {}
-        self._season: Season | None = None
+        self._quota_year: QuotaYear | None = None
         self._carried = self._shares_bought = np.zeros((1, *shape))
 
-        habits = [fleet.compliance for fleet in context.fleets]
-        self._bias = stack([habit.bias for habit in habits], draws)
+        compliances = [fleet.compliance for fleet in context.fleets]
+        self._bias = stack([compliance.bias for compliance in compliances], draws)
         by_fleet = [
             stack_rows(
                 [
@@ -53,20 +58,20 @@ class Quotas:
                     for stock in dimensions.stocks
                 ]
             )
-            for name, habit in zip(dimensions.fleets, habits, strict=True)
-            for sigma in [habit.sigma.values(draws).by_year()]
+            for name, compliance in zip(dimensions.fleets, compliances, strict=True)
+            for sigma in [compliance.sigma.values(draws).by_year()]
         ]
         self._error = stack_rows(by_fleet).transpose(3, 0, 2, 1)
 
     def open(self, step: Step) -> None:
         """Tell the fleets where they stand, giving out the quotas if the year is new."""
         if step.period == 0:
-            self._season = self._new_season(step)
+            self._quota_year = self._new_quota_year(step)
         step.quota = self._unlimited
-        if self._season is not None:
-            step.quota = self._season.open()
+        if self._quota_year is not None:
+            step.quota = self._quota_year.open()
 
-    def _new_season(self, step: Step) -> Season | None:
+    def _new_quota_year(self, step: Step) -> QuotaYear | None:
         regulations = step.regulations
         carried, self._carried = self._carried, np.zeros_like(self._carried[:1])
         others = [*regulations.provisions_of(CatchLimit), *regulations.provisions_of(TripLimit)]
@@ -81,7 +86,7 @@ class Quotas:
         key = ledger.areas.tobytes()
         if key not in self._zones:
             self._zones[key] = zones_for(self._fisheries, list(ledger.areas))
-        return Season(self._context, step, ledger, self._zones[key], self._effort.year)
+        return QuotaYear(self._context, step, ledger, self._zones[key], self._effort.year)
 
     def _adjust(self, ledger: Ledger, year: int, carried: Array) -> None:
         """Apply each fleet's error in implementation, and add what it banked or borrowed."""
@@ -96,43 +101,45 @@ class Quotas:
 
     def limit(self, step: Step) -> None:
         """Settle what the fleets will report, and hold their effort to their quotas."""
-        season, misreporting = self._season, self._misreporting
-        if season is None:
-            step.claims = misreporting.claims(step.year, step.period)
+        quota_year, misreporting = self._quota_year, self._misreporting
+        if quota_year is None:
+            step.declarations = misreporting.declarations(step.year, step.period)
             return
         if misreporting.in_use:
-            step.claims = misreporting.claims(step.year, step.period, season.squeeze(step))
-        season.limit(step)
+            step.declarations = misreporting.declarations(
+                step.year, step.period, quota_year.shortfall(step)
+            )
+        quota_year.limit(step)
 
     def count(self, step: Step) -> None:
         """Take the period's catch off the quotas, and settle what the fleets owe for them."""
-        season, stocks = self._season, slice(len(self._context.stocks))
-        if season is None:
+        quota_year, stocks = self._quota_year, slice(len(self._context.stocks))
+        if quota_year is None:
             return
-        taken = np.einsum("rsf->rs", season.count(step)[:, stocks])
+        taken = np.einsum("rsf->rs", quota_year.count(step)[:, stocks])
         taken = np.where(np.isfinite(step.regulations.tac), taken, np.nan)
         self._context.recorder.add(QUOTA_TAKEN, step.year, taken)
-        rate = season.responses.deemed_value
+        rate = quota_year.responses.deemed_value
         if np.isfinite(rate).any():
             landed = reported_landings(step)
-            overrun = -(season.ledger.left + season.credit)[:, stocks]
+            overrun = -(quota_year.ledger.left + quota_year.credit)[:, stocks]
             over = np.clip(overrun, 0, landed) * KG_PER_TONNE
             step.charges["deemed values"] = (over * np.where(np.isinf(rate), 0, rate)).sum(axis=1)
-        if season.trades:
-            self._settle_trades(step, season)
+        if quota_year.trades:
+            self._settle_trades(step, quota_year)
         if step.period == self._context.dimensions.periods - 1:
-            self._carry_over(season)
+            self._carry_over(quota_year)
 
-    def _settle_trades(self, step: Step, season: Season) -> None:
+    def _settle_trades(self, step: Step, quota_year: QuotaYear) -> None:
         recorder, year, periods = (
             self._context.recorder,
             step.year,
             self._context.dimensions.periods,
         )
         paid = np.zeros(step.plan.days.shape)
-        has_market = sum(market.strength for market, _ in season.trades) > 0
+        has_market = sum(market.strength for market, _ in quota_year.trades) > 0
         shown = np.where(has_market & np.isfinite(step.regulations.tac).any(axis=1), 1, np.nan)
-        for market, trades in season.trades:
+        for market, trades in quota_year.trades:
             bought, price = (values[:, : len(self._context.stocks)] for values in trades)
             rent = np.einsum("rsf,rs->rf", bought, price)
             if market.years_of_rent is not None:
@@ -146,11 +153,11 @@ class Quotas:
         step.trades["quota"] = paid
         recorder.add(QUOTA_PAYMENTS, year, paid * shown[:, None])
 
-    def _carry_over(self, season: Season) -> None:
-        responses, stocks = season.responses, slice(len(self._context.stocks))
+    def _carry_over(self, quota_year: QuotaYear) -> None:
+        responses, stocks = quota_year.responses, slice(len(self._context.stocks))
         if responses.bank.any() or responses.borrow.any():
             held, left = (
                 np.where(np.isinf(tonnes), 0, tonnes)[:, stocks]
-                for tonnes in (season.ledger.held, season.ledger.left)
+                for tonnes in (quota_year.ledger.held, quota_year.ledger.left)
             )
-            self._carried = np.clip(left, -season.credit[:, stocks], responses.bank * held)
+            self._carried = np.clip(left, -quota_year.credit[:, stocks], responses.bank * held)

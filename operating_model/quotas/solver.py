@@ -2,52 +2,54 @@
 
 import numpy as np
 
-from operating_model.fishing.catch_equation import exposed
+from operating_model.fishing.harvest import mortality_and_mean_numbers
 from operating_model.interface.numerics.arrays import Array, full, replicate_last
 from operating_model.interface.numerics.compiled import flat_lanes, kernel, lanes
-from operating_model.quotas.allowances import Allowances, Solution
-from operating_model.quotas.filling import Filling
+from operating_model.quotas.allowances import Allowances, EffortSolution
+from operating_model.quotas.choke import ChokeLimitedEffort
 from operating_model.step import Step
 
 _MOST_ROUNDS = 500
 _SECANT_ROUNDS = 20
 
 
-class _Intentions:
-    """What the planned days would take, at the catch rates that some other effort leaves."""
+class _PlannedCatch:
+    """The catch of the planned days, at the catch rates that a trial effort leaves."""
 
     def __init__(self, step: Step, limits: Allowances) -> None:
         gear, pattern, zones = step.gear, step.plan.pattern, limits.zones
-        self._step, self._limits, self._casts = step, limits, zones.label(gear.casts)
-        self._pressure = gear.pressure(limits.planned, pattern)
+        self._step, self._limits, self._pair_index = step, limits, zones.label(gear.pair_index)
+        self._partial_f = gear.partial_f(limits.planned, pattern)
         formula = "fleet, fleet rigging area -> fleet zone"
         self.days = zones.label(gear.cells).sum(formula, limits.planned, pattern)
 
     def at(self, factor: Array) -> tuple[Array, Array]:
-        """The `landable` and `counted` of a `Solution`, where zones fish `factor` x their plan."""
+        """`landable` and `counted`, as in `EffortSolution`, if zones fish `factor` x their plan."""
         step, gear, limits = self._step, self._step.gear, self._limits
-        by_curve = self._casts.sum("term, fleet zone -> curve area", self._pressure, factor)
-        mean = exposed(step, by_curve)[1]
+        by_curve = self._pair_index.sum("row, fleet zone -> curve area", self._partial_f, factor)
+        mean = mortality_and_mean_numbers(step, by_curve)[1]
         rates = gear.rates(mean, gear.landable, step.fish.landings_weight)
-        landable = claimed = self._by_zone(rates)
-        if step.claims is not None:
-            landed = self._casts.sum("term, curve area -> link area", self._pressure, rates)
-            routes = limits.zones.label(step.claims.by_true_cell)
-            formula = "link area, term -> stock fleet zone"
-            claimed = routes.sum(formula, landed, step.claims.shares)
-        counted = claimed
+        landable = declared = self._by_zone(rates)
+        if step.declarations is not None:
+            landed = self._pair_index.sum("row, curve area -> pair area", self._partial_f, rates)
+            routes = limits.zones.label(step.declarations.by_true_cell)
+            formula = "pair area, row -> stock fleet zone"
+            declared = routes.sum(formula, landed, step.declarations.shares)
+        counted = declared
         if np.isfinite(limits.most_landed).any():
             most = limits.most_landed[..., None] * np.maximum(self.days, 1e-300)[:, None]
-            counted = np.maximum(claimed - np.maximum(landable - most, 0), 0)
+            counted = np.maximum(declared - np.maximum(landable - most, 0), 0)
         if limits.discards_count.any():
             discarded = self._by_zone(gear.rates(mean, gear.unwanted, step.fish.discards_weight))
-            counted = np.where(limits.discards_count[..., None, None], claimed + discarded, counted)
+            counted = np.where(
+                limits.discards_count[..., None, None], declared + discarded, counted
+            )
         if len(limits.stocks) > counted.shape[1]:
             counted = np.einsum("qs,rsfz->rqfz", limits.stocks, counted) * limits.covers
         return landable, counted
 
     def _by_zone(self, rates: Array) -> Array:
-        return self._casts.sum("term, curve area -> stock fleet zone", self._pressure, rates)
+        return self._pair_index.sum("row, curve area -> stock fleet zone", self._partial_f, rates)
 
 
 @kernel
@@ -88,13 +90,13 @@ def _improve(
     return True
 
 
-def solve(step: Step, limits: Allowances, start: Array, tolerance: Array) -> Solution:
+def solve(step: Step, limits: Allowances, start: Array, tolerance: Array) -> EffortSolution:
     """The factors on planned effort that use up the allowances.
 
     The search begins at `start`, and ends within a relative `tolerance` for each replicate. One
     that gets there keeps its guess, and so its result, while the others go on.
     """
-    intentions, replicates = _Intentions(step, limits), len(step.fish.numbers)
+    intentions, replicates = _PlannedCatch(step, limits), len(step.fish.numbers)
     shape = (replicates, *intentions.days.shape[1:])
     planned = intentions.days if intentions.days.shape == shape else full(shape, intentions.days)
     guess = full(shape, np.where(planned > 0, start, 1))
@@ -103,12 +105,12 @@ def solve(step: Step, limits: Allowances, start: Array, tolerance: Array) -> Sol
     tolerance = lanes(tolerance, (replicates,))
 
     landable, counted = intentions.at(guess)
-    filling = Filling(limits, planned, counted)
-    factor, binding = filling.at(counted)
+    choke_limited = ChokeLimitedEffort(limits, planned, counted)
+    factor, binding = choke_limited.at(counted)
     for done in range(_MOST_ROUNDS):
         secant = 0 < done < _SECANT_ROUNDS
         if not _improve(guesses, flat_lanes(factor), days, tolerance, last, secant):
             break
         landable, counted = intentions.at(guess)
-        factor, binding = filling.at(counted)
-    return Solution(factor, planned, binding, landable, counted)
+        factor, binding = choke_limited.at(counted)
+    return EffortSolution(factor, planned, binding, landable, counted)

@@ -5,22 +5,55 @@ competitive bidding ends. The price is what one more tonne would earn the last f
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from operating_model.fishing.catch import PeriodCatch
+from operating_model.fishing.harvest import harvest
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.provisions import QuotaMarket
-from operating_model.quotas.allowances import Allowances, Solution
-from operating_model.quotas.earnings import Earnings
+from operating_model.quotas.allowances import Allowances, EffortSolution, Zones
 from operating_model.quotas.simplex import maximise
+from operating_model.step import Step
+
+
+class Earnings:
+    """The fleets' expected margins in a period, worked out only if quota has a price."""
+
+    def __init__(self, step: Step, zones: Zones) -> None:
+        self._step, self._zones = step, zones
+        self._days, self._pattern = step.plan.days, step.plan.pattern
+        self._kept = np.ones((1, *step.quota.kept.shape[1:]))
+
+    @cached_property
+    def catch(self) -> PeriodCatch:
+        """The catch if all fish as they plan."""
+        return harvest(self._step, self._kept, self._days, self._pattern)
+
+    @property
+    def margin(self) -> Array:
+        """(replicate, fleet, zone): the owners' margin on that."""
+        return self._margin(self.catch)
+
+    def margin_at(self, solution: EffortSolution) -> Array:
+        """The margin on the planned days, at the catch rates of a solution."""
+        days, pattern = solution.effort(self._zones, self._step.gear.cells, self._pattern)
+        return self._margin(harvest(self._step, self._kept, days, pattern))
+
+    def _margin(self, catch: PeriodCatch) -> Array:
+        daily = self._step.prices.margin(catch.value_per_day, catch.landings_per_day)
+        formula = "fleet, fleet rigging area, fleet rigging area -> fleet zone"
+        return self._zones.label(catch.gear.cells).sum(formula, self._days, self._pattern, daily)
+
 
 _BIDDING_ROUNDS = 4  # Trades change catch rates, which change what fleets bid for.
 _RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for nothing.
 
 
 class Offers(NamedTuple):
-    """What each trader has and could do. Fishing is in multiples of a zone's planned days."""
+    """Each trader's quota and its possible uses. Fishing is in multiples of a zone's planned days."""
 
     own: Array
     """(replicate, quota, fleet): tonnes."""
@@ -100,7 +133,7 @@ def trade_in_packages(offers: Offers) -> Trades:
 def clear(
     market: QuotaMarket,
     limits: Allowances,
-    solved: Callable[[Allowances], Solution],
+    solved: Callable[[Allowances], EffortSolution],
     earnings: Earnings,
 ) -> Trades:
     """The trades in one period's allowances. A fleet that ignores its quotas makes none.

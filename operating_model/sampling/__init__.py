@@ -1,1 +1,1 @@
-"""What is observed of the true world, and how it is distorted."""
+"""The observation model: the data that come from the true world, and their errors."""

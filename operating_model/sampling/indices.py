@@ -14,8 +14,8 @@ def mean_survival(mortality: Array, start: float, end: float) -> Array:
     return np.exp(-mortality * start) * exprel(-mortality * (end - start))
 
 
-class Observer:
-    """Follows one index through the year. A subclass says what the index sees of the stock."""
+class IndexSampler:
+    """Samples one index through the year. A subclass says which abundance it measures."""
 
     def __init__(self, context: Context, stock: int, name: str, index: IndexSeries) -> None:
         self._context, self._stock, self._index = context, stock, index
@@ -54,7 +54,7 @@ class Observer:
         return scale * selected ** exponent[:, 0] * noise[:, 0]
 
 
-class SurveyObserver(Observer):
+class SurveySampler(IndexSampler):
     """The mean numbers or tonnes in the survey's areas, from its start to its end."""
 
     def __init__(self, context: Context, stock: int, name: str, survey: Survey) -> None:
@@ -81,7 +81,7 @@ class SurveyObserver(Observer):
         fish, areas = step.fish, self._areas
         numbers = fish.numbers[:, stock, areas]
         if end > 0:
-            fishing = step.haul.fishing_mortality[:, stock, areas]
+            fishing = step.catch.fishing_mortality[:, stock, areas]
             numbers = numbers * mean_survival(
                 fishing + fish.natural_mortality[:, stock, areas], start, end
             )
@@ -90,14 +90,14 @@ class SurveyObserver(Observer):
             seen = seen * fish.weight[:, stock]
         if self._index.measures == "ssb":
             seen = seen * fish.maturity[:, stock]
-        self._seen += self._context.cohorts.total(stock, seen)
+        self._seen += self._context.age_classes.total(stock, seen)
 
     def _abundance(self) -> Array:
         seen, self._seen = self._seen, np.zeros_like(self._seen)
         return seen
 
 
-class CatchRateObserver(Observer):
+class CatchRateSampler(IndexSampler):
     """The tonnes that are reported for some cells and periods, over the days reported there.
 
     They are given the ages of the fish that were truly landed there.
@@ -105,30 +105,32 @@ class CatchRateObserver(Observer):
 
     def __init__(self, context: Context, stock: int, name: str, rate: CatchRate) -> None:
         super().__init__(context, stock, name, rate)
-        links = context.links
+        pairs = context.pairs
         catching = np.zeros(context.dimensions.cells[:2], dtype=bool)
-        catching[links.fleet[links.stock == stock], links.rigging[links.stock == stock]] = True
+        catching[pairs.fleet[pairs.stock == stock], pairs.rigging[pairs.stock == stock]] = True
         self._cells = rate.cell_mask(context.fishery.fleet_register) & catching[:, :, None]
-        own = self._cells[links.fleet, links.rigging] & (links.stock == stock)[:, None]
-        self._links = own[None].astype(float)
+        own = self._cells[pairs.fleet, pairs.rigging] & (pairs.stock == stock)[:, None]
+        self._pairs = own[None].astype(float)
         self._periods = rate.covered_periods()
         self._reported, self._landed, self._days = np.zeros((3, context.replicates))
 
     def _observe(self, returns: Returns, effort_error: Array) -> None:
-        step, routes, stock = returns.step, returns.claims.routes, self._stock
+        step, routes, stock = returns.step, returns.declarations.routes, self._stock
         counted = self._cells[routes.fleet, routes.rigging, routes.area] & (routes.stock == stock)
         counted &= self._periods[routes.periods(step.period)]
         if counted.any():
             self._reported += returns.by_route[:, counted].sum(axis=1)
         if not self._periods[step.period]:
             return
-        haul = step.haul
-        inside = np.einsum("rfga,fga->rf", haul.pattern, self._cells.astype(float))
-        self._days += (haul.days * inside * effort_error).sum(axis=1)
-        numbers = haul.numbers_landed(self._links)[:, stock]
+        catch = step.catch
+        inside = np.einsum("rfga,fga->rf", catch.pattern, self._cells.astype(float))
+        self._days += (catch.days * inside * effort_error).sum(axis=1)
+        numbers = catch.numbers_landed(self._pairs)[:, stock]
         tonnes = numbers * step.fish.landings_weight[:, stock]
         self._landed += tonnes.sum(axis=1)
-        self._seen += self._context.cohorts.total(stock, numbers if self._index.by_age else tonnes)
+        self._seen += self._context.age_classes.total(
+            stock, numbers if self._index.by_age else tonnes
+        )
 
     def _abundance(self) -> Array:
         raised = divide(self._reported, self._landed, np.where(self._reported > 0, np.nan, 0))
@@ -138,7 +140,9 @@ class CatchRateObserver(Observer):
         return rate
 
 
-def observer(context: Context, stock: int, name: str, index: Survey | CatchRate) -> Observer:
+def index_sampler(
+    context: Context, stock: int, name: str, index: Survey | CatchRate
+) -> IndexSampler:
     if isinstance(index, Survey):
-        return SurveyObserver(context, stock, name, index)
-    return CatchRateObserver(context, stock, name, index)
+        return SurveySampler(context, stock, name, index)
+    return CatchRateSampler(context, stock, name, index)

@@ -6,9 +6,9 @@ from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, stack_rows
 from operating_model.interface.observations import FleetData
 from operating_model.interface.recording import Variable
-from operating_model.sampling.claims import add_up
+from operating_model.sampling.declarations import add_up
 from operating_model.sampling.returns import Returns
-from operating_model.sampling.series import Series
+from operating_model.sampling.stock_record import Series
 
 LANDINGS_REPORTED = Variable("landings_reported", ("stock", "fleet"), "t", "reported landings")
 REPORTED_BY_AREA, REPORTED_BY_RIGGING, REPORTED_BY_PERIOD = (
@@ -51,7 +51,7 @@ class Logbooks:
     def add(self, returns: Returns) -> None:
         step = returns.step
         parts = {
-            "effort": step.haul.days,
+            "effort": step.catch.days,
             "vessels": step.vessels,
             "landings": returns.landings,
             "discards": returns.discards,
@@ -77,7 +77,7 @@ class Logbooks:
     def _record(self, returns: Returns) -> None:
         recorder, dimensions, step = self._context.recorder, self._context.dimensions, returns.step
         recorder.add(LANDINGS_REPORTED, step.year, returns.landings)
-        routes = returns.claims.routes
+        routes = returns.declarations.routes
         for variable in filter(
             recorder.wants, (REPORTED_BY_AREA, REPORTED_BY_RIGGING, REPORTED_BY_PERIOD)
         ):

@@ -6,13 +6,13 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.settings.parameters import stack
-from operating_model.quotas.squeeze import Squeeze
-from operating_model.sampling.claims import Claims, Routes, add_up
-from operating_model.sampling.misreports import FalseLabels, Misreport
+from operating_model.quotas.ledger import QuotaShortfall
+from operating_model.sampling.declarations import Declarations, Routes, add_up
+from operating_model.sampling.settings import FalseLabels, Misreport
 
 
 class Misreporting:
-    """Every fleet's misreports. Each applies to one or more cells: a link in an area."""
+    """Every fleet's misreports. Each applies to one or more cells: a pair in an area."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -20,7 +20,7 @@ class Misreporting:
         self.in_use = bool(entries)
         if not entries:
             return
-        self._truthful = Claims.truthful(context.dimensions, context.links)
+        self._truthful = Declarations.truthful(context.dimensions, context.pairs)
         self._entries = [misreport for _, misreport in entries]
         self._share = stack([entry.share for entry in self._entries], context.draws)
         self._highest = stack(
@@ -38,7 +38,7 @@ class Misreporting:
         routes = Routes(
             *(np.append(a, b[self._is_reported]) for a, b in zip(true, self._to, strict=True))
         )
-        self._claims = Claims.along(routes, context.dimensions, context.links)
+        self._declarations = Declarations.along(routes, context.dimensions, context.pairs)
 
     def _cells_of(self, fleet: int, misreport: Misreport) -> list[int]:
         dimensions, true = self._context.dimensions, self._truthful.routes
@@ -67,7 +67,9 @@ class Misreporting:
         }
         return list(route.values())
 
-    def claims(self, year: int, period: int, quotas: Squeeze | None = None) -> Claims | None:
+    def declarations(
+        self, year: int, period: int, quotas: QuotaShortfall | None = None
+    ) -> Declarations | None:
         """How the period's landings will be reported, or None if no fleet misreports."""
         if not self.in_use:
             return None
@@ -84,4 +86,4 @@ class Misreporting:
         total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = shares / np.maximum(1, total[:, self._cell])
         shares = np.hstack([np.maximum(1 - total, 0), shares[:, self._is_reported]])
-        return replace(self._claims, shares=shares)
+        return replace(self._declarations, shares=shares)

@@ -1,22 +1,87 @@
-"""The settings of what is observed."""
+"""The settings of the observation model: sampling, surveys, reporting and misreporting."""
 
 import itertools
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Mapping
+from typing import Annotated
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from operating_model.fishing.settings import FleetGear
-from operating_model.interface.settings.base import Settings
-from operating_model.interface.settings.parameters import Over, Parameter
+from operating_model.interface import features
+from operating_model.interface.selection import Register
+from operating_model.interface.settings.base import (
+    AnyNumberOf,
+    AreaName,
+    OneOrMore,
+    Period,
+    RiggingName,
+    Settings,
+    StockName,
+)
+from operating_model.interface.settings.parameters import Fraction, Over, Parameter
 from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 from operating_model.sampling.history import History
-from operating_model.sampling.index_settings import CatchRate, Survey
-from operating_model.sampling.misreports import Misreport
-from operating_model.sampling.noise import CatchError, EffortError, varies_by_age
+from operating_model.sampling.index_settings import (
+    CatchError,
+    CatchRate,
+    EffortError,
+    Survey,
+    varies_by_age,
+)
 
-if TYPE_CHECKING:
-    from operating_model.fishery import Fishery
+
+class FalseLabels(Settings):
+    """What landings are passed off as. A label that is left out stays true."""
+
+    stock: StockName | None = None
+    """They count against this stock's quota, and enter its statistics."""
+    area: AreaName | None = None
+    """They are reported from this area."""
+    rigging: RiggingName | None = None
+    """They are reported as caught with this rigging of the fleet."""
+    period: Period | None = None
+    """They are reported for this period of the same year."""
+
+    def check(self) -> None:
+        super().check()
+        if all(label is None for _, label in self):
+            raise SettingError(
+                "needs a stock, area, rigging or period. Leave it out for unreported landings."
+            )
+
+
+class Misreport(Settings):
+    """A share of some of a fleet's true landings that goes unreported, or is reported falsely."""
+
+    share: Fraction = Parameter(0)
+    """The share of those landings, whatever the quota."""
+    share_at_no_quota: Fraction | None = None
+    """As the fleet's quota falls from what its plan would land to nothing, the share moves in a
+    straight line from `share` to this."""
+    reported_as: FalseLabels | None = Field(default=None, alias="as")
+    """The false labels, as in `{stock: western_cod}`. Without any, nothing is reported."""
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The true stocks that it applies to; by default all."""
+    areas: Annotated[list[AreaName], OneOrMore] | None = None
+    """Only what is truly caught in these areas."""
+    riggings: Annotated[list[RiggingName], OneOrMore] | None = None
+    """Only what is truly caught with these riggings."""
+    periods: Annotated[list[Period], OneOrMore] | None = None
+    """Only what is truly caught in these periods."""
+
+    def check(self) -> None:
+        super().check()
+        if not self.model_fields_set & {"share", "share_at_no_quota"}:
+            raise SettingError("needs `share`, `share_at_no_quota` or both.")
+
+    def covers(self, stock: str, rigging: str, area: str) -> bool:
+        pairs = ((stock, self.stocks), (rigging, self.riggings), (area, self.areas))
+        return all(chosen is None or label in chosen for label, chosen in pairs)
+
+    def applies_in(self, period: int) -> bool:
+        """Whether it holds in a period counted from zero."""
+        return self.periods is None or period + 1 in self.periods
 
 
 class CatchSampling(Settings):
@@ -72,22 +137,24 @@ class StockSampling(Settings):
         if index.by_age and not varies_by_age(values) and index.covered_ages().sum() > 1:
             raise SettingError(f"needs a column for each age, as {name} measures numbers at age.")
 
-    def check_catch_rates(self, stock: str, fishery: "Fishery") -> None:
+    def check_catch_rates(
+        self, stock: str, register: Register, fleets: Mapping[str, FleetGear]
+    ) -> None:
         """Refuse a catch rate whose riggings never catch the stock, or have no days to count."""
         for name, rate in self.catch_rates.items():
             with under("catch_rates", name):
-                rate.check_selection(fishery.fleet_register)
-                picked = rate.rigging_mask(fishery.fleet_register)
+                rate.check_selection(register)
+                picked = rate.rigging_mask(register)
                 catchers = [
                     label
-                    for (label, fleet), row in zip(fishery.fleets.items(), picked, strict=True)
+                    for (label, fleet), row in zip(fleets.items(), picked, strict=True)
                     for rigging in itertools.compress(fleet.riggings.values(), row)
                     if stock in rigging.catches
                 ]
                 if not catchers:
                     raise SettingError(f"picks no rigging that catches {stock}. Pick another.")
                 for label in catchers:
-                    if fishery.fleets[label].is_nominal:
+                    if not register.features[features.DAYS][list(fleets).index(label)]:
                         remedy = "Add them, or leave the fleet out."
                         raise SettingError(f"needs `effort.days` for {label}. {remedy}")
 
@@ -96,10 +163,6 @@ def _truth_as_number(written: object) -> object:
     if isinstance(written, dict):
         return {key: _truth_as_number(value) for key, value in written.items()}
     return float(written) if isinstance(written, bool) else written
-
-
-def _one_or_any(written: object) -> object:
-    return written if isinstance(written, list | tuple) else [written]
 
 
 class FleetReporting(FleetGear):
@@ -111,7 +174,7 @@ class FleetReporting(FleetGear):
     """Whether its discards enter the statistics: `true`, `false`, or the share that does."""
     reported_effort: EffortError | None = None
     """By default its logbooks hold its true days at sea."""
-    misreporting: Annotated[list[Misreport], BeforeValidator(_one_or_any)] = []
+    misreporting: Annotated[list[Misreport], AnyNumberOf] = []
     """Landings that it does not report, or reports as another stock, area, rigging or period."""
 
     def check(self) -> None:

@@ -5,14 +5,42 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide, empty
 from operating_model.interface.observations import AbundanceIndex, StockData, Truth
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.sampling.history import History
-from operating_model.sampling.indices import observer
-from operating_model.sampling.series import Series
+from operating_model.sampling.indices import index_sampler
 from operating_model.stocks.population import spawning_biomass
-from operating_model.stocks.traits import StockYear
+from operating_model.stocks.state import StockYear
+
+
+class Series:
+    """Values as (replicate, year, *shape). It keeps one row until the replicates differ."""
+
+    def __init__(self, years: int, *shape: int, rows: int = 1) -> None:
+        self._values = empty((rows, years, *shape))
+        self._count = 0
+
+    def append(self, values: Array) -> None:
+        """Add one year, as (replicate, *shape)."""
+        self.extend(values[:, None], 1)
+
+    def extend(self, values: Array, years: int) -> None:
+        """Add some years, from values that broadcast to (replicate, year, *shape)."""
+        start, kept = self._count, self._values
+        if len(values) > len(kept):
+            self._values = empty((len(values), *kept.shape[1:]))
+            self._values[:, :start] = kept[:, :start]
+        self._count += years
+        self._values[:, start : self._count] = values
+
+    @property
+    def values(self) -> Array:
+        """The years so far. They cannot be written to."""
+        values = self._values[:, : self._count]
+        values.flags.writeable = False
+        return values
+
 
 _NUMBERS = ("landings_numbers", "discards_numbers")
 _BIOLOGY = (
@@ -70,8 +98,9 @@ class StockRecord:
             key: np.isin(self._years, settings.years_taken(run))[None]
             for key, settings in stock.indices.items()
         }
-        self.observers = {
-            key: observer(context, index, key, settings) for key, settings in stock.indices.items()
+        self.index_samplers = {
+            key: index_sampler(context, index, key, settings)
+            for key, settings in stock.indices.items()
         }
         self._errors = {
             kind: error.factors(context.draws, f"stocks.{name}.sampling.{kind}")
@@ -148,7 +177,7 @@ class StockRecord:
         for key, series in (self._data | self._truth).items():
             series.append(tables[key])
         for key, series in self._indices.items():
-            series.append(self.observers[key].end_year(year))
+            series.append(self.index_samplers[key].end_year(year))
 
     def _sampled(self, year: int, catch: YearsCatch) -> dict[str, Array]:
         """The catch in the statistics. Fish that are passed off as this stock take its ages."""

@@ -23,7 +23,7 @@ class Flows(NamedTuple):
     origin: Index
     destination: Index
     fraction: Array
-    """(replicate, flow, cohort)"""
+    """(replicate, flow, age class)"""
 
 
 @kernel
@@ -38,7 +38,7 @@ def _shift(numbers: Array, moving: Array, stock: Index, origin: Index, destinati
 
 
 def migrate(numbers: Array, flows: Flows) -> Array:
-    """(replicate, stock, area, cohort) numbers, after they move along all the flows at once."""
+    """(replicate, stock, area, age class) numbers, after they move along all the flows at once."""
     moving = lanes(numbers[:, flows.stock, flows.origin] * flows.fraction)
     moved = expand(numbers, len(numbers))
     by_area = replicate_last(moved).reshape(*numbers.shape[1:3], -1)
@@ -76,17 +76,17 @@ class Migration:
         return numbers if flows is None else migrate(numbers, flows)
 
     def _gather(self, year: int, period: int) -> Flows | None:
-        context, cohorts = self._context, self._context.cohorts
+        context, age_classes = self._context, self._context.age_classes
         routes, fractions = [], []
         for stock, origin, destination, flow in self._flows:
             ages = flow.applies(context.stocks[stock].ages.range, context.dimensions.periods)
             fraction = flow.fraction.at(context.draws, year, period) * ages[period]
             if fraction.any():
                 routes.append((stock, origin, destination))
-                fractions.append(cohorts.spread(stock, fraction))
+                fractions.append(age_classes.spread(stock, fraction))
         if not routes:
             return None
-        table = zeros((max(map(len, fractions)), len(routes), cohorts.size))
+        table = zeros((max(map(len, fractions)), len(routes), age_classes.size))
         for place, fraction in enumerate(fractions):
             table[:, place, : fraction.shape[1]] = fraction
         stocks, origins, destinations = (frozen(column) for column in np.array(routes).T)

@@ -4,13 +4,56 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, Mask, divide, full, zeros
+from operating_model.interface.numerics.sparse import Sparse
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
-from operating_model.stocks.growth import Biology
+from operating_model.stocks.age_classes import AgeClasses
+from operating_model.stocks.growth import BiologyModel
 from operating_model.stocks.migration import Migration
 from operating_model.stocks.recruitment import Recruitment
-from operating_model.stocks.tallies import Tallies
-from operating_model.stocks.traits import Fish, StockYear, Traits, in_period
+from operating_model.stocks.state import BiologyAtAge, StockState, StockYear, in_period
+
+
+class StockTotals:
+    """Sums of (replicate, stock, area, age class) arrays, over the places that can hold fish."""
+
+    def __init__(self, age_classes: AgeClasses, habitat: Mask) -> None:
+        stock, area, age_class = np.nonzero(habitat[:, :, None] & age_classes.exists[:, None])
+        sizes = {"stock": len(habitat), "area": habitat.shape[1], "age_class": age_classes.size}
+        sizes["age"] = age_classes.age_counts.max()
+        age = age_classes.age_index[stock, age_class]
+        self._fish = Sparse(sizes, stock=stock, area=area, age_class=age_class, age=age)
+        self._places = self._at_age(np.ones((1, 1, 1, 1)))
+
+    def by_area(self, numbers: Array, *per_fish: Array) -> Array:
+        """(replicate, stock, area): numbers times some (replicate, stock, age class) quantities."""
+        formula = f"stock area age_class{', stock age_class' * len(per_fish)} -> stock area"
+        return self._fish.sum(formula, numbers, *per_fish)
+
+    def _at_age(self, *factors: Array) -> Array:
+        given = ", ".join(["stock area age_class"] * len(factors))
+        return self._fish.sum(f"{given} -> stock age", *factors)
+
+    def escaping(
+        self,
+        numbers: Array,
+        survivors: Array,
+        natural_survival: Array,
+        fishing_mortality: Array,
+        awaiting_recruits: Mask,
+    ) -> Array:
+        """(replicate, stock, age): exp(-F) of the whole stock (Sparre 2008, A.8.3).
+
+        That is the survivors over those who would have survived without fishing. An age with no
+        fish takes the mean F of the stock's areas, unless it is still waiting for its recruits.
+        """
+        unfished, otherwise = self._at_age(numbers, natural_survival), np.ones(1)
+        places = self._places.copy()
+        places[:, awaiting_recruits, 0] = 0
+        if ((unfished == 0) & (places > 0)).any():
+            otherwise = np.exp(-divide(self._at_age(fishing_mortality), places))
+        return divide(self._at_age(survivors), unfished, otherwise)
+
 
 SSB = Variable("ssb", ("stock",), "t", "spawning stock biomass")
 SSB_REPRODUCTIVE = Variable("ssb_reproductive", ("stock",), "t", "SSB that drives recruitment")
@@ -43,23 +86,23 @@ def spawning_biomass(
 
 
 class Population:
-    """Every stock's numbers, as (replicate, stock, area, cohort) in thousands."""
+    """Every stock's numbers, as (replicate, stock, area, age class) in thousands."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._cohorts = cohorts = context.cohorts
-        self._biology = Biology(context)
+        self._age_classes = age_classes = context.age_classes
+        self._biology = BiologyModel(context)
         self._migration = Migration(context)
         self._recruitment = [Recruitment(context, s) for s in range(len(context.stocks))]
         shape = (context.replicates, len(context.stocks), len(context.dimensions.areas))
-        self.numbers: Array = zeros((*shape, cohorts.size))
+        self.numbers: Array = zeros((*shape, age_classes.size))
         self._last_biomass: Array = zeros(shape)
         self._recruits = zeros(shape)
-        self._escaped = full((*shape[:2], cohorts.age_counts.max()), 1)
+        self._escaped = full((*shape[:2], age_classes.age_counts.max()), 1)
         self._last_fishing_mortality = np.zeros_like(self._escaped)
         self._place_initial_numbers()
         self.habitat: Mask = self._migration.reach(self._starting_areas())
-        self._tallies = Tallies(cohorts, self.habitat)
+        self._totals = StockTotals(age_classes, self.habitat)
 
     def _place_initial_numbers(self) -> None:
         """The first age waits to arrive as recruits. Older fish are split as recruits are."""
@@ -67,7 +110,7 @@ class Population:
         for index, stock in enumerate(context.stocks):
             by_age = stock.initial_numbers.at(context.draws, year)
             self._recruits[:, index] = by_age[:, 0]
-            for place, (age, birth) in enumerate(self._cohorts.by_stock[index]):
+            for place, (age, birth) in enumerate(self._age_classes.by_stock[index]):
                 if age > stock.ages.first:
                     numbers = by_age[:, age - stock.ages.first]
                     if birth is not None:
@@ -88,14 +131,14 @@ class Population:
                     row |= values.reshape(-1, values.shape[-1]).any(axis=0)
         return starts
 
-    def begin_year(self, year: int) -> Traits:
-        self._traits = self._biology.traits(year)
+    def begin_year(self, year: int) -> BiologyAtAge:
+        self._at_age = self._biology.biology(year)
         self._escaped.fill(1)
-        return self._traits
+        return self._at_age
 
     def recruit(self, step: Step) -> None:
         """Let the period's recruits in, and describe the fish that fleets will meet."""
-        year, period, traits = step.year, step.period, self._traits
+        year, period, biology = step.year, step.period, self._at_age
         for index, recruitment in enumerate(self._recruitment):
             births = recruitment.birth_periods
             if period == births[0] and year > self._context.dimensions.years.start:
@@ -103,20 +146,20 @@ class Population:
                     recruitment.settle_ssb(year, self._ssb_before_recruits(index, year))
                 self._recruits[:, index] = recruitment.recruits(year)
             if period in births:
-                split = self._cohorts.by_stock[index][0].birth_period is not None
+                split = self._age_classes.by_stock[index][0].birth_period is not None
                 arrivals = self._recruits[:, index] * recruitment.arriving(year, period)[:, None]
                 self.numbers[:, index, :, births.index(period) if split else 0] += arrivals
         if period == 0:
             self._new_year = self.numbers
-        step.fish = Fish(
+        step.fish = StockState(
             numbers=self.numbers,
-            natural_mortality=in_period(traits.natural_mortality, period),
+            natural_mortality=in_period(biology.natural_mortality, period),
             habitat=self.habitat,
-            length=in_period(traits.length, period),
-            weight=in_period(traits.weight, period),
-            landings_weight=in_period(traits.landings_weight, period),
-            discards_weight=in_period(traits.discards_weight, period),
-            maturity=in_period(traits.maturity, period),
+            length=in_period(biology.length, period),
+            weight=in_period(biology.weight, period),
+            landings_weight=in_period(biology.landings_weight, period),
+            discards_weight=in_period(biology.discards_weight, period),
+            maturity=in_period(biology.maturity, period),
             last_biomass=self._last_biomass,
         )
 
@@ -128,19 +171,19 @@ class Population:
 
     def die(self, step: Step) -> None:
         """Keep the survivors of the period, and count its spawners and its fishing mortality."""
-        fish, haul = step.fish, step.haul
-        self._escaped *= self._tallies.escaping(
+        fish, catch = step.fish, step.catch
+        self._escaped *= self._totals.escaping(
             fish.numbers,
-            haul.survivors,
-            in_period(self._traits.natural_survival, step.period),
-            haul.fishing_mortality,
+            catch.survivors,
+            in_period(self._at_age.natural_survival, step.period),
+            catch.fishing_mortality,
             np.array([step.period < stock.birth_periods[0] for stock in self._recruitment]),
         )
-        self._last_biomass = self._tallies.by_area(haul.mean_numbers, fish.weight)
-        spawners = self._tallies.by_area(haul.mean_numbers, fish.weight, fish.maturity)
+        self._last_biomass = self._totals.by_area(catch.mean_numbers, fish.weight)
+        spawners = self._totals.by_area(catch.mean_numbers, fish.weight, fish.maturity)
         for index, recruitment in enumerate(self._recruitment):
             recruitment.count_spawners(step.year, step.period, spawners[:, index])
-        self.numbers = haul.survivors
+        self.numbers = catch.survivors
         recorder = self._context.recorder
         if recorder.wants(BIOMASS_BY_PERIOD):
             recorder.year_of(BIOMASS_BY_PERIOD, step.year)[:, step.period] = self._last_biomass
@@ -159,44 +202,44 @@ class Population:
         ]
         self._record(year, years)
         older = np.zeros_like(self.numbers)
-        for index, successors in enumerate(self._cohorts.successors):
-            for cohort, successor in enumerate(successors):
-                older[:, index, :, successor] += self.numbers[:, index, :, cohort]
+        for index, successors in enumerate(self._age_classes.successors):
+            for age_class, successor in enumerate(successors):
+                older[:, index, :, successor] += self.numbers[:, index, :, age_class]
         self.numbers = older
         return years
 
     def _stock_year(self, index: int, year: int, by_area: Array, mortality: Array) -> StockYear:
-        context, cohorts, traits = self._context, self._cohorts, self._traits
-        stock, count = context.stocks[index], cohorts.counts[index]
+        context, age_classes, biology = self._context, self._age_classes, self._at_age
+        stock, count = context.stocks[index], age_classes.counts[index]
         by_area = by_area[:, index, :, :count]
-        by_cohort = np.einsum("rac->rc", by_area)
-        weight = traits.new_year_weight[:, index, :count]
-        maturity = traits.new_year_maturity[:, index, :count]
-        fishing = mortality[:, index, : cohorts.age_counts[index]]
+        by_age_class = np.einsum("rac->rc", by_area)
+        weight = biology.new_year_weight[:, index, :count]
+        maturity = biology.new_year_maturity[:, index, :count]
+        fishing = mortality[:, index, : age_classes.age_counts[index]]
         natural = self._natural_mortality(index, by_area)
         f_before = stock.f_before_spawning.at(context.draws, year)
         m_before = stock.m_before_spawning.at(context.draws, year)
         before = None
         if f_before.any() or m_before.any():
-            before = cohorts.spread(index, f_before * fishing + m_before * natural)
-        ssb = spawning_biomass(by_cohort, weight, maturity, before)
-        numbers = cohorts.total(index, by_cohort)
-        if count > cohorts.age_counts[index]:
-            maturity = self._mean_at_age(index, maturity, by_cohort * weight)
-            weight = self._mean_at_age(index, weight, by_cohort)
+            before = age_classes.spread(index, f_before * fishing + m_before * natural)
+        ssb = spawning_biomass(by_age_class, weight, maturity, before)
+        numbers = age_classes.total(index, by_age_class)
+        if count > age_classes.age_counts[index]:
+            maturity = self._mean_at_age(index, maturity, by_age_class * weight)
+            weight = self._mean_at_age(index, weight, by_age_class)
         recruits = np.einsum("ra->r", self._recruits[:, index])
         numbers[:, 0] = recruits if numbers.shape[1] > 1 else np.maximum(recruits, numbers[:, 0])
         return StockYear(numbers, fishing, natural, weight, maturity, f_before, m_before, ssb)
 
     def _mean_at_age(self, index: int, values: Array, weights: Array) -> Array:
         """(replicate, age): a weighted mean over birth periods, or the plain one if all are 0."""
-        total = self._cohorts.total
+        total = self._age_classes.total
         plain = total(index, values) / total(index, np.ones_like(values))
         return divide(total(index, values * weights), total(index, weights), plain)
 
     def _natural_mortality(self, index: int, by_area: Array) -> Array:
         """(replicate, age) for the year, weighted by where the fish are on 1 January."""
-        by_period = self._traits.natural_mortality[:, :, index, :, : by_area.shape[-1]]
+        by_period = self._at_age.natural_mortality[:, :, index, :, : by_area.shape[-1]]
         yearly = by_period.mean(axis=1) * self._context.dimensions.periods
         mean = yearly[:, 0]
         if (yearly != yearly[:, :1]).any():
@@ -206,7 +249,7 @@ class Population:
     def _record(self, year: int, stocks: list[StockYear]) -> None:
         recorder, fishery = self._context.recorder, self._context.fishery
         youngest = min(stock.ages.first for stock in self._context.stocks)
-        biomass = np.einsum("...sac,...sc->...sa", self._new_year, self._traits.new_year_weight)
+        biomass = np.einsum("...sac,...sc->...sa", self._new_year, self._at_age.new_year_weight)
         recorder.record(BIOMASS, year, np.einsum("rsa->rs", biomass))
         recorder.record(RECRUITS, year, np.einsum("rsa->rs", self._recruits))
         if recorder.wants(BIOMASS_BY_AREA):

@@ -18,7 +18,7 @@ from operating_model.interface.settings.base import (
 )
 from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError, current_scope
-from operating_model.stocks.cohorts import LAST_SPLIT_AGE, Cohort
+from operating_model.stocks.age_classes import LAST_SPLIT_AGE, AgeClass
 from operating_model.stocks.curves import PeriodShares, RecruitmentModel, Success
 
 Weight = Annotated[Parameter, Over("age", "period")]
@@ -157,13 +157,13 @@ class StockBiology(Settings):
     def lag(self) -> int:
         return max(1, self.ages.first) if self.recruitment.lag is None else self.recruitment.lag
 
-    def cohort_list(self) -> list[Cohort]:
+    def list_age_classes(self) -> list[AgeClass]:
         """The youngest fish are split by birth period if that sets their length."""
         births = self.recruitment.birth_periods()
         split = self.growth is not None and len(births) > 1
         last_split = min(LAST_SPLIT_AGE, self.ages.last - 1) if split else -1
         return [
-            Cohort(age, birth)
+            AgeClass(age, birth)
             for age in self.ages.range
             for birth in (births if age <= last_split else [None])
         ]

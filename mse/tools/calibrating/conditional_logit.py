@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from mse.tools.calibrating.unseen import unseen_parts
-from operating_model.behaviour.logit import log_logit
 from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.numerics.logistic import log_logit
 
 _COLLINEAR = 1e-5
 _FLAT = 1e-6

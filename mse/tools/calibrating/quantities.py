@@ -8,7 +8,7 @@ import pandas as pd
 
 from mse.tools.calibrating.trial import Gauge
 from operating_model.fishery import Fishery
-from operating_model.fishing.links import Links
+from operating_model.fishing.pairs import Links
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.step import Step
 from operating_model.stocks.population import FBAR, SSB

@@ -34,7 +34,7 @@ from mse.tools.calibrating.quantities import (
 from mse.tools.calibrating.scaling import DIGITS, changed, scaled, written_at
 from mse.tools.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
 from operating_model.fishery import Fishery
-from operating_model.fishing.links import Links
+from operating_model.fishing.pairs import Links
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.settings.scope import SettingError
 

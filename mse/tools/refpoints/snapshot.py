@@ -13,7 +13,7 @@ from mse.simulation import simulate
 from mse.tools.refpoints.equilibrium import Equilibrium
 from mse.tools.refpoints.per_recruit import PerRecruit
 from operating_model.fishery import Stock
-from operating_model.fishing.haul import Haul
+from operating_model.fishing.catch import Haul
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import StockData

@@ -1,4 +1,4 @@
-"""How the few loops that are too slow in NumPy get compiled."""
+"""Helpers for the few loops that are too slow in NumPy, which numba compiles."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

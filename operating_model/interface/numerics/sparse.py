@@ -22,10 +22,10 @@ def _sum(
         total, start, stop = out[place], starts[place], starts[place + 1]
         if start == stop:
             total[:] = 0
-        for term in range(start, stop):
-            a, b, c = first[places[0, term]], second[places[1, term]], third[places[2, term]]
+        for row in range(start, stop):
+            a, b, c = first[places[0, row]], second[places[1, row]], third[places[2, row]]
             for r in range(len(total)):
-                total[r] = a[r] * of(b, r) * of(c, r) + (total[r] if term > start else 0.0)
+                total[r] = a[r] * of(b, r) * of(c, r) + (total[r] if row > start else 0.0)
 
 
 class _Recipe(NamedTuple):
@@ -40,22 +40,22 @@ class _Recipe(NamedTuple):
 class Sparse:
     """The combinations of labels that exist, as a table with a column for each axis.
 
-    `sum` is NumPy's `einsum`, kept to those combinations. The axis `term` is the table's own.
+    `sum` is NumPy's `einsum`, kept to those combinations. The axis `row` is the table's own.
     """
 
     def __init__(self, sizes: Mapping[str, int], **columns: Index) -> None:
         count = len(next(iter(columns.values())))
-        self.columns = {**columns, "term": np.arange(count)}
-        self._sizes = {**sizes, "term": count}
+        self.columns = {**columns, "row": np.arange(count)}
+        self._sizes = {**sizes, "row": count}
         self._recipes: dict[tuple[object, ...], _Recipe] = {}
 
     def with_axis(self, name: str, size: int, column: Index) -> "Sparse":
         return Sparse({**self._sizes, name: size}, **self.columns, **{name: column})
 
     def sum(self, formula: str, *factors: Array) -> Array:
-        """Multiply up to three factors in each term, and add up the terms of each result.
+        """Multiply up to three factors in each row, and add up the rows of each result.
 
-        The formula names the axes that follow the replicate: `"fleet, link area -> stock area"`.
+        The formula names the axes that follow the replicate: `"fleet, pair area -> stock area"`.
         Any axis of a factor may have length one.
         """
         key = (formula, *[factor.shape for factor in factors])
@@ -86,8 +86,8 @@ class Sparse:
         return _Recipe(order, sizes + replicates, starts, places)
 
     def _places(self, axes: str, sizes: tuple[int, ...]) -> Index:
-        """Each term's place in a flattened array."""
-        places = np.zeros(self._sizes["term"], dtype=np.intp)
+        """Each row's place in a flattened array."""
+        places = np.zeros(self._sizes["row"], dtype=np.intp)
         for axis, size in zip(axes.split(), sizes, strict=True):
             if size not in (1, self._sizes[axis]):
                 raise ValueError(f"{axis} has length {size}, not {self._sizes[axis]}")

@@ -23,13 +23,13 @@ from operating_model.interface.settings.scope import SettingError, current_scope
 
 
 class Stray(NamedTuple):
-    """Takes the place of an unknown key's value, so that its refusal can name the known keys."""
+    """A marker for an unknown key's value, so that the error can name the known keys."""
 
     known: Mapping[str, str]
 
 
 class NoMapping(NamedTuple):
-    """Takes the place of what should be a mapping, so that its refusal can name the keys."""
+    """A marker for a value that should be a mapping, so that the error can name the keys."""
 
     written: object
     kind: type[BaseModel]
@@ -205,13 +205,19 @@ SizeName = Annotated[str, _label("size")]
 
 
 def _as_list(written: object) -> object:
-    if written == []:
-        raise SettingError("is an empty list. Name at least one, or leave the key out.")
     return written if isinstance(written, list | tuple) else [written]
 
 
-OneOrMore = BeforeValidator(_as_list)
+def _as_filled_list(written: object) -> object:
+    if written == []:
+        raise SettingError("is an empty list. Name at least one, or leave the key out.")
+    return _as_list(written)
+
+
+OneOrMore = BeforeValidator(_as_filled_list)
 """Lets a single item stand for a list of one, as in `Annotated[list[AreaName], OneOrMore]`."""
+AnyNumberOf = BeforeValidator(_as_list)
+"""The same, where the list may be empty."""
 
 
 def _check_period(period: int) -> int:

@@ -1,4 +1,4 @@
-"""What settings are checked against while a scenario is read, and how they are refused."""
+"""The scope that settings are checked in while a scenario is read, and the errors they raise."""
 
 import difflib
 import math

@@ -1,4 +1,4 @@
-"""Turn a table, long or wide, into the array of a parameter."""
+"""Turns a table, long or wide, into the array of a parameter: labels, layout, then values."""
 
 import re
 import statistics
@@ -142,7 +142,7 @@ def header_row(
     return top
 
 
-class Layout:
+class TableLayout:
     """`column` heads the values to use, and `filters` head the columns that pick rows."""
 
     def __init__(
@@ -287,10 +287,10 @@ Index = tuple[int, ...]
 _MOST_FAULTS = 10
 
 
-class _Filling:
+class _TableArray:
     """An array as it is filled from a table's rows, and all that is wrong with them."""
 
-    def __init__(self, table: Table, labels: Labels, layout: Layout) -> None:
+    def __init__(self, table: Table, labels: Labels, layout: TableLayout) -> None:
         self._table, self._labels, self._layout, self._axes = table, labels, layout, labels.axes
         self.names = (*layout.down, *filter(None, [layout.across]))
         shape = [len(self._axes.allowed[name]) for name in self.names]
@@ -356,7 +356,7 @@ class _Filling:
             self._note(int(self._lines[index]), message)
 
 
-def _selected(table: Table, layout: Layout, where: Mapping[str, Hashable]) -> list[int]:
+def _selected(table: Table, layout: TableLayout, where: Mapping[str, Hashable]) -> list[int]:
     rows = list(layout.body)
     for column, (heading, wanted) in zip(layout.filters, where.items(), strict=True):
         cells = [table.rows[row][column] for row in rows]
@@ -383,14 +383,14 @@ def table_values(
     `blank` stands in for cells and rows that are absent; without it they are refused.
     """
     where, labels = where or {}, Labels(axes, table)
-    layout = Layout(table, labels, column, list(where))
-    filling = _Filling(table, labels, layout)
+    layout = TableLayout(table, labels, column, list(where))
+    array = _TableArray(table, labels, layout)
     for row in _selected(table, layout, where):
-        filling.add(row)
-        if len(filling.faults) >= _MOST_FAULTS:
+        array.add(row)
+        if len(array.faults) >= _MOST_FAULTS:
             break
     else:
-        filling.close_gaps(blank)
-    if filling.faults:
-        raise SettingError("\n    ".join(list(filling.faults)[:_MOST_FAULTS]))
-    return axes.along(filling.values, *filling.names)
+        array.close_gaps(blank)
+    if array.faults:
+        raise SettingError("\n    ".join(list(array.faults)[:_MOST_FAULTS]))
+    return axes.along(array.values, *array.names)

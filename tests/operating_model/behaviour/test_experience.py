@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from operating_model.behaviour.experience import Experience, Tastes, choose
+from operating_model.behaviour.experience import Experience, UtilityCoefficients, choose
 from operating_model.interface.numerics.arrays import full
 
 
@@ -13,8 +13,8 @@ def shares_at(utility, planned, anchored):
     shape, nothing = utility.shape, np.zeros((1, *utility.shape[1:]))
     known = Experience(full(shape, 0.0), full(shape, 0.0), full((*shape, 1), 0.0))
     by_fleet = np.ones((1, shape[1]))
-    tastes = Tastes(by_fleet, by_fleet, nothing[..., None], utility)
-    return choose(planned, nothing, known, tastes, anchored)
+    coefficients = UtilityCoefficients(by_fleet, by_fleet, nothing[..., None], utility)
+    return choose(planned, nothing, known, coefficients, anchored)
 
 
 def odds_at(gaps):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from operating_model.behaviour.logit import log_logit, logit
+from operating_model.interface.numerics.logistic import log_logit, logit
 
 
 def test_figure_b_2_10_2():

@@ -114,9 +114,9 @@ def test_effort_follows_last_years_revenue_and_then_tradition():
 
 
 def test_tradition_reaches_back_as_many_years_as_it_has_coefficients():
-    habits = days(sea(choosing("area", tradition=[0, 2]), rates=pulse(3, 2011, 2011))) / 1000
+    past_shares = days(sea(choosing("area", tradition=[0, 2]), rates=pulse(3, 2011, 2011))) / 1000
     moved = shares(0.5, -0.5)
-    assert habits[2:5] == pytest.approx(np.array([moved, [0.5, 0.5], shares(*2 * moved)]))
+    assert past_shares[2:5] == pytest.approx(np.array([moved, [0.5, 0.5], shares(*2 * moved)]))
 
 
 def pulse(factor, start, end):

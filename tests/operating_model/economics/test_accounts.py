@@ -195,7 +195,7 @@ def test_the_margin_of_a_day_is_what_the_owner_keeps_of_it():
     margins = []
 
     def look(step):
-        margins.append(step.prices.margin(step.haul.value_per_day, step.haul.landings_per_day))
+        margins.append(step.prices.margin(step.catch.value_per_day, step.catch.landings_per_day))
         assert step.prices.day_cost == pytest.approx(900 + 200)
 
     boats = BOATS | {"other_revenue": {"per_day": 50}}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from operating_model.economics.discounting import net_present_value
+from operating_model.economics.settings import net_present_value
 from tests.money import fleet, refused
 from tests.support import small
 

@@ -5,7 +5,7 @@ from math import exp
 import numpy as np
 import pytest
 
-from operating_model.fishing.grading import youngest_minor_ages
+from operating_model.fishing.discarding import youngest_minor_ages
 from tests.operating_model.fishing.helpers import (
     NUMBERS,
     TWO_AREAS,

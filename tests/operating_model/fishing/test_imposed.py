@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 import pytest
 
-from operating_model.fishing.takings import make_up
+from operating_model.fishing.catch_targets import make_up
 from tests.operating_model.fishing.helpers import (
     NUMBERS,
     TWO_AREAS,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mse
-from operating_model.fleets.closures import Reaction, close, spells
+from operating_model.fleets.closures import ClosureResponse, close, spells
 from operating_model.interface.calendar import days_between
 from operating_model.interface.provisions import ClosedGrounds
 from tests.operating_model.grounds import days, monthly_days, net, sea
@@ -125,6 +125,6 @@ def test_any_closures_account_for_every_day_and_agree_with_a_count_day_by_day():
         left, spent = pattern * ~closed, (pattern * ~lost).sum(axis=(2, 3), keepdims=True)
         expected += left * spent / np.maximum(left.sum(axis=(2, 3), keepdims=True), 1e-99) / 365
     arrays = [np.zeros((1, 3)), np.zeros(3, bool), np.eye(4, dtype=bool)]
-    result = close(pattern, spells(closures, 1)[0], Reaction(*arrays))
+    result = close(pattern, spells(closures, 1)[0], ClosureResponse(*arrays))
     assert result.pattern * result.remaining[:, :, None, None] == pytest.approx(expected)
     assert (result.remaining + result.forgone <= 1 + 1e-12).all()

@@ -7,7 +7,7 @@ import pytest
 
 from operating_model.interface.numerics.sparse import Sparse, dense_sum
 
-FORMULA = "fleet, fleet area, area cohort -> fleet cohort"
+FORMULA = "fleet, fleet area, area age_class -> fleet age_class"
 SHARING = list(itertools.product((1, 11), repeat=3))
 
 
@@ -27,7 +27,7 @@ def test_a_dense_sum_is_einsums(rows):
 def test_a_sparse_sum_leaves_out_what_does_not_exist(rows):
     exists = np.random.default_rng(2).random((2, 3, 4)) < 0.6
     exists[1, :, 2] = False
-    axes = ("fleet", "area", "cohort")
+    axes = ("fleet", "area", "age_class")
     sizes, columns = (dict(zip(axes, v, strict=True)) for v in (exists.shape, exists.nonzero()))
     expected = np.einsum("...f,...fa,...ac,fac->...fc", *factors(rows), exists)
     found = Sparse(sizes, **columns).sum(FORMULA, *factors(rows))

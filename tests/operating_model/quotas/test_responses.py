@@ -146,11 +146,11 @@ def test_no_quota_is_overrun_and_every_fleet_ends_at_a_quota_or_its_capacity(
 ):
     fleets = {f"f{n}": fleet(cod=a, plaice=b) for n, (a, b) in enumerate(catchability)}
     year = first_year(fleets, [tac("cod", cod), tac("plaice", plaice)])
-    pressure = np.array(catchability).T
-    shares = pressure / np.maximum(pressure.sum(axis=1, keepdims=True), 1e-300)
+    partial_f = np.array(catchability).T
+    shares = partial_f / np.maximum(partial_f.sum(axis=1, keepdims=True), 1e-300)
     quotas = np.array([[cod], [plaice]]) * shares
     assert (year["landings"] <= quotas * (1 + 1e-5) + 1e-6).all()
-    exhausted = ((year["landings"] >= quotas * (1 - 1e-5) - 1e-6) & (pressure > 0)).any(axis=0)
+    exhausted = ((year["landings"] >= quotas * (1 - 1e-5) - 1e-6) & (partial_f > 0)).any(axis=0)
     assert (exhausted | np.isclose(year["effort"].sum(axis=1), 2000)).all()
 
 

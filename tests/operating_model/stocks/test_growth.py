@@ -4,9 +4,9 @@ from pytest import approx
 
 from operating_model.context import Context
 from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.recording import Recorder
 from operating_model.stocks.growth import Biology, von_bertalanffy
-from operating_model.stocks.ogives import logistic
 from tests.support import outcome, refusal, small
 
 GROWING = {
@@ -16,10 +16,10 @@ GROWING = {
 }
 
 
-def traits(scenario, draws=None):
+def biology(scenario, draws=None):
     draws = draws or Draws.central()
     biology = Biology(Context(scenario.settings, draws, Recorder(scenario.dimensions, len(draws))))
-    return [biology.traits(year) for year in scenario.dimensions.years]
+    return [biology.biology(year) for year in scenario.dimensions.years]
 
 
 def length(age):
@@ -43,14 +43,14 @@ def test_length_and_maturity_of_baltic_cod_in_sparre_table_a23(
 
 def test_ssb_uses_whole_ages_and_the_catch_uses_the_middle_of_each_period():
     scenario = small(periods=2, stocks={"cod": GROWING})
-    assert traits(scenario)[0].length[0, :, 0, 0] == approx(length([1.25, 1.75]))
+    assert biology(scenario)[0].length[0, :, 0, 0] == approx(length([1.25, 1.75]))
     ssb = 1e-5 * (500 * length(2) ** 3 + 250 * length(3) ** 3)
     assert outcome(scenario)["ssb"][0, 0, 0] == approx(ssb)
 
 
 def test_condition_follows_the_season():
     scenario = small(periods=2, stocks={"cod": GROWING | {"length_weight": {"a": [1e-5, 2e-5]}}})
-    assert traits(scenario)[0].weight[0, :, 0, 1] == approx(
+    assert biology(scenario)[0].weight[0, :, 0, 1] == approx(
         [1e-5, 2e-5] * length([2.25, 2.75]) ** 3
     )
 
@@ -63,17 +63,19 @@ def test_ages_0_and_1_are_split_by_birth_period_and_older_fish_take_the_mean_bir
     scenario = small(periods=4, stocks={"cod": cod})
     last_quarter = 0.875
     ages = np.array([0 - 0.25, 0 - 0.5, 1 - 0.25, 1 - 0.5, 2 - 0.3125]) + last_quarter
-    assert traits(scenario)[0].length[0, 3, 0] == approx(length(ages))
+    assert biology(scenario)[0].length[0, 3, 0] == approx(length(ages))
 
 
 def test_lengths_can_come_from_weights():
     scenario = small(stocks={"cod": {"length_weight": {"a": 1e-3}}})
-    assert traits(scenario)[0].length[0, 0, 0] == approx([10, 10 * 2 ** (1 / 3), 10 * 4 ** (1 / 3)])
+    assert biology(scenario)[0].length[0, 0, 0] == approx(
+        [10, 10 * 2 ** (1 / 3), 10 * 4 ** (1 / 3)]
+    )
 
 
 def test_noisy_growth_never_shrinks_a_fish():
     cod = GROWING | {"growth": {"linf": 100, "k": 0.2, "sd": 0.5}}
-    years = traits(small(periods=4, stocks={"cod": cod}), Draws(1, range(200)))
+    years = biology(small(periods=4, stocks={"cod": cod}), Draws(1, range(200)))
     lengths = np.array([year.length[:, :, 0] for year in years])
     assert (np.diff(lengths, axis=2) >= 0).all()
     assert (lengths[1:, :, 0, 1:] >= lengths[:-1, :, -1, :-1]).all()
@@ -82,7 +84,7 @@ def test_noisy_growth_never_shrinks_a_fish():
 
 def test_condition_noise_is_the_mean_of_its_own_factor_and_that_of_growth():
     cod = GROWING | {"length_weight": {"a": 1e-5, "sd": 0.2}}
-    year = traits(small(stocks={"cod": cod}), Draws(1, range(4000)))[0]
+    year = biology(small(stocks={"cod": cod}), Draws(1, range(4000)))[0]
     factor = year.weight[:, 0, 0, 0] / (1e-5 * length(1.5) ** 3)
     assert (factor.mean(), factor.std()) == approx((1, 0.1), rel=0.04)
 

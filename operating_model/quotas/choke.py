@@ -1,4 +1,4 @@
-"""How far each fleet fishes before its quotas stop it, at given catch rates.
+"""Choke-limited effort: the days at which a fleet's quotas stop it, at given catch rates.
 
 All of a fleet's zones rise together from nothing, as a multiple of the planned days. Each step
 goes on to the next event: a quota runs out, the plan is met, or the ceiling is reached.
@@ -32,23 +32,23 @@ class _Fleets(NamedTuple):
     closes: Mask
     planned: Array
     """(fleet, zone): days."""
-    touches: Mask
+    can_stop: Mask
     """(quota, fleet, zone): whether a quota can stop a zone."""
-    patience: Index
+    quotas_to_stop: Index
     """(fleet, zone): how many quotas must run out to stop it."""
-    drawn: Mask
+    exceeds_plan: Mask
     """(fleet, zone): whether it has a quota to fish beyond its plan for."""
-    concerns: Mask
-    """(quota, fleet, zone), with no replicate: whether it `touches` in any of them. Where it does
-    not, `touches` is not filled in."""
+    can_stop_any: Mask
+    """(quota, fleet, zone), with no replicate: whether it `can_stop` in any of them. Where it does
+    not, `can_stop` is not filled in."""
 
 
-class _Rise(NamedTuple):
+class _Progress(NamedTuple):
     """One fleet's progress."""
 
-    patience: Index
+    quotas_to_stop: Index
     """(zone,): how many more quotas must run out. Zero once the zone has stopped."""
-    touches: Index
+    can_stop: Index
     """(quota, zone): 1 until the quota has run out."""
     level: Array
     """The multiple of the plan at which the next event comes."""
@@ -62,39 +62,42 @@ class _Rise(NamedTuple):
 def _meet(fleets: _Fleets, caught: Mask, covers: Mask, pooled: Mask, rank: Index) -> None:
     """Fill in which quotas each zone meets, given those against which it has `caught` anything."""
     for fleet, zone in np.ndindex(covers.shape[1:]):
-        patience, drawn = fleets.patience[fleet, zone], fleets.drawn[fleet, zone]
-        patience[:], drawn[:] = 0, False
+        quotas_to_stop, exceeds_plan = (
+            fleets.quotas_to_stop[fleet, zone],
+            fleets.exceeds_plan[fleet, zone],
+        )
+        quotas_to_stop[:], exceeds_plan[:] = 0, False
         for quota in range(len(covers)):
             cell, met = (quota, fleet, zone), 0
             if covers[cell]:
-                touches, counts = fleets.touches[cell], caught[cell]
+                can_stop, counts = fleets.can_stop[cell], caught[cell]
                 tonnes, holds = fleets.tonnes[quota, fleet], not fleets.closes[quota]
-                draws = holds and not pooled[quota]
-                for r in range(len(touches)):
-                    touches[r] = counts[r] & (tonnes[r] < np.inf)
-                    met += touches[r]
-                for r in range(len(touches) if met else 0):
-                    patience[r] += touches[r] & holds
-                    drawn[r] |= touches[r] & draws
-            fleets.concerns[cell] = met > 0
+                raises_effort = holds and not pooled[quota]
+                for r in range(len(can_stop)):
+                    can_stop[r] = counts[r] & (tonnes[r] < np.inf)
+                    met += can_stop[r]
+                for r in range(len(can_stop) if met else 0):
+                    quotas_to_stop[r] += can_stop[r] & holds
+                    exceeds_plan[r] |= can_stop[r] & raises_effort
+            fleets.can_stop_any[cell] = met > 0
         days, most = fleets.planned[fleet, zone], rank[fleet]
         for r in range(len(days)):
-            patience[r] = min(max(patience[r], 1), of(most, r)) if days[r] > 0 else 0
+            quotas_to_stop[r] = min(max(quotas_to_stop[r], 1), of(most, r)) if days[r] > 0 else 0
 
 
 @inlined
-def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, rise: _Rise) -> None:
+def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, progress: _Progress) -> None:
     """Find the level at which the plan is met or the ceiling is reached."""
-    level, event, rising, stopped = rise.level, rise.event, rise.slope, rise.spent
+    level, event, rising, stopped = progress.level, progress.event, progress.slope, progress.spent
     level[:], rising[:], stopped[:] = np.inf, 0, 0
     for zone in range(len(factor)):
-        days, drawn = fleets.planned[fleet, zone], fleets.drawn[fleet, zone]
-        patience, reached = rise.patience[zone], factor[zone]
+        days, exceeds_plan = fleets.planned[fleet, zone], fleets.exceeds_plan[fleet, zone]
+        quotas_to_stop, reached = progress.quotas_to_stop[zone], factor[zone]
         for r in range(len(level)):
-            going = patience[r] > 0
+            going = quotas_to_stop[r] > 0
             rising[r] += days[r] * going
             stopped[r] += days[r] * reached[r] * (not going)
-            level[r] = 1.0 if going & (not drawn[r]) else level[r]
+            level[r] = 1.0 if going & (not exceeds_plan[r]) else level[r]
     ceiling = fleets.ceiling[fleet]
     for r in range(len(level)):
         room = (ceiling[r] - stopped[r]) / rising[r]
@@ -104,19 +107,19 @@ def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, rise: _Rise) -> No
 
 @inlined
 def _next_by_quota(
-    fleets: _Fleets, quota: int, fleet: int, counted: Array, factor: Array, rise: _Rise
+    fleets: _Fleets, quota: int, fleet: int, counted: Array, factor: Array, progress: _Progress
 ) -> None:
     """Lower the level to where a quota runs out, if that comes sooner."""
-    level, event, slope, spent = rise.level, rise.event, rise.slope, rise.spent
+    level, event, slope, spent = progress.level, progress.event, progress.slope, progress.spent
     begun = False
     for zone in range(len(factor)):
-        if fleets.concerns[quota, fleet, zone]:
-            tonnes, touches = counted[quota, fleet, zone], rise.touches[quota, zone]
-            counts = fleets.touches[quota, fleet, zone]
-            patience, reached = rise.patience[zone], factor[zone]
+        if fleets.can_stop_any[quota, fleet, zone]:
+            tonnes, can_stop = counted[quota, fleet, zone], progress.can_stop[quota, zone]
+            counts = fleets.can_stop[quota, fleet, zone]
+            quotas_to_stop, reached = progress.quotas_to_stop[zone], factor[zone]
             for r in range(len(level)):
-                more = tonnes[r] * ((patience[r] > 0) & (touches[r] > 0))
-                taken = tonnes[r] * reached[r] * ((patience[r] == 0) & counts[r])
+                more = tonnes[r] * ((quotas_to_stop[r] > 0) & (can_stop[r] > 0))
+                taken = tonnes[r] * reached[r] * ((quotas_to_stop[r] == 0) & counts[r])
                 slope[r] = more + (slope[r] if begun else 0.0)
                 spent[r] = taken + (spent[r] if begun else 0.0)
             begun = True
@@ -125,8 +128,10 @@ def _next_by_quota(
     allowed, overdraft = fleets.tonnes[quota, fleet], fleets.overdraft[quota, fleet]
     fishes_on, yields = fleets.fishes_on[fleet], not fleets.closes[quota]
     for r in range(len(level)):
-        left, stubborn = max(0.0, allowed[r] - spent[r]), of(fishes_on, r)
-        stretched = (1 - stubborn) * min(slope[r], left + of(overdraft, r)) + stubborn * slope[r]
+        left, regardless = max(0.0, allowed[r] - spent[r]), of(fishes_on, r)
+        stretched = (1 - regardless) * min(slope[r], left + of(overdraft, r)) + regardless * slope[
+            r
+        ]
         gone = (stretched if yields & (left < slope[r]) else left) / slope[r]
         sooner = (slope[r] > 0) & (gone < level[r])
         event[r] = quota if sooner else event[r]
@@ -134,56 +139,62 @@ def _next_by_quota(
 
 
 @inlined
-def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, rise: _Rise) -> bool:
+def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, progress: _Progress) -> bool:
     """Bring the zones to the level, stop those that its event stops, and say if any go on."""
-    level, event, going = rise.level, rise.event, 0
+    level, event, going = progress.level, progress.event, 0
     for zone in range(len(factor)):
-        patience, drawn, reached = rise.patience[zone], fleets.drawn[fleet, zone], factor[zone]
+        quotas_to_stop, exceeds_plan, reached = (
+            progress.quotas_to_stop[zone],
+            fleets.exceeds_plan[fleet, zone],
+            factor[zone],
+        )
         for r in range(len(level)):
-            reached[r] = level[r] if patience[r] > 0 else reached[r]
+            reached[r] = level[r] if quotas_to_stop[r] > 0 else reached[r]
         for r in range(len(level)):
-            ends = (event[r] == AT_CEILING) | ((event[r] == AS_PLANNED) & (not drawn[r]))
-            first = ends & (patience[r] > 0) & (binding[r] == AS_PLANNED)
+            ends = (event[r] == AT_CEILING) | ((event[r] == AS_PLANNED) & (not exceeds_plan[r]))
+            first = ends & (quotas_to_stop[r] > 0) & (binding[r] == AS_PLANNED)
             binding[r] = event[r] if first else binding[r]
-            patience[r] = 0 if ends else patience[r]
+            quotas_to_stop[r] = 0 if ends else quotas_to_stop[r]
         for quota in range(len(fleets.closes)):
-            if fleets.concerns[quota, fleet, zone]:
-                touches, closes = rise.touches[quota, zone], fleets.closes[quota]
+            if fleets.can_stop_any[quota, fleet, zone]:
+                can_stop, closes = progress.can_stop[quota, zone], fleets.closes[quota]
                 for r in range(len(level)):
-                    hit = (event[r] == quota) & (touches[r] > 0) & (patience[r] > 0)
-                    ends = hit & (closes | (patience[r] == 1))
+                    hit = (event[r] == quota) & (can_stop[r] > 0) & (quotas_to_stop[r] > 0)
+                    ends = hit & (closes | (quotas_to_stop[r] == 1))
                     binding[r] = quota if ends & (binding[r] == AS_PLANNED) else binding[r]
-                    patience[r] = 0 if ends else patience[r] - hit
-                    touches[r] -= hit
+                    quotas_to_stop[r] = 0 if ends else quotas_to_stop[r] - hit
+                    can_stop[r] -= hit
         for r in range(len(level)):
-            going += patience[r]
+            going += quotas_to_stop[r]
     return going > 0
 
 
 @kernel
-def _fill(fleets: _Fleets, counted: Array, factor: Array, binding: Index, rise: _Rise) -> None:
+def _fill(
+    fleets: _Fleets, counted: Array, factor: Array, binding: Index, progress: _Progress
+) -> None:
     quotas, _, zones, replicates = counted.shape
     for fleet in range(len(factor)):
         factor[fleet], binding[fleet] = 1, AS_PLANNED
         for zone in range(zones):
             for r in range(replicates):
-                rise.patience[zone, r] = fleets.patience[fleet, zone, r]
+                progress.quotas_to_stop[zone, r] = fleets.quotas_to_stop[fleet, zone, r]
             for quota in range(quotas):
-                if fleets.concerns[quota, fleet, zone]:
+                if fleets.can_stop_any[quota, fleet, zone]:
                     for r in range(replicates):
-                        rise.touches[quota, zone, r] = fleets.touches[quota, fleet, zone, r]
+                        progress.can_stop[quota, zone, r] = fleets.can_stop[quota, fleet, zone, r]
         for _ in range(quotas + 2):
-            _next_by_days(fleets, fleet, factor[fleet], rise)
+            _next_by_days(fleets, fleet, factor[fleet], progress)
             for quota in range(quotas):
-                _next_by_quota(fleets, quota, fleet, counted, factor[fleet], rise)
-            if not _stop(fleets, fleet, factor[fleet], binding[fleet], rise):
+                _next_by_quota(fleets, quota, fleet, counted, factor[fleet], progress)
+            if not _stop(fleets, fleet, factor[fleet], binding[fleet], progress):
                 break
 
 
-class Filling:
-    """One period's allowances, to be filled at one set of catch rates after another.
+class ChokeLimitedEffort:
+    """The effort that one period's allowances permit, at one set of catch rates after another.
 
-    `planned` and `counted` are as in `Solution`. What counts against which quota is read from
+    `planned` and `counted` are as in `EffortSolution`. What counts against which quota is read from
     `counted` here, once.
     """
 
@@ -196,15 +207,15 @@ class Filling:
             fishes_on=unless_shared(limits.fishes_on),
             closes=frozen(limits.closes),
             planned=lanes(planned, (replicates, fleets, zones)),
-            touches=np.empty((quotas, fleets, zones, replicates), bool),
-            patience=np.empty((fleets, zones, replicates), np.intp),
-            drawn=np.empty((fleets, zones, replicates), bool),
-            concerns=np.empty((quotas, fleets, zones), bool),
+            can_stop=np.empty((quotas, fleets, zones, replicates), bool),
+            quotas_to_stop=np.empty((fleets, zones, replicates), np.intp),
+            exceeds_plan=np.empty((fleets, zones, replicates), bool),
+            can_stop_any=np.empty((quotas, fleets, zones), bool),
         )
         caught = lanes(limits.zones.in_same_fishery(counted > 0))
         flags = frozen(limits.covers), frozen(limits.pooled)
         _meet(self._fleets, caught, *flags, unless_shared(limits.rank))
-        self._rise = _Rise(
+        self._progress = _Progress(
             np.empty((zones, replicates), np.intp),
             np.empty((quotas, zones, replicates), np.intp),
             np.empty(replicates),
@@ -214,9 +225,9 @@ class Filling:
         )
 
     def at(self, counted: Array) -> tuple[Array, Index]:
-        """The `factor` and `binding` of a `Solution`."""
+        """The `factor` and `binding` of an `EffortSolution`."""
         replicates, _, fleets, zones = counted.shape
         factor, binding = empty((replicates, fleets, zones)), empty((replicates, fleets), np.intp)
         outputs = replicate_last(factor), replicate_last(binding)
-        _fill(self._fleets, lanes(counted), *outputs, self._rise)
+        _fill(self._fleets, lanes(counted), *outputs, self._progress)
         return factor, binding

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.economics.books import Terms
+from operating_model.economics.books import CostStructure, Rates, total
 from operating_model.economics.cost_settings import FUEL, RATE_KEYS, Cost
-from operating_model.economics.rates import Rates, total
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.provisions import INVESTMENT, OPERATING_COSTS, PROFIT, Levy
 from operating_model.interface.regulations import Regulations
@@ -26,8 +25,8 @@ def levy_rate(regulations: Regulations, base: str, subsidy: bool) -> Array:
     )
 
 
-class TermsOfTrade:
-    """Works out the `Terms`, once a year unless some rate has a season."""
+class CostModel:
+    """Works out the `CostStructure`, once a year unless some rate has a season."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -70,12 +69,12 @@ class TermsOfTrade:
         }
         return self._stack(**by_quantity)
 
-    def at(self, step: Step) -> Terms:
+    def at(self, step: Step) -> CostStructure:
         if step.period == 0 or self._seasonal:
             self._current = self._work_out(step)
         return self._current
 
-    def _work_out(self, step: Step) -> Terms:
+    def _work_out(self, step: Step) -> CostStructure:
         def rates(stacked: Mapping[str, Values]) -> Rates:
             return Rates({key: v.at(step.year, step.period) for key, v in stacked.items()})
 
@@ -93,7 +92,7 @@ class TermsOfTrade:
             else:
                 taxes += charged
         operating = costs.only(OPERATING_COSTS["operating_costs"])
-        return Terms(
+        return CostStructure(
             operating=operating,
             fixed=costs.only(["vessels"]),
             named={name: item for name, item in items.items() if name != _UNNAMED},

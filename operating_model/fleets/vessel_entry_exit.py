@@ -1,4 +1,4 @@
-"""Vessels entering and leaving, in the order of Sparre (2008), C.7.1."""
+"""Entry and exit of vessels, in the order of Sparre (2008), C.7.1, with debt and changes of gear."""
 
 from collections import defaultdict
 from typing import NamedTuple, get_args
@@ -6,19 +6,119 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.economics.books import Turnover
-from operating_model.economics.rates import NOTHING, total
-from operating_model.economics.terms import levy_rate
+from operating_model.economics.books import NOTHING, VesselPayments, total
+from operating_model.economics.costs import levy_rate
+from operating_model.economics.settings import net_present_value
 from operating_model.fleets.vessel_ages import AgedVessels
-from operating_model.fleets.vessel_debt import Reserves
-from operating_model.fleets.vessel_decisions import Columns, Deciders, Role, Situation
-from operating_model.fleets.vessel_history import History
+from operating_model.fleets.vessel_decisions import (
+    DecisionGroup,
+    DecisionInputs,
+    EarningsHistory,
+    Role,
+    SettingsTable,
+)
 from operating_model.fleets.vessel_limits import CapacityLimits
-from operating_model.fleets.vessel_refits import Refits
+from operating_model.fleets.vessel_settings import GearSwitch
 from operating_model.interface.numerics.arrays import Array, divide, zeros
 from operating_model.interface.provisions import INVESTMENT, DecommissioningScheme
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.step import Step
+
+
+class Reserves:
+    """One vessel's balance in each fleet, as (replicate, fleet). It is negative for a debt.
+
+    A vessel that leaves takes its part with it, so that only earnings and spending change it.
+    """
+
+    def __init__(self, context: Context) -> None:
+        debts = [fleet.dynamics.debt for fleet in context.fleets]
+        self._kept = np.array([debt is not None for debt in debts])
+        self._years = np.array([debt.years if debt else 1 for debt in debts])
+        self._borrows = np.array([debt is None or debt.borrows_to_invest for debt in debts])
+        self._settings = SettingsTable(debts, context.draws)
+        self._balance = self._settings.at("initial_reserves", context.dimensions.years.start)
+        self._years_over = np.zeros((1, len(debts)), dtype=np.intp)
+
+    def forced_out(self, year: int, vessels: Array) -> Array:
+        return vessels * self._settings.at("share", year) * (self._years_over >= self._years)
+
+    def affordable(self, vessels: Array, price: Array) -> Array:
+        """The most new vessels that each fleet can pay for."""
+        funds = np.maximum(self._balance, 0) * vessels
+        return np.where(self._borrows, np.inf, divide(funds, price, otherwise=np.inf))
+
+    def spend(self, money: Array, vessels: Array, new_vessels: Array | float = 0.0) -> None:
+        """Pay out of the funds of `vessels`, which any new ones then share."""
+        drawn = money + self._balance * new_vessels
+        self._balance = self._balance - divide(drawn, vessels + new_vessels)
+
+    def end_year(self, year: int, cash_flow: Array, vessels: Array) -> Array:
+        """Add interest and one vessel's cash flow. Returns each fleet's total, if it keeps one."""
+        interest = self._settings.at("interest", year) * np.minimum(self._balance, 0)
+        self._balance = self._balance + interest + np.nan_to_num(cash_flow)
+        over = -self._balance > self._settings.at("limit", year)
+        self._years_over = (self._years_over + 1) * over
+        return np.where(self._kept, self._balance * vessels, np.nan)
+
+
+class Refits:
+    """Every route from one fleet to another, and the vessels that are away for the year.
+
+    These are the changes of gear of the Atlantis guide, 17.4.1.
+    """
+
+    def __init__(self, context: Context) -> None:
+        routes = [
+            (origin, refit)
+            for origin, fleet in enumerate(context.fleets)
+            for refit in fleet.dynamics.refits
+        ]
+        names, refits = context.dimensions.fleets, [refit for _, refit in routes]
+        self._settings = SettingsTable(refits, context.draws)
+        self._origin = np.array([origin for origin, _ in routes])
+        self._to = np.array([names.index(refit.to) for refit in refits])
+        self._leaves, self._joins = np.eye(len(names))[self._origin], np.eye(len(names))[self._to]
+
+        switches = [refit if isinstance(refit, GearSwitch) else None for refit in refits]
+        rates = context.fishery.discount_rates.by_fleet("fleets")[self._origin]
+        years = np.array([switch.years if switch else 1 for switch in switches])
+        self._annuity = net_present_value(np.arange(years.max()) < years[:, None], rates)
+        self._needs_loss = np.array([bool(s and s.only_after_loss) for s in switches])
+        self._temporary = np.array([switch is None for switch in switches])
+        self._visiting: Array | None = None
+        """(replicate, route): the vessels that are away for this year only."""
+
+    def move(
+        self, year: int, vessels: AgedVessels, history: EarningsHistory, limits: CapacityLimits
+    ) -> tuple[AgedVessels, Array]:
+        """The vessels after this year's moves, and what each fleet spends on them."""
+        earned, cost = history.recent("cash_flow", 1)[0], self._settings.at("cost", year)
+        here, there = earned[:, self._origin], earned[:, self._to]
+        pays = ((there - here) * self._annuity > cost) & ((here < 0) | ~self._needs_loss)
+        shares = self._settings.at("share", year) * pays
+        # Shares that were drawn at random may add to more than the fleet.
+        shares = shares / np.maximum(shares @ self._leaves, 1)[:, self._origin]
+        present, changes = vessels.total[:, self._origin], self._joins - self._leaves
+        moving = limits.admit(shares * present, changes, vessels.total)
+        limits.count_moves(moving, changes, self._temporary)
+        vessels = _transfer(vessels, divide(moving, present), self._leaves, self._joins)
+        if self._temporary.any():
+            self._visiting = moving * self._temporary
+        return vessels, (moving * cost) @ self._leaves
+
+    def bring_home(self, vessels: AgedVessels) -> AgedVessels:
+        """Send back as many vessels as came with added gear, or as many as there are left."""
+        if self._visiting is None:
+            return vessels
+        hosts = np.maximum(vessels.total, self._visiting @ self._joins)[:, self._to]
+        return _transfer(vessels, divide(self._visiting, hosts), self._joins, self._leaves)
+
+
+def _transfer(vessels: AgedVessels, shares: Array, leaves: Array, joins: Array) -> AgedVessels:
+    """Move a (replicate, route) share of every age. `leaves` and `joins` are (route, fleet)."""
+    arriving = vessels.of(leaves.argmax(axis=1)).times(shares).moved(joins.T)
+    return vessels.times(np.maximum(1 - shares @ leaves, 0)) + arriving
 
 
 def _flow(name: str, meaning: str) -> Variable:
@@ -34,7 +134,7 @@ RESERVES = Variable("reserves", ("fleet",), MONEY, "reserves at the year's end; 
 
 
 class Offer(NamedTuple):
-    """What a voluntary scheme puts to owners."""
+    """The offer of a voluntary decommissioning scheme."""
 
     vessels: AgedVessels
     """Those that qualify."""
@@ -51,12 +151,12 @@ class EntryAndExit:
         dynamics = [fleet.dynamics for fleet in context.fleets]
         self._is_active = any(own.is_active for own in dynamics)
         self._deciders = {
-            role: Deciders.among([getattr(own, role) for own in dynamics], context.draws)
+            role: DecisionGroup.among([getattr(own, role) for own in dynamics], context.draws)
             for role in get_args(Role)
         }
         self._periods = {group.period for groups in self._deciders.values() for group in groups}
-        self._fleets = Columns(context.fleets, context.draws)
-        self._history = History(len(dynamics))
+        self._fleets = SettingsTable(context.fleets, context.draws)
+        self._history = EarningsHistory(len(dynamics))
         self._limits = CapacityLimits(context.fishery.fleet_register, vessels.total)
         self._refits = Refits(context) if any(own.refits for own in dynamics) else None
         self._reserves = Reserves(context) if any(own.debt for own in dynamics) else None
@@ -68,7 +168,7 @@ class EntryAndExit:
             self._switch(self._refits.bring_home(self.vessels))
         self._limits.begin_year(step.regulations, self.vessels.total)
 
-    def act(self, step: Step) -> Turnover | None:
+    def act(self, step: Step) -> VesselPayments | None:
         """Make the changes that are due at the start of a period, if there are any."""
         schemes = step.regulations.provisions_of(DecommissioningScheme)
         schemes = [scheme for scheme in schemes if scheme.period == step.period]
@@ -84,7 +184,7 @@ class EntryAndExit:
         if new_year and self._limits:
             self._remove(WITHDRAWN, self._limits.excess(self.vessels.total))
         refits = self._refit(step) if new_year else NOTHING
-        return Turnover(
+        return VesselPayments(
             new_vessels=self._invest(step),
             refits=refits,
             paid_to_owners=total(owners for owners, _ in payments),
@@ -107,7 +207,7 @@ class EntryAndExit:
             fleets = group.fleets
             offered = np.zeros((1, 1, 1)) if offer is None else offer.payment[:, fleets]
             vessels = owned if len(fleets) == numbers.shape[1] else owned.of(fleets)
-            situation = Situation(
+            situation = DecisionInputs(
                 role, step.year, fleets, vessels, self._history, price[:, fleets], offered
             )
             numbers[:, fleets] = group.model.decide(group.settings, situation)
@@ -170,7 +270,7 @@ class EntryAndExit:
         return number * self._fleets.at("vessel_price", step.year)
 
     def learn(self, step: Step) -> None:
-        """Note a period's earnings, and at the end of the year draw the lessons and record."""
+        """Note a period's earnings, and at the end of the year update the history and record."""
         if not self._is_active:
             return
         periods, recorder = self._context.dimensions.periods, self._context.recorder

@@ -1,4 +1,4 @@
-"""One year of fishing under quotas."""
+"""One quota year: each period's allowances, the effort that takes them, and any overrun."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.catch_equation import harvest
+from operating_model.fishing.harvest import harvest
 from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
-from operating_model.fleets.plan import Limit
+from operating_model.fleets.plan import LimitedBy
 from operating_model.interface.numerics.arrays import (
     KG_PER_TONNE,
     Array,
@@ -18,25 +18,85 @@ from operating_model.interface.numerics.arrays import (
     normalise,
     stack_rows,
 )
-from operating_model.interface.provisions import QuotaMarket
-from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances, Solution
-from operating_model.quotas.earnings import Earnings
-from operating_model.quotas.ledger import Ledger
-from operating_model.quotas.responses import Responses
+from operating_model.interface.provisions import (
+    CarryOver,
+    DeemedValue,
+    QuotaMarket,
+    StopAfter,
+    TripLimit,
+)
+from operating_model.interface.regulations import Regulations
+from operating_model.quotas.allowances import (
+    AS_PLANNED,
+    AT_CEILING,
+    Allowances,
+    EffortSolution,
+    Zones,
+)
+from operating_model.quotas.ledger import Ledger, QuotaShortfall, QuotaStanding
 from operating_model.quotas.solver import solve
-from operating_model.quotas.squeeze import Squeeze
-from operating_model.quotas.standing import QuotaStanding
-from operating_model.quotas.trading import Trades, clear
-from operating_model.quotas.zones import Zones
-from operating_model.sampling.tally import reported_landings
+from operating_model.quotas.trading import Earnings, Trades, clear
+from operating_model.sampling.returns import reported_landings
 from operating_model.step import Step
+
+_LAST = np.iinfo(np.int32).max
+
+
+class Responses:
+    """How each fleet responds to its quotas this year, by its own settings and by the rules.
+
+    Arrays are (replicate, fleet) or (replicate, stock, fleet), with one row if all agree.
+    """
+
+    def __init__(self, context: Context, regulations: Regulations) -> None:
+        stocks = context.dimensions.stocks
+        compliances = [fleet.compliance for fleet in context.fleets]
+        self.paces = np.array(
+            [compliance.response == "adjust_effort" for compliance in compliances]
+        )
+        self.fishes_on = np.array([[float(compliance.fishes_on) for compliance in compliances]])
+        fates = np.array([h.response if h.fishes_on else h.over_quota for h in compliances])
+        self.discards, self.hides = fates == "discard", fates == "hide"
+
+        named = {"first": 1, "last": _LAST}
+        self.rank = np.array([[named.get(str(h.stop_at), h.stop_at) for h in compliances]], np.intp)
+        for stop in regulations.provisions_of(StopAfter):
+            self.rank = np.where(np.outer(stop.strength > 0, stop.fleets), stop.count, self.rank)
+
+        def of(stock: str) -> Array:
+            return np.eye(len(stocks))[stocks.index(stock), :, None]
+
+        shape = (1, len(stocks), len(compliances))
+        self.most_landed = np.full(shape, np.inf)
+        for trip in regulations.provisions_of(TripLimit):
+            most = divide(trip.tonnes_per_day, trip.strength, otherwise=np.inf)[:, None, None]
+            most = np.where(of(trip.stock) * trip.fleets > 0, most, np.inf)
+            self.most_landed = np.minimum(self.most_landed, most)
+
+        self.bank = self.borrow = np.zeros(shape)
+        for carry in regulations.provisions_of(CarryOver):
+            own = of(carry.stock) > 0
+            self.bank = np.where(own, (carry.bank * carry.strength)[:, None, None], self.bank)
+            self.borrow = np.where(own, (carry.borrow * carry.strength)[:, None, None], self.borrow)
+
+        self.deemed_value = np.full(shape, np.inf)
+        """Per kg landed over quota. Infinite where that is not allowed."""
+        for deemed in regulations.provisions_of(DeemedValue):
+            applies = of(deemed.stock) * deemed.strength[:, None, None] > 0
+            self.deemed_value = np.where(applies, deemed.per_kg[:, None, None], self.deemed_value)
+
+        self.counts_discards = np.column_stack(
+            np.broadcast_arrays(*(regulations.counts_discards(stock) for stock in stocks))
+        )
+        """(replicate, stock)"""
+
 
 # A miss early in the year is made good later, so only a quota's last period needs to be exact.
 # These bound the error of a guess. The answer's is about half the period's F times as large.
 _EXACT, _ROUGH = 1e-7, 1e-3
 
 
-class Season:
+class QuotaYear:
     """Holds the fleets to a ledger of quotas, period by period."""
 
     def __init__(
@@ -84,17 +144,17 @@ class Season:
 
     def _cells_of_quotas(self, habitat: Mask) -> Mask:
         """(quota, fleet, rigging, area): the fisheries in which a quota is spent, in its region."""
-        links, zones = self._context.links, self._zones
+        pairs, zones = self._context.pairs, self._zones
         caught = np.zeros((self._stocks, *zones.of_cell.shape), dtype=bool)
-        caught[links.stock, links.fleet, links.rigging] = habitat[links.stock]
+        caught[pairs.stock, pairs.fleet, pairs.rigging] = habitat[pairs.stock]
         spent = (self.ledger.stocks[:, :, None, None, None] & caught).any(axis=1)
         fishery = zones.fishery[np.arange(len(zones.fishery))[:, None, None], zones.of_cell]
         members = np.equal.outer(fishery, np.arange(fishery.max() + 1))
         involved = (np.expand_dims(spent, -1) & members).any(axis=(2, 3), keepdims=True)
         return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
 
-    def squeeze(self, step: Step) -> Squeeze:
-        return Squeeze(
+    def shortfall(self, step: Step) -> QuotaShortfall:
+        return QuotaShortfall(
             self.ledger, self._even_pace(step), lambda: harvest(step, self._unlimited.kept)
         )
 
@@ -133,7 +193,7 @@ class Season:
         limits = self._allowances(step, pace)
         tolerance = self._tolerance(step, pace)
 
-        def solved(limits: Allowances) -> Solution:
+        def solved(limits: Allowances) -> EffortSolution:
             # Trials share one start: whether any are made depends on the rest of the batch.
             return solve(step, limits, self._factor, tolerance)
 
@@ -162,13 +222,13 @@ class Season:
 
     def _with_deemed_values(self, limits: Allowances, earnings: Earnings) -> Allowances:
         """A fleet keeps to its plan past a quota if a day's margin covers the charge on it."""
-        landed = earnings.haul.landings * KG_PER_TONNE
+        landed = earnings.catch.landings * KG_PER_TONNE
         margin = np.einsum("rfz->rf", earnings.margin)[:, None]
         gain = self._on_quotas(divide(margin, landed) - self.responses.deemed_value, 0)
         return limits._replace(overdraft=np.where(gain > 0, np.inf, limits.overdraft))
 
     def _with_pools_divided(
-        self, limits: Allowances, solved: Callable[[Allowances], Solution]
+        self, limits: Allowances, solved: Callable[[Allowances], EffortSolution]
     ) -> Allowances:
         """What is left of a pool goes to the fleets in proportion to what they would catch."""
         in_pool = self.ledger.pooled[:, None] & np.isfinite(limits.tonnes)
@@ -181,7 +241,7 @@ class Season:
     def _amend_plan(self, step: Step) -> None:
         plan, solution = step.plan, self._solution
         plan.days, plan.pattern = solution.effort(self._zones, step.gear.cells, plan.pattern)
-        by_quota = Limit.QUOTA + self.ledger.stocks.argmax(axis=1)
+        by_quota = LimitedBy.QUOTA + self.ledger.stocks.argmax(axis=1)
         raised = (solution.binding == AT_CEILING) & self.responses.paces
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
         stopped = by_quota.take(solution.binding.T, mode="clip").T
@@ -205,7 +265,7 @@ class Season:
         inside = np.einsum("rsfz,qfz,qs->rqsf", legal, self._covers, self.ledger.stocks)
         over = divide((inside * excess[:, :, None]).max(axis=1), legal.sum(axis=3))
         if np.isfinite(responses.deemed_value).any():
-            price = divide(earnings.haul.value, earnings.haul.landings * KG_PER_TONNE)
+            price = divide(earnings.catch.value, earnings.catch.landings * KG_PER_TONNE)
             over = np.where(price > responses.deemed_value, 0, over)
         kept = kept * (1 - over * responses.discards)
         return replace(self._opening, kept=kept, hidden=over * responses.hides)
@@ -224,10 +284,10 @@ class Season:
 
     def count(self, step: Step) -> Array:
         """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""
-        haul, solution = step.haul, self._solution
+        catch, solution = step.catch, self._solution
         counted = reported_landings(step)
         if self.responses.counts_discards.any():
-            counted = counted + haul.discards * self.responses.counts_discards[:, :, None]
+            counted = counted + catch.discards * self.responses.counts_discards[:, :, None]
         taken = counted
         if len(self.ledger.pooled) > self._stocks:
             taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)

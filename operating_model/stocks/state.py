@@ -1,4 +1,4 @@
-"""What the fish are like: their sizes, maturity and natural mortality."""
+"""The biology at age, the state of the stocks in a period, and their summary for a year."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from operating_model.interface.numerics.arrays import Array, Mask
 
 @dataclass(frozen=True)
 class Sizes:
-    """One stock's fish in the middle of each period, as (replicate, period, cohort)."""
+    """One stock's fish in the middle of each period, as (replicate, period, age class)."""
 
     age: Array
     """In whole years."""
@@ -20,8 +20,8 @@ class Sizes:
 
 
 @dataclass(frozen=True, eq=False)
-class Traits:
-    """One year's fish, as (replicate, period, stock, cohort) unless stated.
+class BiologyAtAge:
+    """One year's biology at age, as (replicate, period, stock, age class) unless stated.
 
     The same object serves year after year if nothing in it changes.
     """
@@ -33,13 +33,13 @@ class Traits:
     discards_weight: Array
     maturity: Array
     natural_mortality: Array
-    """(replicate, period, stock, area, cohort), for the length of one period."""
+    """(replicate, period, stock, area, age class), for the length of one period."""
     natural_survival: Array
     """The share that would outlive the period with no fishing, in the same shape."""
     new_year_weight: Array
-    """(replicate, stock, cohort) on 1 January."""
+    """(replicate, stock, age class) on 1 January."""
     new_year_maturity: Array
-    """(replicate, stock, cohort) on 1 January."""
+    """(replicate, stock, age class) on 1 January."""
 
 
 def in_period(values: Array, period: int) -> Array:
@@ -48,13 +48,13 @@ def in_period(values: Array, period: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Fish:
-    """The fish of one period, as (replicate, stock, cohort) unless stated."""
+class StockState:
+    """The stocks in one period, as (replicate, stock, age class) unless stated."""
 
     numbers: Array
-    """(replicate, stock, area, cohort): thousands at the start of the period."""
+    """(replicate, stock, area, age class): thousands at the start of the period."""
     natural_mortality: Array
-    """(replicate, stock, area, cohort), for the length of the period."""
+    """(replicate, stock, area, age class), for the length of the period."""
     habitat: Mask
     """(stock, area): where a stock can ever be."""
     length: Array
@@ -72,7 +72,7 @@ class Fish:
 
 @dataclass(frozen=True)
 class StockYear:
-    """What truly happened to one stock in a year, as (replicate, age) unless stated."""
+    """One stock's true numbers, mortality and biology in a year, as (replicate, age) unless stated."""
 
     numbers: Array
     """On 1 January, with all of the year's recruits at the first age."""

@@ -1,0 +1,189 @@
+"""High-grading, discarding by price, and discards that live (Atlantis 15.9.1, 15.9.9, 15.9.10)."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy.special import exprel
+
+from operating_model.context import Context
+from operating_model.fishing.catch import PeriodCatch
+from operating_model.fishing.discards import Grading, HighGrading, LowPrice
+from operating_model.fishing.gear import Curves, Gear
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
+from operating_model.interface.settings.parameters import stack
+from operating_model.step import Step
+from operating_model.stocks.state import in_period
+
+_ROUNDING = 1e-9
+
+Kind = TypeVar("Kind", bound=Grading)
+
+
+def youngest_minor_ages(shares: Array, threshold: Array) -> Mask:
+    """Along the last axis, the ages before the first whose share of the catch meets a threshold.
+
+    If none does, the age with the largest share is the first to be kept.
+    """
+    threshold = np.minimum(threshold, shares.max(axis=-1, keepdims=True))
+    return ~np.logical_or.accumulate(shares >= threshold - _ROUNDING, axis=-1)
+
+
+class _Grader:
+    """One kind of grading, on all the pairs that practise it."""
+
+    pairs: Index
+
+    def rejected(self, step: Step) -> Mask:
+        """(replicate, its pairs, age class)"""
+        raise NotImplementedError
+
+
+class _HighGrader(_Grader):
+    def __init__(self, context: Context, practices: dict[int, HighGrading]) -> None:
+        self.pairs = np.array(list(practices))
+        self._quota_used = stack([p.quota_used for p in practices.values()], context.draws)
+        self._catch_share = stack([p.catch_share for p in practices.values()], context.draws)
+        age_classes, stocks = context.age_classes, context.pairs.stock[self.pairs]
+        ages = age_classes.age_index[stocks]
+        real = age_classes.exists[stocks]
+        self._of_age = (ages[:, :, None] == np.arange(ages.max() + 1)) & real[:, :, None]
+
+    def rejected(self, step: Step) -> Mask:
+        gear, fish, pairs = step.gear, step.fish, self.pairs
+        stocks, fleets = gear.pairs.stock[pairs], gear.pairs.fleet[pairs]
+        held, left = step.quota.held[:, stocks, fleets], step.quota.left[:, stocks, fleets]
+        limited = np.isfinite(held)
+        used = 1 - divide(np.where(limited, left, 0), held)
+        near = limited & (used >= self._quota_used.at(step.year, step.period) - _ROUNDING)
+
+        pattern = step.plan.pattern[:, fleets, gear.pairs.rigging[pairs]]
+        met = np.einsum(
+            "...la,...lac->...lc", pattern * gear.catchability[:, pairs], fish.numbers[:, stocks]
+        )
+        tonnes = met * gear.selectivity[:, gear.curve[pairs]] * fish.weight[:, stocks]
+        shares = normalise(np.einsum("rlc,lcy->rly", tonnes, self._of_age))
+        minor = youngest_minor_ages(shares, self._catch_share.at(step.year, step.period)[..., None])
+        by_age_class: Mask = np.einsum("rly,lcy->rlc", minor, self._of_age)
+        return by_age_class & near[:, :, None]
+
+
+class _PriceGrader(_Grader):
+    def __init__(self, context: Context, practices: dict[int, LowPrice]) -> None:
+        self.pairs = np.array(list(practices))
+        limits = [practice.below or practice.share_of_best for practice in practices.values()]
+        self._limit = stack(limits, context.draws)
+        self._relative = np.array([practice.below is None for practice in practices.values()])
+        fleets = context.pairs.fleet
+        self._same_fleet = np.equal.outer(fleets[self.pairs], fleets)
+        self._best = np.zeros((1, len(self.pairs)))
+
+    def rejected(self, step: Step) -> Mask:
+        prices = step.prices.per_kg[:, step.gear.pairs.stock] * step.prices.pair_factor[:, :, None]
+        offered = (prices.max(axis=2)[:, None] * self._same_fleet).max(axis=2)
+        self._best = np.maximum(self._best, offered)
+        lowest = self._limit.at(step.year, step.period) * np.where(self._relative, self._best, 1)
+        return prices[:, self.pairs] < lowest[:, :, None] * (1 - _ROUNDING)
+
+
+class Graders:
+    """Every pair's grading. Pairs that take stated tonnes have none."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._graders: list[_Grader] = []
+        if near_quota := self._practised(HighGrading):
+            self._graders.append(_HighGrader(context, near_quota))
+        if by_price := self._practised(LowPrice):
+            self._graders.append(_PriceGrader(context, by_price))
+        self.in_use = bool(self._graders)
+
+    def _practised(self, kind: type[Kind]) -> dict[int, Kind]:
+        pairs = self._context.pairs
+        return {
+            pair: practice
+            for pair, catch in enumerate(pairs.catches)
+            for practice in catch.practices
+            if isinstance(practice, kind) and pairs.targets[pair] is None
+        }
+
+    def sort(self, step: Step) -> None:
+        """Take what is rejected out of `step.gear.retention`."""
+        gear, stocks = step.gear, self._context.dimensions.stocks
+        retention = expand(gear.retention, self._context.replicates)
+        obliged = np.stack(np.broadcast_arrays(*map(step.regulations.counts_discards, stocks)), 1)
+        for grader in self._graders:
+            rejected = grader.rejected(step) & ~obliged[:, gear.pairs.stock[grader.pairs], None]
+            retention[:, gear.curve[grader.pairs]] *= ~rejected
+        step.gear = replace(gear, retention=retention)
+
+
+class Released(NamedTuple):
+    """One period's discards that live."""
+
+    tonnes: Array
+    """(replicate, stock, fleet): those sorted out, which `PeriodCatch` leaves out."""
+    numbers: Array
+    """(replicate, stock, age class): the same fish."""
+    over_quota: Array
+    """(replicate, stock, fleet): tonnes dumped over quota, which `PeriodCatch` includes."""
+
+
+@dataclass
+class Survival:
+    """One period's survival of discards, as (replicate, curve, age class). None if all die.
+
+    Fish that are sorted out and live are taken out of selectivity, so that the catch equation and
+    the quotas see only deaths. What is dumped over quota is known only after the quotas are
+    solved, so its survivors are put back once the period is fished.
+    """
+
+    chance: Array | None = None
+    """The share of the fish thrown back whole that lives."""
+    spared: Array | None = None
+    """The share of all the fish caught that is sorted out and lives."""
+    _selectivity: Array | None = None
+
+    @classmethod
+    def of(cls, curves: Curves, step: Step) -> "Survival":
+        if curves.survival is None or curves.unwasted is None:
+            return cls()
+        chance = in_period(curves.survival, step.period)
+        kept_whole = divide(step.gear.retention, in_period(curves.unwasted, step.period), 1)
+        return cls(chance, chance * np.maximum(1 - kept_whole, 0))
+
+    def lethal(self, curve: int) -> Array:
+        """(replicate, age class): the share of one curve's catch that dies."""
+        return np.ones((1, 1)) if self.spared is None else 1 - self.spared[:, curve]
+
+    def lethal_part(self, gear: Gear) -> Gear:
+        """The gear as if it never caught the fish that it spares."""
+        if self.spared is None:
+            return gear
+        self._selectivity, dying = gear.selectivity, 1 - self.spared
+        retention = np.minimum(divide(gear.retention, dying), 1)
+        return replace(gear, selectivity=gear.selectivity * dying, retention=retention)
+
+    def release(self, step: Step) -> Released | None:
+        """Count the discards that live, and add those dumped over quota to the survivors."""
+        if self.chance is None or self.spared is None or self._selectivity is None:
+            return None
+        catch, fish = step.catch, step.fish
+        spared = _only(catch, self._selectivity * self.spared, np.ones_like(catch.kept))
+        tonnes = spared.landed(fish.discards_weight, by="stock fleet")
+        over_quota = np.zeros_like(tonnes)
+        if (catch.kept < 1).any():
+            dumped = _only(catch, catch.gear.landable * self.chance, 1 - catch.kept)
+            over_quota = dumped.landed(fish.discards_weight, by="stock fleet")
+            # They meet natural mortality for the rest of the period, but are not caught again.
+            fishing, natural = catch.fishing_mortality, fish.natural_mortality
+            outliving = np.exp(-natural) * exprel(-fishing) / exprel(-fishing - natural)
+            returned = dumped.numbers_landed(by="stock area age_class") * outliving
+            step.catch = replace(catch, survivors=catch.survivors + returned)
+        return Released(tonnes, spared.numbers_landed(), over_quota)
+
+
+def _only(catch: PeriodCatch, selectivity: Array, share: Array) -> PeriodCatch:
+    """A copy of a catch in which only some part of it counts as landings."""
+    gear = replace(catch.gear, selectivity=selectivity, retention=np.ones_like(selectivity))
+    return replace(catch, gear=gear, kept=share)
