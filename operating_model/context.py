@@ -1,4 +1,4 @@
-"""The settings, random numbers and recorder that every part of the operating model is built from."""
+"""The settings, random numbers and recorder that each part of the model is built from."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The prices of fish, and the ports where it is sold (Sparre 2008, C.2.1; Atlantis 17.3, 17.4.2)."""
+"""Fish prices, and the ports where fish is sold (Sparre 2008, C.2.1; Atlantis 17.3, 17.4.2)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Entry and exit of vessels, in the order of Sparre (2008), C.7.1, with debt and changes of gear."""
+"""Entry and exit of vessels in the order of Sparre (2008), C.7.1, with debt and refits."""
 
 from collections import defaultdict
 from typing import NamedTuple, get_args

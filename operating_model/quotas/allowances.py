@@ -84,7 +84,7 @@ AS_PLANNED, AT_CEILING = -1, -2
 
 
 class Allowances(NamedTuple):
-    """The tonnes and days that fleets may take in one period. Arrays may have one row for all replicates."""
+    """The tonnes and days that fleets may take in a period. One row may serve all replicates."""
 
     tonnes: Array
     """(replicate, quota, fleet). Infinite where a quota does not apply."""

@@ -53,7 +53,7 @@ _RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for noth
 
 
 class Offers(NamedTuple):
-    """Each trader's quota and its possible uses. Fishing is in multiples of a zone's planned days."""
+    """Each trader's quota and its uses. Fishing is in multiples of a zone's planned days."""
 
     own: Array
     """(replicate, quota, fleet): tonnes."""

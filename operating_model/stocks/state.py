@@ -72,7 +72,7 @@ class StockState:
 
 @dataclass(frozen=True)
 class StockYear:
-    """One stock's true numbers, mortality and biology in a year, as (replicate, age) unless stated."""
+    """A stock's true state and mortality in a year, as (replicate, age) unless stated."""
 
     numbers: Array
     """On 1 January, with all of the year's recruits at the first age."""

@@ -6,7 +6,7 @@ from operating_model.context import Context
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.recording import Recorder
-from operating_model.stocks.growth import Biology, von_bertalanffy
+from operating_model.stocks.growth import BiologyModel, von_bertalanffy
 from tests.support import outcome, refusal, small
 
 GROWING = {
@@ -18,7 +18,9 @@ GROWING = {
 
 def biology(scenario, draws=None):
     draws = draws or Draws.central()
-    biology = Biology(Context(scenario.settings, draws, Recorder(scenario.dimensions, len(draws))))
+    biology = BiologyModel(
+        Context(scenario.settings, draws, Recorder(scenario.dimensions, len(draws)))
+    )
     return [biology.biology(year) for year in scenario.dimensions.years]
 
 
