@@ -29,11 +29,11 @@ def _survival(mortality: Array) -> tuple[Array, Array, Array]:
     return survival, (1 - survival) * inverse, inverse
 
 
-def _total(first: Array, second: Array) -> Array:
+def sum_product(first: Array, second: Array) -> Array:
     return np.einsum("...a,...a->...", first, second)
 
 
-def _climb(fbar: Array, moving: Mask, step: Callable[[Array], Array]) -> Array:
+def _newton(fbar: Array, moving: Mask, step: Callable[[Array], Array]) -> Array:
     """Take Newton's steps from below in each replicate that is `moving`, until it settles."""
     for _ in range(_MOST_STEPS):
         if not moving.any():
@@ -49,7 +49,7 @@ def tonnes_at(
 ) -> Array:
     """The catch at a mean F, from numbers on 1 January and the kg that count for each fish."""
     fishing = _at_age(fbar, pattern)
-    return _total(numbers * weight, fishing * _survival(fishing + natural)[1])
+    return sum_product(numbers * weight, fishing * _survival(fishing + natural)[1])
 
 
 def fbar_for(
@@ -67,11 +67,11 @@ def fbar_for(
         fishing = _at_age(fbar, pattern)
         survival, mean, inverse = _survival(fishing + natural)
         slope = mean + (survival - mean) * fishing * inverse
-        return (tonnes - fbar * _total(exploitable, mean)) / _total(exploitable, slope)
+        return (tonnes - fbar * sum_product(exploitable, mean)) / sum_product(exploitable, slope)
 
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         start = np.where(moving, np.minimum(tonnes / most, HIGHEST_F), 0)
-    return _climb(start, moving, step)
+    return _newton(start, moving, step)
 
 
 def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array:
@@ -82,13 +82,13 @@ def fbar_leaving(tonnes: Array | float, biomass: Array, pattern: Array) -> Array
 
     def step(fbar: Array) -> Array:
         left = biomass * np.exp(-_at_age(fbar, pattern))
-        return (left.sum(axis=1) - tonnes) / _total(left, pattern)
+        return (left.sum(axis=1) - tonnes) / sum_product(left, pattern)
 
     moving = biomass.sum(axis=1) > tonnes
-    return _climb(np.zeros(moving.shape), moving, step)
+    return _newton(np.zeros(moving.shape), moving, step)
 
 
-def a_year_later(
+def numbers_next_year(
     fbar: Array | float, numbers: Array, pattern: Array, natural: Array, recruits: Array
 ) -> Array:
     """Numbers on the next 1 January, with the last age as a plus group."""

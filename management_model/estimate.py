@@ -1,4 +1,4 @@
-"""What an assessment believes about a stock in the last year of its data."""
+"""An assessment's estimate of a stock in the last year of its data."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -28,7 +28,7 @@ def mean_recruitment(numbers: Array) -> Array:
 
 @dataclass(frozen=True)
 class Estimate:
-    """Every field is an array with the replicate first."""
+    """A stock's estimated status. Every field is an array with the replicate first."""
 
     ssb: Array
     """(replicate,) in tonnes. NaN where there is no estimate."""
@@ -48,7 +48,7 @@ class Estimate:
         raise NotImplementedError
 
     def following(self, previous: Self) -> Self:
-        """This estimate, with whatever it must take over from last year's."""
+        """This estimate, with any gaps filled from last year's."""
         return self
 
     def replaced(self, where: Mask, other: Self) -> Self:
@@ -69,7 +69,7 @@ class AgeEstimate(Estimate):
     recruits: Array
     """(replicate,): the mean recruitment that forecasts assume."""
     pattern: Array
-    """F at age over mean F, in the latest year with any fishing."""
+    """The exploitation pattern: F at age over mean F, in the latest year with any fishing."""
     landed_share: Array
     """The share of the known catch that was landed, in the latest year with any; or else NaN."""
 

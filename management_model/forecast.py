@@ -6,12 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from management_model.catch import a_year_later, fbar_for, fbar_leaving, tonnes_at
+from management_model.catch import fbar_for, fbar_leaving, numbers_next_year, sum_product, tonnes_at
 from operating_model.interface.numerics.arrays import Array
 
 
 class Forecast(Protocol):
-    """A stock at the start of a year, and what each mean F would do to it.
+    """A stock at the start of a year, with its catch and next year's state at any mean F.
 
     Every value is (replicate,), in tonnes or as a mean F.
     """
@@ -81,26 +81,26 @@ class AgeForecast:
         if self.f_before_spawning.any():
             fishing = self.latest_fbar[:, None] * self.pattern
             per_fish = per_fish * np.exp(-self.f_before_spawning * fishing)
-        return _sum_product(self.numbers, per_fish)
+        return sum_product(self.numbers, per_fish)
 
     @property
     def biomass(self) -> Array:
-        return _sum_product(self.numbers, self.weight)
+        return sum_product(self.numbers, self.weight)
 
-    def _taking(self, weight: Array) -> tuple[Array, Array, Array, Array]:
+    def _catch_inputs(self, weight: Array) -> tuple[Array, Array, Array, Array]:
         return self.numbers, self.pattern, weight, self.natural_mortality
 
     def landings(self, fbar: Array | float) -> Array:
-        return tonnes_at(fbar, *self._taking(self.landed_weight))
+        return tonnes_at(fbar, *self._catch_inputs(self.landed_weight))
 
     def catch(self, fbar: Array | float) -> Array:
-        return tonnes_at(fbar, *self._taking(self.caught_weight))
+        return tonnes_at(fbar, *self._catch_inputs(self.caught_weight))
 
     def fbar_for_landings(self, tonnes: Array | float) -> Array:
-        return fbar_for(tonnes, *self._taking(self.landed_weight))
+        return fbar_for(tonnes, *self._catch_inputs(self.landed_weight))
 
     def fbar_for_catch(self, tonnes: Array | float) -> Array:
-        return fbar_for(tonnes, *self._taking(self.caught_weight))
+        return fbar_for(tonnes, *self._catch_inputs(self.caught_weight))
 
     def fbar_for_next_ssb(self, tonnes: Array | float) -> Array:
         ages = self.numbers.shape[1]
@@ -114,9 +114,4 @@ class AgeForecast:
     def after(self, fbar: Array | float) -> "AgeForecast":
         fbar = np.broadcast_to(fbar, self.recruits.shape)
         inputs = self.numbers, self.pattern, self.natural_mortality, self.recruits
-        return replace(self, numbers=a_year_later(fbar, *inputs), latest_fbar=fbar)
-
-
-def _sum_product(numbers: Array, per_fish: Array) -> Array:
-    total: Array = np.einsum("...a,...a->...", numbers, per_fish)
-    return total
+        return replace(self, numbers=numbers_next_year(fbar, *inputs), latest_fbar=fbar)

@@ -1,4 +1,4 @@
-"""A stock as one biomass, which grows by Pella and Tomlinson's (1969) curve."""
+"""The forecast and the estimate of a surplus production model (Pella and Tomlinson 1969)."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Self
@@ -36,9 +36,9 @@ class ProductionForecast:
     capacity: Array
     shape: Array
     ssb_per_tonne: Array
-    """What a tonne of the model's biomass stands for as SSB."""
+    """Converts the model's biomass to SSB."""
     rate_per_f: Array
-    """The catch over the biomass that a mean F of one stands for."""
+    """Converts mean F to the model's harvest rate, which is catch over biomass."""
     landed_share: Array
     latest_fbar: Array
 

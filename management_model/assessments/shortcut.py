@@ -1,4 +1,4 @@
-"""The truth with an error, in place of a fitted assessment."""
+"""Assessments that take the true stock, with or without an error, and fit nothing."""
 
 from dataclasses import replace
 from typing import Literal
@@ -6,14 +6,40 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from management_model.assessments.base import Occasion
-from management_model.assessments.perfect import Perfect
+from management_model.assessments.base import Assessment, Occasion
 from management_model.catch import HIGHEST_F
-from management_model.estimate import AgeEstimate
+from management_model.estimate import AgeEstimate, mean_recruitment
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.draws import lognormal_factor
 from operating_model.interface.observations import StockData
 from operating_model.interface.settings.parameters import Amount, Correlation, Parameter, Positive
+
+
+class Perfect(Assessment, name="perfect"):
+    """The true numbers and F of the last data year. The lag and the forecast still apply."""
+
+    def is_ready(self, data: StockData) -> bool:
+        return super().is_ready(data) and data.truth.is_known
+
+    def estimate(self, data: StockData, occasion: Occasion) -> AgeEstimate:
+        truth = data.truth
+        return AgeEstimate.of(
+            data,
+            truth.numbers[:, -1],
+            truth.fishing_mortality[:, -1],
+            mean_recruitment(_recruits(data)[:, self.recruitment_span]),
+            ssb=truth.ssb[:, -1] if self.beliefs is None else None,
+            landed_share=None if truth.landed_share is None else truth.landed_share[:, -1],
+        )
+
+
+def _recruits(data: StockData) -> Array:
+    """The true numbers, less the survivors that join the recruits in a stock of one age."""
+    numbers = data.truth.numbers
+    if numbers.shape[2] > 1 or numbers.shape[1] == 1:
+        return numbers
+    survivors = numbers * np.exp(-data.truth.fishing_mortality - data.natural_mortality)
+    return np.maximum(numbers[:, 1:] - survivors[:, :-1], 0)
 
 
 class Shortcut(Perfect, name="shortcut"):

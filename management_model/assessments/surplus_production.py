@@ -1,29 +1,201 @@
-"""An assessment for stocks with only a catch and an index."""
+"""Pella and Tomlinson's (1969) production model, fitted to catches and indices of biomass.
 
-from typing import Annotated, Literal
+Both the indices and each year's growth have lognormal errors of stated sizes, so the most probable
+values minimise a sum of squares. The unknowns are the logarithms of each year's biomass, the growth
+rate, the capacity and each index's catchability, in that order. Without the error in growth, a long
+series could be fitted only by a path that balances on the edge of collapse.
+"""
+
+import math
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from management_model.assessments.base import Assessment, Occasion
-from management_model.assessments.production_fit import Assumptions, fit_production
+from management_model.assessments.base import Assessment, AssessmentFit, NoFitError, Occasion
 from management_model.estimate import Estimate
 from management_model.indices import biomass_index
 from management_model.production import ProductionEstimate, ProductionForecast, share_at_msy
-from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.numerics.compiled import frozen, kernel
 from operating_model.interface.observations import AbundanceIndex, StockData, StockFacts
 from operating_model.interface.settings.base import OneOrMore, Settings
 from operating_model.interface.settings.scope import SettingError, unknown
 
-Spread = Annotated[float, Field(ge=1e-4)]
+_MOST_STEPS = 300
+_TOLERANCE = 1e-8
+
+
+class ProductionControls(NamedTuple):
+    """The fixed inputs of a fit. Each sigma is the standard deviation of a logarithm."""
+
+    shape: float
+    index_sigma: float
+    growth_sigma: float
+    prior_sigmas: tuple[float, float, float]
+    """Of the growth rate, the capacity, and the first year's biomass as a share of capacity."""
+
+
+class ProductionFit(NamedTuple):
+    """The fitted parameters and biomass. NaN in a replicate whose fit fails."""
+
+    growth_rate: Array
+    """(replicate,)"""
+    capacity: Array
+    """(replicate,) in tonnes."""
+    biomass: Array
+    """(replicate, year): tonnes on 1 January, to the year after the last catch."""
+
+
+class _ProductionData(NamedTuple):
+    catch: Array
+    log_indices: Array
+    timing: Array
+    log_medians: Array
+
+
+@kernel
+def _add_residual(
+    system: Array,
+    residual: float,
+    sigma: float,
+    places: tuple[int, int, int, int],
+    slopes: tuple[float, float, float, float],
+) -> float:
+    """Enter one residual in the normal equations, and return its weighted square."""
+    weight = 1 / (sigma * sigma)
+    for i in range(4):
+        system[places[i], -1] -= weight * slopes[i] * residual
+        for j in range(4):
+            system[places[i], places[j]] += weight * slopes[i] * slopes[j]
+    return weight * residual * residual
+
+
+@kernel
+def _sum_of_squares(
+    data: _ProductionData, row: int, controls: ProductionControls, logs: Array, system: Array
+) -> float:
+    """The sum of squares at `logs`. Fills `system` with the equations for the step from there."""
+    years, power = data.catch.shape[1], controls.shape - 1
+    r, k = years + 1, years + 2
+    system[:] = 0
+    total, rate = 0.0, math.exp(logs[r])
+    for year in range(years):
+        depletion, later = logs[year] - logs[k], math.exp(logs[year + 1])
+        crowding = math.exp(power * depletion)
+        room = (1 - crowding) / power if power != 0 else -depletion
+        growth, before_catch = 1 + rate * room, later + data.catch[row, year]
+        if not growth > 0:
+            return np.inf
+        residual = math.log(before_catch / growth) - logs[year]
+        crowded = rate * crowding / growth
+        slopes = (crowded - 1, later / before_catch, -rate * room / growth, -crowded)
+        total += _add_residual(
+            system, residual, controls.growth_sigma, (year, year + 1, r, k), slopes
+        )
+        for index in range(len(data.timing)):
+            log_index, timing, q = (
+                data.log_indices[row, index, year],
+                data.timing[index],
+                k + 1 + index,
+            )
+            if math.isfinite(log_index):
+                residual = logs[q] + (1 - timing) * logs[year] + timing * logs[year + 1] - log_index
+                slopes = (1 - timing, timing, 1.0, 0.0)
+                total += _add_residual(
+                    system, residual, controls.index_sigma, (year, year + 1, q, q), slopes
+                )
+    for prior, slopes in enumerate(
+        ((0.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0), (1.0, 0.0, -1.0, 0.0))
+    ):
+        value = slopes[0] * logs[0] + slopes[1] * logs[r] + slopes[2] * logs[k]
+        residual = value - data.log_medians[row, prior]
+        total += _add_residual(system, residual, controls.prior_sigmas[prior], (0, r, k, k), slopes)
+    return total
+
+
+@kernel
+def _damped_step(system: Array, damping: float, step: Array) -> float:
+    """Solve by elimination, which spoils `system`. Returns the gain that the step should bring."""
+    size, gain = len(step), 0.0
+    for pivot in range(size):
+        system[pivot, pivot] += damping
+        gain += system[pivot, size] ** 2 / system[pivot, pivot]
+        for i in range(pivot + 1, size):
+            if system[pivot, i] != 0:  # A year meets only its neighbours and the parameters.
+                factor = system[pivot, i] / system[pivot, pivot]
+                for j in range(i, size + 1):
+                    system[i, j] -= factor * system[pivot, j]
+    for i in range(size - 1, -1, -1):
+        rest = system[i, size]
+        for j in range(i + 1, size):
+            rest -= system[i, j] * step[j]
+        step[i] = rest / system[i, i]
+        gain += damping * step[i] ** 2
+    return gain
+
+
+@kernel
+def _minimise(data: _ProductionData, controls: ProductionControls, unknowns: Array) -> None:
+    """Levenberg's method, from and into (replicate, unknown). NaN where it does not converge."""
+    size = unknowns.shape[1]
+    system, step, trial = np.empty((size, size + 1)), np.empty(size), np.empty(size)
+    for row in range(len(unknowns)):
+        logs, damping, converged = unknowns[row], 1.0, False
+        best = _sum_of_squares(data, row, controls, logs, system)
+        for _ in range(_MOST_STEPS if best < np.inf else 0):
+            expected = _damped_step(system, damping, step)
+            converged = expected < _TOLERANCE * (1 + best)
+            if converged:
+                break
+            for i in range(size):
+                trial[i] = logs[i] + step[i]
+            gain = best - _sum_of_squares(data, row, controls, trial, system)
+            if gain > 0:
+                best -= gain
+                for i in range(size):
+                    logs[i] = trial[i]
+            else:
+                _sum_of_squares(data, row, controls, logs, system)
+            if gain > 0.75 * expected:
+                damping /= 3
+            elif not gain > 0.25 * expected:
+                damping *= 4
+        if not converged:
+            logs[:] = np.nan
+
+
+def fit_production(
+    catch: Array, indices: Array, timing: Array, medians: Array, controls: ProductionControls
+) -> ProductionFit:
+    """Fit each replicate by itself.
+
+    `catch` is (replicate, year) in tonnes. `indices` is (replicate, index, year), and a zero or
+    NaN in it is passed over. `timing` is when in the year each is taken. `medians` is
+    (replicate, 3), for the priors in the order of their sigmas.
+    """
+    years, usable = catch.shape[1], indices > 0
+    log_indices = np.log(np.where(usable, indices, np.nan))
+    log_medians = np.log(np.where(medians > 0, medians, np.nan))
+    start = log_medians[:, 1:2] + np.minimum(log_medians[:, 2:], 0)
+    catchability = divide(np.nansum(log_indices, axis=2), usable.sum(axis=2)) - start
+    unknowns = np.hstack([start.repeat(years + 1, axis=1), log_medians[:, :2], catchability])
+    _minimise(
+        _ProductionData(*map(frozen, (catch, log_indices, timing, log_medians))), controls, unknowns
+    )
+    fitted = np.exp(unknowns[:, : years + 3])
+    return ProductionFit(fitted[:, -2], fitted[:, -1], fitted[:, :-2])
+
+
+LogSigma = Annotated[float, Field(ge=1e-4)]
 
 
 class Prior(Settings):
-    """What is thought of a quantity before the data: a lognormal distribution."""
+    """A lognormal prior distribution."""
 
     median: Annotated[float, Field(gt=0)]
     """The value that it is as likely to be above as below."""
-    sigma: Spread = 0.5
+    sigma: LogSigma = 0.5
     """The standard deviation of its logarithm. A very small one fixes the quantity."""
 
 
@@ -35,9 +207,9 @@ class SurplusProduction(Assessment, name="surplus_production"):
 
     index: Annotated[list[str], OneOrMore] | None = None
     """The surveys and catch rates to fit; by default all. One by age is summed to biomass."""
-    index_sigma: Spread = 0.2
+    index_sigma: LogSigma = 0.2
     """The standard deviation that the fit allows for in the logarithms of the indices."""
-    growth_sigma: Spread = 0.15
+    growth_sigma: LogSigma = 0.15
     """The same for the biomass that a year's growth leads to."""
     shape: Annotated[float, Field(ge=0.2, le=10)] = 2
     """2 is Schaefer's curve, with most growth at half of capacity. 1 is Fox's."""
@@ -91,16 +263,21 @@ class SurplusProduction(Assessment, name="surplus_production"):
         taken = np.any([index.is_due() for index in self._indices(data)], axis=0)
         return bool(taken.sum() >= self.minimum_years)
 
-    def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
-        landings = _without_gaps(data.landings)
+    def _fit(self, data: StockData) -> tuple[ProductionFit, Array, Array]:
+        """The fit, and its inputs: (replicate, year) catch and (replicate, index, year) indices."""
         discards = np.nansum(data.discards_numbers * data.discards_weight, axis=2)
-        catch, chosen = landings + discards, self._indices(data)
+        catch = _without_gaps(data.landings) + discards
         indices = np.stack([biomass_index(data, n) for n in self.index or data.indices], axis=1)
-        timing = np.array([(index.start + index.end) / 2 for index in chosen])
-        fit = fit_production(catch, indices, timing, self._medians(catch), self._assumptions())
+        timing = np.array([_midpoint(index) for index in self._indices(data)])
+        fit = fit_production(catch, indices, timing, self._medians(catch), self._controls())
+        return fit, catch, indices
 
-        enough = (indices > 0).any(axis=1).sum(axis=1) >= self.minimum_years
-        biomass = np.where(enough, fit.biomass[:, -2], np.nan)
+    def _has_enough(self, indices: Array) -> Mask:
+        return (indices > 0).any(axis=1).sum(axis=1) >= self.minimum_years
+
+    def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
+        (fit, catch, indices), landings = self._fit(data), _without_gaps(data.landings)
+        biomass = np.where(self._has_enough(indices), fit.biomass[:, -2], np.nan)
         ssb_per_tonne = rate_per_f = ones = np.ones_like(biomass)
         if self.scale == "relative":
             fmsy, bmsy = _msy_points(data.facts)
@@ -119,6 +296,44 @@ class SurplusProduction(Assessment, name="surplus_production"):
         )
         return ProductionEstimate.of(state, state.fbar_for_catch(catch[:, -1]))
 
+    def _fit_all_years(self, data: StockData) -> AssessmentFit:
+        fit, catch, indices = self._fit(data)
+        if not self._has_enough(indices)[0]:
+            raise NoFitError(
+                f"Surplus production needs {self.minimum_years} years with an index "
+                "(`minimum_years`). A survey by age counts only in years that have all its ages."
+            )
+        rate, capacity, biomass = fit.growth_rate[0], fit.capacity[0], fit.biomass[0]
+        if np.isnan(rate):
+            raise NoFitError(
+                "Surplus production did not converge. Narrow the priors for `growth_rate`, "
+                "`capacity` and `initial_depletion`."
+            )
+        residuals, logs = {}, np.log(biomass)
+        for name, values in zip(self.index or data.indices, indices[0], strict=True):
+            if (values > 0).any():
+                fitted = logs[:-1] + _midpoint(data.indices[name]) * np.diff(logs)
+                log_ratios = np.log(np.where(values > 0, values, np.nan)) - fitted
+                residuals[name] = log_ratios - np.nanmean(log_ratios)
+        bmsy, fmsy = capacity * share_at_msy(self.shape), rate / self.shape
+        parameters = {"growth_rate": rate, "capacity": capacity, "bmsy": bmsy}
+        parameters |= {"harvest_rate_at_msy": fmsy, "msy": bmsy * fmsy}
+        harvest_rate = catch[0] / biomass[:-1]
+        return AssessmentFit(
+            f"Surplus production was fitted to {', '.join(residuals)}. It gives r = {rate:.3g}, "
+            f"K = {capacity:,.0f} t and MSY = {bmsy * fmsy:,.0f} t. These depend on the priors, "
+            "so set those for the stock.",
+            series={
+                "biomass": biomass[:-1],
+                "catch": catch[0],
+                "harvest_rate": harvest_rate,
+                "b_over_bmsy": biomass[:-1] / bmsy,
+                "f_over_fmsy": harvest_rate / fmsy,
+            },
+            residuals=residuals,
+            tables={"parameters": {"name": list(parameters), "value": list(parameters.values())}},
+        )
+
     def _medians(self, catch: Array) -> Array:
         rate = self.growth_rate.median
         medians = np.tile([rate, np.nan, self.initial_depletion.median], (len(catch), 1))
@@ -126,10 +341,14 @@ class SurplusProduction(Assessment, name="surplus_production"):
         medians[:, 1] = self.capacity.median if self.capacity else catch.mean(1) / msy_per_tonne
         return medians
 
-    def _assumptions(self) -> Assumptions:
+    def _controls(self) -> ProductionControls:
         capacity = self.capacity.sigma if self.capacity else 1.0
         sigmas = self.growth_rate.sigma, capacity, self.initial_depletion.sigma
-        return Assumptions(self.shape, self.index_sigma, self.growth_sigma, sigmas)
+        return ProductionControls(self.shape, self.index_sigma, self.growth_sigma, sigmas)
+
+
+def _midpoint(index: AbundanceIndex) -> float:
+    return (index.start + index.end) / 2
 
 
 def _msy_points(facts: StockFacts) -> tuple[float, float]:

@@ -50,10 +50,11 @@ WeightsIn = Annotated[
     typer.Option(help="The unit of weights at age; by default kg.", rich_help_panel=_DATA),
 ]
 MethodName = Annotated[
-    Literal["xsa", "vpa"] | None,
+    str | None,
     typer.Option(
-        case_sensitive=False,
-        help="By default XSA if there is a survey by age, or else the VPA.",
+        metavar="NAME",
+        help="xsa, vpa, surplus_production or a plugin's. By default XSA if there is a survey by "
+        "age, or else the VPA.",
         rich_help_panel=_ASSESSMENT,
     ),
 ]

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from mse.commands import _stock_options as options
+from mse.commands._options import Plugins
 
 
 def command(
@@ -23,19 +24,22 @@ def command(
     plus_group: options.PlusGroup = None,
     numbers_in: options.NumbersIn = None,
     weights_in: options.WeightsIn = None,
+    plugins: Plugins = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Assess a real stock by XSA or VPA, from its ICES files."""
+    """Assess a real stock from its ICES files, by XSA, VPA, surplus production or a plugin."""
     from mse.files.writing import write_files
+    from mse.scenario.plugins import load_plugins
     from mse.tools.assessing.assessment import assess
     from mse.tools.assessing.methods import MethodChoice
-    from mse.tools.assessing.record import Selection
+    from mse.tools.assessing.record import DataSource
 
-    selection = Selection(
+    load_plugins(plugins)
+    source = DataSource(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in
     )
     choice = MethodChoice(method, settings, terminal_f)
-    assessment = assess(selection, choice, options.age_range(fbar_ages), peels)
+    assessment = assess(source, choice, options.age_range(fbar_ages), peels)
     files = assessment.files()
     write_files(out, files, [settings, *choice.tables_read], overwrite)
     typer.echo(f"{assessment.summary()}\nWrote to {out}: {', '.join(files)}")

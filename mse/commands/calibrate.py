@@ -8,7 +8,7 @@ import typer
 from mse.commands import _options as options
 from mse.commands._stock_options import Overwrite
 
-DOUBTFUL = 1
+UNRELIABLE = 1
 
 
 def command(
@@ -35,9 +35,8 @@ def command(
     loaded, source = options.load_scenario(scenario, changes, plugins), find_scenario(scenario)
     calibration = calibrate(loaded, settings or default_settings(source))
     typer.echo(summary(calibration))
-    read = {file for file, _ in (*loaded.document.places.values(), *loaded.tables)}
     written = files(calibration, source, out)
-    write_files(out, written, [source, *map(Path, read), *calibration.files], overwrite)
+    write_files(out, written, [source, *calibration.inputs], overwrite)
     typer.echo(f"\nWrote to {out}: {', '.join(written)}")
     if calibration.doubts:
-        raise typer.Exit(DOUBTFUL)
+        raise typer.Exit(UNRELIABLE)

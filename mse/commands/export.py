@@ -1,12 +1,11 @@
-"""`mse export`"""
+"""`mse export`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mse.commands._findings import At, Folder, Reference, open_folder
-from mse.commands._options import Plugins, pairs
+from mse.commands._options import At, Folder, Plugins, Reference, open_folder, pairs
 from mse.errors import UserError
 
 

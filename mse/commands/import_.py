@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from mse.commands import _stock_options as options
+from mse.commands._options import Plugins
 
 
 def _published(text: str) -> Any:
@@ -55,21 +56,24 @@ def command(
     plus_group: options.PlusGroup = None,
     numbers_in: options.NumbersIn = None,
     weights_in: options.WeightsIn = None,
+    plugins: Plugins = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Make a scenario that is ready to run, from a stock's ICES files."""
     from mse.files.writing import write_files
+    from mse.scenario.plugins import load_plugins
     from mse.tools.assessing.methods import MethodChoice
-    from mse.tools.assessing.record import Selection
-    from mse.tools.importing.points import StatedPoints
-    from mse.tools.importing.published import Published
-    from mse.tools.importing.stock import SCENARIO, Choices, import_stock
+    from mse.tools.assessing.record import DataSource
+    from mse.tools.importing.assumptions import StatedPoints
+    from mse.tools.importing.past import PublishedFiles
+    from mse.tools.importing.stock import SCENARIO, ImportOptions, import_stock
 
-    selection = Selection(
+    load_plugins(plugins)
+    source = DataSource(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in
     )
     choice = MethodChoice(method, settings, terminal_f)
-    choices = Choices(
+    choices = ImportOptions(
         name=name,
         years=years,
         fbar_ages=options.age_range(fbar_ages),
@@ -79,7 +83,7 @@ def command(
         recruitment_lag=recruitment_lag,
         points=StatedPoints(blim, btrigger, fmsy),
     )
-    imported = import_stock(selection, Published(numbers, fishing_mortality), choice, choices)
+    imported = import_stock(source, PublishedFiles(numbers, fishing_mortality), choice, choices)
     inputs = [numbers, fishing_mortality, settings, *choice.tables_read]
     write_files(out, imported.files, inputs, overwrite)
     typer.echo(

@@ -1,7 +1,6 @@
-"""`mse report`"""
+"""`mse report`."""
 
-from mse.commands._findings import At, Folder, Reference, open_folder
-from mse.commands._options import Plugins, pairs
+from mse.commands._options import At, Folder, Plugins, Reference, open_folder, pairs
 
 
 def command(

@@ -49,25 +49,26 @@ def command(
     from rich.console import Console
 
     from mse.results.choice import Choice
-    from mse.running.cluster.workforce import Workforce
-    from mse.running.progress import Progress
-    from mse.store.plan import Plan
-    from mse.tools.tuning import Limit, Question, Values, print_answer, regime_of, tune
+    from mse.tools.tuning import (
+        MeasureLimit,
+        TuningProblem,
+        ValueGrid,
+        print_tuning,
+        tune,
+    )
 
     objective = maximise or minimise
     if not objective or (maximise and minimise):
         raise UserError("name one measure, with either --maximise or --minimise.")
     loaded = options.load_scenario(scenario, changes, plugins)
     limits = [
-        (Choice.parse(measure, loaded), Limit(bound, is_upper))
+        (Choice.parse(measure, loaded), MeasureLimit(bound, is_upper))
         for flag, given, is_upper in (("--at-most", at_most, True), ("--at-least", at_least, False))
         for measure, bound in options.numbers(flag, given, "risk3:cod=0.05").items()
     ]
-    values = Values.between(*between, step)
-    question = Question(vary, values, Choice.parse(objective, loaded), bool(maximise), limits)
-    plan = Plan.of(loaded, replicates, seed, regimes=[regime_of(loaded, vary)])
-    with Workforce(workers, scheduler, Progress(shown=True)) as workforce:
-        answer = tune(plan, question, workforce)
-    print_answer(question, answer, Console(highlight=False))
-    if answer.value is None:
+    values = ValueGrid.between(*between, step)
+    problem = TuningProblem(vary, values, Choice.parse(objective, loaded), bool(maximise), limits)
+    result = tune(loaded, problem, replicates, seed, workers, scheduler)
+    print_tuning(problem, result, Console(highlight=False))
+    if result.value is None:
         raise typer.Exit(NO_ANSWER)

@@ -22,6 +22,27 @@ PeriodShares = Annotated[Parameter, Over("period", shares="period")]
 Success = Annotated[Parameter, Over("area", maximum=1, none_in=("area",))]
 
 
+def beverton_holt(ssb: Array, a: Array | float, b: Array | float) -> Array:
+    return a * ssb / (1 + b * ssb)
+
+
+def hockey_stick(ssb: Array, breakpoint: Array | float, plateau: Array | float) -> Array:
+    return plateau * np.minimum(1, ssb / breakpoint)
+
+
+def ricker(ssb: Array, a: Array | float, b: Array | float) -> Array:
+    return a * ssb * np.exp(-b * ssb)
+
+
+def deriso_schnute(ssb: Array, a: Array | float, b: Array | float, c: Array | float) -> Array:
+    base = 1 - b * ssb
+    return np.where(base > 0, a * ssb * np.where(base > 0, base, 1) ** c, 0)
+
+
+def constant(ssb: Array, mean: Array | float) -> Array:
+    return mean * np.ones_like(ssb)
+
+
 class Inflow(Settings):
     """Years with a large reproductive volume, which raise the recruitment from that spawning."""
 
@@ -99,7 +120,7 @@ class Constant(RecruitmentModel, name="constant"):
             raise SettingError(message, "inflow", "multiplies")
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return self.mean.at(draws, year) * np.ones_like(ssb)
+        return constant(ssb, self.mean.at(draws, year))
 
 
 class BevertonHolt(RecruitmentModel, name="beverton_holt"):
@@ -111,7 +132,7 @@ class BevertonHolt(RecruitmentModel, name="beverton_holt"):
     """Per tonne: the inverse of the SSB that gives half of the most recruits."""
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return self.a.at(draws, year) * ssb / (1 + self.b.at(draws, year) * ssb)
+        return beverton_holt(ssb, self.a.at(draws, year), self.b.at(draws, year))
 
 
 class HockeyStick(RecruitmentModel, name="hockey_stick"):
@@ -123,7 +144,7 @@ class HockeyStick(RecruitmentModel, name="hockey_stick"):
     """Thousands of recruits."""
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return self.plateau.at(draws, year) * np.minimum(1, ssb / self.breakpoint.at(draws, year))
+        return hockey_stick(ssb, self.breakpoint.at(draws, year), self.plateau.at(draws, year))
 
 
 class Ricker(RecruitmentModel, name="ricker"):
@@ -135,7 +156,7 @@ class Ricker(RecruitmentModel, name="ricker"):
     """Per tonne."""
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return self.a.at(draws, year) * ssb * np.exp(-self.b.at(draws, year) * ssb)
+        return ricker(ssb, self.a.at(draws, year), self.b.at(draws, year))
 
 
 class DerisoSchnute(RecruitmentModel, name="deriso_schnute"):
@@ -157,6 +178,5 @@ class DerisoSchnute(RecruitmentModel, name="deriso_schnute"):
             raise SettingError("must have the sign of `b`, or recruitment has no bound.", "c")
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        room = 1 - self.b.at(draws, year) * ssb
-        survival = np.where(room > 0, room, 1) ** self.c.at(draws, year)
-        return np.where(room > 0, self.a.at(draws, year) * ssb * survival, 0)
+        a, b, c = (parameter.at(draws, year) for parameter in (self.a, self.b, self.c))
+        return deriso_schnute(ssb, a, b, c)

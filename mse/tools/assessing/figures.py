@@ -1,8 +1,7 @@
 """The figures of one assessment: the stock, the residuals and the retrospective pattern."""
 
-import io
-import warnings
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,25 +13,47 @@ from matplotlib.ticker import MaxNLocator
 
 from mse.figures.sheet import Sheet, value_axis, year_axis
 from mse.figures.style import INK, styled
-from mse.tools.assessing.retrospective import QUANTITIES, Retrospective
+from mse.tools.output import BLUE, MARGIN, RED
 
-ABOVE, BELOW = "#0072b2", "#d55e00"
 _AREA_OF_ONE = 70  # The square points of a residual of 1.
-MARGIN = 0.95  # Inches, for the labels of large numbers.
-_TITLES = {
-    "ssb": ("SSB", "tonnes"),
-    "fbar": ("Mean F", "per year"),
-    "recruits": ("Recruits", "thousands"),
-    "catch": ("Catch", "tonnes"),
+
+
+class SeriesLabel(NamedTuple):
+    """How a quantity by year is named in a figure and in a sentence, and how it is printed."""
+
+    title: str
+    phrase: str
+    units: str = ""
+    style: str = "{:.3f}"
+
+
+_LABELS = {
+    "ssb": SeriesLabel("SSB", "SSB", "tonnes", "{:,.0f}"),
+    "fbar": SeriesLabel("Mean F", "mean F", "per year"),
+    "recruits": SeriesLabel("Recruits", "recruits", "thousands", "{:,.0f}"),
+    "catch": SeriesLabel("Catch", "catch", "tonnes", "{:,.0f}"),
+    "biomass": SeriesLabel("Biomass", "biomass", "tonnes", "{:,.0f}"),
+    "harvest_rate": SeriesLabel("Harvest rate", "harvest rate", "catch over biomass"),
+    "b_over_bmsy": SeriesLabel("B / Bmsy", "B / Bmsy", "ratio"),
+    "f_over_fmsy": SeriesLabel("F / Fmsy", "F / Fmsy", "ratio of harvest rates"),
 }
+
+
+def label_of(name: str) -> SeriesLabel:
+    return _LABELS.get(name, SeriesLabel(name, name))
+
+
+def _alone(series: "pd.Series[float]") -> list[bool]:
+    """The values between two gaps, which a line would not show."""
+    return list(series.shift(1).isna() & series.shift(-1).isna())
 
 
 @styled
 def stock_figure(totals: pd.DataFrame) -> Figure:
-    sheet = Sheet(len(_TITLES), across=2, height=2, left=MARGIN, gap=MARGIN)
-    for name, (title, units) in _TITLES.items():
-        axes = sheet.panel(title, units)
-        axes.plot(totals.index, totals[name], color=ABOVE)
+    sheet = Sheet(len(totals.columns), across=2, height=2, left=MARGIN, gap=MARGIN)
+    for name in totals.columns:
+        axes, series = sheet.panel(label_of(name).title, label_of(name).units), totals[name]
+        axes.plot(series, color=BLUE, marker="o", markersize=3, markevery=_alone(series))
         year_axis(axes, list(totals.index))
         value_axis(axes)
     return sheet.figure
@@ -45,12 +66,12 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
         f"{value:+g}": Line2D(
             [], [], color=colour, marker="o", markersize=(_AREA_OF_ONE * abs(value)) ** 0.5, ls=""
         )
-        for value, colour in ((1, ABOVE), (0.25, ABOVE), (-0.25, BELOW), (-1, BELOW))
+        for value, colour in ((1, BLUE), (0.25, BLUE), (-0.25, RED), (-1, RED))
     }
     sheet = Sheet(len(residuals), across=2, height=2.2, key=list(key.items()))
     for name, table in residuals.items():
         cells = table.to_series().dropna().rename("residual").reset_index()
-        by_age, colours = "age" in cells, np.where(cells.residual > 0, ABOVE, BELOW)
+        by_age, colours = "age" in cells, np.where(cells.residual > 0, BLUE, RED)
         axes = sheet.panel(name, "log of observed over fitted" + ", by age" * by_age)
         if by_age:
             areas = _AREA_OF_ONE * cells.residual.abs()
@@ -65,9 +86,10 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
 
 
 @styled
-def retrospective_figure(retrospective: Retrospective) -> Figure:
-    rho, peels = retrospective.mohns_rho(), retrospective.peels
-    shown = retrospective.full.loc[min(peels) - 15 :]
+def retrospective_figure(
+    full: pd.DataFrame, peels: Mapping[int, pd.DataFrame], rho: Mapping[str, float]
+) -> Figure:
+    shown, count = full.loc[min(peels) - 15 :], len(full.columns)
     colours = dict(
         zip(peels, colormaps["viridis"](np.linspace(0.2, 0.85, len(peels))), strict=True)
     )
@@ -75,10 +97,12 @@ def retrospective_figure(retrospective: Retrospective) -> Figure:
         f"to {year}": Line2D([], [], color=c)
         for year, c in {shown.index[-1]: INK, **colours}.items()
     }
-    sheet = Sheet(len(QUANTITIES), height=2.4, key=list(key.items()), left=MARGIN, gap=MARGIN)
-    for name in QUANTITIES:
-        title, units = _TITLES[name]
-        axes = sheet.panel(title, f"{units}; Mohn's rho {rho[name]:+.2f}")
+    sheet = Sheet(
+        count, 2 if count == 4 else 3, height=2.4, key=list(key.items()), left=MARGIN, gap=MARGIN
+    )
+    for name in full.columns:
+        title, _, units, _ = label_of(name)
+        axes = sheet.panel(title, f"{units}; Mohn's rho {rho[name]:+.2f}" if rho else units)
         for year, peel in peels.items():
             series = peel[name].loc[shown.index[0] :]
             axes.plot(series, color=colours[year], marker="o", markersize=4, markevery=[-1], lw=1.2)
@@ -86,11 +110,3 @@ def retrospective_figure(retrospective: Retrospective) -> Figure:
         year_axis(axes, list(shown.index))
         value_axis(axes)
     return sheet.figure
-
-
-def png_of(figure: Figure) -> bytes:
-    out = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(out, format="png", dpi=150)
-    return out.getvalue()

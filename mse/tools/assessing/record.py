@@ -1,21 +1,33 @@
-"""Turns a stock's files into a record that can be assessed: whole, and in the usual units.
+"""A real stock's record: read from its files, summed by year, and given to an assessment.
 
-A record is a dataset by `year` and `age`, with the reader's names. Its surveys are on those axes
-too, and its catch is always split into landings and discards.
+A record is a dataset by `year` and `age`, in thousands and kg, with the reader's names. Its surveys
+are on those axes too, and its catch is always split into landings and discards. Once assessed, it
+also has `numbers` and `fishing_mortality`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from scipy.special import exprel
 
 from mse.errors import UserError
 from mse.files.lowestoft import read_stock
 from mse.files.lowestoft.dataset import spans, sum_of_products_ratio
 from mse.files.lowestoft.locating import Stated
 from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.observations import (
+    AbundanceIndex,
+    ReferencePoints,
+    StockData,
+    StockFacts,
+    Truth,
+)
+from operating_model.stocks.population import spawning_biomass
 
+STOCK_NAME = "the stock"
 FEWEST_AGES, FEWEST_YEARS = 3, 5
 THOUSANDS_PER = {"ones": 1e-3, "thousands": 1.0, "millions": 1e3}
 KG_PER = {"g": 1e-3, "kg": 1.0}
@@ -30,10 +42,12 @@ _WEIGHTS = {
 """Each weight, and the numbers that it is averaged over in a plus group."""
 _NUMBERS = ("catch_numbers", "landings_numbers", "discards_numbers")
 _HIGHEST_M = 20
+_RECENT_YEARS = 10
+_FEWEST_SURVEY_VALUES = 3
 
 
 @dataclass(frozen=True)
-class Selection:
+class DataSource:
     """Which files to read, and which of their years and ages to use."""
 
     path: Path
@@ -53,17 +67,17 @@ def ages_of(record: xr.Dataset) -> range:
     return range(int(record.age[0]), int(record.age[-1]) + 1)
 
 
-def _in_usual_units(data: xr.Dataset, chosen: Selection) -> xr.Dataset:
+def _in_thousands_and_kg(data: xr.Dataset, source: DataSource) -> xr.Dataset:
     numbers, weights = (
-        THOUSANDS_PER[chosen.numbers_in or "thousands"],
-        KG_PER[chosen.weights_in or "kg"],
+        THOUSANDS_PER[source.numbers_in or "thousands"],
+        KG_PER[source.weights_in or "kg"],
     )
     factors = dict.fromkeys((*_NUMBERS, "numbers"), numbers) | dict.fromkeys(_WEIGHTS, weights)
     data = data.assign({name: data[name] * by for name, by in factors.items() if name in data})
     ratio = sum_of_products_ratio(data)
-    if ratio and not 0.1 < ratio < 10 and not (chosen.numbers_in and chosen.weights_in):
+    if ratio and not 0.1 < ratio < 10 and not (source.numbers_in and source.weights_in):
         raise UserError(
-            f"{chosen.path}: the numbers x the weights of the catch are {ratio:.3g} times its "
+            f"{source.path}: the numbers x the weights of the catch are {ratio:.3g} times its "
             "tonnes. State both units, as in --numbers-in thousands --weights-in kg."
         )
     return data
@@ -75,7 +89,7 @@ def _on_the_catch_axes(data: xr.Dataset) -> xr.Dataset:
     return rest.assign(surveys.reindex(year=data.year.values, age=data.age.values))
 
 
-def in_years(record: xr.Dataset, first: int | None, last: int | None) -> xr.Dataset:
+def _in_years(record: xr.Dataset, first: int | None, last: int | None) -> xr.Dataset:
     years = years_of(record)
     for option, year in (("--first-year", first), ("--last-year", last)):
         if year is not None and year not in years:
@@ -120,7 +134,7 @@ def _from_nearest(table: Array) -> Array:
 
 
 def _without_gaps(record: xr.Dataset, notes: list[str]) -> xr.Dataset:
-    """A weight of zero is a gap too: working groups write it where they saw no fish."""
+    """Fill gaps in the biology, and the weights of zero that are written where no fish was seen."""
     record = record.copy()
     for name in (*_WEIGHTS, *BIOLOGY):
         given = record[name].where(record[name] > 0) if name in _WEIGHTS else record[name]
@@ -164,24 +178,27 @@ def with_plus_group(record: xr.Dataset, age: int) -> xr.Dataset:
         values, fish = old[name].values, np.nan_to_num(old[over].values)
         mean = divide((values * fish).sum(axis=1), fish.sum(axis=1), otherwise=values[:, 0])
         joined[name].values[:, -1] = np.clip(mean, values.min(axis=1), values.max(axis=1))
+    is_surveyed = old["index"].notnull().any("year")
+    index = old["index"].where(is_surveyed, 0).sum("age", skipna=False)
+    joined["index"].loc[{"age": age}] = index.where(is_surveyed.any("age"))
     return joined
 
 
-def read_record(chosen: Selection, notes: list[str]) -> xr.Dataset:
-    """The chosen years, at all ages. Whatever was doubtful or assumed is added to `notes`."""
-    data, remarks = read_stock(chosen.path, chosen.roles)
+def read_record(source: DataSource, notes: list[str]) -> xr.Dataset:
+    """The chosen years, at all ages. Warnings and assumptions are added to `notes`."""
+    data, remarks = read_stock(source.path, source.roles)
     notes += map(str, remarks)
     if data.sizes["age"] < FEWEST_AGES:
-        raise UserError(f"{chosen.path}: the catch needs at least {FEWEST_AGES} ages.")
-    record = _on_the_catch_axes(_in_usual_units(data, chosen))
-    record = _split_catch(in_years(record, chosen.first_year, chosen.last_year), notes)
+        raise UserError(f"{source.path}: the catch needs at least {FEWEST_AGES} ages.")
+    record = _on_the_catch_axes(_in_thousands_and_kg(data, source))
+    record = _split_catch(_in_years(record, source.first_year, source.last_year), notes)
     if not (record.catch_numbers > 0).any():
-        raise UserError(f"{chosen.path}: the catch at age has no fish in it.")
+        raise UserError(f"{source.path}: the catch at age has no fish in it.")
     return _without_gaps(record, notes)
 
 
 def since_last_gap(record: xr.Dataset, notes: list[str]) -> xr.Dataset:
-    """The years over which cohorts can be followed through their catches."""
+    """The years after the last gap in the catch at age, through which cohorts can be followed."""
     gaps = record.year.values[record.catch_numbers.isnull().any("age")]
     if not len(gaps):
         return record
@@ -202,3 +219,133 @@ def oldest_always_caught(record: xr.Dataset) -> int:
         if (catch[:, place - 1] > 0).all() and (catch[:, place:].sum(axis=1) > 0).all():
             return ages[place]
     return ages[-1]
+
+
+def _ssb(stock: xr.Dataset) -> Array:
+    before = stock.f_before_spawning * stock.fishing_mortality
+    before = before + stock.m_before_spawning * stock.natural_mortality
+    tables = stock.numbers, stock.stock_weight, stock.maturity, before
+    return spawning_biomass(*(table.values for table in tables))
+
+
+def implied_catch(stock: xr.Dataset) -> xr.DataArray:
+    """Tonnes at age, from the numbers and F by Baranov's equation."""
+    alive = stock.numbers * exprel(-stock.fishing_mortality - stock.natural_mortality)
+    return stock.fishing_mortality * alive * stock.catch_weight
+
+
+def totals(stock: xr.Dataset, fbar_ages: range) -> pd.DataFrame:
+    """By year: recruits in thousands, mean F, and the rest in tonnes."""
+    columns = {
+        "recruits": stock.numbers.values[:, 0],
+        "ssb": _ssb(stock),
+        "biomass": (stock.numbers * stock.stock_weight).values.sum(axis=1),
+        "catch": (stock.catch_numbers * stock.catch_weight).values.sum(axis=1),
+        "fbar": stock.fishing_mortality.sel(age=list(fbar_ages)).values.mean(axis=1),
+    }
+    return pd.DataFrame(columns, index=pd.Index(stock.year.values, name="year"))
+
+
+def choose_fbar_ages(stock: xr.Dataset, stated: range | None, notes: list[str]) -> range:
+    """The ages of mean F: by default those that are well selected and give most of the catch."""
+    ages = ages_of(stock)
+    if stated is not None:
+        if not set(stated) <= set(ages):
+            raise UserError(f"--fbar-ages must lie within the stock's ages, {spans(ages)}.")
+        return stated
+    recent = stock.isel(year=slice(-_RECENT_YEARS, None))
+    fishing = np.nanmean(recent.fishing_mortality.values, axis=0)[:-1]
+    caught = (recent.catch_numbers * recent.catch_weight).fillna(implied_catch(recent))
+    tonnes = np.nansum(caught, axis=0).cumsum()
+    first = int(np.argmax(fishing >= fishing.max() / 2))
+    last = min(int(np.argmax(tonnes >= 0.9 * tonnes[-1])), len(ages) - 2)
+    chosen = ages[first : max(first, last) + 1]
+    notes.append(
+        f"Mean F is over ages {spans(chosen)}: from the first with half of the highest F, to the "
+        "one that completes 90% of the catch (--fbar-ages)."
+    )
+    return chosen
+
+
+def surveys_by_age(record: xr.Dataset) -> dict[str, bool]:
+    """The name of each survey, and whether it is by age."""
+    is_biomass = record.biomass_index.notnull().any("year").values
+    return dict(zip(map(str, record.survey.values), (~is_biomass).tolist(), strict=True))
+
+
+def holds_weights(name: str) -> bool:
+    """Whether a survey by age is, by its name, of weight. A tuning file has no other way to say."""
+    return "biomass" in name.lower()
+
+
+@dataclass(frozen=True)
+class SurveyCalibration:
+    """A survey as a constant multiple of the stock. Tables are by year, and by age if it is."""
+
+    name: str
+    measures: str
+    start: float
+    end: float
+    values: xr.DataArray
+    """NaN where there is none. It has only the ages with enough values."""
+    log_ratios: xr.DataArray
+    """The log of each value over the estimated stock at the time of the survey."""
+
+    @property
+    def residuals(self) -> xr.DataArray:
+        return self.log_ratios - self.log_ratios.mean("year")
+
+
+def calibrate_survey(stock: xr.Dataset, name: str) -> SurveyCalibration | None:
+    """Set a survey against the assessed stock, without its plus group. None if it is too short."""
+    survey = stock.sel(survey=name)
+    start, end = float(survey.survey_start), float(survey.survey_end)
+    total = stock.fishing_mortality + stock.natural_mortality
+    present = stock.numbers * np.exp(-total * start) * exprel(-total * (end - start))
+    if surveys_by_age(stock)[name]:
+        measures, values = "numbers", survey["index"].isel(age=slice(-1))
+    else:
+        is_ssb = any(word in name.lower() for word in ("ssb", "spawn", "egg", "larv"))
+        measures, values = "ssb" if is_ssb else "biomass", survey.biomass_index
+        present = (present * stock.stock_weight * (stock.maturity if is_ssb else 1)).sum("age")
+    ratios = values.where(values > 0) / present.where(present > 0)
+    enough = ratios.count("year") >= _FEWEST_SURVEY_VALUES
+    if not enough.any():
+        return None
+    if measures == "numbers":
+        values, ratios = values.sel(age=enough), ratios.sel(age=enough)
+    return SurveyCalibration(name, measures, start, end, values, xr.apply_ufunc(np.log, ratios))
+
+
+def stock_data(record: xr.Dataset, fbar_ages: range) -> StockData:
+    """The record as a regime's assessment gets it, with one replicate and an unknown truth."""
+    by_age, indices = surveys_by_age(record), {}
+    for name, has_ages in by_age.items():
+        survey = record.sel(survey=name)
+        values = survey["index" if has_ages else "biomass_index"].values[None]
+        is_taken = np.isfinite(np.atleast_3d(values)).any(axis=2)
+        start, end = float(survey.survey_start), float(survey.survey_end)
+        indices[name] = AbundanceIndex(values, start, end, is_taken)
+    names = ("discards_numbers", "landings_weight", "discards_weight", "stock_weight", *BIOLOGY)
+    tables = {name: record[name].values[None] for name in names}
+    # By subtraction, the two parts add up to the catch without rounding.
+    landed = record.catch_numbers.values - tables["discards_numbers"]
+    unknown = np.full_like(landed, np.nan)
+    return StockData(
+        StockFacts(STOCK_NAME, ages_of(record), fbar_ages, ReferencePoints(), surveys=by_age),
+        years_of(record),
+        landings=(landed * tables["landings_weight"]).sum(axis=2),
+        landings_numbers=landed,
+        indices=indices,
+        truth=Truth(unknown, unknown, unknown[..., 0]),
+        **tables,
+    )
+
+
+def with_surveys_in_numbers(data: StockData) -> StockData:
+    """Divide any survey of weight at age by the stock's weights."""
+    indices = dict(data.indices)
+    for name, index in data.indices.items():
+        if index.by_age and holds_weights(name):
+            indices[name] = replace(index, values=divide(index.values, data.stock_weight, np.nan))
+    return replace(data, indices=indices)

@@ -12,11 +12,10 @@ from mse.files.documents import Document, read_yaml
 from mse.scenario.loading import anchor_tables
 from mse.scenario.scenario import Scenario
 from mse.scenario.validation import problem_at, validate
-from mse.tools.calibrating.choices import Choices
-from mse.tools.calibrating.equilibrium import Equilibrium
-from mse.tools.calibrating.fit import Fit
+from mse.tools.calibrating.choices import ChoiceModelFit
+from mse.tools.calibrating.fit import ChiSquareFit
 from mse.tools.calibrating.observed import calculate
-from mse.tools.calibrating.step import CalibrationStep, Comparison, Outcome
+from mse.tools.calibrating.step import CalibrationStep, EquilibriumStart, FitComparison, StepResult
 from mse.tools.calibrating.tunings import (
     CatchabilityFromEffort,
     CatchabilityToF,
@@ -29,13 +28,13 @@ from operating_model.interface.settings.scope import Scope, SettingError, unknow
 METHODS: dict[str, type[CalibrationStep]] = {
     kind.method: kind
     for kind in (
-        Equilibrium,
+        EquilibriumStart,
         RecruitmentToLandings,
         CatchabilityToLandings,
         CatchabilityToF,
         CatchabilityFromEffort,
-        Fit,
-        Choices,
+        ChiSquareFit,
+        ChoiceModelFit,
     )
 }
 
@@ -62,22 +61,30 @@ class CalibrationSettings(Settings):
 
 @dataclass(frozen=True)
 class Calibration:
-    """What became of a scenario."""
+    """The result of `mse calibrate`."""
 
     original: Scenario
-    outcomes: dict[str, Outcome]
+    results: dict[str, StepResult]
     """By the number and method of each step."""
-    comparisons: list[Comparison]
+    comparisons: list[FitComparison]
     files: list[Path]
     """The settings, and the tables that they name."""
 
     @property
     def scenario(self) -> Scenario:
-        return list(self.outcomes.values())[-1].scenario
+        return list(self.results.values())[-1].scenario
+
+    @property
+    def inputs(self) -> list[Path]:
+        """Every file that was read, which the output must not replace."""
+        places = *self.original.document.places.values(), *self.original.tables
+        return [*{Path(file) for file, _ in places}, *self.files]
 
     @property
     def doubts(self) -> list[str]:
-        return [f"{step}: {doubt}" for step, own in self.outcomes.items() for doubt in own.doubts]
+        return [
+            f"{step}: {warning}" for step, own in self.results.items() for warning in own.warnings
+        ]
 
 
 def default_settings(scenario_file: Path) -> Path:
@@ -102,21 +109,23 @@ def calibrate(scenario: Scenario, settings_file: Path) -> Calibration:
         message = unknown("regime", regime, scenario.regimes)
         raise ScenarioError([problem_at(document, ("regime",), message)])
 
-    outcomes, current = {}, scenario
+    results, current = {}, scenario
     for place, step in enumerate(settings.steps):
         try:
-            outcome = outcomes[f"Step {place + 1}, {step.method}"] = step.apply(current, regime)
+            result = results[f"Step {place + 1}, {step.method}"] = step.apply(current, regime)
         except SettingError as error:
             keys = ("steps", place, *error.keys)
             raise ScenarioError([problem_at(document, keys, str(error))]) from None
-        current = outcome.scenario
+        current = result.scenario
 
-    tables = [table for outcome in outcomes.values() for table in outcome.tables]
+    tables = [table for result in results.values() for table in result.tables]
     runs = (calculate(version, regime, tables) for version in (current, scenario))
     comparisons = [
-        Comparison(t.words, t.quantity.units, t.records.path.name, t.labels, t.values, *own)
+        FitComparison(
+            t.description, t.quantity.units, t.records.path.name, t.labels, t.values, *own
+        )
         for t, *own in zip(tables, *runs, strict=True)
     ]
-    comparisons += [own for outcome in outcomes.values() for own in outcome.comparisons]
+    comparisons += [own for result in results.values() for own in result.comparisons]
     files = [settings_file, *(Path(file) for step in settings.steps for file in step.files)]
-    return Calibration(scenario, outcomes, comparisons, files)
+    return Calibration(scenario, results, comparisons, files)

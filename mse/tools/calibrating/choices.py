@@ -6,21 +6,88 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from mse.files.documents import Keys
 from mse.results.wording import listed
 from mse.scenario.scenario import Scenario
-from mse.tools.calibrating.conditional_logit import InestimableError, fit_logit
-from mse.tools.calibrating.scaling import changed, dotted, rounded, written_at
-from mse.tools.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
-from mse.tools.calibrating.trips import Trips
+from mse.tools.calibrating.estimators import InestimableError, fit_logit
+from mse.tools.calibrating.observed import TableRows
+from mse.tools.calibrating.quantities import BLANK
+from mse.tools.calibrating.step import (
+    CalibrationStep,
+    FitComparison,
+    ParameterEstimate,
+    StepResult,
+    TableFile,
+    changed,
+    dotted,
+    rounded,
+    written_at,
+)
 from operating_model.behaviour.random_utility import RandomUtility
 from operating_model.fishery import Fleet
-from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.settings.base import FleetName, OneOrMore
 from operating_model.interface.settings.scope import SettingError
 
-Terms = dict[Keys, Array]
+_BANDS = 10
+
+
+class Trips:
+    """A table with a row for each option of each trip. Arrays are (trip, option)."""
+
+    def __init__(self, path: Path, options: list[str]) -> None:
+        self.records = records = TableRows(path)
+        trips, named = records.texts("trip"), records.labels("option", options)
+        records.refuse(((trips == BLANK) | (named == BLANK)).to_numpy(), "needs a trip and option.")
+        repeated = pd.concat([trips, named], axis=1).duplicated().to_numpy()
+        records.refuse(repeated, "repeats an option of its trip. Give each trip its own label.")
+        self.options = [option for option in options if (named == option).any()]
+        self._cells = pd.factorize(trips)[0], named.map(self.options.index).to_numpy(dtype=int)
+        self._used = {"trip", "option"}
+        self.offered = self._spread(np.ones(len(records))) > 0
+        self.chosen = self.column("chosen")
+        self.refuse(
+            (self.chosen < 0) | (self.chosen % 1 != 0), "needs 0, 1 or a count as `chosen`."
+        )
+        none = self.chosen.sum(axis=1, keepdims=True) == 0
+        self.refuse(none & self.offered, "belongs to a trip that chose none of its options.")
+
+    def _spread(self, by_row: Array) -> Array:
+        values = np.zeros((self._cells[0].max() + 1, len(self.options)))
+        values[self._cells] = by_row
+        return values
+
+    def refuse(self, cells: Mask, message: str) -> None:
+        self.records.refuse(cells[self._cells], message)
+
+    def has(self, name: str) -> bool:
+        return name.casefold() in self.records.columns
+
+    def column(self, name: str) -> Array:
+        self._used.add(name.casefold())
+        return self._spread(self.records.numbers(name.casefold()))
+
+    @property
+    def unused(self) -> list[str]:
+        return [name for name in self.records.columns if name not in self._used]
+
+    def comparison(self, probabilities: Array) -> FitComparison:
+        """The trips that took each option and those expected to, by the chance that it had."""
+        expected = probabilities * self.chosen.sum(axis=1, keepdims=True)
+        band = np.minimum(probabilities[self._cells] * _BANDS, _BANDS - 1).astype(int)
+        rows = pd.DataFrame({"observed": self.chosen[self._cells], "fitted": expected[self._cells]})
+        totals = rows.groupby([self._cells[1], band]).sum()
+        labels = pd.DataFrame(
+            [(self.options[o], f"{b / _BANDS:g} to {(b + 1) / _BANDS:g}") for o, b in totals.index],
+            columns=["option", "chance"],
+        )
+        observed, fitted = totals.to_numpy().T
+        return FitComparison("trips", "", self.records.path.name, labels, observed, fitted)
+
+
+UtilityTerms = dict[Keys, Array]
 """What each coefficient multiplies, as (trip, option), by its keys within the behaviour."""
 
 _STATED_EFFORT_HOLDS = ("constants", "characteristics")
@@ -38,7 +105,7 @@ def _has_a_share(option: str, behaviour: RandomUtility, fleet: Fleet, areas: lis
     return behaviour.practices is None or bool(getattr(behaviour.practices, option).central().any())
 
 
-class Choices(CalibrationStep):
+class ChoiceModelFit(CalibrationStep):
     """Estimate the coefficients of one choice by maximum likelihood."""
 
     method = "choices"
@@ -68,7 +135,7 @@ class Choices(CalibrationStep):
             written.append({"model": "random_utility", "choice": self.choice, "value": 0})
         return written
 
-    def apply(self, scenario: Scenario, regime: str | None) -> Outcome:
+    def apply(self, scenario: Scenario, regime: str | None) -> StepResult:
         scenario = changed(
             scenario,
             {("fleets", name, "behaviour"): self._written(scenario, name) for name in self.fleets},
@@ -103,25 +170,25 @@ class Choices(CalibrationStep):
         for name, place in zip(self.fleets, places, strict=True):
             written = changes["fleets", name, "behaviour"] = self._written(scenario, name)
             self._fill(written[place], fixed, dict(zip(terms, fit.coefficients, strict=True)))
-        outcome = Outcome(changed(scenario, changes))
+        result = StepResult(changed(scenario, changes))
         for keys, value, spread in zip(terms, fit.coefficients, fit.standard_errors, strict=True):
-            outcome.estimates.append(Estimate(dotted(keys), "value", value, spread))
-        outcome.comparisons.append(trips.comparison(fit.probabilities))
-        outcome.notes.append(
+            result.estimates.append(ParameterEstimate(dotted(keys), "value", value, spread))
+        result.comparisons.append(trips.comparison(fit.probabilities))
+        result.notes.append(
             f"The log-likelihood of {trips.chosen.sum():,.0f} trips is {fit.log_likelihood:,.1f}, "
-            f"against {fit.even_log_likelihood:,.1f} for even chances. Constants and "
+            f"against {fit.null_log_likelihood:,.1f} for even chances. Constants and "
             f"characteristics are relative to {trips.options[0]}."
         )
         if "unit" in fixed:
-            outcome.notes.append(f"`value` is the utility of {fixed['unit']:g} a day.")
+            result.notes.append(f"`value` is the utility of {fixed['unit']:g} a day.")
         if trips.unused:
-            outcome.notes.append(f"These columns were not used: {listed(trips.unused)}.")
+            result.notes.append(f"These columns were not used: {listed(trips.unused)}.")
         if not fit.converged:
-            outcome.doubts.append("It did not converge: the likelihood is not at its peak.")
-        return outcome
+            result.warnings.append("It did not converge: the likelihood is not at its peak.")
+        return result
 
     def _fixed_settings(self, trips: Trips, behaviour: RandomUtility) -> dict[str, Any]:
-        """Those under which the coefficients mean in the scenario what they do in the fit."""
+        """The `unit` and `returns` under which the coefficients keep their fitted meaning."""
         if not trips.has("revenue"):
             return {}
         if behaviour.unit is not None:
@@ -137,8 +204,8 @@ class Choices(CalibrationStep):
 
     def _terms(
         self, trips: Trips, behaviour: RandomUtility, fleet: Fleet, unit: float | None
-    ) -> Terms:
-        terms: Terms = {}
+    ) -> UtilityTerms:
+        terms: UtilityTerms = {}
         if unit is not None:
             has_costs = trips.has("cost") and self.choice != "discards"
             costs = trips.column("cost") if has_costs else 0

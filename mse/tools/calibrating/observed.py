@@ -1,5 +1,6 @@
-"""Sets a table of observations, at any level of aggregation, beside the model's readings."""
+"""Tables of observations at any level of aggregation, and the model's values for their rows."""
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from pathlib import Path
@@ -8,12 +9,72 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from mse.errors import Problem, ScenarioError
+from mse.files.tables import read_records
 from mse.scenario.scenario import Scenario
-from mse.tools.calibrating.quantities import BLANK, Quantity, axis
-from mse.tools.calibrating.tables import Records
-from mse.tools.calibrating.trial import trial
+from mse.tools.calibrating.quantities import BLANK, Quantity, axis, model_outputs
 from operating_model.fishery import Fishery
-from operating_model.interface.numerics.arrays import Array, Index, divide
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
+from operating_model.interface.settings.scope import unknown
+
+
+def _text(cell: float | str | None) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return BLANK if cell is None else str(cell)
+
+
+class TableRows:
+    """The rows of a file. Headings and labels are compared without regard to case."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, table = path, read_records(path)
+        self.columns = [_text(heading).casefold() for heading in table.header]
+        for heading in self.columns:
+            if self.columns.count(heading) > 1:
+                raise self.fault(f'has two columns "{heading}". Keep one.')
+        if not table.rows:
+            raise self.fault("has no rows under its headings.")
+        self._cells = pd.DataFrame(
+            list(table.rows), index=list(table.lines), columns=self.columns, dtype=object
+        )
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def fault(self, message: str, row: int | None = None) -> ScenarioError:
+        line = None if row is None else int(self._cells.index[row])
+        return ScenarioError([Problem(str(self.path), line, message)])
+
+    def refuse(self, rows: Mask, message: str) -> None:
+        """Refuse the first of some rows, if there are any."""
+        if rows.any():
+            raise self.fault(message, int(rows.argmax()))
+
+    def keep(self, rows: Mask) -> None:
+        self._cells = self._cells[rows]
+
+    def texts(self, column: str) -> "pd.Series[str]":
+        if column not in self.columns:
+            raise self.fault(f"needs a column `{column}`.")
+        return pd.Series([_text(cell) for cell in self._cells[column]], dtype=str)
+
+    def labels(self, column: str, known: list[str]) -> "pd.Series[str]":
+        """A column's labels as the scenario spells them. Blanks stay blank."""
+        spelling = {label.casefold(): label for label in known} | {k: k for k in (*known, BLANK)}
+        written = self.texts(column)
+        labels = written.map(lambda text: spelling.get(text, spelling.get(text.casefold())))
+        for row in np.flatnonzero(labels.isna()):
+            raise self.fault(unknown(column, written[row], filter(None, known)), int(row))
+        return labels
+
+    def numbers(self, column: str) -> Array:
+        self.refuse((self.texts(column) == BLANK).to_numpy(), f"needs a number for `{column}`.")
+        for row, cell in enumerate(self._cells[column]):
+            if isinstance(cell, str) or not math.isfinite(cell):
+                raise self.fault(f'"{cell}" is not a number.', row)
+        return self._cells[column].to_numpy(dtype=float)
+
 
 _REMARKS = "source"
 
@@ -46,7 +107,7 @@ def group_totals(groups: Index, values: Array) -> Array:
     return np.asarray(np.bincount(groups, values), dtype=float)
 
 
-class Observed:
+class ObservedTable:
     """A table with a column for each label that it tells apart, and one of values.
 
     If it is `relative_over` a column, only the proportions along that column count.
@@ -55,7 +116,7 @@ class Observed:
     def __init__(
         self, path: Path, kind: type[Quantity], fishery: Fishery, relative_over: str | None = None
     ) -> None:
-        self.records = records = Records(path)
+        self.records = records = TableRows(path)
         self.quantity = kind(fishery, records.columns)
         own_axes = self.quantity.axes()
         known = {str(name): list(frame[name].unique()) for frame in own_axes for name in frame}
@@ -73,7 +134,7 @@ class Observed:
         cells = combinations([frame for frame, is_used in zip(axes, used, strict=True) if is_used])
         self._cells = membership(self.labels, cells)
         records.refuse(self._cells.sum(axis=1) == 0, "has labels that never go together.")
-        self.words = self.quantity.words + ", rescaled" * (relative_over is not None)
+        self.description = self.quantity.description + ", rescaled" * (relative_over is not None)
         self._series = None if relative_over is None else self._relative(relative_over)
 
     def _value_column(self, labels: list[str]) -> str:
@@ -82,7 +143,7 @@ class Observed:
             found = f"the columns {', '.join(others)}" if others else "no column"
             raise self.records.fault(
                 f"has {found} besides its labels, but needs one column of values. "
-                f"For {self.quantity.words}, the labels can be {', '.join(labels)}."
+                f"For {self.quantity.description}, the labels can be {', '.join(labels)}."
             )
         return others[0]
 
@@ -103,7 +164,7 @@ class Observed:
         records = self.records
         labels = pd.DataFrame({"year": records.texts("year")})
         for name, options in known.items():
-            must_be_named = name in self.quantity.apart and len(options) > 1
+            must_be_named = name in self.quantity.never_summed and len(options) > 1
             if name in records.columns or must_be_named:
                 labels[name] = records.labels(name, options)
             if must_be_named:
@@ -121,13 +182,13 @@ class Observed:
         return series
 
     @property
-    def freedom(self) -> int:
+    def degrees_of_freedom(self) -> int:
         """The rows, less one for each series that is scaled to its observed total."""
         return len(self.values) - (0 if self._series is None else int(self._series.max()) + 1)
 
-    def calculated(self, readings: Array) -> Array:
-        """(row,): the model's counterpart of each observation."""
-        values = self._cells @ readings[: len(self._years)].sum(axis=self._summed).ravel()
+    def calculated(self, modelled: Array) -> Array:
+        """(row,): the model's value for each observation."""
+        values = self._cells @ modelled[: len(self._years)].sum(axis=self._summed).ravel()
         self.records.refuse(np.isnan(values), "is for a year in which the index is not taken.")
         if self._series is None:
             return values
@@ -142,10 +203,12 @@ class Observed:
         self.records.refuse((calculated <= 0) & (self.values > 0), message)
 
 
-def calculate(scenario: Scenario, regime: str | None, tables: Sequence[Observed]) -> list[Array]:
-    """The counterparts of several tables, from one run."""
+def calculate(
+    scenario: Scenario, regime: str | None, tables: Sequence[ObservedTable]
+) -> list[Array]:
+    """The model's values for the rows of several tables, from one run."""
     if not tables:
         return []
     last_year = max(table.last_year for table in tables)
-    readings = trial(scenario, regime, [table.quantity for table in tables], last_year)
-    return [table.calculated(reading) for table, reading in zip(tables, readings, strict=True)]
+    modelled = model_outputs(scenario, regime, [table.quantity for table in tables], last_year)
+    return [table.calculated(yearly) for table, yearly in zip(tables, modelled, strict=True)]

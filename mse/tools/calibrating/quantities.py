@@ -1,18 +1,58 @@
-"""The things that can be observed, each as the model gives it in its finest detail."""
+"""The quantities that can be observed, taken in full detail from a deterministic run."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from mse.tools.calibrating.trial import Gauge
+from mse.scenario.scenario import Scenario
+from mse.simulation import simulate
 from operating_model.fishery import Fishery
 from operating_model.fishing.pairs import Links
 from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.numerics.draws import Draws
 from operating_model.step import Step
 from operating_model.stocks.population import FBAR, SSB
-from operating_model.world import World
+from operating_model.world import Observer, World
+
+
+class ModelOutput:
+    """One output of a deterministic run, by period or by year."""
+
+    def in_period(self, world: World, step: Step) -> Array:
+        """Its value in a period that is over."""
+        return np.zeros(0)
+
+    def in_year(self, world: World, year: int, periods: Array) -> Array:
+        """Its value in a year that is over. `periods` has those of its periods, stacked."""
+        return periods
+
+
+class _OutputCollector(Observer):
+    def __init__(self, outputs: Sequence[ModelOutput]) -> None:
+        self._outputs = outputs
+        self._periods: list[list[Array]] = []
+        self.by_output: list[list[Array]] = [[] for _ in outputs]
+
+    def after_period(self, world: World, step: Step) -> None:
+        self._periods.append([np.array(output.in_period(world, step)) for output in self._outputs])
+
+    def after_year(self, world: World, year: int) -> None:
+        for place, output in enumerate(self._outputs):
+            periods = np.stack([modelled[place] for modelled in self._periods])
+            self.by_output[place].append(output.in_year(world, year, periods))
+        self._periods = []
+
+
+def model_outputs(
+    scenario: Scenario, regime: str | None, outputs: Sequence[ModelOutput], last_year: int
+) -> list[Array]:
+    """Run a scenario to `last_year`, for each output as (year, ...). No regime means no rules."""
+    modelled = _OutputCollector(outputs)
+    simulate(scenario, regime, Draws.central(), last_year=last_year, observer=modelled)
+    return [np.stack(years) for years in modelled.by_output]
+
 
 BLANK = ""
 """The label of a row that adds up over a column."""
@@ -37,12 +77,12 @@ def link_axis(fishery: Fishery) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["stock", "fleet", "rigging", "country", "gear", "size"])
 
 
-class Quantity(Gauge):
-    """Something whose readings add up over any label that an observation leaves out."""
+class Quantity(ModelOutput):
+    """An observable output, which is summed over any label that an observation leaves out."""
 
-    words: ClassVar[str]
+    description: ClassVar[str]
     units: ClassVar[str]
-    apart: ClassVar[tuple[str, ...]] = ("stock",)
+    never_summed: ClassVar[tuple[str, ...]] = ("stock",)
     """The labels over which a sum would mean nothing."""
 
     def __init__(self, fishery: Fishery, columns: Collection[str]) -> None:
@@ -50,16 +90,16 @@ class Quantity(Gauge):
         self._fishery, self._columns = fishery, columns
 
     def axes(self) -> list[pd.DataFrame]:
-        """The labels along each axis of a year's reading."""
+        """The labels along each axis of a year's values."""
         raise NotImplementedError
 
     def caveats(self) -> list[str]:
-        """What a user should know about comparing it with observations."""
+        """Notes for the user on comparing it with observations."""
         return []
 
 
-class Landings(Quantity):
-    words, units, apart = "landings", "t", ()
+class LandingsQuantity(Quantity):
+    description, units, never_summed = "landings", "t", ()
 
     def _ages(self) -> list[int]:
         return sorted({age for ages in self._fishery.dimensions.ages.values() for age in ages})
@@ -71,7 +111,9 @@ class Landings(Quantity):
 
     def caveats(self) -> list[str]:
         if any(fleet.misreporting for fleet in self._fishery.fleets.values()):
-            return [f"Fleets misreport, and the table was compared with their true {self.words}."]
+            return [
+                f"Fleets misreport, and the table was compared with their true {self.description}."
+            ]
         return []
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
@@ -84,17 +126,17 @@ class Landings(Quantity):
         return np.stack([self._tonnes(step, cohorts) for cohorts in counted], axis=-1)
 
 
-class Discards(Landings):
-    words = "discards"
+class DiscardsQuantity(LandingsQuantity):
+    description = "discards"
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
         return np.maximum(step.haul.discarded(step.fish.discards_weight * counted)[0], 0)
 
 
-class PartialF(Quantity):
+class PartialFQuantity(Quantity):
     """The F that a rigging causes among the fully selected fish of one area."""
 
-    words, units, apart = "F by fleet and area", "per year", ("stock", "area")
+    description, units, never_summed = "F by fleet and area", "per year", ("stock", "area")
 
     def axes(self) -> list[pd.DataFrame]:
         fishery = self._fishery
@@ -104,8 +146,8 @@ class PartialF(Quantity):
         return step.haul.pressure[0]
 
 
-class Ssb(Quantity):
-    words, units = "SSB", "t"
+class SsbQuantity(Quantity):
+    description, units = "SSB", "t"
 
     def axes(self) -> list[pd.DataFrame]:
         return [axis("stock", self._fishery.stocks)]
@@ -125,8 +167,8 @@ def _stock_f(world: World, step: Step) -> list[Array]:
     return by_stock
 
 
-class FAtAge(Quantity):
-    words, units, apart = "F at age", "per year", ("stock", "age")
+class FAtAgeQuantity(Quantity):
+    description, units, never_summed = "F at age", "per year", ("stock", "age")
 
     def axes(self) -> list[pd.DataFrame]:
         ages = self._fishery.dimensions.ages
@@ -137,10 +179,10 @@ class FAtAge(Quantity):
         return np.concatenate(_stock_f(world, step))
 
 
-class MeanF(Quantity):
+class MeanFQuantity(Quantity):
     """The `fbar` of the results, divided among the periods by the stock F of each."""
 
-    words, units = "mean F", "per year"
+    description, units = "mean F", "per year"
 
     def axes(self) -> list[pd.DataFrame]:
         return [period_axis(self._fishery), axis("stock", self._fishery.stocks)]
@@ -153,10 +195,10 @@ class MeanF(Quantity):
         return world.context.recorder.year_of(FBAR, year) * normalise(periods, axis=0)
 
 
-class Index(Quantity):
+class IndexQuantity(Quantity):
     """The scenario's own surveys and catch rates, at each age that they cover."""
 
-    words, units, apart = "index", "", ("stock", "index")
+    description, units, never_summed = "index", "", ("stock", "index")
 
     def axes(self) -> list[pd.DataFrame]:
         rows = [
@@ -179,10 +221,10 @@ class Index(Quantity):
 
 
 QUANTITIES: dict[str, type[Quantity]] = {
-    "landings": Landings,
-    "discards": Discards,
-    "index": Index,
-    "ssb": Ssb,
-    "fbar": MeanF,
-    "f_at_age": FAtAge,
+    "landings": LandingsQuantity,
+    "discards": DiscardsQuantity,
+    "index": IndexQuantity,
+    "ssb": SsbQuantity,
+    "fbar": MeanFQuantity,
+    "f_at_age": FAtAgeQuantity,
 }

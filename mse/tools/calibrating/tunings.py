@@ -1,6 +1,6 @@
 """Scales recruitment or catchability by observed over calculated (Sparre 2008, E.1.3, 2 to 5).
 
-The report scales once, and leaves the user to go round again. Here that goes on until they agree.
+Sparre scales once, and leaves the user to repeat it. Here it is repeated until the two agree.
 """
 
 from pathlib import Path
@@ -12,9 +12,8 @@ from scipy.optimize import root
 
 from mse.files.documents import Keys
 from mse.scenario.scenario import Scenario
-from mse.tools.calibrating.equilibrium import equilibrate, settle
 from mse.tools.calibrating.observed import (
-    Observed,
+    ObservedTable,
     calculate,
     combinations,
     group_totals,
@@ -23,24 +22,34 @@ from mse.tools.calibrating.observed import (
 )
 from mse.tools.calibrating.quantities import (
     BLANK,
-    Landings,
-    MeanF,
-    PartialF,
+    LandingsQuantity,
+    MeanFQuantity,
+    PartialFQuantity,
     Quantity,
     axis,
     link_axis,
     period_axis,
 )
-from mse.tools.calibrating.scaling import DIGITS, changed, scaled, written_at
-from mse.tools.calibrating.step import CalibrationStep, Estimate, Outcome, TableFile
+from mse.tools.calibrating.step import (
+    DIGITS,
+    CalibrationStep,
+    ParameterEstimate,
+    StepResult,
+    TableFile,
+    changed,
+    equilibrate,
+    scaled,
+    spin_up,
+    written_at,
+)
 from operating_model.fishery import Fishery
 from operating_model.fishing.pairs import Links
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.settings.scope import SettingError
 
 _MOST_RUNS = 100
-_SOUGHT, _AGREED = 1e-8, 1e-4
-_WIDEST = np.log(1e6)
+_TOLERANCE, _ACCEPTED_ERROR = 1e-8, 1e-4
+_LARGEST_LOG_FACTOR = np.log(1e6)
 _HEIGHTS = ("mean", "a", "plateau")
 
 
@@ -51,13 +60,13 @@ class Tuning(CalibrationStep):
 
     observed: TableFile
     in_equilibrium: bool = False
-    """Whether the stocks start each trial, and the new scenario, from their equilibrium."""
+    """Whether the stocks start each run, and the new scenario, from their equilibrium."""
 
     @property
     def files(self) -> list[str]:
         return [self.observed]
 
-    def _levers(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
+    def _scalable(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
         """The labels of each number that might be scaled, and whether it can be."""
         raise NotImplementedError
 
@@ -65,30 +74,30 @@ class Tuning(CalibrationStep):
         """The settings that multiply each of those numbers by its factor."""
         raise NotImplementedError
 
-    def _check(self, table: Observed, scenario: Scenario) -> None:
-        """Refuse observations that the levers cannot move."""
+    def _check(self, table: ObservedTable, scenario: Scenario) -> None:
+        """Refuse observations that do not respond to the scaled numbers."""
 
-    def _owners(self, table: Observed, group: Index, fishery: Fishery) -> Index:
-        """(lever,): the group of rows that sets each, or -1."""
-        levers, movable = self._levers(fishery)
+    def _row_groups(self, table: ObservedTable, group: Index, fishery: Fishery) -> Index:
+        """For each scalable number: the group of rows that sets its factor, or -1."""
+        scalable, movable = self._scalable(fishery)
         labels = table.labels.drop(columns="year")
-        for name in labels.columns.difference(levers.columns):
+        for name in labels.columns.difference(scalable.columns):
             raise table.records.fault(f"is by {name}, but {self.method} is not. Add it up.")
-        owners = np.full(len(levers), -1)
+        row_groups = np.full(len(scalable), -1)
         firsts = np.unique(group, return_index=True)[1]
-        reach = membership(labels.iloc[firsts], levers)
+        reach = membership(labels.iloc[firsts], scalable)
         for number, own in enumerate(np.split(reach.indices, reach.indptr[1:-1])):
             own = own[movable[own]]
-            if not len(own) or (owners[own] >= 0).any():
+            if not len(own) or (row_groups[own] >= 0).any():
                 problem = "overlaps an earlier row" if len(own) else "is caught by imposed tonnes"
                 raise table.records.fault(f"{problem}, so it cannot be tuned to.", firsts[number])
-            owners[own] = number
-        return owners
+            row_groups[own] = number
+        return row_groups
 
-    def apply(self, scenario: Scenario, regime: str | None) -> Outcome:
-        table = Observed(Path(self.observed), self.quantity, scenario.settings)
+    def apply(self, scenario: Scenario, regime: str | None) -> StepResult:
+        table = ObservedTable(Path(self.observed), self.quantity, scenario.settings)
         group, stocks = groups_of(table.labels, but="year"), list(scenario.dimensions.stocks)
-        owners = self._owners(table, group, scenario.settings)
+        row_groups = self._row_groups(table, group, scenario.settings)
         self._check(table, scenario)
         (start,) = calculate(scenario, regime, [table])
         table.refuse_unreachable(group_totals(group, start)[group])
@@ -97,44 +106,46 @@ class Tuning(CalibrationStep):
 
         def factors_at(logs: Array) -> Array:
             factors = (group_totals(group, start) == 0).astype(float)
-            factors[free] = np.exp(np.clip(logs, -_WIDEST, _WIDEST))
+            factors[free] = np.exp(np.clip(logs, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))
             return factors
 
         def scenario_at(logs: Array, digits: int | None = None) -> Scenario:
-            factors = np.append(factors_at(logs), 1)[owners]
+            factors = np.append(factors_at(logs), 1)[row_groups]
             return changed(scenario, self._changes(scenario, factors, digits))
 
         tried: list[tuple[float, Array]] = []
 
-        def misses(logs: Array) -> Array:
-            trial = scenario_at(logs)
-            trial = settle(trial, regime, stocks) if self.in_equilibrium else trial
-            ratios = divide(group_totals(group, calculate(trial, regime, [table])[0]), wanted)[free]
+        def log_errors(logs: Array) -> Array:
+            candidate = scenario_at(logs)
+            candidate = spin_up(candidate, regime, stocks) if self.in_equilibrium else candidate
+            ratios = divide(group_totals(group, calculate(candidate, regime, [table])[0]), wanted)[
+                free
+            ]
             errors = np.log(np.maximum(ratios, 1e-12))
             tried.append((np.abs(errors).max(initial=0), logs.copy()))
             return errors
 
-        # This method's first move is the report's own, and it learns a better stride from there.
-        options: Any = {"fatol": _SOUGHT, "ftol": 0, "maxfev": _MOST_RUNS, "sigma_eps": 0.01}
-        with np.errstate(divide="ignore"):  # Where nothing responds, it takes its longest stride.
-            root(misses, np.zeros(free.sum()), method="df-sane", options=options)
+        # This method's first step is Sparre's scaling, and it adapts the step length from there.
+        options: Any = {"fatol": _TOLERANCE, "ftol": 0, "maxfev": _MOST_RUNS, "sigma_eps": 0.01}
+        with np.errstate(divide="ignore"):  # Where nothing responds, it takes its longest step.
+            root(log_errors, np.zeros(free.sum()), method="df-sane", options=options)
         worst, logs = min(tried, key=lambda attempt: attempt[0])
 
         tuned = scenario_at(logs, DIGITS)
-        outcome = equilibrate(tuned, regime, stocks) if self.in_equilibrium else Outcome(tuned)
+        result = equilibrate(tuned, regime, stocks) if self.in_equilibrium else StepResult(tuned)
         names = table.labels.drop(columns="year").groupby(group).first().to_dict("index")
-        outcome.estimates[:0] = [
-            Estimate(self._name(names.get(number, {})), "factor", factor)
+        result.estimates[:0] = [
+            ParameterEstimate(self._name(names.get(number, {})), "factor", factor)
             for number, factor in enumerate(factors_at(logs))
         ]
-        outcome.tables.append(table)
-        if worst > _AGREED:
-            outcome.doubts.append(
+        result.tables.append(table)
+        if worst > _ACCEPTED_ERROR:
+            result.warnings.append(
                 f"It did not converge: after {len(tried)} runs, observed and calculated still "
                 f"differ by a factor of up to {np.exp(worst):.4g}. The stock may not hold that "
                 "many fish, or a quota may be setting the catch."
             )
-        return outcome
+        return result
 
     def _name(self, labels: dict[Any, str]) -> str:
         given = (f"{name} {label}" for name, label in labels.items() if label != BLANK)
@@ -144,12 +155,12 @@ class Tuning(CalibrationStep):
 class RecruitmentToLandings(Tuning):
     """Scale the height of each stock's recruitment curve until its landings are as observed."""
 
-    method, quantity = "recruitment_to_landings", Landings
+    method, quantity = "recruitment_to_landings", LandingsQuantity
 
-    def _levers(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
+    def _scalable(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
         return axis("stock", fishery.stocks), np.ones(len(fishery.stocks), dtype=bool)
 
-    def _check(self, table: Observed, scenario: Scenario) -> None:
+    def _check(self, table: ObservedTable, scenario: Scenario) -> None:
         if table.last_year == scenario.dimensions.years.start and not self.in_equilibrium:
             raise SettingError(
                 "has only the first year, whose fish all come from `initial_numbers`. "
@@ -183,7 +194,7 @@ class CatchabilityTuning(Tuning):
     A catch that is given as an efficiency or an imposed rate has its `availability` scaled.
     """
 
-    def _levers(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
+    def _scalable(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
         axes = [link_axis(fishery), period_axis(fishery), axis("area", fishery.areas)]
         has_rate = np.array([demand is None for demand in Links.of(fishery).demands])
         return combinations(axes), has_rate.repeat(fishery.periods * len(fishery.areas))
@@ -205,16 +216,16 @@ class CatchabilityTuning(Tuning):
 class CatchabilityToLandings(CatchabilityTuning):
     """Scale catchability until the landings are as observed."""
 
-    method, quantity = "catchability_to_landings", Landings
+    method, quantity = "catchability_to_landings", LandingsQuantity
 
 
 class CatchabilityToF(CatchabilityTuning):
     """Scale all fleets' catchability of a stock until its mean F is as observed."""
 
-    method, quantity = "catchability_to_f", MeanF
+    method, quantity = "catchability_to_f", MeanFQuantity
 
 
 class CatchabilityFromEffort(CatchabilityTuning):
     """Make catchability a fleet's observed F in an area, divided by its days there."""
 
-    method, quantity = "catchability_from_effort", PartialF
+    method, quantity = "catchability_from_effort", PartialFQuantity

@@ -1,4 +1,4 @@
-"""Fits a stock-recruit curve, by least squares on the logarithms."""
+"""Fits a stock-recruit curve by least squares on the logarithms, and plots the fit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy.optimize import minimize_scalar
 
 from mse.errors import UserError
+from mse.figures.sheet import Sheet, value_axis, year_axis
+from mse.figures.style import INK, styled
 from mse.files.lowestoft.dataset import spans
-from mse.tools.importing.writing import rounded
+from mse.tools.output import BLUE, MARGIN, RED, rounded
 from operating_model.interface.numerics.arrays import Array
+from operating_model.stocks import curves
 
 FEWEST_PAIRS = 3
 _FEWEST_ON_PLATEAU = _LOWEST_SSBS = 3
@@ -19,14 +23,17 @@ _HIGHEST_AUTOCORRELATION = 0.9
 _LATEST_YEARS, _NOTABLE_RATIO = 5, 1.5
 
 
-class Curve(NamedTuple):
-    """Recruits as height x shape(SSB / scale), so that only the scale needs a search."""
+class RecruitmentForm(NamedTuple):
+    """A stock-recruit curve as height x shape(SSB / scale), so only the scale needs a search."""
 
-    shape: Callable[[Array], Array]
-    reach: float
-    """The scale stays within this factor of the range of the SSBs that were seen."""
+    curve: Callable[..., Array]
     settings: Callable[[float, float], dict[str, float]]
-    """The scenario's parameters, from the height and the scale."""
+    """The curve's parameters, from the height and the scale."""
+    reach: float = 1
+    """The scale stays within this factor of the range of the observed SSBs."""
+
+    def shape(self, relative_ssb: Array) -> Array:
+        return self.curve(relative_ssb, **self.settings(1, 1))
 
 
 def _a_and_b(height: float, scale: float) -> dict[str, float]:
@@ -34,14 +41,12 @@ def _a_and_b(height: float, scale: float) -> dict[str, float]:
 
 
 CURVES = {
-    "hockey_stick": Curve(
-        lambda x: np.minimum(x, 1),
-        1,
-        lambda height, scale: {"breakpoint": scale, "plateau": height},
+    "hockey_stick": RecruitmentForm(
+        curves.hockey_stick, lambda height, scale: {"breakpoint": scale, "plateau": height}
     ),
-    "beverton_holt": Curve(lambda x: x / (1 + x), 4, _a_and_b),
-    "ricker": Curve(lambda x: x * np.exp(-x), 4, _a_and_b),
-    "constant": Curve(np.ones_like, 1, lambda height, scale: {"mean": height}),
+    "beverton_holt": RecruitmentForm(curves.beverton_holt, _a_and_b, reach=4),
+    "ricker": RecruitmentForm(curves.ricker, _a_and_b, reach=4),
+    "constant": RecruitmentForm(curves.constant, lambda height, scale: {"mean": height}),
 }
 
 
@@ -51,8 +56,8 @@ class RecruitmentFit:
     pairs: pd.DataFrame
     """`recruits` by year, and the `ssb` that they came from."""
     scale: float
-    doubt: str = ""
-    """Why the data do not settle the scale, if they do not."""
+    warning: str = ""
+    """Why the data do not identify the scale, if they do not."""
 
     def _log_ratios(self) -> "pd.Series[float]":
         shape = CURVES[self.model].shape(self.pairs.ssb.to_numpy() / self.scale)
@@ -75,7 +80,7 @@ class RecruitmentFit:
 
     @property
     def height(self) -> float:
-        """Of the mean. The fit gives the median, but the model's yearly factor has mean 1."""
+        """Bias-corrected: the fit gives the median, but the model's yearly factor has mean 1."""
         return float(np.exp(self._log_ratios().mean() + self.sigma**2 / 2))
 
     def mean_recruits(self, ssb: Array) -> Array:
@@ -96,8 +101,8 @@ class RecruitmentFit:
             f"{spans(self.pairs.index)} (--recruitment-from), with a sigma of {self.sigma:.2f} and "
             f"an autocorrelation of {self.autocorrelation:.2f}. The curve itself is taken as known."
         ]
-        if self.doubt:
-            remarks.append(f"{self.doubt} See recruitment.png, and try another curve as well.")
+        if self.warning:
+            remarks.append(f"{self.warning} See recruitment.png, and try another curve as well.")
         latest = self.residuals.tail(_LATEST_YEARS)
         if abs(latest.mean()) > np.log(_NOTABLE_RATIO):
             remarks.append(
@@ -108,7 +113,7 @@ class RecruitmentFit:
 
 
 def recruit_pairs(totals: pd.DataFrame, lag: int, first_year: int | None) -> pd.DataFrame:
-    """The last year's recruits are left out: an assessment has hardly seen them."""
+    """Stock-recruit pairs by year, without the last year's poorly estimated recruits."""
     pairs = pd.DataFrame({"ssb": totals.ssb.shift(lag), "recruits": totals.recruits}).iloc[:-1]
     pairs = pairs[(pairs > 0).all(axis=1)].loc[first_year:]
     if len(pairs) < FEWEST_PAIRS:
@@ -120,7 +125,7 @@ def recruit_pairs(totals: pd.DataFrame, lag: int, first_year: int | None) -> pd.
     return pairs
 
 
-def _best_scale(curve: Curve, pairs: pd.DataFrame) -> tuple[float, bool]:
+def _best_scale(curve: RecruitmentForm, pairs: pd.DataFrame) -> tuple[float, bool]:
     """The scale, and whether it is at a bound. A hockey stick's misfit has local minima."""
     ssb, recruits = pairs.ssb.to_numpy(), pairs.recruits.to_numpy()
 
@@ -136,21 +141,44 @@ def _best_scale(curve: Curve, pairs: pd.DataFrame) -> tuple[float, bool]:
 
 
 def fit_recruitment(model: str, pairs: pd.DataFrame) -> RecruitmentFit:
-    """A plateau that rests on a year or two would promise far more fish than were ever seen."""
+    """Fit a curve to the pairs.
+
+    A hockey stick's breakpoint is placed by rule if only a year or two lie above it, since that
+    plateau would promise far more fish than were ever seen.
+    """
     scale, is_at_bound = _best_scale(CURVES[model], pairs)
-    doubt = ""
+    warning = ""
     if model == "hockey_stick" and (pairs.ssb > scale).sum() < _FEWEST_ON_PLATEAU:
         strong = pairs[pairs.recruits >= pairs.recruits.median()]
         scale = float(strong.ssb.nsmallest(_LOWEST_SSBS).mean())
-        doubt = (
+        warning = (
             "Recruitment rises with SSB throughout these data, so the breakpoint cannot be fitted. "
             f"It is put at the mean of the {_LOWEST_SSBS} lowest SSBs that gave at least median "
             "recruitment, which may flatter a small stock."
         )
     elif is_at_bound and model != "constant":
         lack = "fall at low" if scale < pairs.ssb.median() else "level off at high"
-        doubt = (
+        warning = (
             f"Recruitment does not {lack} SSB in these data, so the curve's bend is put as far "
             "out as is allowed."
         )
-    return RecruitmentFit(model, pairs, scale, doubt)
+    return RecruitmentFit(model, pairs, scale, warning)
+
+
+@styled
+def recruitment_figure(fit: RecruitmentFit) -> Figure:
+    sheet = Sheet(2, across=2, height=2.8, left=MARGIN, gap=MARGIN)
+    axes = sheet.panel(
+        "Recruits and their fitted mean", "thousands, against SSB in thousand tonnes"
+    )
+    ssb = np.linspace(0, 1.1 * fit.pairs.ssb.max(), 200)
+    axes.scatter(fit.pairs.ssb / 1000, fit.pairs.recruits, 18, BLUE, alpha=0.75, linewidths=0)
+    axes.plot(ssb / 1000, fit.mean_recruits(ssb), color=INK)
+    axes.set_xlim(0, ssb[-1] / 1000)
+    value_axis(axes)
+
+    axes, residuals = sheet.panel("Residuals", "log of recruits over the median"), fit.residuals
+    axes.bar(residuals.index, residuals, color=np.where(residuals > 0, BLUE, RED))
+    year_axis(axes, [residuals.index[0] - 1, residuals.index[-1] + 1])
+    value_axis(axes)
+    return sheet.figure

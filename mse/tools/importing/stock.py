@@ -1,48 +1,131 @@
-"""All that `mse import` works out, and the files that it makes of it."""
+"""`mse import`: writes a real stock as a scenario, with its history and its assumptions."""
 
+import io
 import os
+import re
+import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import pandas as pd
+import xarray as xr
+from ruamel.yaml import YAML
 
 from mse.errors import ScenarioError, UserError
-from mse.files.writing import write_files
+from mse.files.lowestoft.roles import ESTIMATES
+from mse.files.writing import csv_bytes, write_files
 from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
-from mse.tools.assessing.figures import png_of
 from mse.tools.assessing.methods import MethodChoice
-from mse.tools.assessing.output import listed, printable
-from mse.tools.assessing.record import Selection, ages_of, years_of
-from mse.tools.assessing.totals import choose_fbar_ages, totals
-from mse.tools.importing.figure import recruitment_figure
-from mse.tools.importing.history import history_of, slug
-from mse.tools.importing.past import Past, find_past
-from mse.tools.importing.points import StatedPoints, biomass_points, note_long_run, simulated_fmsy
-from mse.tools.importing.published import Published
-from mse.tools.importing.recent import (
+from mse.tools.assessing.record import (
+    BIOLOGY,
+    DataSource,
+    ages_of,
+    choose_fbar_ages,
+    totals,
+    years_of,
+)
+from mse.tools.importing.assumptions import (
     DAYS_FOR_F_OF_ONE,
     DAYS_OF_A_VESSEL,
+    ImportedSurvey,
+    StatedPoints,
+    biomass_points,
+    continue_surveys,
+    note_long_run,
     recent_biology,
     recent_fleet,
+    simulated_fmsy,
 )
-from mse.tools.importing.recruitment import RecruitmentFit, fit_recruitment, recruit_pairs
-from mse.tools.importing.surveys import Survey, continue_surveys
-from mse.tools.importing.writing import rounded, scenario_text
+from mse.tools.importing.past import PastEstimates, PublishedFiles, find_past
+from mse.tools.importing.recruitment import (
+    RecruitmentFit,
+    fit_recruitment,
+    recruit_pairs,
+    recruitment_figure,
+)
+from mse.tools.output import listed, png_of, printable, rounded, year_by_age
 
 SCENARIO = "scenario.yaml"
+_FILLERS = ("and", "in", "of", "the")
 _LAG = 2
 _CATCH_SIGMA = 0.1
 _SHORTCUT = {"method": "shortcut", "sigma": 0.2, "autocorrelation": 0.5}
 
 
+def slug(text: str) -> str:
+    """A name that is safe in a file's name and in a setting's path."""
+    words = [word for word in re.findall(r"[a-z0-9]+", text.lower()) if word not in _FILLERS]
+    return "_".join(words[:3])[:40]
+
+
 @dataclass(frozen=True)
-class Choices:
-    """What the user has said about the scenario."""
+class HistoryFiles:
+    """The tables of a stock's real record, up to the year before the run."""
+
+    tables: dict[str, str]
+    """The file for each key of the stock's `history`."""
+    surveys: dict[str, str]
+    files: dict[str, bytes]
+
+
+def _history_files(
+    stock: xr.Dataset, surveys: Mapping[str, ImportedSurvey], notes: list[str]
+) -> HistoryFiles:
+    files = {}
+
+    def kept(name: str, table: xr.DataArray) -> str:
+        files[path := f"history/{name}.csv"] = csv_bytes(year_by_age(table.isel(year=slice(-1))))
+        return path
+
+    names = []
+    if stock.landings_numbers[:-1].notnull().any():
+        names += ["landings_numbers", "landings_weight"]
+        if (stock.discards_numbers[:-1] > 0).any():
+            names += ["discards_numbers", "discards_weight"]
+    else:
+        notes.append("The landings at age are known only for the last year, so none are kept.")
+    tables = {"weight": kept("weight", stock.stock_weight)}
+    tables |= {name: kept(name, stock[name]) for name in (*names, *BIOLOGY, *ESTIMATES)}
+    indices = {
+        name: kept(f"survey_{number}_{slug(name)}".rstrip("_"), survey.values)
+        for number, (name, survey) in enumerate(surveys.items(), 1)
+    }
+    return HistoryFiles(tables, indices, files)
+
+
+def _inline(value: Any) -> str:
+    """Any value as YAML on one line, quoted where it must be."""
+    yaml, out = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.default_flow_style, yaml.width = True, sys.maxsize
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.dump({"key": value}, out)
+    return out.getvalue().strip().removeprefix("{key: ").removesuffix("}")
+
+
+def _scenario_text(**parts: Any) -> str:
+    environment = jinja2.Environment(
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["yaml"] = _inline
+    template = (
+        files("mse.tools.importing").joinpath("scenario.yaml.jinja").read_text(encoding="utf-8")
+    )
+    return environment.from_string(template).render(parts)
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """The options of `mse import` that shape the scenario."""
 
     name: str | None = None
     years: int = 20
@@ -55,7 +138,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedStock:
     summary: str
     files: dict[str, bytes]
 
@@ -67,10 +150,12 @@ def _recruitment(fit: RecruitmentFit, lag: int, by_year: pd.DataFrame) -> dict[s
     return settings
 
 
-def _assessment(past: Past, surveys: Mapping[str, Survey], notes: list[str]) -> dict[str, Any]:
-    """XSA, if it fits the real record and one of its surveys goes on."""
+def _assessment(
+    past: PastEstimates, surveys: Mapping[str, ImportedSurvey], notes: list[str]
+) -> dict[str, Any]:
+    """The regimes' assessment: XSA if it fits and one of its surveys continues, else a shortcut."""
     names = [name for name in (past.xsa and past.xsa.surveys) or () if name in surveys]
-    if past.xsa is None or not any(surveys[name].goes_on for name in names):
+    if past.xsa is None or not any(surveys[name].continues for name in names):
         lack = "no survey by age that goes on and gives XSA a fit" if surveys else "no survey"
         notes.append(
             f"There is {lack}, so the regimes see the true stock with an assumed error: a sigma "
@@ -108,38 +193,38 @@ def _summary(title: str, by_year: pd.DataFrame, notes: list[str]) -> str:
 
 
 def import_stock(
-    selection: Selection, published: Published, method: MethodChoice, choices: Choices
-) -> Imported:
+    source: DataSource, published: PublishedFiles, method: MethodChoice, options: ImportOptions
+) -> ImportedStock:
     notes: list[str] = []
-    past = find_past(selection, published, method, notes)
+    past = find_past(source, published, method, options.fbar_ages, notes)
     stock, years, ages = past.stock, years_of(past.stock), ages_of(past.stock)
-    fbar_ages = choose_fbar_ages(stock, choices.fbar_ages, notes)
+    fbar_ages = choose_fbar_ages(stock, options.fbar_ages, notes)
     by_year, managed_from = totals(stock, fbar_ages), years[-1] + _LAG
     notes.append(
         f"Age {ages[-1]} is a plus group. The run starts by repeating {years[-1]}, with its "
         "numbers and F taken as exact, and its catch and surveys simulated. The rules apply from "
         f"{managed_from}."
     )
-    biology = recent_biology(stock, choices.recent_years, notes)
-    fleet = recent_fleet(stock, fbar_ages, choices.recent_years, notes)
+    biology = recent_biology(stock, options.recent_years, notes)
+    fleet = recent_fleet(stock, fbar_ages, options.recent_years, notes)
 
-    lag = choices.recruitment_lag
+    lag = options.recruitment_lag
     if lag is None:
         lag = ages[0]
         notes.append(f"The lag from SSB to recruits is their age, {lag} (--recruitment-lag).")
-    pairs = recruit_pairs(by_year, lag, choices.recruitment_from)
-    recruitment = fit_recruitment(choices.recruitment, pairs)
+    pairs = recruit_pairs(by_year, lag, options.recruitment_from)
+    recruitment = fit_recruitment(options.recruitment, pairs)
     notes += recruitment.remarks()
 
     surveys = continue_surveys(stock, notes)
-    history, title = history_of(stock, surveys, notes), printable(stock.title).strip()
+    history, title = _history_files(stock, surveys, notes), printable(stock.title).strip()
     text_with = partial(
-        scenario_text,
+        _scenario_text,
         title=title,
-        name=choices.name or slug(title.partition("(")[0]) or "stock",
+        name=options.name or slug(title.partition("(")[0]) or "stock",
         years={
             "first": years[-1],
-            "last": managed_from + choices.years - 1,
+            "last": managed_from + options.years - 1,
             "managed_from": managed_from,
         },
         ages=ages,
@@ -156,8 +241,8 @@ def import_stock(
         days_of_a_vessel=DAYS_OF_A_VESSEL,
         assessment=_assessment(past, surveys, notes),
     )
-    points = biomass_points(choices.points, fit_recruitment("hockey_stick", pairs), notes)
-    points["fmsy"] = choices.points.fmsy or simulated_fmsy(
+    points = biomass_points(options.points, fit_recruitment("hockey_stick", pairs), notes)
+    points["fmsy"] = options.points.fmsy or simulated_fmsy(
         _loaded(text_with(points=points), history.files), notes
     )
     text = text_with(points=points)
@@ -168,4 +253,4 @@ def import_stock(
         "assumptions.txt": summary.encode(),
         "recruitment.png": png_of(recruitment_figure(recruitment)),
     }
-    return Imported(summary, files | history.files)
+    return ImportedStock(summary, files | history.files)

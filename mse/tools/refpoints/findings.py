@@ -13,9 +13,8 @@ from management_model.catch import HIGHEST_F
 from mse.errors import UserError
 from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
-from mse.tools.refpoints.equilibrium import Equilibrium
-from mse.tools.refpoints.long_run import LongRun, Trial
-from mse.tools.refpoints.snapshot import Snapshot
+from mse.tools.refpoints.base_year import BaseYear, LongRun, LongRunSettings
+from mse.tools.refpoints.equilibrium import EquilibriumCurves
 from operating_model.interface.settings.scope import unknown
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 _NEAR_MSY = 0.95
 
 
-class Point(NamedTuple):
+class ReferencePointRow(NamedTuple):
     """A row of the table of points. Its values are NaN, with a note, if there is no such point."""
 
     point: str
@@ -49,13 +48,13 @@ class ReferencePointFindings:
     points: pd.DataFrame
     """A row for each point, indexed by its name."""
     equilibrium: pd.DataFrame
-    """The curves without chance, by mean F."""
+    """The deterministic curves, by mean F."""
     simulated: pd.DataFrame
     """The long run at each F that was simulated. It is empty if none was."""
 
     def plot(self) -> "Figure":
         """The curves, with the points marked on them."""
-        from mse.tools.refpoints.figure import draw
+        from mse.tools.refpoints.output import draw
 
         return draw(self)
 
@@ -86,7 +85,7 @@ def reference_points(
     """
     if not isinstance(scenario, Scenario):
         scenario = load(scenario)
-    trial = Trial(
+    settings = LongRunSettings(
         replicates,
         years,
         scenario.settings.seed if seed is None else seed,
@@ -94,20 +93,24 @@ def reference_points(
         f_autocorrelation,
     )
     stock, year = _chosen(scenario, stock, year)
-    _check(spr, risk, trial)
-    snapshot = Snapshot.take(scenario, stock, year)
-    equilibrium, blim = snapshot.equilibrium(), snapshot.settings.reference_points.blim
-    points = list(_steady_points(equilibrium, snapshot, spr))
+    _check(spr, risk, settings)
+    base_year = BaseYear.take(scenario, stock, year)
+    equilibrium, blim = base_year.equilibrium(), base_year.settings.reference_points.blim
+    points = list(_equilibrium_points(equilibrium, base_year, spr))
     marks = [p.fbar for p in points if p.point not in ("Fcrash", "Status quo") and p.fbar > 0]
     top = min(2 * max(marks, default=1), HIGHEST_F)
     simulated = pd.DataFrame()
     if simulate:
         with Console(stderr=True, quiet=not progress).status("Simulating") as status:
-            long_run = LongRun(snapshot, trial, lambda f: status.update(f"Simulating F = {f:.3f}"))
+            long_run = LongRun(
+                base_year, settings, lambda f: status.update(f"Simulating F = {f:.3f}")
+            )
             points += _simulated_points(long_run, top, risk, blim)
-        simulated = pd.DataFrame([outcome for _, outcome in sorted(long_run.outcomes.items())])
+        simulated = pd.DataFrame([result for _, result in sorted(long_run.results.items())])
     reach = 1.1 * max(top, *(point.fbar for point in points if point.fbar > 0))
-    curves = pd.DataFrame([_steady(equilibrium, "", "", f) for f in np.linspace(0, reach, 201)])
+    curves = pd.DataFrame(
+        [_equilibrium_point(equilibrium, "", "", f) for f in np.linspace(0, reach, 201)]
+    )
     curves = curves.drop(columns=["point", "basis", "risk", "note"])
     table = pd.DataFrame(points).set_index("point")
     return ReferencePointFindings(stock, year, blim, table, curves, simulated)
@@ -125,54 +128,69 @@ def _chosen(scenario: Scenario, stock: str | None, year: int | None) -> tuple[st
     return stock or stocks[0], first_managed if year is None else year
 
 
-def _check(spr: Sequence[float], risk: float, trial: Trial) -> None:
+def _check(spr: Sequence[float], risk: float, settings: LongRunSettings) -> None:
     for holds, message in (
         (
             all(0 < share < 1 for share in spr),
             "Each spr must be between 0 and 1: write 30% as 0.3.",
         ),
         (0 < risk < 1, "The risk must be between 0 and 1: write 5% as 0.05."),
-        (trial.replicates >= 1, "There must be at least one replicate."),
-        (10 <= trial.years <= 2000, "The years to simulate must be from 10 to 2000."),
-        (trial.seed >= 0, "The seed cannot be negative."),
-        (0 <= trial.f_sigma <= 2, "The sigma of F must be from 0 to 2."),
-        (abs(trial.f_autocorrelation) < 1, "The autocorrelation of F must be between -1 and 1."),
-        (trial.f_sigma or not trial.f_autocorrelation, "An autocorrelation of F needs a sigma."),
+        (settings.replicates >= 1, "There must be at least one replicate."),
+        (10 <= settings.years <= 2000, "The years to simulate must be from 10 to 2000."),
+        (settings.seed >= 0, "The seed cannot be negative."),
+        (0 <= settings.f_sigma <= 2, "The sigma of F must be from 0 to 2."),
+        (abs(settings.f_autocorrelation) < 1, "The autocorrelation of F must be between -1 and 1."),
+        (
+            settings.f_sigma or not settings.f_autocorrelation,
+            "An autocorrelation of F needs a sigma.",
+        ),
     ):
         if not holds:
             raise UserError(message)
 
 
-def _steady(curves: Equilibrium, name: str, basis: str, fbar: float, lacking: str = "") -> Point:
+def _equilibrium_point(
+    curves: EquilibriumCurves, name: str, basis: str, fbar: float, lacking: str = ""
+) -> ReferencePointRow:
     if np.isnan(fbar):
-        return Point(name, basis, fbar, note=lacking)
+        return ReferencePointRow(name, basis, fbar, note=lacking)
     per_recruit = curves.per_recruit.landings(fbar), curves.per_recruit.ssb(fbar)
-    return Point(name, basis, fbar, curves.landings(fbar), curves.ssb(fbar), *per_recruit)
+    return ReferencePointRow(
+        name, basis, fbar, curves.landings(fbar), curves.ssb(fbar), *per_recruit
+    )
 
 
-def _steady_points(
-    curves: Equilibrium, snapshot: Snapshot, spr: Sequence[float]
-) -> Iterator[Point]:
+def _equilibrium_points(
+    curves: EquilibriumCurves, base_year: BaseYear, spr: Sequence[float]
+) -> Iterator[ReferencePointRow]:
     per_recruit, beyond = curves.per_recruit, f"not reached by an F of {HIGHEST_F:g}"
-    yield _steady(curves, "Unfished", "equilibrium", 0)
-    yield _steady(curves, "Status quo", "equilibrium", snapshot.fbar)
-    yield _steady(curves, "F0.1", "per recruit", per_recruit.f01(), beyond)
-    yield _steady(curves, "Fmax", "per recruit", per_recruit.fmax(), "the yield has no peak")
+    yield _equilibrium_point(curves, "Unfished", "equilibrium", 0)
+    yield _equilibrium_point(curves, "Status quo", "equilibrium", base_year.fbar)
+    yield _equilibrium_point(curves, "F0.1", "per recruit", per_recruit.f01(), beyond)
+    yield _equilibrium_point(
+        curves, "Fmax", "per recruit", per_recruit.fmax(), "the yield has no peak"
+    )
     for share in dict.fromkeys(spr):
         name = f"F{100 * share:g}%"
-        yield _steady(curves, name, "per recruit", per_recruit.f_at_share(share), beyond)
-    yield _steady(curves, "Fmsy", "equilibrium", curves.fmsy(), "the landings have no peak")
+        yield _equilibrium_point(curves, name, "per recruit", per_recruit.f_at_share(share), beyond)
+    yield _equilibrium_point(
+        curves, "Fmsy", "equilibrium", curves.fmsy(), "the landings have no peak"
+    )
     lacking = "the stock dies out even unfished" if curves.ssb(0) == 0 else beyond
-    crash = _steady(curves, "Fcrash", "equilibrium", curves.fcrash(), lacking)
+    crash = _equilibrium_point(curves, "Fcrash", "equilibrium", curves.fcrash(), lacking)
     yield crash if crash.note else crash._replace(landings=0, ssb=0)
 
 
-def _simulated_points(run: LongRun, top: float, risk: float, blim: float | None) -> Iterator[Point]:
-    def point(name: str, level: float, lacking: str) -> Point:
+def _simulated_points(
+    run: LongRun, top: float, risk: float, blim: float | None
+) -> Iterator[ReferencePointRow]:
+    def point(name: str, level: float, lacking: str) -> ReferencePointRow:
         if np.isnan(level):
-            return Point(name, "simulation", level, note=lacking)
+            return ReferencePointRow(name, "simulation", level, note=lacking)
         found = run.at(level)
-        return Point(name, "simulation", found.fbar, found.landings, found.ssb, risk=found.risk)
+        return ReferencePointRow(
+            name, "simulation", found.fbar, found.landings, found.ssb, risk=found.risk
+        )
 
     grid, beyond = run.grid(top, risk), f"not reached by an F of {HIGHEST_F:g}"
     best = run.level_of_msy(grid)

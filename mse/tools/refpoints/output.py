@@ -1,19 +1,29 @@
-"""Prints reference points, and writes them to a folder."""
+"""Prints, plots and writes reference points."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mse.files.writing import replacing, write_csv
+from mse.figures.sheet import Key, Sheet, value_axis
+from mse.figures.style import INK, styled
+from mse.files.writing import write_csv, write_files
+from mse.tools.output import BLUE, MARGIN, RED, png_of
 from mse.tools.refpoints.findings import ReferencePointFindings
 
+_BAND_ALPHA = 0.15
 _COLUMNS = {
     "fbar": ("F", "{:.3f}"),
     "landings": ("landings, t", "{:,.0f}"),
@@ -52,5 +62,56 @@ def write_findings(findings: Sequence[ReferencePointFindings], folder: Path) -> 
     names = [re.sub(r"[^\w-]", "_", found.stock) for found in findings]
     clash = len({name.casefold() for name in names}) < len(names)
     for place, (found, name) in enumerate(zip(findings, names, strict=True), start=1):
-        with replacing(folder / (f"{place}-{name}.png" if clash else f"{name}.png")) as draft:
-            found.plot().savefig(draft, format="png", dpi=130)
+        image = {f"{place}-{name}.png" if clash else f"{name}.png": png_of(draw(found))}
+        write_files(folder, image, (), overwrite=True)
+
+
+@styled
+def draw(found: ReferencePointFindings) -> Figure:
+    names, has_simulation = list(found.points.index), not found.simulated.empty
+    of_risk = [name for name in names if name.startswith("Fp")]
+    panels = {
+        "yield_per_recruit": ("Yield per recruit", "kg", ["F0.1", "Fmax"]),
+        "ssb_per_recruit": ("SSB per recruit", "kg", [n for n in names if n.endswith("%")]),
+        "landings": ("Landings", "tonnes", ["Fmsy", "Fmsy simulated", "Fcrash"]),
+        "ssb": ("SSB", "tonnes", ["Fmsy", *of_risk]),
+    }
+    key: Key = [("Equilibrium", Line2D([], [], color=BLUE))]
+    if has_simulation:
+        key.append(("Simulated, median", Line2D([], [], color=RED)))
+        key.append(("90% of years", Patch(color=RED, alpha=_BAND_ALPHA, linewidth=0)))
+    if found.blim is not None:
+        key.append(("Blim", Line2D([], [], color=INK, linestyle=":", linewidth=1)))
+        if has_simulation:
+            panels["risk"] = ("Risk", "chance of SSB below Blim", ["Fmsy simulated", *of_risk])
+    sheet = Sheet(len(panels), 2, height=2.2, key=key, left=MARGIN, gap=MARGIN, x_label=True)
+    x_label = f"Mean F, with the biology and selectivity of {found.year}"
+    for column, (title, units, marked) in panels.items():
+        axes = sheet.panel(f"{found.stock}: {title}", units, x_label)
+        _draw_curves(axes, found, column)
+        _mark_points(axes, found.points.loc[[n for n in marked if n in names]], column)
+        axes.set_xlim(0, found.equilibrium["fbar"].max())
+        value_axis(axes)
+        if column == "risk":
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return sheet.figure
+
+
+def _draw_curves(axes: Axes, found: ReferencePointFindings, column: str) -> None:
+    for table, colour in ((found.equilibrium, BLUE), (found.simulated, RED)):
+        if column in table:
+            axes.plot(table["fbar"], table[column], color=colour)
+        if f"{column}_low" in table:
+            band = table["fbar"], table[f"{column}_low"], table[f"{column}_high"]
+            axes.fill_between(*band, color=colour, alpha=_BAND_ALPHA, lw=0)
+    if column == "ssb" and found.blim is not None:
+        axes.axhline(found.blim, color=INK, linestyle=":", linewidth=1)
+
+
+def _mark_points(axes: Axes, points: pd.DataFrame, column: str) -> None:
+    points = points[np.isfinite(points[column])]
+    for (name, point), marker in zip(points.iterrows(), itertools.cycle("o^sD"), strict=False):
+        spot, legend = (point["fbar"], point[column]), f"{name} = {point['fbar']:.2f}"
+        axes.plot(*spot, marker, color=INK, markerfacecolor="none", clip_on=False, label=legend)
+    if len(points):
+        axes.legend(fontsize="small")

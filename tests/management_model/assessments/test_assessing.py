@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mse
 from management_model.assessments.base import StockAssessor
-from management_model.assessments.perfect import Perfect
+from management_model.assessments.shortcut import Perfect
 from management_model.estimate import Estimate
 from operating_model.interface.numerics.draws import Draws
 from tests.observing import observed

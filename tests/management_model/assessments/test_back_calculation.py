@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from management_model.assessments.back_calculation import F_OF_LAST_FISH, back_calculate
+from management_model.assessments.vpa import F_OF_LAST_FISH, back_calculate
 from tests.support import PUBLIC_DATA, needs_public_data
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import least_squares
 
-from management_model.assessments.production_fit import Assumptions, fit_production
+from management_model.assessments.surplus_production import ProductionControls, fit_production
 from management_model.production import ProductionForecast, production, share_at_msy
 from tests.support import outcome, refusal, small
 
@@ -38,7 +38,7 @@ def test_exact_data_give_back_the_parameters(shape):
     biomass, catch = history(shape)
     indices = np.stack([0.01 * biomass[:, :-1], 5 * biomass[:, 1:]], axis=1)
     indices[0, 0, 3], indices[0, 1, :10] = 0, np.nan
-    given = Assumptions(shape, 1e-3, 1e-3, (1.0, 1.0, 1.0))
+    given = ProductionControls(shape, 1e-3, 1e-3, (1.0, 1.0, 1.0))
     fit = fit_production(catch, indices, np.array([0.0, 1.0]), WRONG_PRIORS, given)
     assert_allclose([*fit.growth_rate, *fit.capacity], [RATE, CAPACITY], rtol=2e-3)
     assert_allclose(fit.biomass, biomass, rtol=2e-3)
@@ -56,7 +56,7 @@ def test_the_fit_is_the_one_that_a_general_solver_finds():
         return [*np.log((path[1:] + catch[0]) / grown) / 0.1, *np.log(index / seen) / 0.2, *priors]
 
     best = np.exp(least_squares(residuals, np.log([*biomass[0], RATE, CAPACITY, 1])).x)
-    given = Assumptions(2.0, 0.2, 0.1, (0.5, 1.0, 0.4))
+    given = ProductionControls(2.0, 0.2, 0.1, (0.5, 1.0, 0.4))
     fit = fit_production(catch, index[None, None], np.array([0.25]), WRONG_PRIORS, given)
     assert_allclose([*fit.biomass[0], *fit.growth_rate, *fit.capacity], best[:33], rtol=2e-3)
 
@@ -66,7 +66,9 @@ def test_noisy_data_give_a_catch_at_fmsy_with_little_bias():
     biomass, catch = history(shocks=random.lognormal(0, 0.08, (300, 30)))
     index = biomass[:, None, :-1] * random.lognormal(0, 0.2, (300, 1, 30))
     medians = np.tile([RATE, CAPACITY, 0.9], (300, 1))
-    fit = fit_production(catch, index, START, medians, Assumptions(2.0, 0.2, 0.08, (0.5, 1.0, 0.5)))
+    fit = fit_production(
+        catch, index, START, medians, ProductionControls(2.0, 0.2, 0.08, (0.5, 1.0, 0.5))
+    )
     advised = fit.growth_rate * fit.biomass[:, -2] / (RATE * biomass[:, -2])
     assert np.median(advised) == pytest.approx(1, abs=0.1)
 

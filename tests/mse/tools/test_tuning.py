@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mse.tools import tuning
-from mse.tools.tuning import Limit, Reading, Search, Trial
+from mse.tools.tuning import GridSearch, MeasureLimit, MeasureValue, Performance
 from tests.mse.commands import mse_command, write_scenario
 
 TAC = "regimes.quota.rules.0.tonnes"
@@ -19,18 +19,18 @@ def test_the_search_agrees_with_trying_every_value(length, data):
     peak, edge = (data.draw(st.integers(0, length - 1)) for _ in range(2))
 
     def trials(places):
-        return [Trial(Reading(-abs(p - peak), 0), (Reading(p, 0),)) for p in places]
+        return [Performance(MeasureValue(-abs(p - peak), 0), (MeasureValue(p, 0),)) for p in places]
 
-    search = Search(length, trials, [Limit(edge, is_upper=True)], maximise=True)
+    search = GridSearch(length, trials, [MeasureLimit(edge, is_upper=True)], maximise=True)
     assert search.best() == min(peak, edge)
     assert len(search.trials) <= 30
 
 
 def test_a_value_without_a_measure_is_never_the_best():
     def trials(places):
-        return [Trial(Reading(math.nan if p < 3 else p, 0), ()) for p in places]
+        return [Performance(MeasureValue(math.nan if p < 3 else p, 0), ()) for p in places]
 
-    assert Search(10, trials, [], maximise=False).best() == 3
+    assert GridSearch(10, trials, [], maximise=False).best() == 3
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def test_a_value_without_a_measure_is_never_the_best():
     [((0.1, 0.9), 81, 0.11), ((0, 50000), 51, 1000), ((0, 1), 101, 0.01)],
 )
 def test_values_are_round_numbers(span, count, second):
-    values = tuning.Values.between(*span, None)
+    values = tuning.ValueGrid.between(*span, None)
     assert (values.count, values.at(1), values.at(count - 1)) == (count, second, span[1])
 
 
@@ -81,7 +81,10 @@ def test_an_answer_that_fails_on_fresh_replicates_is_not_given(
 ):
     def trials(plan, question, values, seed, workforce):
         shift = 0 if seed == plan.seed else luck
-        return [Trial(Reading(value, 1), (Reading(value + shift, 45),)) for value in values]
+        return [
+            Performance(MeasureValue(value, 1), (MeasureValue(value + shift, 45),))
+            for value in values
+        ]
 
     monkeypatch.setattr(tuning, "_trials", trials)
     outcome = tune("--maximise", "landings", "--at-most", "fbar=500")

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from mse.errors import UserError
 from mse.tools.assessing.assessment import assess
 from mse.tools.assessing.methods import MethodChoice
-from mse.tools.assessing.record import Selection
+from mse.tools.assessing.record import DataSource
 from tests.mse.commands import mse_command
 from tests.support import PUBLIC_DATA, needs_public_data
 from tests.working_group import NATURAL, WEIGHT, read_by_year, simulated, write_stock
@@ -15,7 +15,7 @@ PLAICE = PUBLIC_DATA / "plaice"
 
 
 def assert_agrees_with_flr(choice, case, tolerance):
-    stock = assess(Selection(PLAICE / "inputs" / "index.txt"), choice, peels=0).fitted.stock
+    stock = assess(DataSource(PLAICE / "inputs" / "index.txt"), choice, peels=0).fitted.stock
     for name in ("numbers", "fishing_mortality"):
         assert_allclose(stock[name], read_by_year(PLAICE / case / f"{name}.csv"), rtol=tolerance)
 
@@ -61,10 +61,10 @@ def test_the_command_writes_the_stock_a_summary_and_three_plots(tmp_path):
 
 def test_mohns_rho_is_the_mean_error_of_assessments_that_end_earlier(tmp_path):
     folder = write_stock(tmp_path, simulated(noise=0.4))
-    whole = assess(Selection(folder), MethodChoice(), range(3, 6), peels=3).retrospective
+    whole = assess(DataSource(folder), MethodChoice(), range(3, 6), peels=3).retrospective
     errors = []
     for year in (2017, 2018, 2019):
-        earlier = assess(Selection(folder, last_year=year), MethodChoice(), range(3, 6), peels=0)
+        earlier = assess(DataSource(folder, last_year=year), MethodChoice(), range(3, 6), peels=0)
         errors.append(earlier.retrospective.full.loc[year] / whole.full.loc[year] - 1)
     rho = whole.mohns_rho()
     assert_allclose(rho, pd.DataFrame(errors).mean()[rho.index])
@@ -85,25 +85,25 @@ def test_the_vpa_recovers_a_stock_from_its_true_terminal_f(tmp_path):
     total = truth.fishing + NATURAL
     catch = truth.numbers * truth.fishing / total * -np.expm1(-total)
     choice = MethodChoice(terminal_f=str(truth.fishing[-1].tolist()))
-    found = assess(Selection(write_stock(tmp_path, truth, cn=catch)), choice, peels=0)
+    found = assess(DataSource(write_stock(tmp_path, truth, cn=catch)), choice, peels=0)
     assert_allclose(found.fitted.stock.numbers, truth.numbers, rtol=1e-6)
 
 
 def test_without_a_survey_the_vpa_says_that_it_assumes_the_last_f(tmp_path):
     folder = write_stock(tmp_path, simulated(), surveys=False)
-    found = assess(Selection(folder), MethodChoice(), peels=0)
+    found = assess(DataSource(folder), MethodChoice(), peels=0)
     fishing = found.fitted.stock.fishing_mortality.values
     assert_allclose(fishing[-1], fishing[-4:-1].mean(axis=0), rtol=1e-6)
-    assert "No survey checks that" in found.fitted.account
+    assert "No survey checks that" in found.fitted.fit.description
     with pytest.raises(UserError, match="XSA needs a survey by age"):
-        assess(Selection(folder), MethodChoice("xsa"))
+        assess(DataSource(folder), MethodChoice("xsa"))
 
 
 def test_a_lower_plus_group_and_other_units_keep_the_tonnes_caught(tmp_path):
     truth = simulated()
     folder = write_stock(tmp_path, truth, cn=truth.catch * 1000, cw=WEIGHT * 1000, sw=WEIGHT * 1000)
-    selection = Selection(folder, plus_group=5, numbers_in="ones", weights_in="g")
-    found = assess(selection, MethodChoice(), peels=0)
+    source = DataSource(folder, plus_group=5, numbers_in="ones", weights_in="g")
+    found = assess(source, MethodChoice(), peels=0)
     assert list(found.fitted.stock.age) == [1, 2, 3, 4, 5]
     assert_allclose(found.retrospective.full.catch, truth.catch @ WEIGHT)
     assert_allclose(found.retrospective.full.ssb, truth.ssb, rtol=0.05)
@@ -112,7 +112,7 @@ def test_a_lower_plus_group_and_other_units_keep_the_tonnes_caught(tmp_path):
 def test_only_the_years_since_a_gap_in_the_catch_are_assessed(tmp_path):
     truth = simulated()
     truth.catch[4, 2] = -1
-    found = assess(Selection(write_stock(tmp_path, truth)), MethodChoice(), peels=0)
+    found = assess(DataSource(write_stock(tmp_path, truth)), MethodChoice(), peels=0)
     assert found.fitted.stock.year[0] == 2001
     assert any("gaps in 2000" in note for note in found.notes)
 
@@ -141,6 +141,6 @@ def test_bad_input_is_refused_with_its_remedy(tmp_path, settings, options, messa
 def test_the_settings_may_name_their_method_as_a_regime_does(tmp_path):
     folder = write_stock(tmp_path / "cod", simulated())
     choice = MethodChoice(settings=settings_file(tmp_path, "method: vpa"))
-    assert "VPA" in assess(Selection(folder), choice, peels=0).fitted.account
+    assert "VPA" in assess(DataSource(folder), choice, peels=0).fitted.fit.description
     with pytest.raises(UserError, match='method is "vpa", but must be xsa to agree with --method'):
-        assess(Selection(folder), MethodChoice("xsa", choice.settings), peels=0)
+        assess(DataSource(folder), MethodChoice("xsa", choice.settings), peels=0)

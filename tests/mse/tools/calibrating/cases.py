@@ -68,7 +68,7 @@ def refused(folder, scenario, steps, **tables):
 
 
 def estimates(calibration):
-    return {row.name: row for own in calibration.outcomes.values() for row in own.estimates}
+    return {row.name: row for own in calibration.results.values() for row in own.estimates}
 
 
 def long(values, **axes):

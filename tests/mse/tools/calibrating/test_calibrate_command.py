@@ -6,7 +6,7 @@ from pytest import approx
 
 import mse
 from mse.scenario.merging import merge
-from mse.tools.calibrating.new_scenario import difference
+from mse.tools.calibrating.output import difference
 from tests.mse.commands import mse_command
 from tests.mse.tools.calibrating.cases import write_settings
 from tests.support import SMALL, outcome

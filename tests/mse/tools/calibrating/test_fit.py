@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mse.tools.calibrating.chi_square import ChiSquare
+from mse.tools.calibrating.estimators import ChiSquare
 from tests.mse.tools.calibrating.cases import NET, TRAWL, calibrated, estimates, long, refused, sea
 from tests.support import outcome, small
 

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 import mse
-from mse.tools.calibrating.chi_square import chi_residuals
-from mse.tools.calibrating.observed import Observed, calculate
+from mse.tools.calibrating.estimators import chi_residuals
+from mse.tools.calibrating.observed import ObservedTable, calculate
 from mse.tools.calibrating.quantities import QUANTITIES
 from tests.mse.tools.calibrating.cases import sea
 from tests.support import outcome, small
@@ -12,7 +12,7 @@ from tests.support import outcome, small
 
 def counterparts(folder, scenario, quantity, text, relative_over=None, regime=None):
     (path := folder / "seen.csv").write_text(text)
-    table = Observed(path, QUANTITIES[quantity], scenario.settings, relative_over)
+    table = ObservedTable(path, QUANTITIES[quantity], scenario.settings, relative_over)
     return calculate(scenario, regime, [table])[0]
 
 

@@ -268,7 +268,7 @@ def test_the_ages_of_mean_f_do_not_turn_on_gaps_in_the_catch(tmp_path):
 
 
 def test_a_scenario_that_would_not_load_is_refused_without_a_temporary_name(tmp_path, monkeypatch):
-    monkeypatch.setattr("mse.tools.importing.history.csv_bytes", lambda table: b"")
+    monkeypatch.setattr("mse.tools.importing.stock.csv_bytes", lambda table: b"")
     folder = write_stock(tmp_path / "cod", simulated())
     status, _, errors = mse_command("import", folder, "--out", tmp_path / "out", "--fmsy", 0.3)
     assert status == 2

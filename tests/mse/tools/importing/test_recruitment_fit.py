@@ -22,7 +22,7 @@ def test_a_known_curve_is_recovered_as_the_mean_with_its_noise(model, mean, expe
     pairs = pd.DataFrame({"ssb": ssb, "recruits": mean(ssb) * np.exp(noise - 0.6**2 / 2)})
     fit = fit_recruitment(model, pairs)
     settings = fit.settings()
-    assert (settings.pop("model"), fit.doubt) == (model, "")
+    assert (settings.pop("model"), fit.warning) == (model, "")
     assert settings == pytest.approx(expected | {"sigma": 0.6, "autocorrelation": 0.5}, rel=0.06)
 
 

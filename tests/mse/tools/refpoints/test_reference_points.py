@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 import mse
 from mse.cli import application
 from mse.errors import UserError
+from mse.tools.refpoints.base_year import BaseYear
 from mse.tools.refpoints.findings import reference_points
-from mse.tools.refpoints.snapshot import Snapshot
 from tests.support import SMALL, outcome, small
 
 FLAT = {"stocks.cod.weight": 1, "stocks.cod.maturity": 1}
@@ -74,7 +74,7 @@ def test_the_operating_model_settles_at_the_equilibrium(multiplies):
 def test_the_lasting_stock_keeps_its_areas_seasons_and_fishing(stock):
     scenario = mse.load("shelf-and-deep")
     whole, place = outcome(scenario, replicates=2), scenario.dimensions.stocks.index(stock)
-    alone = outcome(Snapshot.take(scenario, stock, 2010).lasting(15), replicates=2)
+    alone = outcome(BaseYear.take(scenario, stock, 2010).held_constant(15), replicates=2)
     assert_allclose(alone["ssb"][..., 0], whole["ssb"][..., place])
     assert_allclose(alone["landings"][..., 0, 0], whole["landings"][:, :, place].sum(2))
 
@@ -87,8 +87,8 @@ def test_what_changes_through_time_is_held_at_the_chosen_year(tmp_path):
         "stocks.cod.recruitment.mean": {"value": 1000, "growth_per_year": 0.1},
         "fleets.boats.effort.days": {2010: 1000, 2012: 600},
     }
-    snapshot = Snapshot.take(small(changes), "cod", 2012)
-    result, survival = outcome(snapshot.lasting(60)), np.exp([-0.6, -0.5, -0.6])
+    snapshot = BaseYear.take(small(changes), "cod", 2012)
+    result, survival = outcome(snapshot.held_constant(60)), np.exp([-0.6, -0.5, -0.6])
     ssb = 1210 * survival[0] * (2 + 4 * survival[1] / (1 - survival[2]))
     assert_allclose([result["ssb"][0, -1, 0], snapshot.equilibrium().ssb(0.3)], ssb)
 

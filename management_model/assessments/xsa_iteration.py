@@ -1,7 +1,8 @@
-"""XSA's iteration, compiled. The unknowns are the log survivors of each cohort.
+"""XSA's iteration, compiled, with Anderson's acceleration (Shepherd 1999).
 
-Tables are (year, age) over the true ages, for one replicate. Cohorts are numbered from the oldest
-age in the first year, so the cell (year, age) belongs to cohort year - age + ages - 1.
+The unknowns are the log survivors of each cohort. Tables are (year, age) over the true ages, for
+one replicate. Cohorts are numbered from the oldest age in the first year, so the cell (year, age)
+belongs to cohort year - age + ages - 1.
 """
 
 import math
@@ -10,14 +11,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from management_model.assessments.xsa.acceleration import MEMORY, advance
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.compiled import inlined, kernel
 
 _FIRST_F = 0.5
+MEMORY = 12
+"""Anderson's acceleration uses up to this many earlier steps, and then restarts."""
+_LINEAR_RANGE = 0.3  # Longer steps are taken as they are: so far out, the iteration is not linear.
+_LONGEST_MOVE = 0.5
 
 
-class Controls(NamedTuple):
+class XsaControls(NamedTuple):
     """The settings, with ages as places on the age axis."""
 
     taper: Array
@@ -35,19 +39,19 @@ class Controls(NamedTuple):
     max_iterations: int
 
 
-class Solution(NamedTuple):
-    """What `solve` fills in, with the replicate first."""
+class XsaOutput(NamedTuple):
+    """The arrays that `solve` fills in, with the replicate first."""
 
     numbers: Array
     fishing: Array
     residuals: Array
-    lines: Array
+    regressions: Array
     """(replicate, survey, age, 3): intercept, slope and standard error of log N on log index."""
     iterations: NDArray[np.int64]
     converged: NDArray[np.bool_]
 
 
-class _Stock(NamedTuple):
+class _CohortTables(NamedTuple):
     catch: Array
     natural: Array
     half_year: Array
@@ -55,16 +59,16 @@ class _Stock(NamedTuple):
     numbers: Array
     log_numbers: Array
     fishing: Array
-    escape: Array
-    """exp(-F), with F summed from this cell to the end of its cohort."""
+    inverse_ecf: Array
+    """1 / ECF, the exponential of the cumulative F from this cell to the end of its cohort."""
 
 
-class _Pool(NamedTuple):
-    """(cohort,): the sums over the estimates so far."""
+class _WeightedSums(NamedTuple):
+    """(cohort,): the sums for the weighted mean of each cohort's estimates of log survivors."""
 
     weight: Array
-    pull: Array
-    """Weight x how far the estimate lies above the present log survivors."""
+    deviation: Array
+    """Of weight x (estimate - present log survivors)."""
 
 
 @kernel
@@ -74,7 +78,7 @@ def _last_cell(cohort: int, years: int, ages: int) -> tuple[int, int]:
 
 @kernel
 def _survivors_at(catch: float, fishing: float, natural: float) -> float:
-    """Those left at the end of the year, by the catch equation."""
+    """The survivors at the end of the year, from the catch and F by Baranov's equation."""
     total = fishing + natural
     return catch * total / (fishing * math.expm1(total))
 
@@ -91,8 +95,8 @@ def _log_share_alive(total: float, start: float, end: float) -> float:
 
 
 @kernel
-def _first_guess(stock: _Stock, earlier: Array, log_survivors: Array) -> None:
-    """Take an earlier fit's cohorts through the catches. Where that fails, assume a usual F."""
+def _first_guess(stock: _CohortTables, earlier: Array, log_survivors: Array) -> None:
+    """Take an earlier fit's cohorts through the catches. Where that fails, assume `_FIRST_F`."""
     years, ages = stock.catch.shape
     for cohort in range(len(log_survivors)):
         year, age = _last_cell(cohort, years, ages)
@@ -106,29 +110,29 @@ def _first_guess(stock: _Stock, earlier: Array, log_survivors: Array) -> None:
 
 
 @kernel
-def _rebuild(stock: _Stock, log_survivors: Array) -> None:
-    """Work back from the survivors by Pope's approximation."""
+def _cohort_analysis(stock: _CohortTables, log_survivors: Array) -> None:
+    """Numbers and F in every cell, back from the survivors by Pope's approximation."""
     years, ages = stock.catch.shape
     for year in range(years - 1, -1, -1):
         for age in range(ages):
             if year == years - 1 or age == ages - 1:
                 log_later = log_survivors[year - age + ages - 1]
-                later, escape = math.exp(log_later), 1.0
+                later, inverse_ecf = math.exp(log_later), 1.0
             else:
                 cell = year + 1, age + 1
                 log_later, later = stock.log_numbers[cell], stock.numbers[cell]
-                escape = stock.escape[cell]
+                inverse_ecf = stock.inverse_ecf[cell]
             half, catch = stock.half_year[year, age], stock.catch[year, age]
             numbers = (later * half + catch) * half
             log_numbers = math.log(numbers)
             fishing = log_numbers - log_later - stock.natural[year, age]
             stock.numbers[year, age], stock.log_numbers[year, age] = numbers, log_numbers
             stock.fishing[year, age] = max(fishing, 0.0) if catch > 0 else 0.0
-            stock.escape[year, age] = escape * later * half * half / numbers
+            stock.inverse_ecf[year, age] = inverse_ecf * later * half * half / numbers
 
 
 @kernel
-def _ratio_line(
+def _constant_q_regression(
     log_index: Array, log_numbers: Array, taper: Array, given: float
 ) -> tuple[float, float, float, float]:
     """Constant catchability, fitted unless its intercept is `given`.
@@ -138,11 +142,11 @@ def _ratio_line(
     """
     count = first = second = 0.0
     for year in range(len(taper)):
-        gap = log_numbers[year] - log_index[year]
-        if not math.isnan(gap):
+        log_reciprocal_q = log_numbers[year] - log_index[year]
+        if not math.isnan(log_reciprocal_q):
             count += taper[year]
-            first += taper[year] * gap
-            second += taper[year] * gap * gap
+            first += taper[year] * log_reciprocal_q
+            second += taper[year] * log_reciprocal_q * log_reciprocal_q
     if not count > 1:
         return math.nan, math.nan, math.nan, 0.0
     intercept = first / count if math.isnan(given) else given
@@ -151,10 +155,10 @@ def _ratio_line(
 
 
 @kernel
-def _power_line(
+def _power_regression(
     log_index: Array, log_numbers: Array, taper: Array
 ) -> tuple[tuple[float, float, float, float], float]:
-    """The index regressed on the numbers and then inverted, and the mean log index."""
+    """The power model's calibration regression (index on numbers, inverted), and mean log index."""
     count = x = y = xx = xy = yy = 0.0
     for year in range(len(taper)):
         index, numbers, weight = log_index[year], log_numbers[year], taper[year]
@@ -174,16 +178,16 @@ def _power_line(
 
 
 @kernel
-def _pool_survey(
-    stock: _Stock,
-    controls: Controls,
+def _add_survey_estimates(
+    stock: _CohortTables,
+    controls: XsaControls,
     survey: int,
     log_index: Array,
     residuals: Array,
-    lines: Array,
-    pool: _Pool,
+    regressions: Array,
+    sums: _WeightedSums,
 ) -> None:
-    """Calibrate one survey against the present numbers, and add its estimates to the pool."""
+    """Calibrate one survey against the present numbers, and add its estimates to the sums."""
     years, ages = stock.catch.shape
     start, end, taper = controls.timing[survey, 0], controls.timing[survey, 1], controls.taper
     plateau = math.nan
@@ -195,27 +199,41 @@ def _pool_survey(
                 total = stock.fishing[year, age] + stock.natural[year, age]
                 at_new_year[year] -= _log_share_alive(total, start, end)
         if age < controls.power_ages:
-            line, centre = _power_line(at_new_year, log_numbers, taper)
+            regression, centre = _power_regression(at_new_year, log_numbers, taper)
         else:
-            line, centre = _ratio_line(at_new_year, log_numbers, taper, plateau), 0.0
-        intercept, slope, variance, leverage = line
+            regression, centre = (
+                _constant_q_regression(at_new_year, log_numbers, taper, plateau),
+                0.0,
+            )
+        intercept, slope, variance, leverage = regression
         if age >= controls.plateau and math.isnan(plateau):
             plateau = intercept
-        lines[age, 0], lines[age, 1], lines[age, 2] = intercept, slope, math.sqrt(variance)
+        regressions[age, 0], regressions[age, 1], regressions[age, 2] = (
+            intercept,
+            slope,
+            math.sqrt(variance),
+        )
         for year in range(years):
             index = at_new_year[year]
             residual = intercept + slope * index - log_numbers[year]
             residuals[year, age] = residual
             if not math.isnan(residual):
-                spread = max(variance + leverage * (index - centre) ** 2, controls.least_variance)
-                weight = taper[year] * stock.escape[year, age] / spread
-                pool.weight[year - age + ages - 1] += weight
-                pool.pull[year - age + ages - 1] += weight * residual
+                prediction_variance = max(
+                    variance + leverage * (index - centre) ** 2, controls.least_variance
+                )
+                weight = taper[year] * stock.inverse_ecf[year, age] / prediction_variance
+                sums.weight[year - age + ages - 1] += weight
+                sums.deviation[year - age + ages - 1] += weight * residual
 
 
 @inlined
-def _from_mean_f(stock: _Stock, controls: Controls, year: int, age: int, by_age: bool) -> float:
-    """The log survivors of a cell if it had its neighbours' F. Not finite if either is zero."""
+def _survivors_at_mean_f(
+    stock: _CohortTables, controls: XsaControls, year: int, age: int, by_age: bool
+) -> float:
+    """A cell's log survivors at the mean F of younger ages, or else of earlier years.
+
+    It is not finite if the catch or that mean is zero.
+    """
     count, total = (
         min(controls.mean_f_ages, age) if by_age else min(controls.mean_f_years, year),
         0.0,
@@ -226,8 +244,8 @@ def _from_mean_f(stock: _Stock, controls: Controls, year: int, age: int, by_age:
 
 
 @kernel
-def _mean_numbers(stock: _Stock, taper: Array, age: int) -> tuple[float, float]:
-    """The mean and the variance of log numbers at an age."""
+def _population_mean(stock: _CohortTables, taper: Array, age: int) -> tuple[float, float]:
+    """The tapered mean and variance of log numbers at an age, for shrinkage to the population."""
     count = first = second = 0.0
     for year in range(len(taper)):
         count += taper[year]
@@ -237,11 +255,13 @@ def _mean_numbers(stock: _Stock, taper: Array, age: int) -> tuple[float, float]:
 
 
 @inlined
-def _at_latest_catch(stock: _Stock, controls: Controls, year: int, age: int) -> float:
+def _f_shrinkage_estimate(
+    stock: _CohortTables, controls: XsaControls, year: int, age: int
+) -> float:
     """The log survivors of a cohort that had mean F when it was last caught. NaN if never."""
     by_age, natural = age == stock.catch.shape[1] - 1, 0.0
     for back in range(min(year, age) + 1):
-        estimate = _from_mean_f(stock, controls, year - back, age - back, by_age)
+        estimate = _survivors_at_mean_f(stock, controls, year - back, age - back, by_age)
         if math.isfinite(estimate):
             return estimate - natural
         natural += stock.natural[year - back, age - back]
@@ -249,25 +269,33 @@ def _at_latest_catch(stock: _Stock, controls: Controls, year: int, age: int) -> 
 
 
 @kernel
-def _shrunk_step(
-    stock: _Stock, controls: Controls, pool: _Pool, log_survivors: Array, step: Array
+def _step_to_weighted_mean(
+    stock: _CohortTables,
+    controls: XsaControls,
+    sums: _WeightedSums,
+    log_survivors: Array,
+    step: Array,
 ) -> None:
-    """Add the shrinkage estimates to the surveys', and find the way to their weighted mean."""
+    """Add the shrinkage estimates to the surveys', and set `step` to their mean deviation."""
     years, ages = stock.catch.shape
     for cohort in range(len(step)):
         year, age = _last_cell(cohort, years, ages)
-        weight, pull, present = pool.weight[cohort], pool.pull[cohort], log_survivors[cohort]
-        usual = _at_latest_catch(stock, controls, year, age)
-        if math.isfinite(usual):
+        weight, deviation, present = (
+            sums.weight[cohort],
+            sums.deviation[cohort],
+            log_survivors[cohort],
+        )
+        at_mean_f = _f_shrinkage_estimate(stock, controls, year, age)
+        if math.isfinite(at_mean_f):
             weight += controls.mean_f_weight
-            pull += controls.mean_f_weight * (usual - present)
+            deviation += controls.mean_f_weight * (at_mean_f - present)
         if controls.to_mean_n and age < controls.power_ages:
-            estimate, variance = _mean_numbers(stock, controls.taper, age + 1)
+            estimate, variance = _population_mean(stock, controls.taper, age + 1)
             weight += 1 / variance
-            pull += (estimate - present) / variance
-        if not weight > 0 and math.isnan(usual):  # Never caught nor surveyed: of average size.
-            usual = _mean_numbers(stock, controls.taper, age)[0] - stock.natural[year, age]
-        step[cohort] = pull / weight if weight > 0 else usual - present
+            deviation += (estimate - present) / variance
+        if not weight > 0 and math.isnan(at_mean_f):  # Never caught nor surveyed: of average size.
+            at_mean_f = _population_mean(stock, controls.taper, age)[0] - stock.natural[year, age]
+        step[cohort] = deviation / weight if weight > 0 else at_mean_f - present
 
 
 @kernel
@@ -276,8 +304,8 @@ def solve(
     natural: Array,
     log_indices: Array,
     earlier: Array,
-    controls: Controls,
-    out: Solution,
+    controls: XsaControls,
+    out: XsaOutput,
 ) -> None:
     """Iterate each replicate to its own convergence.
 
@@ -286,36 +314,95 @@ def solve(
     """
     years, ages = catch.shape[1:]
     log_survivors, step = np.empty(years + ages - 1), np.empty(years + ages - 1)
-    pool = _Pool(np.empty_like(step), np.empty_like(step))
+    sums = _WeightedSums(np.empty_like(step), np.empty_like(step))
     steps, targets = np.empty((MEMORY + 1, len(step))), np.empty((MEMORY + 1, len(step)))
-    log_numbers, escape = np.empty((years, ages)), np.empty((years, ages))
+    log_numbers, inverse_ecf = np.empty((years, ages)), np.empty((years, ages))
     for row in range(len(out.numbers)):
         own = natural[row % len(natural)]
-        stock = _Stock(
+        stock = _CohortTables(
             catch[row % len(catch)],
             own,
             np.exp(own / 2),
             out.numbers[row],
             log_numbers,
             out.fishing[row],
-            escape,
+            inverse_ecf,
         )
         indices = log_indices[row % len(log_indices)]
         _first_guess(stock, earlier[row % len(earlier)], log_survivors)
         kept = -1
         while out.iterations[row] < controls.max_iterations:
             out.iterations[row] += 1
-            _rebuild(stock, log_survivors)
-            pool.weight.fill(0)
-            pool.pull.fill(0)
+            _cohort_analysis(stock, log_survivors)
+            sums.weight.fill(0)
+            sums.deviation.fill(0)
             for survey in range(len(indices)):
-                residuals, lines = out.residuals[row, survey], out.lines[row, survey]
-                _pool_survey(stock, controls, survey, indices[survey], residuals, lines, pool)
-            _shrunk_step(stock, controls, pool, log_survivors, step)
+                residuals, regressions = out.residuals[row, survey], out.regressions[row, survey]
+                _add_survey_estimates(
+                    stock, controls, survey, indices[survey], residuals, regressions, sums
+                )
+            _step_to_weighted_mean(stock, controls, sums, log_survivors, step)
             longest = 0.0
             for change in step:
                 longest = math.inf if math.isnan(change) else max(longest, abs(change))
             out.converged[row] = longest < controls.tolerance
             if out.converged[row] or longest == math.inf:
                 break
-            kept = advance(log_survivors, step, longest, steps, targets, kept)
+            kept = anderson_step(log_survivors, step, longest, steps, targets, kept)
+
+
+@kernel
+def _dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for place in range(len(first)):
+        total += first[place] * second[place]
+    return total
+
+
+@kernel
+def _orthonormalise(point: Array, step: Array, steps: Array, targets: Array, kept: int) -> bool:
+    """Turn row `kept` into the change since the last step, orthonormal to the rows before it."""
+    for place in range(len(step)):
+        steps[kept, place] = step[place] - steps[kept, place]
+        targets[kept, place] = point[place] + step[place] - targets[kept, place]
+    for row in range(kept):
+        overlap = _dot(steps[kept], steps[row])
+        for place in range(len(step)):
+            steps[kept, place] -= overlap * steps[row, place]
+            targets[kept, place] -= overlap * targets[row, place]
+    square = _dot(steps[kept], steps[kept])
+    if not square > 1e-10 * _dot(step, step):
+        return False
+    scale = 1 / math.sqrt(square)
+    for place in range(len(step)):
+        steps[kept, place] *= scale
+        targets[kept, place] *= scale
+    return True
+
+
+@kernel
+def anderson_step(
+    point: Array, step: Array, longest: float, steps: Array, targets: Array, kept: int
+) -> int:
+    """Move `point` by Anderson's method, given the plain `step` with largest element `longest`.
+
+    `step` is overwritten. `steps` and `targets` are the memory, of MEMORY + 1 rows. `kept` is -1 at
+    first, and then what the last call returned. A move against the plain step is refused: it would
+    lead to a fixed point that repels the plain iteration.
+    """
+    usable = 0 <= kept < MEMORY and longest < _LINEAR_RANGE
+    kept = kept + 1 if usable and _orthonormalise(point, step, steps, targets, kept) else 0
+    for place in range(len(step)):
+        steps[kept, place], targets[kept, place] = step[place], point[place] + step[place]
+    for row in range(kept):
+        share = _dot(steps[row], steps[kept])
+        for place in range(len(step)):
+            step[place] -= share * targets[row, place]
+    move = 0.0
+    for change in step:
+        move = max(move, abs(change))
+    onward = _dot(step, steps[kept]) > 0
+    scale = min(1.0, max(longest, _LONGEST_MOVE) / move)
+    for place in range(len(step)):
+        point[place] = point[place] + scale * step[place] if onward else targets[kept, place]
+    return kept

@@ -1,10 +1,20 @@
-"""Writes a command's files into a folder, without harming any that the user has there."""
+"""The tables, notes, numbers and images that several tools write."""
 
+import io
 import textwrap
+import warnings
 from collections.abc import Iterable
 
 import pandas as pd
 import xarray as xr
+from matplotlib.figure import Figure
+
+from mse.figures.style import save
+
+BLUE, RED = "#0072b2", "#d55e00"
+"""The first two colours of the figures' palette."""
+MARGIN = 0.95
+"""Inches beside a panel, for the labels of large numbers."""
 
 
 def year_by_age(table: xr.DataArray) -> pd.DataFrame:
@@ -25,3 +35,17 @@ def listed(notes: Iterable[str], margin: str = "") -> str:
         100, f"{margin}- ", f"{margin}  ", break_long_words=False, break_on_hyphens=False
     )
     return "\n".join(wrapper.fill(printable(note)) for note in notes)
+
+
+def rounded(value: float, digits: int) -> float:
+    """To some significant digits, as an integer if it is whole."""
+    number = float(f"{value:.{digits}g}")
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def png_of(figure: Figure) -> bytes:
+    out = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        save(figure, out, "png")
+    return out.getvalue()

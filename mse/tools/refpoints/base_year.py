@@ -1,19 +1,20 @@
-"""One year of a scenario without chance or regulation, which reference points hold constant."""
+"""The year whose biology and selectivity are held constant, and its long run at each F."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from management_model.catch import HIGHEST_F
 from mse.errors import UserError
 from mse.files.documents import Document
 from mse.scenario.scenario import Scenario
-from mse.simulation import simulate
-from mse.tools.refpoints.equilibrium import Equilibrium
-from mse.tools.refpoints.per_recruit import PerRecruit
+from mse.simulation import batch_size, simulate
+from mse.tools.refpoints.equilibrium import EquilibriumCurves, PerRecruit, crossing, peak
 from operating_model.fishery import Stock
 from operating_model.fishing.catch import Haul
+from operating_model.fishing.fishing import LANDINGS
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import StockData
@@ -23,6 +24,9 @@ from operating_model.step import Step
 from operating_model.stocks.population import FBAR, SSB, SSB_REPRODUCTIVE
 from operating_model.stocks.settings import StockBiology
 from operating_model.world import Observer, World
+
+_STEPS = 12
+_F_TOLERANCE = 1e-3
 
 
 class _LatestYear(Observer):
@@ -36,8 +40,8 @@ class _LatestYear(Observer):
 
 
 @dataclass(frozen=True)
-class Snapshot:
-    """A stock and the fishing on it in one year."""
+class BaseYear:
+    """A stock and the fishing on it in one year of a deterministic run with no regulation."""
 
     scenario: Scenario
     stock: str
@@ -53,7 +57,7 @@ class Snapshot:
     """(area, age, period): the share of the catch that is discarded."""
 
     @classmethod
-    def take(cls, scenario: Scenario, stock: str, year: int) -> "Snapshot":
+    def take(cls, scenario: Scenario, stock: str, year: int) -> "BaseYear":
         index, latest = scenario.dimensions.stocks.index(stock), _LatestYear()
         simulate(scenario, None, Draws.central(), last_year=year, observer=latest)
         world, recorder = latest.world, latest.world.context.recorder
@@ -108,7 +112,7 @@ class Snapshot:
         shares = arrivals.values(Draws.central()).by_period(self.year)[0]
         return float(shares @ (1 - np.arange(len(shares)) / len(shares)))
 
-    def equilibrium(self) -> Equilibrium:
+    def equilibrium(self) -> EquilibriumCurves:
         model, draws, year = self.settings.recruitment, Draws.central(), self.year
 
         def recruits_from(ssb: Array) -> Array:
@@ -123,9 +127,9 @@ class Snapshot:
                 recruits = recruits + chance * (strong - recruits)
             return recruits * model.trend.at(draws, year)
 
-        return Equilibrium(self.per_recruit(), recruits_from)
+        return EquilibriumCurves(self.per_recruit(), recruits_from)
 
-    def lasting(self, years: int) -> Scenario:
+    def held_constant(self, years: int) -> Scenario:
         """The stock alone, with the year's biology for a number of years, and one fleet.
 
         The fleet fishes every area, age and period as all the fleets did. Its days at sea are in
@@ -187,7 +191,7 @@ def _compact(by_age_and_period: Array) -> Any:
 
 
 def _in_one_year(parameter: Parameter, row: int) -> Any:
-    """How to write a parameter's central values of one year, for every year."""
+    """A parameter's central values of one year, written as a setting for every year."""
 
     def nested(values: Array, names: tuple[str, ...]) -> Any:
         if not names:
@@ -209,3 +213,106 @@ def _replaced(written: Any, by_identity: Mapping[int, Any]) -> Any:
     if isinstance(written, list):
         return [_replaced(item, by_identity) for item in written]
     return written
+
+
+@dataclass(frozen=True)
+class LongRunSettings:
+    """How the long run is simulated."""
+
+    replicates: int
+    years: int
+    """The first half lets the stock settle, and the second is measured."""
+    seed: int
+    f_sigma: float
+    f_autocorrelation: float
+
+
+class LongRunResult(NamedTuple):
+    """The long run at one level of fishing."""
+
+    fbar: float
+    """The mean that comes about, which is the level itself unless fish have refuges."""
+    landings: float
+    """The median over replicates of their mean landings."""
+    landings_low: float
+    landings_high: float
+    """The 5th and 95th percentiles over replicates and years."""
+    ssb: float
+    """The median over replicates and years."""
+    ssb_low: float
+    ssb_high: float
+    risk: float
+    """The share of replicates and years with SSB below Blim. NaN without a Blim."""
+
+
+class LongRun:
+    """Stochastic projections at constant levels of F, each run once and on the same replicates."""
+
+    def __init__(
+        self, base_year: BaseYear, settings: LongRunSettings, progress: Callable[[float], None]
+    ) -> None:
+        self._scenario, self._settings, self._progress = (
+            base_year.held_constant(settings.years),
+            settings,
+            progress,
+        )
+        self._blim = base_year.settings.reference_points.blim
+        self.results: dict[float, LongRunResult] = {}
+        """By level of fishing."""
+
+    def at(self, level: float) -> LongRunResult:
+        """The long run at the effort that would have given this mean F in the base year."""
+        if level not in self.results:
+            self._progress(level)
+            self.results[level] = self._simulate(float(level))
+        return self.results[level]
+
+    def _simulate(self, level: float) -> LongRunResult:
+        settings = self._settings
+        days = {"distribution": "lognormal", "mean": level, "sigma": settings.f_sigma}
+        days |= {"draw": "yearly", "autocorrelation": settings.f_autocorrelation}
+        scenario = self._scenario.with_settings(
+            {"fleets.all.effort.days": days if settings.f_sigma else level}
+        )
+        numbers, size = range(settings.replicates), batch_size(scenario)
+        regime = next(iter(scenario.regimes))
+        batches = []
+        for start in numbers[::size]:
+            results = simulate(
+                scenario, regime, Draws(settings.seed, numbers[start : start + size])
+            )
+            batches.append([results[v].reshape(-1, settings.years) for v in (FBAR, LANDINGS, SSB)])
+        fbar, landings, ssb = np.concatenate(batches, axis=1)[:, :, settings.years // 2 :]
+        return LongRunResult._make(
+            [
+                fbar.mean(),
+                np.median(landings.mean(axis=1)),
+                *np.percentile(landings, [5, 95]),
+                *np.percentile(ssb, [50, 5, 95]),
+                np.nan if self._blim is None else (ssb < self._blim).mean(),
+            ]
+        )
+
+    def grid(self, top: float, risk: float) -> Array:
+        """Levels from zero to `top`, and on until both landings have fallen and risk is passed."""
+        levels = list(np.linspace(0, min(top, HIGHEST_F), _STEPS + 1))
+        while levels[-1] < HIGHEST_F:
+            last, most = self.at(levels[-1]), max(self.at(level).landings for level in levels)
+            if last.landings <= 0.9 * most and not last.risk <= risk:
+                break
+            levels.append(min(1.2 * levels[-1], HIGHEST_F))
+        return np.array(levels)
+
+    def level_of_msy(self, grid: Array) -> float:
+        return peak(lambda level: self.at(level).landings, grid, _F_TOLERANCE)
+
+    def level_of_landings(self, grid: Array, tonnes: float) -> float:
+        """The first level along the grid at which landings fall below some tonnes."""
+        return crossing(lambda level: self.at(level).landings - tonnes, grid, _F_TOLERANCE)
+
+    def level_of_risk(self, grid: Array, risk: float) -> float:
+        """The highest simulated level below the first one that exceeds a risk."""
+        if np.isnan(crossing(lambda level: risk - self.at(level).risk, grid, _F_TOLERANCE)):
+            return np.nan
+        unsafe = min(level for level, result in self.results.items() if result.risk > risk)
+        return max(level for level in self.results if level < unsafe)
