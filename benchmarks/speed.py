@@ -18,7 +18,7 @@ from xsa import seconds_per_fit
 
 import mse
 from mse.running.batches import simulate_batch
-from mse.store.plan import Batch, Plan
+from mse.store.plan import Batch, RunPlan
 
 TRIES = 5
 
@@ -71,7 +71,7 @@ def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:
 
 def replicate_seconds(scenario: mse.Scenario, regime: str, batches: int = 1) -> float:
     """The CPU time for one replicate of a full batch, to simulate, tally and compress it."""
-    plan = replace(Plan.of(scenario, regimes=[regime]), measured=True)
+    plan = replace(RunPlan.of(scenario, regimes=[regime]), measured=True)
     began = time.process_time()
     for _ in range(batches):
         simulate_batch(plan, Batch(0, 0, range(plan.batch_size)))

@@ -18,9 +18,9 @@ from distributed import Client
 from measuring import MIB, own_peak_memory
 
 import mse
-from mse.running.cluster.workforce import Workforce
+from mse.running.cluster.executor import Executor
 from mse.running.progress import Progress
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 from mse.store.writer import Writer
 
 WORKERS = 2
@@ -77,7 +77,7 @@ def started(folder: Path) -> Iterator[Cluster]:
         yield Cluster(client, scheduler, workers)
 
 
-def whole_run(plan: Plan, cluster: Cluster, out: Path) -> None:
+def whole_run(plan: RunPlan, cluster: Cluster, out: Path) -> None:
     """The client's own time, with its start and end, limits what any cluster can gain."""
     options = {"out": out, "report": False, "client": cluster.client, "progress": False}
     before = cluster.used()
@@ -90,16 +90,16 @@ def whole_run(plan: Plan, cluster: Cluster, out: Path) -> None:
     print(f"  {len(files)} files, {sum(files) / MIB:.0f} MiB")
 
 
-def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
+def task_costs(plan: RunPlan, cluster: Cluster, store: Path) -> None:
     """What the scheduler and the client do for a task limits how many workers they keep busy."""
     batches, size, writing = plan.batches(np.zeros_like(plan.counts)), 0, 0.0
-    with Workforce(None, cluster.client, Progress(shown=False)) as workforce:
+    with Executor(None, cluster.client, Progress(shown=False)) as executor:
         with Writer(store, plan) as writer:  # Workers load their code, and arrays are created.
-            for batch, (chunks, _) in workforce.simulate(plan, [], batches[:WORKERS]):
+            for batch, (chunks, _) in executor.simulate(plan, [], batches[:WORKERS]):
                 writer.add(batch, chunks)
         idling, before = cluster.idling(), cluster.used()
         with Writer(store, plan) as writer:
-            for batch, (chunks, _) in workforce.simulate(plan, [], batches):
+            for batch, (chunks, _) in executor.simulate(plan, [], batches):
                 began = time.thread_time()
                 writer.add(batch, chunks)
                 writing += time.thread_time() - began
@@ -116,8 +116,8 @@ def task_costs(plan: Plan, cluster: Cluster, store: Path) -> None:
 
 
 def main() -> None:
-    sweep = Plan.of(mse.load("quota", {"sweep": GRID}), regimes=["msy"])
-    baltic = Plan.of(mse.load("baltic-mpa"), replicates=4000)
+    sweep = RunPlan.of(mse.load("quota", {"sweep": GRID}), regimes=["msy"])
+    baltic = RunPlan.of(mse.load("baltic-mpa"), replicates=4000)
     with TemporaryDirectory() as name, started(folder := Path(name)) as cluster:
         for kind, plan in (("sweep", sweep), ("baltic", baltic)):
             whole_run(plan, cluster, folder / kind)

@@ -2,30 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from management_model.assessments.base import Assessment
 from management_model.knowledge import Remit
-from management_model.rules.base import Rule, problems_of, scheme_of
+from management_model.rules.base import Rule, effects_of, problems_of
 from operating_model.interface.observations import StockFacts
 from operating_model.interface.selection import Register
-from operating_model.interface.settings.base import Settings, register_package
+from operating_model.interface.settings.base import AnyNumberOf, Settings, register_package
 from operating_model.interface.settings.scope import SettingError, under
 
 register_package("management_model.assessments")
 register_package("management_model.rules")
 
 
-def _listed(written: Any) -> Any:
-    return written if isinstance(written, list | tuple) else [written]
-
-
 class Management(Settings):
     """An assessment, and the rules that follow from it."""
 
-    assessment: Annotated[list[Assessment], BeforeValidator(_listed)] = []
+    assessment: Annotated[list[Assessment], AnyNumberOf] = []
     """One assessment for every stock, or a list of them that name their `stocks`."""
     rules: list[Rule] = []
     """Applied in order, each to the regulations that those before it have drafted."""
@@ -70,6 +66,6 @@ class Management(Settings):
             if not any(method is other for other in used):
                 message = "has no stock to assess, since the others name them all. Remove it."
                 yield SettingError(message, "assessment", place)
-        remit = replace(remit, overall=scheme_of(self.rules, remit))
+        remit = replace(remit, overall=effects_of(self.rules, remit))
         for error in problems_of(self.rules, remit):
             yield SettingError(str(error), "rules", *error.keys)

@@ -18,7 +18,7 @@ import pytest
 
 import mse
 from mse.scenario.plugins import load_plugins
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 from tests.mse.commands import mse_command
 from tests.mse.conftest import forget_plugins  # noqa: F401
 from tests.support import ROOT
@@ -82,14 +82,14 @@ def session_for(blocks, folder, monkeypatch):
 
 @pytest.fixture
 def few_replicates(monkeypatch):
-    planned = Plan.of
+    planned = RunPlan.of
 
     def plan(scenario, replicates=None, seed=None, deterministic=False, *more, **named):
         if not deterministic:
             replicates = min(replicates or scenario.settings.replicates, REPLICATES)
         return planned(scenario, replicates, seed, deterministic, *more, **named)
 
-    monkeypatch.setattr(Plan, "of", plan)
+    monkeypatch.setattr(RunPlan, "of", plan)
 
 
 def name_of(page):

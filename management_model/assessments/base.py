@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from management_model.errors import ComponentError, blaming
+from management_model.errors import ComponentError, attributing_errors
 from management_model.estimate import AgeEstimate, Estimate
 from management_model.forecast import Forecast
 from operating_model.interface.numerics.arrays import Array, Mask
@@ -240,7 +240,7 @@ def _terminal_estimates(method: Assessment, data: StockData) -> dict[int, Estima
     assessor = StockAssessor(method, draws, data.years)
     for year in data.years:
         try:
-            with blaming(method, f'the assessment "{method.name}"', year, draws):
+            with attributing_errors(method, f'the assessment "{method.name}"', year, draws):
                 assessor.update(until(data, year))
         except ComponentError:
             if estimates or year == data.years[-1]:

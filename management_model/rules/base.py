@@ -99,7 +99,7 @@ def first_all_or_nothing(rules: Sequence[Rule]) -> Rule | None:
     return next((part for rule in rules if (part := rule.all_or_nothing_part)), None)
 
 
-def scheme_of(rules: Sequence[Rule], remit: Remit) -> RuleEffects:
+def effects_of(rules: Sequence[Rule], remit: Remit) -> RuleEffects:
     """The combined effects of a list of rules."""
     effects = RuleEffects()
     for rule in rules:
@@ -119,7 +119,7 @@ def problems_of(rules: Sequence[Rule], remit: Remit) -> Iterator[SettingError]:
             yield problem
         except Exception as error:
             yield SettingError(f"could not be verified: {describe_error(error, rule)}", place)
-        remit = replace(remit, earlier=remit.earlier.then(scheme_of([rule], remit)))
+        remit = replace(remit, earlier=remit.earlier.then(effects_of([rule], remit)))
 
 
 def _verify(rule: Rule, remit: Remit) -> None:

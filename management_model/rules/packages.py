@@ -9,7 +9,7 @@ from pydantic import Field
 from management_model.conditions import Condition
 from management_model.drafting import apply_rule
 from management_model.knowledge import Knowledge, Remit, RuleEffects
-from management_model.rules.base import Rule, first_all_or_nothing, problems_of, scheme_of
+from management_model.rules.base import Rule, effects_of, first_all_or_nothing, problems_of
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.scope import SettingError, under
 
@@ -31,7 +31,7 @@ class Package(Rule, name="package"):
                 raise problem
 
     def may_set(self, remit: Remit) -> RuleEffects:
-        return scheme_of(self.rules, remit)
+        return effects_of(self.rules, remit)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         for rule in self.rules:
@@ -73,7 +73,7 @@ class Ladder(Rule, name="ladder"):
                 raise SettingError(str(problem), "rungs", place, *problem.keys[1:])
 
     def may_set(self, remit: Remit) -> RuleEffects:
-        return scheme_of(self.rungs, remit).when_conditional()
+        return effects_of(self.rungs, remit).when_conditional()
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         years = known.years_in_force

@@ -38,5 +38,5 @@ def command(
     written = files(calibration, source, out)
     write_files(out, written, [source, *calibration.inputs], overwrite)
     typer.echo(f"\nWrote to {out}: {', '.join(written)}")
-    if calibration.doubts:
+    if calibration.warnings:
         raise typer.Exit(UNRELIABLE)

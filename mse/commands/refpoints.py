@@ -56,7 +56,7 @@ def command(
     from rich.console import Console
 
     from mse.tools.refpoints.findings import reference_points
-    from mse.tools.refpoints.output import print_points, write_findings
+    from mse.tools.refpoints.output import print_points, write_summaries
 
     trial = {"risk": risk, "replicates": replicates, "years": years, "seed": seed}
     trial |= {"f_sigma": f_sigma, "f_autocorrelation": f_autocorrelation}
@@ -73,5 +73,5 @@ def command(
         print_points(found, console)
         findings.append(found)
     folder = out or Path("refpoints", loaded.name)
-    write_findings(findings, folder)
+    write_summaries(findings, folder)
     console.print(f"The tables and figures are in {folder}", markup=False, highlight=False)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mse.commands import _options as options
-from mse.running.cluster.processes import Processes
+from mse.running.cluster.processes import WorkerProcesses
 
 
 def command(
@@ -49,30 +49,30 @@ def command(
     errors = options.numbers("--precision", precision, "risk3:cod=0.005")
     names = (regimes or "").split(",")
     chosen = None if regimes is None else [name.strip() for name in names if name.strip()]
-    with Processes() as processes:
+    with WorkerProcesses() as processes:
         if workers and not (scheduler or deterministic):
             processes.keep(min(workers, os.cpu_count() or 1) - 1)  # They import as this one does.
 
-        from mse.running.cluster.workforce import Workforce
+        from mse.running.cluster.executor import Executor
         from mse.running.progress import Progress
-        from mse.store.plan import Plan
+        from mse.store.plan import RunPlan
 
         loaded = options.load_scenario(scenario, changes, plugins)
-        plan = Plan.of(loaded, replicates, seed, deterministic, chosen)
-        workforce = Workforce(workers, scheduler, Progress(shown=True), processes)
-        workforce.expect(plan)
+        plan = RunPlan.of(loaded, replicates, seed, deterministic, chosen)
+        executor = Executor(workers, scheduler, Progress(shown=True), processes)
+        executor.expect(plan)
 
-        from mse.running.checks import warn_of_doubts
+        from mse.running.checks import warn_of_likely_mistakes
         from mse.running.job import Job
         from mse.running.precision import Precision
 
         goal = Precision.of(plan, errors, max_replicates)
-        with workforce.progress.noticing_compilation():
-            warn_of_doubts(loaded)
+        with executor.progress.noticing_compilation():
+            warn_of_likely_mistakes(loaded)
         folder = (out or Path("results", loaded.name)).expanduser()
         try:
-            with workforce:
-                results = Job(plan, workforce, goal).in_folder(folder, overwrite, not no_report)
+            with executor:
+                results = Job(plan, executor, goal).in_folder(folder, overwrite, not no_report)
         except KeyboardInterrupt:
             again = "without --overwrite " if overwrite else ""
             typer.echo(f"Stopped. The same command {again}resumes the run in {folder}.", err=True)

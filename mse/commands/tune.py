@@ -48,7 +48,7 @@ def command(
     """Find the best value of a rule's setting, within limits on other measures."""
     from rich.console import Console
 
-    from mse.results.choice import Choice
+    from mse.results.choice import MeasureChoice
     from mse.tools.tuning import (
         MeasureLimit,
         TuningProblem,
@@ -62,12 +62,14 @@ def command(
         raise UserError("name one measure, with either --maximise or --minimise.")
     loaded = options.load_scenario(scenario, changes, plugins)
     limits = [
-        (Choice.parse(measure, loaded), MeasureLimit(bound, is_upper))
+        (MeasureChoice.parse(measure, loaded), MeasureLimit(bound, is_upper))
         for flag, given, is_upper in (("--at-most", at_most, True), ("--at-least", at_least, False))
         for measure, bound in options.numbers(flag, given, "risk3:cod=0.05").items()
     ]
     values = ValueGrid.between(*between, step)
-    problem = TuningProblem(vary, values, Choice.parse(objective, loaded), bool(maximise), limits)
+    problem = TuningProblem(
+        vary, values, MeasureChoice.parse(objective, loaded), bool(maximise), limits
+    )
     result = tune(loaded, problem, replicates, seed, workers, scheduler)
     print_tuning(problem, result, Console(highlight=False))
     if result.value is None:

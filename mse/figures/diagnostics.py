@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from mse.figures import marks
-from mse.figures.sheet import NothingToShowError, Sheet, key_of, number_axis, value_axis
+from mse.figures.layout import NothingToShowError, PanelGrid, legend_of, number_axis, value_axis
 from mse.figures.style import FAINT, INK, regime_styles, styled
 from mse.measures.measure import PROBABILITY
 from mse.results.results import Results
@@ -26,7 +26,9 @@ def believed_ssb(results: Results, *, reference: str | None = None, at: At = Non
         raise NothingToShowError("no regime assesses a stock.")
     styles = regime_styles(summary.scenario)
     regimes = {name: n for n, name in enumerate(summary.regimes) if assessed[n].any()}
-    grid = Sheet(len(stocks), key=key_of(styles, regimes, markers=True), height=2.4, x_label=True)
+    grid = PanelGrid(
+        len(stocks), key=legend_of(styles, regimes, markers=True), height=2.4, x_label=True
+    )
     for place in stocks:
         points = {}
         for name, number in regimes.items():
@@ -69,8 +71,8 @@ def convergence(results: Results, *, reference: str | None = None, at: At = None
         for place, stock in enumerate(summary.stocks):
             if np.nan_to_num(running[..., place]).any():
                 panels.append((is_risk, stock.name, running[..., place], regimes))
-    key = key_of(styles, summary.regimes)
-    grid = Sheet(len(panels), 2 if len(panels) == 4 else 3, key=key, height=1.4, x_label=True)
+    key = legend_of(styles, summary.regimes)
+    grid = PanelGrid(len(panels), 2 if len(panels) == 4 else 3, key=key, height=1.4, x_label=True)
     for is_risk, name, paths, regimes in panels:
         scale = marks.axis_scale(PROBABILITY if is_risk else "t", paths)
         label = "Risk below Blim, worst year" if is_risk else f"Change in SSB ({scale.unit})"

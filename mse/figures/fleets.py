@@ -8,13 +8,13 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mse.figures.sheet import (
+from mse.figures.layout import (
     ROW,
-    Key,
+    LegendEntries,
     NothingToShowError,
-    Sheet,
+    PanelGrid,
     colour_bar,
-    key_of,
+    legend_of,
     name_rows,
     number_axis,
     room_for,
@@ -67,7 +67,7 @@ def effort_shift(results: Results, *, reference: str | None = None, at: At = Non
     ]
     height = max(0.9, 0.26 * len(dimensions.areas))
     left = room_for(dimensions.areas)
-    grid = Sheet(
+    grid = PanelGrid(
         len(maps), 2 if len(maps) in (2, 4) else 3, height=height, left=left, gap=0.3, below=0.7
     )
     for number, (name, label, days, colours, low, high) in enumerate(maps):
@@ -112,14 +112,14 @@ def limits(results: Results, *, reference: str | None = None, at: At = None) -> 
         name: MUTED_COLOURS[n % len(MUTED_COLOURS)] for n, name in enumerate(others)
     }
     wording = {"plan": "nothing: fished as it chose", "days": "limit on days"}
-    key: Key = [(wording.get(name, name), Patch(color=colours[name])) for name in causes]
+    key: LegendEntries = [(wording.get(name, name), Patch(color=colours[name])) for name in causes]
     # With one fleet, the regimes take the rows of a single panel.
     titles, rows = (summary.regimes, fleets) if len(fleets) > 1 else (fleets, summary.regimes)
     shares = shares if len(fleets) > 1 else shares.swapaxes(0, 1)
     height = 0.25 + len(rows) * ROW
     narrow = len(titles) > 4 and 2 * height > _PAGE_HEIGHT  # Two rows of panels would not print.
     across, gap = (8, 0.15) if narrow else (4, 0.45)
-    grid = Sheet(len(titles), across, height=height, key=key, left=room_for(rows), gap=gap)
+    grid = PanelGrid(len(titles), across, height=height, key=key, left=room_for(rows), gap=gap)
     for title, panel in zip(titles, 100 * shares, strict=True):
         axes = grid.panel(title, "" if narrow else "Share of years")
         ends = panel.cumsum(axis=1)
@@ -165,8 +165,10 @@ def winners_and_losers(
     panels += [("cash_flow", "revenue")] if summary.has_prices else []
 
     styles = regime_styles(summary.scenario)
-    key, height = key_of(styles, summary.others, markers=True), len(names) * ROW + 0.3
-    grid = Sheet(len(panels), height=height, key=key, left=room_for(names), gap=0.35, x_label=True)
+    key, height = legend_of(styles, summary.others, markers=True), len(names) * ROW + 0.3
+    grid = PanelGrid(
+        len(panels), height=height, key=key, left=room_for(names), gap=0.35, x_label=True
+    )
     draw = _draw_numbers if is_tabulated(summary) else _draw_marks
     for measure, base in panels:
         axes = grid.panel(

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from mse.figures import marks
-from mse.figures.sheet import (
+from mse.figures.layout import (
     NothingToShowError,
-    Sheet,
-    key_of,
+    PanelGrid,
+    legend_of,
     name_rows,
     number_axis,
     room_for,
@@ -21,7 +21,7 @@ from mse.figures.style import DANGER, INK, SAFE, WARNING, regime_styles, styled
 from mse.measures.futures import WHOLE, regime_reference_points
 from mse.measures.measure import PROBABILITY
 from mse.measures.moments import half_width
-from mse.results.choice import Choice
+from mse.results.choice import MeasureChoice
 from mse.results.results import Results
 from mse.results.summary import At, Statistic, Summary, summary_of
 from mse.scenario.settings import DEFAULT_SPAN
@@ -42,7 +42,7 @@ def final_state(results: Results, *, reference: str | None = None, at: At = None
     height = 0.2 + 0.36 * len(regimes)
     across = 3 if stocks % 3 == 0 else 2
     key = marks.key_of_reference_lines(summary, ["ssb"])
-    grid = Sheet(2 * stocks, across, height=height, key=key, left=room_for(regimes), gap=0.35)
+    grid = PanelGrid(2 * stocks, across, height=height, key=key, left=room_for(regimes), gap=0.35)
     for variable in ("ssb", "landings"):
         last = summary.yearly.series(variable, "stock")[:, :, -1]
         for place, stock in enumerate(summary.stocks):
@@ -91,8 +91,8 @@ def trade_off(
         else [(_chosen(summary, x), _chosen(summary, y)) for x, y in pairs]
     )
     styles = regime_styles(summary.scenario)
-    key = key_of(styles, summary.regimes, markers=True)
-    grid = Sheet(
+    key = legend_of(styles, summary.regimes, markers=True)
+    grid = PanelGrid(
         len(stats), 2 if len(stats) == 4 else 3, key=key, height=2.0, x_label=True, gap=0.75
     )
     for x, y in stats:
@@ -142,7 +142,7 @@ def _default_pairs(summary: Summary) -> list[tuple[Statistic, Statistic]]:
 
 
 def _chosen(summary: Summary, text: str) -> Statistic:
-    choice = Choice.parse(text, summary.scenario)
+    choice = MeasureChoice.parse(text, summary.scenario)
     stat = summary.statistic(choice.measure.name, choice.subject, choice.span)
     if stat is None:
         raise NothingToShowError(f"{choice} has no value in this run.")
@@ -165,8 +165,8 @@ def kobe(results: Results, *, reference: str | None = None, at: At = None) -> Fi
     if not targets:
         raise NothingToShowError("a Kobe plot needs reference points for both SSB and F.")
     styles, regimes = regime_styles(summary.scenario), summary.regimes
-    key = key_of(styles, regimes, markers=True)
-    grid = Sheet(len(targets), key=key, height=2.4, x_label=True)
+    key = legend_of(styles, regimes, markers=True)
+    grid = PanelGrid(len(targets), key=key, height=2.4, x_label=True)
     ssb, fbar = (summary.yearly.series(name, "stock") for name in ("ssb", "fbar"))
     for place, (b_name, b_target), (f_name, f_target) in targets:
         axes = grid.panel(summary.stocks[place].name, f"F / {f_name}", f"SSB / {b_name}")

@@ -11,23 +11,23 @@ from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures import marks
-from mse.figures.sheet import (
+from mse.figures.layout import (
     LETTER,
     NothingToShowError,
-    Sheet,
+    PanelGrid,
     colour_bar,
-    key_of,
+    legend_of,
     number_axis,
     shortened,
     value_axis,
 )
 from mse.figures.style import INK, regime_styles, styled
 from mse.measures.moments import half_width
-from mse.results.choice import Choice
+from mse.results.choice import MeasureChoice
 from mse.results.results import Results
 from mse.results.summary import At, every_measure, sweep_labels
 from mse.results.tables import rows_of
-from mse.results.wording import RISK_LIMIT, figure, percent
+from mse.results.wording import RISK_LIMIT, format_number, percent
 from mse.scenario.settings import DEFAULT_SPAN
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.settings.scope import unknown
@@ -48,7 +48,9 @@ class _Surface(NamedTuple):
     """The half-width of its 95% interval."""
 
 
-def _surface(results: Results, choice: Choice, axes: Sequence[str], at: At) -> _Surface | None:
+def _surface(
+    results: Results, choice: MeasureChoice, axes: Sequence[str], at: At
+) -> _Surface | None:
     for axis in axes:
         if axis not in results.axes:
             raise UserError(unknown("sweep axis", axis, results.axes))
@@ -101,14 +103,14 @@ def response_curves(
             f"{name}:stock {stock}:{DEFAULT_SPAN}" for stock in stocks for name in RESPONSES
         ]
     texts = [measures] if isinstance(measures, str) else measures
-    found = (_surface(results, Choice.parse(text, scenario), [axis], at) for text in texts)
+    found = (_surface(results, MeasureChoice.parse(text, scenario), [axis], at) for text in texts)
     surfaces, styles = [each for each in found if each is not None], regime_styles(scenario)
     labels = results.axes[axis]
     numeric = all(isinstance(label, Real) and not isinstance(label, bool) for label in labels)
     order = np.argsort(labels) if numeric else np.arange(len(labels))
     x = np.array(labels, float)[order] if numeric else order
-    key = key_of(styles, results.regimes, markers=not numeric)
-    grid = Sheet(len(surfaces), key=key, height=1.8, x_label=True)
+    key = legend_of(styles, results.regimes, markers=not numeric)
+    grid = PanelGrid(len(surfaces), key=key, height=1.8, x_label=True)
     for surface in surfaces:
         axes = grid.panel(surface.title, surface.quantity, axis)
         for number, regime in enumerate(results.regimes):
@@ -147,14 +149,14 @@ def heat_map(
     y = y or next(axis for axis in results.axes if axis != x)
     if x == y:
         raise UserError(f'a heat map needs two different axes, but both are "{x}".')
-    choice = Choice.parse(measure, results.scenario)
+    choice = MeasureChoice.parse(measure, results.scenario)
     surface = _surface(results, choice, [y, x], at)
     if surface is None:
         raise NothingToShowError(f"{choice} has no value in this run.")
     columns, rows = results.axes[x], results.axes[y]
     height = min(max(1.2, 0.3 * len(rows)), 2.6)
     margin = 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
-    grid = Sheet(
+    grid = PanelGrid(
         len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True
     )
     low, high = float(np.nanmin(surface.value)), float(np.nanmax(surface.value))
@@ -171,7 +173,7 @@ def heat_map(
         mesh = axes.pcolormesh(*edges, values, cmap=colours, vmin=low, vmax=high, edgecolor="face")
         for (row, column), value in np.ndenumerate(values if fits else []):
             ink = "white" if value > low + 0.55 * (high - low) else INK
-            text = percent(value / 100, suffix="") if surface.is_risk else figure(value)
+            text = percent(value / 100, suffix="") if surface.is_risk else format_number(value)
             axes.text(column, row, text, ha="center", va="center", size=7.5, color=ink)
         if surface.is_risk:
             axes.plot(*_border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)

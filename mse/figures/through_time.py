@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures import marks
-from mse.figures.sheet import NothingToShowError, Sheet, key_of, value_axis, year_axis
+from mse.figures.layout import NothingToShowError, PanelGrid, legend_of, value_axis, year_axis
 from mse.figures.style import regime_styles, styled
 from mse.results.results import Results
 from mse.results.summary import At, Summary, summary_of
@@ -48,8 +48,8 @@ def time_series(
         bands = marks.quantiles(series.swapaxes(0, 1))
         panels += [(variable, n, title, bands[..., n]) for n, title in enumerate(titles)]
     in_pairs = len(panels) == 4 or len(panels) in (2 * len(variables), 4 * len(variables))
-    key = key_of(styles, regimes) + marks.key_of_reference_lines(summary, variables)
-    grid = Sheet(len(panels), 2 if in_pairs else 3, key=key)
+    key = legend_of(styles, regimes) + marks.key_of_reference_lines(summary, variables)
+    grid = PanelGrid(len(panels), 2 if in_pairs else 3, key=key)
     banded = regimes if len(regimes) <= marks.MOST_BANDS else [summary.reference]
     for variable, place, title, bands in panels:
         label, scale = marks.variable_label(summary, variable, bands)
@@ -89,7 +89,7 @@ def trajectories(
     if len(titles) in (2, 3, 4) and (len(titles) > regimes or regimes % across):
         across = len(titles)
         cells.sort(key=lambda cell: cell[1])
-    grid = Sheet(
+    grid = PanelGrid(
         len(cells), across, height=1.3, key=marks.key_of_reference_lines(summary, [variable])
     )
     for place, number in cells:
@@ -121,7 +121,7 @@ def risk_by_year(results: Results, *, reference: str | None = None, at: At = Non
     if summary.replicates < 2 or not stocks:
         raise NothingToShowError("a risk needs a stock with `blim`, and more than one future.")
     styles = regime_styles(summary.scenario)
-    grid = Sheet(len(stocks), key=key_of(styles, summary.regimes), height=1.8)
+    grid = PanelGrid(len(stocks), key=legend_of(styles, summary.regimes), height=1.8)
     for place in stocks:
         axes = grid.panel(summary.stocks[place].name, "Probability of SSB below Blim")
         for regime, path in zip(summary.regimes, risk[..., place], strict=True):

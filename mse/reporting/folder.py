@@ -27,7 +27,7 @@ def refuse_to_drop_measures(folder: Path) -> None:
         )
 
 
-def write_findings(
+def write_summaries(
     results: Results, folder: Path, report: bool = True, reference: str | None = None, at: At = None
 ) -> None:
     """Write the measures and, if it is wanted, the report."""

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from mse import figures
 from mse.figures.fleets import is_tabulated
+from mse.figures.layout import NothingToShowError
 from mse.figures.marks import MOST_BANDS
-from mse.figures.sheet import NothingToShowError
 from mse.figures.sweeps import fixed_axes
 from mse.measures.futures import WHOLE
 from mse.results.results import Results

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Choice:
+class MeasureChoice:
     """One measure, for one subject and one span."""
 
     measure: Measure

@@ -13,7 +13,7 @@ import xarray as xr
 from mse.errors import UserError
 from mse.files.documents import Document, read_yaml
 from mse.files.writing import write_text
-from mse.scenario.loading import anchor_tables
+from mse.scenario.loading import absolute_table_paths
 from mse.scenario.plugins import Plugin, class_for, registered
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Label
@@ -207,7 +207,7 @@ class Results:
 def _stored_sweep(folder: Path, record: Record) -> Sweep:
     """A folder's scenario, read without running any code of its plugins."""
     written = read_yaml(folder / SCENARIO)
-    document = Document(anchor_tables(written.content, folder), written.places)
+    document = Document(absolute_table_paths(written.content, folder), written.places)
     components = [class_for(plugin) for plugin in record.plugins]
     with registered(components):
         return Sweep(Scenario(document, record.name), components)

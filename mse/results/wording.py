@@ -24,7 +24,7 @@ _SPANS = {"short": "short term", "medium": "medium term", "long": "long term"}
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
-def figure(value: float, digits: int = 3, signed: bool = False) -> str:
+def format_number(value: float, digits: int = 3, signed: bool = False) -> str:
     """A number to so many significant digits, and to four decimal places at most."""
     if not math.isfinite(value):
         return NO_VALUE
@@ -44,7 +44,7 @@ def percent(share: float, signed: bool = False, suffix: str = "%") -> str:
     if size == 0:
         return f"0{suffix}"
     if size < 0.05:
-        return f"{sign}{figure(size, 1)}{suffix}"
+        return f"{sign}{format_number(size, 1)}{suffix}"
     if 99.9 < size < 100:
         size = 99.9
     return f"{sign}{size:,.{1 if size < 9.95 or 99.5 <= size < 100 else 0}f}{suffix}"
@@ -81,7 +81,7 @@ class Scale:
         return cls.fitting(stat.unit, stat.values)
 
     def show(self, value: float) -> str:
-        return percent(value) if self.unit == "%" else figure(value / self.divisor)
+        return percent(value) if self.unit == "%" else format_number(value / self.divisor)
 
     def show_range(self, values: ArrayLike) -> str:
         """From the least to the greatest, or one number if they would read the same."""
@@ -93,7 +93,7 @@ class Scale:
         """A difference or an error. One between percentages is in points, with no % sign."""
         if self.unit == "%":
             return percent(value, signed, "")
-        return figure(value / self.divisor, 3 if signed else 2, signed)
+        return format_number(value / self.divisor, 3 if signed else 2, signed)
 
 
 def relative_change(stat: Statistic, score: Score) -> float | None:

@@ -19,7 +19,7 @@ from mse.measures.futures import Sample
 from mse.measures.tally import Tallies, added, tally_at_source
 from mse.scenario.sweep import in_words
 from mse.simulation import simulate
-from mse.store.plan import Batch, Counts, Plan
+from mse.store.plan import Batch, Counts, RunPlan
 from mse.store.shards import Chunks, empty_replicates_fastest, pack
 from operating_model.interface.numerics.arrays import Array, replicate_first, replicate_last
 from operating_model.interface.numerics.draws import Draws
@@ -67,12 +67,12 @@ RegimeResult = dict[Variable, Array]
 """One regime's results."""
 
 
-def simulate_batch(plan: Plan, batch: Batch) -> BatchResult:
+def simulate_batch(plan: RunPlan, batch: Batch) -> BatchResult:
     """Every regime's results, ready to be stored. The regimes meet the same futures."""
     return _batch_result(plan, batch, _simulate_regimes(plan, batch, plan.regimes))
 
 
-def _simulate_regimes(plan: Plan, batch: Batch, regimes: Sequence[str]) -> list[RegimeResult]:
+def _simulate_regimes(plan: RunPlan, batch: Batch, regimes: Sequence[str]) -> list[RegimeResult]:
     scenario = plan.sweep.scenario_at(batch.point)
     draws, results = Draws(plan.seed, batch.replicates, plan.deterministic), []
     for regime in regimes:
@@ -86,7 +86,7 @@ def _simulate_regimes(plan: Plan, batch: Batch, regimes: Sequence[str]) -> list[
     return results
 
 
-def _batch_result(plan: Plan, batch: Batch, by_regime: list[RegimeResult]) -> BatchResult:
+def _batch_result(plan: RunPlan, batch: Batch, by_regime: list[RegimeResult]) -> BatchResult:
     """Tally and compress the regimes' results, which are left empty."""
     results = _joined(by_regime)
     with _blas_limit().held():
@@ -105,7 +105,7 @@ def _joined(by_regime: list[RegimeResult]) -> dict[Variable, Array]:
     return joined
 
 
-def _tallies(plan: Plan, batch: Batch, results: dict[Variable, Array]) -> Tallies:
+def _tallies(plan: RunPlan, batch: Batch, results: dict[Variable, Array]) -> Tallies:
     """Tally a batch. Regimes are compared only at the first point, which a report shows."""
     scenario = plan.sweep.scenario_at(batch.point)
     named = {variable.name: values for variable, values in results.items()}
@@ -125,14 +125,14 @@ class Piece(NamedTuple):
         return self.regime is None
 
 
-def split_batches(plan: Plan, batches: Sequence[Batch]) -> list[Piece]:
+def split_batches(plan: RunPlan, batches: Sequence[Batch]) -> list[Piece]:
     """The batches as pieces. Only the last is split, since a regime's results go uncompressed."""
     *others, last = batches
     regimes = plan.regimes if len(plan.regimes) > 1 else [None]
     return [*map(Piece, others), *(Piece(last, regime) for regime in regimes)]
 
 
-def simulate_piece(plan: Plan, piece: Piece) -> BatchResult | RegimeResult:
+def simulate_piece(plan: RunPlan, piece: Piece) -> BatchResult | RegimeResult:
     """Simulate a piece. One regime's arrays have the replicate last, to be sent without a copy."""
     if piece.regime is None:
         return simulate_batch(plan, piece.batch)
@@ -143,7 +143,7 @@ def simulate_piece(plan: Plan, piece: Piece) -> BatchResult | RegimeResult:
 class BatchAssembler:
     """Puts a batch together again, from pieces that arrive in any order."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: RunPlan) -> None:
         self._plan = plan
         self._arrived: dict[Batch, dict[str | None, RegimeResult]] = defaultdict(dict)
 

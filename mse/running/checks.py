@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from management_model.knowledge import Remit
-from management_model.rules.base import Rule, scheme_of
+from management_model.rules.base import Rule, effects_of
 from management_model.rules.packages import Ladder, Package
 from management_model.rules.technical import MinimumLandingSize, MinimumMeshSize
 from mse.errors import Problem
@@ -69,7 +69,7 @@ class StockFirstYear:
 
 
 @dataclass(frozen=True)
-class Trial:
+class FirstYearRun:
     """The first year, with no regulation and no chance."""
 
     stocks: dict[str, StockFirstYear]
@@ -77,7 +77,7 @@ class Trial:
     """How many numbers the true world records."""
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Trial":
+    def of(cls, scenario: Scenario) -> "FirstYearRun":
         dimensions = scenario.dimensions
         years = dimensions.years[:2]
         recorded = simulate(scenario, None, Draws.central(), last_year=years[-1])
@@ -209,8 +209,8 @@ def _legal_size_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarnin
 
 def _tac_warnings(regime: Regime, remit: Remit) -> Iterator[SettingWarning]:
     """Find TACs for stocks whose fishing is all imposed, which a TAC can never raise."""
-    scheme, by_effort = scheme_of(regime.rules, remit), remit.register.features[features.DAYS]
-    for stock in sorted(remit.assessed & scheme.tacs - scheme.lifted):
+    effects, by_effort = effects_of(regime.rules, remit), remit.register.features[features.DAYS]
+    for stock in sorted(remit.assessed & effects.tacs - effects.lifted):
         if not (remit.catchers([stock]) & by_effort).any():
             message = (
                 f"advises a TAC for {stock}, whose fishing is all imposed. A TAC can lower that, "
@@ -229,9 +229,9 @@ def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarnin
             yield (*place, *keys), message
 
 
-def warn_of_doubts(scenario: Scenario, trial: Trial | None = None) -> list[Problem]:
+def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = None) -> list[Problem]:
     """Warn of each likely mistake, at its place in the scenario's files."""
-    settings, trial = scenario.settings, trial or Trial.of(scenario)
+    settings, trial = scenario.settings, trial or FirstYearRun.of(scenario)
     found: dict[Keys, Iterator[SettingWarning]] = {}
     for name, stock in settings.stocks.items():
         found["stocks", name] = _stock_warnings(stock, trial.stocks[name], settings.currency)

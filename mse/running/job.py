@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from mse.measures.tally import Tallies
 from mse.running.batches import TallyAccumulator
-from mse.running.checks import warn_of_doubts
-from mse.running.cluster.workforce import SMALL_JOB_SECONDS, Workforce
+from mse.running.checks import warn_of_likely_mistakes
+from mse.running.cluster.executor import SMALL_JOB_SECONDS, Executor
 from mse.running.precision import Precision
 from mse.running.progress import Progress
 from mse.scenario.loading import load
@@ -24,7 +24,7 @@ from mse.scenario.scenario import Scenario
 from mse.store import folder as folders
 from mse.store.inputs import Inputs
 from mse.store.layout import STORE
-from mse.store.plan import Batch, Counts, Plan
+from mse.store.plan import Batch, Counts, RunPlan
 from mse.store.record import RECORD, Record
 from mse.store.shards import Chunks
 from mse.store.writer import Writer
@@ -72,14 +72,14 @@ def run(
     """
     if not isinstance(scenario, Scenario):
         scenario = load(scenario)
-    plan = Plan.of(scenario, replicates, seed, deterministic, regimes)
+    plan = RunPlan.of(scenario, replicates, seed, deterministic, regimes)
     goal = Precision.of(plan, precision, max_replicates)
     notes = Progress(progress)
-    with Workforce(workers, client, notes) as workforce:
-        workforce.expect(plan)
+    with Executor(workers, client, notes) as executor:
+        executor.expect(plan)
         with notes.noticing_compilation():
-            warn_of_doubts(scenario)
-        job = Job(plan, workforce, goal)
+            warn_of_likely_mistakes(scenario)
+        job = Job(plan, executor, goal)
         if out is None:
             return job.without_folder()
         return job.in_folder(Path(out).expanduser(), overwrite, report)
@@ -88,9 +88,9 @@ def run(
 class Job:
     """Carries out a plan, and then adds replicates until any precision asked for is reached."""
 
-    def __init__(self, plan: Plan, workforce: Workforce, goal: Precision | None = None) -> None:
-        self._plan, self._workforce, self._goal = plan, workforce, goal
-        self._progress = workforce.progress
+    def __init__(self, plan: RunPlan, executor: Executor, goal: Precision | None = None) -> None:
+        self._plan, self._executor, self._goal = plan, executor, goal
+        self._progress = executor.progress
         self._inputs = Inputs(plan)
         self._deferred_imports = ["mse.results.results", "dask.array"]
         """Slow imports to make while workers are busy, if there are any. xarray uses dask.array."""
@@ -133,10 +133,10 @@ class Job:
                 if is_new and not self._progress.advanced.is_set():
                     folders.abandon(folder, self._inputs)
                 raise
-            from mse.reporting.folder import write_findings
+            from mse.reporting.folder import write_summaries
 
             with folders.writing_to(folder):
-                write_findings(results, folder, report=report)
+                write_summaries(results, folder, report=report)
         return results
 
     def _extend(self, replicates: int) -> None:
@@ -167,7 +167,7 @@ class Job:
         batches, total = self._plan.batches(done), self._plan.counts.size
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
-        finished = self._workforce.simulate(self._plan, self._inputs.components, batches)
+        finished = self._executor.simulate(self._plan, self._inputs.components, batches)
         varying, accumulator = self._inputs.varying_dimensions, TallyAccumulator(done)
         with self._progress.counting(total - len(batches), total), closing(finished):
             for batch, (chunks, tallies) in finished:
@@ -175,6 +175,6 @@ class Job:
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
                 accumulator.add(batch, tallies)
                 self._progress.advance()
-                while self._deferred_imports and self._workforce.has_workers:
+                while self._deferred_imports and self._executor.has_workers:
                     importlib.import_module(self._deferred_imports.pop())
         return accumulator.by_point

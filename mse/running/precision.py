@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 from mse.errors import UserError
 from mse.measures.measure import PROBABILITY
 from mse.scenario.settings import MOST_REPLICATES
-from mse.store.plan import Plan, whole_number
+from mse.store.plan import RunPlan, whole_number
 
 if TYPE_CHECKING:
-    from mse.results.choice import Choice
     from mse.results.results import Results
 
 _USUAL_LIMIT = 100_000
@@ -27,19 +26,19 @@ _LARGEST_STEP = 10
 class Precision:
     """The largest standard error to accept for some measures, under every regime and point."""
 
-    targets: list[tuple["Choice", float]]
+    targets: list[tuple["MeasureChoice", float]]
     limit: int
     batch_size: int
 
     @classmethod
     def of(
-        cls, plan: Plan, errors: Mapping[str, float] | None, limit: int | None
+        cls, plan: RunPlan, errors: Mapping[str, float] | None, limit: int | None
     ) -> "Precision | None":
         if not errors:
             if limit is not None:
                 raise UserError("`max_replicates` has no effect without `precision`. Remove it.")
             return None
-        from mse.results.choice import Choice
+        from mse.results.choice import MeasureChoice
 
         if plan.deterministic:
             raise UserError("a deterministic run has no Monte Carlo error. Leave out `precision`.")
@@ -50,14 +49,14 @@ class Precision:
                 raise UserError(f"the precision of {name} must be above zero, not {error!r}.")
         limit = max(_USUAL_LIMIT, plan.replicates) if limit is None else limit
         return cls(
-            [(Choice.parse(name, plan.scenario), error) for name, error in errors.items()],
+            [(MeasureChoice.parse(name, plan.scenario), error) for name, error in errors.items()],
             whole_number("max_replicates", limit, plan.replicates, MOST_REPLICATES),
             plan.batch_size,
         )
 
     def replicates_needed(self, results: "Results", say: Callable[[str], None]) -> int | None:
         """The next number of replicates, in whole batches. None at the target, or at the limit."""
-        from mse.results.wording import figure
+        from mse.results.wording import format_number
 
         have = results.replicates
         if have < min(_FEWEST, self.limit):
@@ -65,7 +64,7 @@ class Precision:
         errors = [(_largest_error(c, results), target, c) for c, target in self.targets]
         error, target, choice = max(errors, key=lambda item: item[0] / item[1])
         state = f"With {have:,} replicates the standard error of {choice} is at most "
-        state += figure(error)
+        state += format_number(error)
         if error <= target:
             say(f"{state}.")
             return None
@@ -83,7 +82,7 @@ class Precision:
         return max(asked, min(reached, self.limit))
 
 
-def _largest_error(choice: "Choice", results: "Results") -> float:
+def _largest_error(choice: "MeasureChoice", results: "Results") -> float:
     """The largest standard error. A probability's is at least 1/n, as a risk may be unseen yet."""
     error = float(choice.table(results)["standard_error"].max())
     if math.isnan(error):

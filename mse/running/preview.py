@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from mse.results.wording import counted, figure
-from mse.running.checks import Trial as Trial
+from mse.results.wording import counted, format_number
+from mse.running.checks import FirstYearRun as FirstYearRun
 from mse.scenario.scenario import Scenario
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 
 _BYTES_A_VALUE = 8
 _MANAGEMENT_VALUES_A_STOCK = 6
@@ -29,13 +29,15 @@ def sizes(scenario: Scenario) -> Iterator[str]:
         yield f"a sweep over {name}, with " + _named("value", list(map(str, axis.labels)))
 
 
-def first_year(scenario: Scenario, trial: Trial) -> Iterator[str]:
+def first_year(scenario: Scenario, trial: FirstYearRun) -> Iterator[str]:
     """The lines of a table with a row for each stock."""
     rows = [["stock", "ages", "SSB (t)", "F", "landings (t)", "discards (t)"]]
     for name, year in trial.stocks.items():
         ages = scenario.dimensions.ages[name]
         tonnes = (year.ssb, year.landings, year.discards)
-        ssb, *catch = (f"{value:,.0f}" if value >= 100 else figure(value) for value in tonnes)
+        ssb, *catch = (
+            f"{value:,.0f}" if value >= 100 else format_number(value) for value in tonnes
+        )
         rows.append([name, f"{ages[0]} to {ages[-1]}+", ssb, f"{year.fbar:.3f}", *catch])
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     for name, *cells in rows:
@@ -49,8 +51,8 @@ def _rounded(amount: float, units: dict[str, float]) -> str:
     return f"{max(1, round(float(f'{amount / units[unit]:.2g}'))):,} {unit}"
 
 
-def cost(scenario: Scenario, trial: Trial) -> str:
-    plan, dimensions = Plan.of(scenario), scenario.dimensions
+def cost(scenario: Scenario, trial: FirstYearRun) -> str:
+    plan, dimensions = RunPlan.of(scenario), scenario.dimensions
     values = trial.values_a_year + _MANAGEMENT_VALUES_A_STOCK * len(dimensions.stocks)
     years = len(plan.sweep) * len(plan.regimes) * plan.replicates * len(dimensions.years)
     time = _rounded(plan.expected_seconds, {"s": 1, "minutes": 60, "hours": 3600, "days": 86400})

@@ -20,12 +20,12 @@ from operating_model.interface.settings.scope import closest
 _PROSE = ("title", "description")
 
 
-def anchor_tables(value: Any, folder: Path) -> Any:
+def absolute_table_paths(value: Any, folder: Path) -> Any:
     """Settings with every table named by its full path, as seen from `folder`."""
     if isinstance(value, Mapping):
-        return {k: v if k in _PROSE else anchor_tables(v, folder) for k, v in value.items()}
+        return {k: v if k in _PROSE else absolute_table_paths(v, folder) for k, v in value.items()}
     if isinstance(value, list | tuple):
-        return [anchor_tables(item, folder) for item in value]
+        return [absolute_table_paths(item, folder) for item in value]
     if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
         return str(locate(folder, value).absolute())
     return value
@@ -51,7 +51,7 @@ def _extended(
     if not isinstance(document.content, Mapping):
         message = "a scenario is a mapping with `years`, `stocks` and `fleets`, or with `extends`."
         raise ScenarioError([document.problem((), message)])
-    document = Document(anchor_tables(document.content, folder), document.places)
+    document = Document(absolute_table_paths(document.content, folder), document.places)
     if "extends" not in document.content:
         return document
     try:
@@ -84,7 +84,9 @@ def _scenario(
     document = expand_parts(document)
     for dotted, value in changes.items():
         before = document.content
-        document = with_setting(document, dotted, anchor_tables(value, Path()), f"setting {dotted}")
+        document = with_setting(
+            document, dotted, absolute_table_paths(value, Path()), f"setting {dotted}"
+        )
         if value is None and not is_written(before, dotted):
             warnings.warn(f"there is no {dotted} to remove.", stacklevel=3)
     return Scenario(document, name)

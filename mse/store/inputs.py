@@ -23,7 +23,7 @@ from mse.scenario.plugins import (
     sources,
 )
 from mse.scenario.settings import StudySettings
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.scope import Table
 
@@ -81,7 +81,7 @@ def _has_too_many_values(text: str) -> bool:
 class Inputs:
     """A run's scenario, tables and plugins. Making it checks every point of the sweep."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: RunPlan) -> None:
         self._scenario, self._seed = plan.scenario, plan.seed
         self._replicates = None if plan.deterministic else plan.replicates
         found = components_in(self._scenario.settings)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from mse.errors import UserError
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 from mse.store.shards import dimension_names
 from operating_model.interface.recording import MONEY, Variable
 
@@ -19,14 +19,14 @@ def is_variable(array: Any) -> bool:
     return "replicate" in dimension_names(array)
 
 
-def dimensions_of(variable: Variable, plan: Plan) -> tuple[str, ...]:
+def dimensions_of(variable: Variable, plan: RunPlan) -> tuple[str, ...]:
     for axis in plan.sweep.labels:
         if axis.casefold() == variable.name.casefold():  # Some disks ignore the case of letters.
             raise UserError(f"sweep.{axis} has the name of a result. Give the axis another.")
     return (*plan.sweep.labels, "regime", "replicate", "year", *variable.dimensions)
 
 
-def attributes_of(variable: Variable, plan: Plan) -> dict[str, Any]:
+def attributes_of(variable: Variable, plan: RunPlan) -> dict[str, Any]:
     """A variable's CF attributes. CF allows no spaces in flags, so `flag_names` has them too."""
     units = variable.units.replace(MONEY, plan.scenario.settings.currency)
     attributes: dict[str, Any] = {"units": units, "long_name": variable.long_name}

@@ -34,7 +34,7 @@ class Batch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     """Everything that decides a run's results."""
 
     sweep: Sweep
@@ -53,7 +53,7 @@ class Plan:
         seed: int | None = None,
         deterministic: bool = False,
         regimes: Sequence[str] | None = None,
-    ) -> "Plan":
+    ) -> "RunPlan":
         """Check what a user asked for. What they left out comes from the scenario."""
         if deterministic and replicates not in (None, 1):
             raise UserError("a deterministic run has one replicate. Leave out `replicates`.")

@@ -18,7 +18,7 @@ from xarray.core import indexing
 
 from mse.errors import UserError
 from mse.store.layout import DONE, STORE, VERSION, attributes_of, dimensions_of, is_variable
-from mse.store.plan import Batch, Counts, Plan, batch_sizes
+from mse.store.plan import Batch, Counts, RunPlan, batch_sizes
 from mse.store.record import RECORD, Record, check_format
 from mse.store.shards import (
     Chunk,
@@ -65,7 +65,7 @@ def _labelled(
 class MemoryStore:
     """Collects the batches of a small run, which has no folder, into whole arrays."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: RunPlan) -> None:
         self._plan = plan
         self.done = np.zeros_like(plan.counts)
         self.variables: dict[str, xr.Variable] = {}

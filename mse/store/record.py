@@ -14,7 +14,7 @@ from mse.errors import UserError
 from mse.scenario.plugins import Plugin
 from mse.scenario.settings import Label
 from mse.store.inputs import Inputs
-from mse.store.plan import Counts, Plan, batch_sizes
+from mse.store.plan import Counts, RunPlan, batch_sizes
 from mse.store.versions import DISTRIBUTION, MODEL_CODE, versions
 
 FORMAT = 1
@@ -54,7 +54,7 @@ class Record(BaseModel):
     """The files that define the user's own measures, which have no part in the simulation."""
 
     @classmethod
-    def of(cls, plan: Plan, inputs: Inputs) -> Self:
+    def of(cls, plan: RunPlan, inputs: Inputs) -> Self:
         return cls(
             name=plan.scenario.name,
             fingerprint=inputs.fingerprint,

@@ -12,7 +12,7 @@ import zarr
 
 from mse.files.writing import sync
 from mse.store.layout import DONE, VERSION, attributes_of, dimensions_of, is_variable
-from mse.store.plan import Batch, Counts, Plan
+from mse.store.plan import Batch, Counts, RunPlan
 from mse.store.record import FORMAT
 from mse.store.shards import (
     Chunk,
@@ -45,7 +45,7 @@ class Writer:
     A thread waits for the disk and keeps the count, so that the simulation does not have to.
     """
 
-    def __init__(self, path: Path, plan: Plan) -> None:
+    def __init__(self, path: Path, plan: RunPlan) -> None:
         self._path, self._plan = path, plan
         self._group = zarr.open_group(path, mode="a", attributes={VERSION: FORMAT})
         self._arrays = dict(self._group.arrays())

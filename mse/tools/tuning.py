@@ -15,13 +15,13 @@ from rich.text import Text
 
 from mse.errors import ScenarioError, UserError
 from mse.measures.measure import PROBABILITY
-from mse.results.choice import Choice
-from mse.running.cluster.workforce import Workforce
+from mse.results.choice import MeasureChoice
+from mse.running.cluster.executor import Executor
 from mse.running.job import Job
 from mse.running.progress import Progress
 from mse.scenario.merging import find_keys
 from mse.scenario.scenario import Scenario
-from mse.store.plan import Plan
+from mse.store.plan import RunPlan
 
 _FIRST_TRIALS = 9
 _TRIALS_ON_EACH_SIDE = 2
@@ -82,9 +82,9 @@ class TuningProblem:
 
     setting: str
     values: ValueGrid
-    objective: Choice
+    objective: MeasureChoice
     maximise: bool
-    limits: Sequence[tuple[Choice, MeasureLimit]]
+    limits: Sequence[tuple[MeasureChoice, MeasureLimit]]
 
     def __post_init__(self) -> None:
         for choice, limit in self.limits:
@@ -197,12 +197,12 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> TuningResult:
-    plan = Plan.of(scenario, replicates, seed, regimes=[_regime_of(scenario, problem.setting)])
-    with Workforce(workers, scheduler, Progress(shown=True)) as workforce:
-        return _search_and_confirm(plan, problem, workforce)
+    plan = RunPlan.of(scenario, replicates, seed, regimes=[_regime_of(scenario, problem.setting)])
+    with Executor(workers, scheduler, Progress(shown=True)) as executor:
+        return _search_and_confirm(plan, problem, executor)
 
 
-def _search_and_confirm(plan: Plan, problem: TuningProblem, workforce: Workforce) -> TuningResult:
+def _search_and_confirm(plan: RunPlan, problem: TuningProblem, executor: Executor) -> TuningResult:
     """Find the best value, and simulate it again with a new seed.
 
     It usually lies on a limit, so it may fail there by chance alone. The search is then repeated
@@ -217,7 +217,7 @@ def _search_and_confirm(plan: Plan, problem: TuningProblem, workforce: Workforce
     values, limits = problem.values, [limit for _, limit in problem.limits]
 
     def try_places(places: list[int], seed: int = plan.seed) -> list[Performance]:
-        return _simulate(plan, problem, [values.at(place) for place in places], seed, workforce)
+        return _simulate(plan, problem, [values.at(place) for place in places], seed, executor)
 
     search, result = GridSearch(values.count, try_places, limits, problem.maximise), TuningResult()
     rejected: list[int] = []
@@ -239,7 +239,7 @@ def _search_and_confirm(plan: Plan, problem: TuningProblem, workforce: Workforce
 
 
 def _simulate(
-    plan: Plan, problem: TuningProblem, values: list[float], seed: int, workforce: Workforce
+    plan: RunPlan, problem: TuningProblem, values: list[float], seed: int, executor: Executor
 ) -> list[Performance]:
     """Run the values as one sweep. Weighted worlds are pooled."""
     for value in values:
@@ -250,10 +250,10 @@ def _simulate(
             raise UserError(f"cannot try {value:g}: {error}{whole}") from None
     axis = {"set": problem.setting, "values": values}
     scenario = plan.scenario.with_settings({f"sweep.{_AXIS}": axis})
-    grid = Plan.of(scenario, plan.replicates, seed, regimes=plan.regimes)
-    results = Job(grid, workforce).without_folder()
+    grid = RunPlan.of(scenario, plan.replicates, seed, regimes=plan.regimes)
+    results = Job(grid, executor).without_folder()
 
-    def measure_values(choice: Choice) -> list[MeasureValue]:
+    def measure_values(choice: MeasureChoice) -> list[MeasureValue]:
         rows = choice.table(results, pooled=bool(results.weights)).set_index(_AXIS).reindex(values)
         return list(map(MeasureValue, rows["value"], rows["standard_error"]))
 

@@ -81,7 +81,7 @@ def test_vessels_leave_after_losses_and_enter_after_profits(baltic, runs):
 def test_calibrating_again_changes_nothing():
     first_year = mse.load("baltic", {"years.last": 2005})
     again = calibrate(first_year, FOLDER / "baltic" / "calibration.yaml")
-    assert not again.doubts
+    assert not again.warnings
     for table in again.comparisons:
         assert table.before == approx(table.fitted, rel=0.01)
         assert table.before == approx(table.observed, rel=0.1)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import mse
-from mse.running.checks import warn_of_doubts
+from mse.running.checks import warn_of_likely_mistakes
 from mse.scenario.bundled import FOLDER, bundled
 from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
 from tests.support import small
@@ -92,8 +92,8 @@ def test_a_landing_size_in_mm_is_doubted(lengths):
         return small(stocks={"cod": {lengths: LENGTHS[lengths]}}, regimes={"a": {"rules": rules}})
 
     with pytest.warns(UserWarning, match="a.rules.0.0.length is 380 cm, but cod grow to 100. If"):
-        warn_of_doubts(with_size(380))
-    assert not warn_of_doubts(with_size(38))
+        warn_of_likely_mistakes(with_size(380))
+    assert not warn_of_likely_mistakes(with_size(38))
 
 
 def test_a_mesh_limit_in_cm_is_doubted():
@@ -108,13 +108,13 @@ def test_a_mesh_limit_in_cm_is_doubted():
         )
 
     with pytest.warns(UserWarning, match="rungs.0.mm is 13, but the smallest mesh is 110 mm"):
-        warn_of_doubts(with_limit(13))
-    assert not warn_of_doubts(with_limit(110))
+        warn_of_likely_mistakes(with_limit(13))
+    assert not warn_of_likely_mistakes(with_limit(110))
 
 
 def test_a_lobster_measured_by_its_carapace_is_not_doubted():
     sizes = {"weight": None, "growth": {"linf": 16, "k": 0.15}, "length_weight": {"a": 7e-4}}
-    assert not warn_of_doubts(small(stocks={"cod": sizes}))
+    assert not warn_of_likely_mistakes(small(stocks={"cod": sizes}))
 
 
 def test_advice_that_cannot_raise_imposed_fishing_is_doubted_in_python_too():
@@ -124,7 +124,7 @@ def test_advice_that_cannot_raise_imposed_fishing_is_doubted_in_python_too():
     with pytest.warns(UserWarning, match="regimes.a advises a TAC for cod, whose fishing is all"):
         results = mse.run(scenario, deterministic=True)
     assert results.data.fbar.max() == pytest.approx(0.1)
-    assert not warn_of_doubts(small(regimes={"a": regime}))
+    assert not warn_of_likely_mistakes(small(regimes={"a": regime}))
 
 
 def test_the_version_is_shown():
@@ -148,7 +148,7 @@ def test_list_shows_the_keys_of_a_component_or_a_part(name, lines, monkeypatch):
 
 @pytest.mark.parametrize("name", [name for name in bundled() if not name.startswith("baltic-")])
 def test_no_bundled_fishery_is_doubted(name):
-    assert not warn_of_doubts(mse.load(name))
+    assert not warn_of_likely_mistakes(mse.load(name))
 
 
 def test_check_tries_every_value_of_a_sweep(tmp_path):
@@ -229,8 +229,9 @@ def test_a_quick_command_leaves_heavy_packages_alone(words, unwanted):
 
 def test_a_run_hands_out_its_work_before_it_imports_pandas_or_xarray(tmp_path):
     script = (
-        "import json, sys; from mse.cli import main; from mse.cluster.workforce import Workforce;"
-        "Workforce.simulate = lambda *_: sys.exit(print(json.dumps(list(sys.modules)))); main()"
+        "import json, sys; from mse.cli import main;"
+        "from mse.running.cluster.executor import Executor;"
+        "Executor.simulate = lambda *_: sys.exit(print(json.dumps(list(sys.modules)))); main()"
     )
     command = [sys.executable, "-c", script, "run", "quota", "--out", tmp_path]
     done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=True)

@@ -13,7 +13,7 @@ import xarray as xr
 
 from mse.errors import Problem, ScenarioError
 from mse.files.lowestoft.data_files import DataFile, FormatCode
-from mse.files.lowestoft.locating import Stated, StockFiles, read_files
+from mse.files.lowestoft.locating import StatedRoles, StockFiles, read_files
 from mse.files.lowestoft.roles import PARTS, how_to_state
 from mse.files.lowestoft.tuning import TuningFleet, read_tuning_file
 from mse.files.text import file_error
@@ -203,7 +203,7 @@ def _merged(notes: list[Problem]) -> list[Problem]:
     return list(merged.values())
 
 
-def read_stock(path: Path, roles: Stated) -> tuple[xr.Dataset, list[Problem]]:
+def read_stock(path: Path, roles: StatedRoles) -> tuple[xr.Dataset, list[Problem]]:
     """The dataset of `read_lowestoft`, and what a user should know about how it was read."""
     files = read_files(path, roles)
     tables, years, ages = _tables(files)
@@ -225,7 +225,7 @@ def read_stock(path: Path, roles: Stated) -> tuple[xr.Dataset, list[Problem]]:
     return data.assign_attrs(title=files.title, notes="\n".join(map(str, notes))), notes
 
 
-def read_lowestoft(path: str | Path, *, roles: Stated | None = None) -> xr.Dataset:
+def read_lowestoft(path: str | Path, *, roles: StatedRoles | None = None) -> xr.Dataset:
     """Read an assessment's input files: an index file, or a folder with one or in SAM's layout.
 
     Tables such as `catch_numbers`, `stock_weight` and `natural_mortality` are by `year` and `age`,

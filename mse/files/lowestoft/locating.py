@@ -29,7 +29,7 @@ from mse.files.lowestoft.tuning import is_tuning_file
 from mse.files.text import file_error, is_file
 from operating_model.interface.settings.scope import unknown
 
-Stated = Mapping[str, str | Path | Iterable[str | Path]]
+StatedRoles = Mapping[str, str | Path | Iterable[str | Path]]
 
 _LARGEST_FILE = 2_000_000
 _SUFFIXES = (".dat", ".txt", ".tun", ".idx", ".ind", ".low", ".prn", ".csv", "")
@@ -205,7 +205,7 @@ def _look_for_tuning(folder: Path, files: StockFiles, stated: list[tuple[str, Pa
         files.note(f"names no tuning file, and none is read. Choose from {names}, as in {remedy}.")
 
 
-def _stated_paths(roles: Stated, folder: Path) -> list[tuple[str, Path]]:
+def _stated_paths(roles: StatedRoles, folder: Path) -> list[tuple[str, Path]]:
     stated = []
     for role, given in roles.items():
         if role not in ROLES:
@@ -224,7 +224,7 @@ def _stated_paths(roles: Stated, folder: Path) -> list[tuple[str, Path]]:
     return stated
 
 
-def read_files(path: Path, roles: Stated) -> StockFiles:
+def read_files(path: Path, roles: StatedRoles) -> StockFiles:
     """Read the files of an index or a folder. Those in `roles` replace what would be found."""
     notes: list[Problem] = []
     folder = path if path.is_dir() else path.parent

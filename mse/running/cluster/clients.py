@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 from distributed.deploy.cluster import Cluster
 
 from mse.errors import UserError
-from mse.running.cluster.processes import Processes
+from mse.running.cluster.processes import WorkerProcesses
 from mse.running.progress import Progress
 from mse.store.versions import DISTRIBUTION, check_versions, versions
 
@@ -34,7 +34,7 @@ UNMONITORED = {
 
 
 @contextmanager
-def local_cluster(processes: Processes, progress: Progress) -> Iterator[Client]:
+def local_cluster(processes: WorkerProcesses, progress: Progress) -> Iterator[Client]:
     """A client of a new cluster on loopback. Each process joins once it has imported the model.
 
     If by then this process is compiling the model's loops, they are held back until it has finished

@@ -29,7 +29,7 @@ from mse.running.progress import Progress
 from mse.scenario.plugin_code import PluginCode
 from mse.scenario.plugins import registered
 from mse.scenario.sweep import Sweep
-from mse.store.plan import Batch, Plan
+from mse.store.plan import Batch, RunPlan
 from mse.store.versions import check_versions, versions
 from operating_model.interface.settings.base import Component
 
@@ -49,7 +49,7 @@ class PackedPlan:
     plan: bytes
 
     @classmethod
-    def of(cls, plan: Plan, components: Sequence[type[Component]]) -> "PackedPlan":
+    def of(cls, plan: RunPlan, components: Sequence[type[Component]]) -> "PackedPlan":
         bare = replace(plan, sweep=Sweep(plan.scenario))
         return cls(versions(), _with_their_code(components), cloudpickle.dumps(bare))
 
@@ -73,7 +73,7 @@ def _with_their_code(components: Sequence[type[Component]]) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _unpack(packed: PackedPlan) -> Plan:
+def _unpack(packed: PackedPlan) -> RunPlan:
     address = get_worker().address
     check_versions(packed.versions, versions(), address)
     try:
@@ -84,7 +84,7 @@ def _unpack(packed: PackedPlan) -> Plan:
         )
         raise UserError(message) from error
     with registered(components):
-        plan: Plan = pickle.loads(packed.plan)
+        plan: RunPlan = pickle.loads(packed.plan)
     return replace(plan, sweep=Sweep(plan.scenario, components))
 
 
@@ -110,7 +110,7 @@ class Dispatcher:
     def __init__(
         self,
         client: Client,
-        plan: Plan,
+        plan: RunPlan,
         components: Sequence[type[Component]],
         progress: Progress,
         simulate_here: bool,

@@ -21,7 +21,7 @@ def _search_path() -> list[str]:
     return [str(Path(folder).absolute()) for folder in sys.path]
 
 
-class Processes:
+class WorkerProcesses:
     """The local worker processes. Each imports the model, then waits for a scheduler's address."""
 
     def __init__(self) -> None:

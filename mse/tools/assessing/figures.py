@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mse.figures.sheet import Sheet, value_axis, year_axis
+from mse.figures.layout import PanelGrid, value_axis, year_axis
 from mse.figures.style import INK, styled
 from mse.tools.output import BLUE, MARGIN, RED
 
@@ -50,13 +50,13 @@ def _alone(series: "pd.Series[float]") -> list[bool]:
 
 @styled
 def stock_figure(totals: pd.DataFrame) -> Figure:
-    sheet = Sheet(len(totals.columns), across=2, height=2, left=MARGIN, gap=MARGIN)
+    grid = PanelGrid(len(totals.columns), across=2, height=2, left=MARGIN, gap=MARGIN)
     for name in totals.columns:
-        axes, series = sheet.panel(label_of(name).title, label_of(name).units), totals[name]
+        axes, series = grid.panel(label_of(name).title, label_of(name).units), totals[name]
         axes.plot(series, color=BLUE, marker="o", markersize=3, markevery=_alone(series))
         year_axis(axes, list(totals.index))
         value_axis(axes)
-    return sheet.figure
+    return grid.figure
 
 
 @styled
@@ -68,11 +68,11 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
         )
         for value, colour in ((1, BLUE), (0.25, BLUE), (-0.25, RED), (-1, RED))
     }
-    sheet = Sheet(len(residuals), across=2, height=2.2, key=list(key.items()))
+    grid = PanelGrid(len(residuals), across=2, height=2.2, key=list(key.items()))
     for name, table in residuals.items():
         cells = table.to_series().dropna().rename("residual").reset_index()
         by_age, colours = "age" in cells, np.where(cells.residual > 0, BLUE, RED)
-        axes = sheet.panel(name, "log of observed over fitted" + ", by age" * by_age)
+        axes = grid.panel(name, "log of observed over fitted" + ", by age" * by_age)
         if by_age:
             areas = _AREA_OF_ONE * cells.residual.abs()
             axes.scatter(cells.year, cells.age, areas, colours, alpha=0.75, linewidths=0)
@@ -82,7 +82,7 @@ def residual_figure(residuals: Mapping[str, xr.DataArray]) -> Figure:
             axes.bar(cells.year, cells.residual, color=colours)
             value_axis(axes)
         year_axis(axes, [cells.year.min() - 1, cells.year.max() + 1])
-    return sheet.figure
+    return grid.figure
 
 
 @styled
@@ -97,16 +97,16 @@ def retrospective_figure(
         f"to {year}": Line2D([], [], color=c)
         for year, c in {shown.index[-1]: INK, **colours}.items()
     }
-    sheet = Sheet(
+    grid = PanelGrid(
         count, 2 if count == 4 else 3, height=2.4, key=list(key.items()), left=MARGIN, gap=MARGIN
     )
     for name in full.columns:
         title, _, units, _ = label_of(name)
-        axes = sheet.panel(title, f"{units}; Mohn's rho {rho[name]:+.2f}" if rho else units)
+        axes = grid.panel(title, f"{units}; Mohn's rho {rho[name]:+.2f}" if rho else units)
         for year, peel in peels.items():
             series = peel[name].loc[shown.index[0] :]
             axes.plot(series, color=colours[year], marker="o", markersize=4, markevery=[-1], lw=1.2)
         axes.plot(shown[name], color=INK)
         year_axis(axes, list(shown.index))
         value_axis(axes)
-    return sheet.figure
+    return grid.figure

@@ -16,7 +16,7 @@ from management_model.assessments.xsa import Xsa
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, parse_yaml, read_yaml
 from mse.files.tables import read_table
-from mse.scenario.loading import anchor_tables
+from mse.scenario.loading import absolute_table_paths
 from mse.scenario.merging import with_setting
 from mse.scenario.validation import problem_at, validate
 from mse.tools.assessing.record import STOCK_NAME, ages_of, holds_weights, stock_data
@@ -230,22 +230,22 @@ class MethodChoice:
         document = Document({}, {(): ("the settings", None)})
         if self.settings is not None:
             document = read_yaml(self.settings)
-            content = anchor_tables(document.content or {}, self.settings.parent)
+            content = absolute_table_paths(document.content or {}, self.settings.parent)
             if not isinstance(content, dict):
                 message = "should hold settings, a line each, such as `min_se: 0.3`."
                 raise ScenarioError([document.problem((), message)])
             document = Document(content, document.places)
         if self.terminal_f is not None:
-            value = anchor_tables(self.terminal_f, Path())
+            value = absolute_table_paths(self.terminal_f, Path())
             if not Path(value).is_absolute():
                 value = parse_yaml(value, "--terminal-f").content
             document = with_setting(document, "terminal_f", value, "--terminal-f")
         return document
 
-    def _table(self, file: str, sheet: str | None) -> Table:
+    def _table(self, file: str, grid: str | None) -> Table:
         self.tables_read.append(Path(file))
         try:
-            return read_table(Path(file), sheet)
+            return read_table(Path(file), grid)
         except ScenarioError as error:
             raise SettingError(f"has a faulty table: {error}") from None
 

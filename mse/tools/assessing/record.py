@@ -16,7 +16,7 @@ from scipy.special import exprel
 from mse.errors import UserError
 from mse.files.lowestoft import read_stock
 from mse.files.lowestoft.dataset import spans, sum_of_products_ratio
-from mse.files.lowestoft.locating import Stated
+from mse.files.lowestoft.locating import StatedRoles
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import (
     AbundanceIndex,
@@ -51,7 +51,7 @@ class DataSource:
     """Which files to read, and which of their years and ages to use."""
 
     path: Path
-    roles: Stated = field(default_factory=dict)
+    roles: StatedRoles = field(default_factory=dict)
     first_year: int | None = None
     last_year: int | None = None
     plus_group: int | None = None

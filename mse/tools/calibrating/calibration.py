@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator
 
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, read_yaml
-from mse.scenario.loading import anchor_tables
+from mse.scenario.loading import absolute_table_paths
 from mse.scenario.scenario import Scenario
 from mse.scenario.validation import problem_at, validate
 from mse.tools.calibrating.choices import ChoiceModelFit
@@ -81,7 +81,7 @@ class Calibration:
         return [*{Path(file) for file, _ in places}, *self.files]
 
     @property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         return [
             f"{step}: {warning}" for step, own in self.results.items() for warning in own.warnings
         ]
@@ -102,7 +102,9 @@ def calibrate(scenario: Scenario, settings_file: Path) -> Calibration:
     document = read_yaml(settings_file)
     if not isinstance(document.content, Mapping):
         raise ScenarioError([document.problem((), "a calibration is a mapping with `steps`.")])
-    document = Document(anchor_tables(document.content, settings_file.parent), document.places)
+    document = Document(
+        absolute_table_paths(document.content, settings_file.parent), document.places
+    )
     settings = validate(CalibrationSettings, document, Scope(scenario.dimensions))
     regime = settings.regime
     if regime is not None and regime not in scenario.regimes:

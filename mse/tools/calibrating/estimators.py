@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from operating_model.interface.numerics.logistic import log_logit
 from operating_model.interface.numerics.arrays import Array, Mask, divide
+from operating_model.interface.numerics.logistic import log_logit
 
 _LEAST_LOADING = 0.01
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from ruamel.yaml import YAML
 
-from mse.figures.sheet import Key, Sheet, number_axis, value_axis, year_axis
+from mse.figures.layout import LegendEntries, PanelGrid, number_axis, value_axis, year_axis
 from mse.figures.style import INK, styled
 from mse.files.writing import csv_bytes
 from mse.scenario.bundled import bundled
@@ -67,8 +67,8 @@ def scenario_text(calibration: Calibration, source: Path, folder: Path) -> str:
     yaml.width = 100
     names = printable(f"{source.name}, calibrated by {calibration.files[0].name}")
     text.write(f"# {names}.\n")
-    if calibration.doubts:
-        text.write(f"# It should not be relied on:\n{listed(calibration.doubts, '# ')}\n")
+    if calibration.warnings:
+        text.write(f"# It should not be relied on:\n{listed(calibration.warnings, '# ')}\n")
     yaml.dump({"extends": parent, **_renamed(changes, tables)}, text)
     return text.getvalue()
 
@@ -112,20 +112,22 @@ def fit_figure(comparisons: Sequence[FitComparison]) -> Figure:
         del colours["observed"]
     if all(comparison.before is None for comparison in comparisons):
         del colours["before calibration"]
-    key: Key = [(name, Line2D([], [], color=c, marker="o", ls="")) for name, c in colours.items()]
-    sheet = Sheet(len(panels), height=2, key=key, left=MARGIN, gap=MARGIN, x_label=True)
+    key: LegendEntries = [
+        (name, Line2D([], [], color=c, marker="o", ls="")) for name, c in colours.items()
+    ]
+    grid = PanelGrid(len(panels), height=2, key=key, left=MARGIN, gap=MARGIN, x_label=True)
     for comparison, rows in panels:
         description = ", ".join(filter(None, (comparison.description, comparison.units)))
         if rows is None:
-            axes = sheet.panel(comparison.file, f"modelled {description}", "observed")
+            axes = grid.panel(comparison.file, f"modelled {description}", "observed")
             _against_each_other(axes, comparison)
         else:
             labels = comparison.labels.drop(columns="year").iloc[rows[0]]
             named = [f"{k} {v}" if v.isdigit() else v for k, v in labels.items() if v]
-            axes = sheet.panel(", ".join(named) or comparison.file, description)
+            axes = grid.panel(", ".join(named) or comparison.file, description)
             _through_time(axes, comparison, rows)
         value_axis(axes)
-    return sheet.figure
+    return grid.figure
 
 
 def _percent_difference(comparison: FitComparison) -> Array:
@@ -205,6 +207,6 @@ def _comparison_lines(comparison: FitComparison) -> Iterator[str]:
 def summary(calibration: Calibration) -> str:
     parts = [[step, *_step_lines(result)] for step, result in calibration.results.items()]
     parts += [list(_comparison_lines(comparison)) for comparison in calibration.comparisons]
-    if calibration.doubts:
-        parts.append(["This calibration should not be relied on:", listed(calibration.doubts)])
+    if calibration.warnings:
+        parts.append(["This calibration should not be relied on:", listed(calibration.warnings)])
     return "\n\n".join("\n".join(lines) for lines in parts)

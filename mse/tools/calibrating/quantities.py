@@ -9,7 +9,7 @@ import pandas as pd
 from mse.scenario.scenario import Scenario
 from mse.simulation import simulate
 from operating_model.fishery import Fishery
-from operating_model.fishing.pairs import Links
+from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.step import Step
@@ -66,11 +66,11 @@ def period_axis(fishery: Fishery) -> pd.DataFrame:
     return axis("period", range(1, fishery.periods + 1))
 
 
-def link_axis(fishery: Fishery) -> pd.DataFrame:
+def pair_axis(fishery: Fishery) -> pd.DataFrame:
     """The labels of each rigging's catch of each stock."""
-    links, dimensions = Links.of(fishery), fishery.dimensions
+    pairs, dimensions = MetierStockPairs.of(fishery), fishery.dimensions
     rows = []
-    for place, rigging, stock in zip(links.fleet, links.rigging, links.stock, strict=True):
+    for place, rigging, stock in zip(pairs.fleet, pairs.rigging, pairs.stock, strict=True):
         fleet = dimensions.fleet_labels[place]
         groups = (label or BLANK for label in (fleet.country, fleet.gear, fleet.size))
         rows.append((dimensions.stocks[stock], fleet.name, fleet.riggings[rigging], *groups))
@@ -107,7 +107,7 @@ class LandingsQuantity(Quantity):
     def axes(self) -> list[pd.DataFrame]:
         fishery = self._fishery
         ages = axis("age", self._ages() if "age" in self._columns else [BLANK])
-        return [period_axis(fishery), link_axis(fishery), axis("area", fishery.areas), ages]
+        return [period_axis(fishery), pair_axis(fishery), axis("area", fishery.areas), ages]
 
     def caveats(self) -> list[str]:
         if any(fleet.misreporting for fleet in self._fishery.fleets.values()):
@@ -117,20 +117,20 @@ class LandingsQuantity(Quantity):
         return []
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
-        return step.haul.landed(step.fish.landings_weight * counted)[0]
+        return step.catch.landed(step.fish.landings_weight * counted)[0]
 
     def in_period(self, world: World, step: Step) -> Array:
         youngest = np.array([[stock.ages.first] for stock in world.context.stocks])
-        ages = world.context.cohorts.age_index + youngest
+        ages = world.context.age_classes.age_index + youngest
         counted = [ages == age for age in self._ages()] if "age" in self._columns else [ages >= 0]
-        return np.stack([self._tonnes(step, cohorts) for cohorts in counted], axis=-1)
+        return np.stack([self._tonnes(step, age_classes) for age_classes in counted], axis=-1)
 
 
 class DiscardsQuantity(LandingsQuantity):
     description = "discards"
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
-        return np.maximum(step.haul.discarded(step.fish.discards_weight * counted)[0], 0)
+        return np.maximum(step.catch.discarded(step.fish.discards_weight * counted)[0], 0)
 
 
 class PartialFQuantity(Quantity):
@@ -140,10 +140,10 @@ class PartialFQuantity(Quantity):
 
     def axes(self) -> list[pd.DataFrame]:
         fishery = self._fishery
-        return [period_axis(fishery), link_axis(fishery), axis("area", fishery.areas)]
+        return [period_axis(fishery), pair_axis(fishery), axis("area", fishery.areas)]
 
     def in_period(self, world: World, step: Step) -> Array:
-        return step.haul.pressure[0]
+        return step.catch.partial_f[0]
 
 
 class SsbQuantity(Quantity):
@@ -159,8 +159,8 @@ class SsbQuantity(Quantity):
 def _stock_f(world: World, step: Step) -> list[Array]:
     """Each stock's F at age in a period, over all areas together (Sparre 2008, A.8.3)."""
     unfished = (step.fish.numbers * np.exp(-step.fish.natural_mortality))[0]
-    fished = unfished * np.exp(-step.haul.fishing_mortality[0])
-    total, by_stock = world.context.cohorts.total, []
+    fished = unfished * np.exp(-step.catch.fishing_mortality[0])
+    total, by_stock = world.context.age_classes.total, []
     for stock in range(len(fished)):
         left, most = (total(stock, numbers[stock].sum(axis=0)) for numbers in (fished, unfished))
         by_stock.append(-np.log(np.maximum(divide(left, most, otherwise=1), np.finfo(float).tiny)))

@@ -192,7 +192,7 @@ class _NumbersAtAge(ModelOutput):
         self._stock = stock
 
     def in_period(self, world: World, step: Step) -> Array:
-        return world.context.cohorts.total(self._stock, step.fish.numbers[0, self._stock])
+        return world.context.age_classes.total(self._stock, step.fish.numbers[0, self._stock])
 
     def in_year(self, world: World, year: int, periods: Array) -> Array:
         context, numbers = world.context, periods[0].copy()

@@ -27,7 +27,7 @@ from mse.tools.calibrating.quantities import (
     PartialFQuantity,
     Quantity,
     axis,
-    link_axis,
+    pair_axis,
     period_axis,
 )
 from mse.tools.calibrating.step import (
@@ -43,7 +43,7 @@ from mse.tools.calibrating.step import (
     written_at,
 )
 from operating_model.fishery import Fishery
-from operating_model.fishing.pairs import Links
+from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.settings.scope import SettingError
 
@@ -195,17 +195,17 @@ class CatchabilityTuning(Tuning):
     """
 
     def _scalable(self, fishery: Fishery) -> tuple[pd.DataFrame, Mask]:
-        axes = [link_axis(fishery), period_axis(fishery), axis("area", fishery.areas)]
-        has_rate = np.array([demand is None for demand in Links.of(fishery).demands])
+        axes = [pair_axis(fishery), period_axis(fishery), axis("area", fishery.areas)]
+        has_rate = np.array([target is None for target in MetierStockPairs.of(fishery).targets])
         return combinations(axes), has_rate.repeat(fishery.periods * len(fishery.areas))
 
     def _changes(self, scenario: Scenario, factors: Array, digits: int | None) -> dict[Keys, Any]:
         fishery = scenario.settings
         changes: dict[Keys, Any] = {}
-        by_link = factors.reshape(-1, fishery.periods, len(fishery.areas))
-        for link, own in zip(link_axis(fishery).itertuples(), by_link, strict=True):
+        by_pair = factors.reshape(-1, fishery.periods, len(fishery.areas))
+        for pair, own in zip(pair_axis(fishery).itertuples(), by_pair, strict=True):
             if (own != 1).any():
-                catch = ("fleets", link.fleet, "riggings", link.rigging, "catches", link.stock)
+                catch = ("fleets", pair.fleet, "riggings", pair.rigging, "catches", pair.stock)
                 given = written_at(scenario, catch) or {}
                 key = "availability" if given.get("catchability") is None else "catchability"
                 factor = _as_parameter(own, fishery.areas)

@@ -13,7 +13,7 @@ from mse.scenario.scenario import Scenario
 from mse.simulation import batch_size, simulate
 from mse.tools.refpoints.equilibrium import EquilibriumCurves, PerRecruit, crossing, peak
 from operating_model.fishery import Stock
-from operating_model.fishing.catch import Haul
+from operating_model.fishing.catch import PeriodCatch
 from operating_model.fishing.fishing import LANDINGS
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.draws import Draws
@@ -33,10 +33,10 @@ class _LatestYear(Observer):
     """Keeps the world, and the catch in each period of its latest year."""
 
     world: World
-    hauls: list[Haul]
+    catches: list[PeriodCatch]
 
     def after_period(self, world: World, step: Step) -> None:
-        self.world, self.hauls = world, [*(self.hauls if step.period else ()), step.haul]
+        self.world, self.catches = world, [*(self.catches if step.period else ()), step.catch]
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class BaseYear:
                 f"Nothing fishes the ages of the mean F of {stock} in {year}, so its selectivity "
                 "is not known. Choose another year, or give a fleet some effort."
             )
-        fishing, discarded = np.stack([_at_age(world, h, index) for h in latest.hauls], axis=-1)
+        fishing, discarded = np.stack([_at_age(world, h, index) for h in latest.catches], axis=-1)
         data = world.sampler.observations.stocks[stock]
         share = reproductive / ssb if ssb > 0 else 1.0
         return cls(scenario, stock, year, data, fbar, share, fishing, discarded)
@@ -169,17 +169,17 @@ class BaseYear:
         return {"vessels": 1, "max_days": 365, "effort": effort, "riggings": riggings}
 
 
-def _at_age(world: World, haul: Haul, stock: int) -> Array:
+def _at_age(world: World, catch: PeriodCatch, stock: int) -> Array:
     """(2, area, age): a period's fishing mortality, and the share of the catch discarded."""
 
-    def total(by_cohort: Array) -> Array:
-        return world.context.cohorts.total(stock, by_cohort[0, stock])
+    def total(by_age_class: Array) -> Array:
+        return world.context.age_classes.total(stock, by_age_class[0, stock])
 
-    by = "stock area cohort"
-    landed, discarded = total(haul.numbers_landed(by=by)), total(haul.numbers_discarded(by=by))
-    caught, alive = landed + discarded, haul.mean_numbers
-    plain = total(haul.fishing_mortality) / total(np.ones_like(alive))
-    fishing = divide(total(haul.fishing_mortality * alive), total(alive), otherwise=plain)
+    by = "stock area age_class"
+    landed, discarded = total(catch.numbers_landed(by=by)), total(catch.numbers_discarded(by=by))
+    caught, alive = landed + discarded, catch.mean_numbers
+    plain = total(catch.fishing_mortality) / total(np.ones_like(alive))
+    fishing = divide(total(catch.fishing_mortality * alive), total(alive), otherwise=plain)
     anywhere = divide(discarded.sum(axis=0), caught.sum(axis=0))
     return np.stack([fishing, np.clip(divide(discarded, caught, otherwise=anywhere), 0, 1)])
 

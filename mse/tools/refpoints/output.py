@@ -17,7 +17,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mse.figures.sheet import Key, Sheet, value_axis
+from mse.figures.layout import LegendEntries, PanelGrid, value_axis
 from mse.figures.style import INK, styled
 from mse.files.writing import write_csv, write_files
 from mse.tools.output import BLUE, MARGIN, RED, png_of
@@ -49,7 +49,7 @@ def print_points(found: ReferencePointFindings, console: Console) -> None:
             console.print(Text(f"There is no {label}: {note}."))
 
 
-def write_findings(findings: Sequence[ReferencePointFindings], folder: Path) -> None:
+def write_summaries(findings: Sequence[ReferencePointFindings], folder: Path) -> None:
     """One CSV file for each kind of table, with the stock in a column, and a figure a stock."""
     tables = {
         "reference_points": [found.points.reset_index() for found in findings],
@@ -76,7 +76,7 @@ def draw(found: ReferencePointFindings) -> Figure:
         "landings": ("Landings", "tonnes", ["Fmsy", "Fmsy simulated", "Fcrash"]),
         "ssb": ("SSB", "tonnes", ["Fmsy", *of_risk]),
     }
-    key: Key = [("Equilibrium", Line2D([], [], color=BLUE))]
+    key: LegendEntries = [("Equilibrium", Line2D([], [], color=BLUE))]
     if has_simulation:
         key.append(("Simulated, median", Line2D([], [], color=RED)))
         key.append(("90% of years", Patch(color=RED, alpha=_BAND_ALPHA, linewidth=0)))
@@ -84,17 +84,17 @@ def draw(found: ReferencePointFindings) -> Figure:
         key.append(("Blim", Line2D([], [], color=INK, linestyle=":", linewidth=1)))
         if has_simulation:
             panels["risk"] = ("Risk", "chance of SSB below Blim", ["Fmsy simulated", *of_risk])
-    sheet = Sheet(len(panels), 2, height=2.2, key=key, left=MARGIN, gap=MARGIN, x_label=True)
+    grid = PanelGrid(len(panels), 2, height=2.2, key=key, left=MARGIN, gap=MARGIN, x_label=True)
     x_label = f"Mean F, with the biology and selectivity of {found.year}"
     for column, (title, units, marked) in panels.items():
-        axes = sheet.panel(f"{found.stock}: {title}", units, x_label)
+        axes = grid.panel(f"{found.stock}: {title}", units, x_label)
         _draw_curves(axes, found, column)
         _mark_points(axes, found.points.loc[[n for n in marked if n in names]], column)
         axes.set_xlim(0, found.equilibrium["fbar"].max())
         value_axis(axes)
         if column == "risk":
             axes.yaxis.set_major_formatter(PercentFormatter(1))
-    return sheet.figure
+    return grid.figure
 
 
 def _draw_curves(axes: Axes, found: ReferencePointFindings, column: str) -> None:

@@ -8,7 +8,7 @@ import pytest
 import mse
 from mse.reporting import report_tables, sentences
 from mse.results.summary import summary_of
-from mse.results.wording import MINUS, Scale, figure, percent, whole_percent
+from mse.results.wording import MINUS, Scale, format_number, percent, whole_percent
 from tests.mse.outcomes import blank, fleet, rewritten, row
 from tests.support import small
 
@@ -109,10 +109,10 @@ def test_the_long_span_keeps_its_name_when_another_has_the_same_years():
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        (figure(123456), "123,000"),
-        (figure(-0.012345, signed=True), f"{MINUS}0.0123"),
-        (figure(999.7), "1,000"),
-        (figure(math.nan), "n/a"),
+        (format_number(123456), "123,000"),
+        (format_number(-0.012345, signed=True), f"{MINUS}0.0123"),
+        (format_number(999.7), "1,000"),
+        (format_number(math.nan), "n/a"),
         (percent(0.0002), "0.02%"),
         (percent(0.99993), "99.9%"),
         (percent(1), "100%"),

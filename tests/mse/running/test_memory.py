@@ -15,7 +15,7 @@ import pytest
 import mse
 from mse.running.batches import simulate_batch
 from mse.simulation import simulate
-from mse.store.plan import Batch, Plan
+from mse.store.plan import Batch, RunPlan
 from operating_model.interface.numerics.draws import Draws
 
 CASES = {
@@ -56,7 +56,7 @@ def test_an_array_in_a_cycle_is_noticed():
 
 @pytest.mark.parametrize("name", CASES)
 def test_simulating_a_batch_leaves_no_array_in_a_cycle(name):
-    plan = replace(Plan.of(mse.load(name), regimes=[CASES[name]]), measured=True)
+    plan = replace(RunPlan.of(mse.load(name), regimes=[CASES[name]]), measured=True)
     assert bytes_in_cycles(lambda: simulate_batch(plan, Batch(0, 0, range(2)))) == 0
 
 

@@ -9,13 +9,13 @@ import pytest
 
 import mse
 from mse.running.batches import BatchAssembler, Piece, simulate_batch, simulate_piece, split_batches
-from mse.store.plan import Batch, Plan
+from mse.store.plan import Batch, RunPlan
 
 FIRST, LAST = Batch(0, 0, range(3)), Batch(0, 1, range(3, 5))
 
 
 def test_only_the_last_batch_is_cut():
-    plan = Plan.of(mse.load("quota"), regimes=["msy", "fixed"])
+    plan = RunPlan.of(mse.load("quota"), regimes=["msy", "fixed"])
     assert split_batches(plan, [FIRST, LAST]) == [
         Piece(FIRST),
         Piece(LAST, "msy"),
@@ -24,7 +24,7 @@ def test_only_the_last_batch_is_cut():
 
 
 def test_a_batch_of_one_regime_stays_whole():
-    plan = Plan.of(mse.load("quota"), regimes=["msy"])
+    plan = RunPlan.of(mse.load("quota"), regimes=["msy"])
     assert split_batches(plan, [FIRST, LAST]) == [Piece(FIRST), Piece(LAST)]
 
 
@@ -38,7 +38,7 @@ def sums(outcome):
 
 @pytest.mark.parametrize("name", ["quota", "baltic-mpa"])
 def test_pieces_in_any_order_make_the_whole_batch(name):
-    plan = replace(Plan.of(mse.load(name)), measured=True)
+    plan = replace(RunPlan.of(mse.load(name)), measured=True)
     whole = simulate_batch(plan, LAST)
     sent = {
         piece: pickle.dumps(simulate_piece(plan, piece)) for piece in split_batches(plan, [LAST])

@@ -11,7 +11,7 @@ import warnings
 from contextlib import suppress
 
 import mse
-from mse.running.checks import warn_of_doubts
+from mse.running.checks import warn_of_likely_mistakes
 from mse.scenario.bundled import bundled
 from tests.support import outcome
 
@@ -70,7 +70,7 @@ def runs(content):
     except mse.ScenarioError:
         return False
     with warnings.catch_warnings(action="ignore"):
-        warn_of_doubts(scenario)
+        warn_of_likely_mistakes(scenario)
         for regime in scenario.regimes:
             outcome(scenario, regime, replicates=2)
     return True

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import mse
-from mse.running.cluster import workforce
+from mse.running.cluster import executor
 from mse.store.folder import locked
 from mse.store.shards import Shards
 from tests.mse.commands import mse_command, noisy, write_scenario
@@ -48,7 +48,7 @@ class Batches(list):
 
 @pytest.fixture
 def batches(monkeypatch):
-    seen, simulate = Batches(), workforce.simulate_batch
+    seen, simulate = Batches(), executor.simulate_batch
 
     def watched(plan, batch):
         if len(seen) == seen.allowed:
@@ -57,7 +57,7 @@ def batches(monkeypatch):
         seen.append(batch.replicates.start)
         return simulate(plan, batch)
 
-    monkeypatch.setattr(workforce, "simulate_batch", watched)
+    monkeypatch.setattr(executor, "simulate_batch", watched)
     return seen
 
 

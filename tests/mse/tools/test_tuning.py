@@ -79,7 +79,7 @@ def test_it_says_when_no_value_will_do(tune):
 def test_an_answer_that_fails_on_fresh_replicates_is_not_given(
     tune, monkeypatch, luck, status, words
 ):
-    def trials(plan, question, values, seed, workforce):
+    def trials(plan, question, values, seed, executor):
         shift = 0 if seed == plan.seed else luck
         return [
             Performance(MeasureValue(value, 1), (MeasureValue(value + shift, 45),))

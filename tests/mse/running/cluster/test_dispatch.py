@@ -5,11 +5,11 @@ from unittest import mock
 import mse
 from mse.running.cluster import dispatch
 from mse.running.progress import Progress
-from mse.store.plan import Batch, Plan
+from mse.store.plan import Batch, RunPlan
 
 
 def test_whole_batches_are_taken_back_before_regimes(monkeypatch):
-    plan = Plan.of(mse.load("quota"), regimes=["msy", "fixed"])
+    plan = RunPlan.of(mse.load("quota"), regimes=["msy", "fixed"])
     client = mock.Mock(status="running")
     client.nthreads.return_value = {"worker": 1}
     client.submit.side_effect = lambda *given, **named: mock.Mock()

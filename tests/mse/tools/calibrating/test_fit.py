@@ -39,7 +39,7 @@ def test_known_parameters_are_recovered_from_every_kind_of_table(tmp_path):
     expected = {"M": 0.35, "recruits": 1600, "q: boats.net": 3e-4, "q: trawlers.trawl": 2.5e-3}
     assert found == approx(expected, rel=1e-5)
     assert outcome(result.scenario)["ssb"] == approx(run["ssb"], rel=1e-5)
-    assert not result.doubts
+    assert not result.warnings
 
 
 def test_the_minimum_is_that_of_the_modified_chi_square(tmp_path):
@@ -72,12 +72,12 @@ def test_a_start_a_hundred_times_too_high_is_no_obstacle():
         ({"q": NET}, {"most_steps": 1}, "did not converge"),
     ],
 )
-def test_a_fit_that_cannot_be_trusted_says_why(tmp_path, parameters, more, doubt):
+def test_a_fit_that_cannot_be_trusted_says_why(tmp_path, parameters, more, warning):
     scenario = small({"fleets.boats.riggings.net.catches.cod.discard_survival": 0.5})
     step = fit(parameters, {"fbar": "f.csv"}, **more)
     result = calibrated(tmp_path, scenario, step, f="year,f\n2010,0.7\n2011,0.8\n2012,0.75")
-    (said,) = result.doubts
-    assert doubt in said
+    (said,) = result.warnings
+    assert warning in said
     assert all(np.isnan(row.standard_error) for row in estimates(result).values())
 
 
@@ -86,7 +86,7 @@ def test_a_share_stops_at_one(tmp_path):
     scenario = small({"stocks.cod.maturity": [0.5, 1, 1]})
     result = calibrated(tmp_path, scenario, step, ssb="year,t\n2010,3500")
     assert estimates(result)["mature"].value == approx(1, abs=1e-3)
-    assert "A limit" in result.doubts[0]
+    assert "A limit" in result.warnings[0]
 
 
 def test_a_fit_in_equilibrium_leaves_a_level_stock(tmp_path):

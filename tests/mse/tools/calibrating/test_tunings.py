@@ -26,7 +26,7 @@ def test_equilibrium_gives_the_numbers_worked_out_by_hand(tmp_path):
     recruits = (2 - 1 / SSB_PER_RECRUIT) / 1e-3
     numbers = result.scenario.settings.stocks["cod"].initial_numbers.central().ravel()
     assert numbers == approx(recruits * PER_RECRUIT, rel=1e-5)
-    assert not result.doubts
+    assert not result.warnings
 
 
 def test_equilibrium_holds_in_each_area_with_migration_and_late_recruits(tmp_path):
@@ -42,8 +42,8 @@ def test_equilibrium_holds_in_each_area_with_migration_and_late_recruits(tmp_pat
         ({"stocks.cod.recruitment": {"model": "ricker", "a": 0.1, "b": 0}}, "cod dies out"),
     ],
 )
-def test_a_stock_without_an_equilibrium_is_reported(tmp_path, change, doubt):
-    assert doubt in calibrated(tmp_path, small(change), ["equilibrium"]).doubts[0]
+def test_a_stock_without_an_equilibrium_is_reported(tmp_path, change, warning):
+    assert warning in calibrated(tmp_path, small(change), ["equilibrium"]).warnings[0]
 
 
 def test_recruitment_is_tuned_to_the_landings_of_an_equilibrium(tmp_path):
@@ -77,7 +77,7 @@ def test_catchability_is_recovered_for_each_fleet_and_area(tmp_path):
     result = calibrated(tmp_path, sea(), tuning("catchability_to_landings"), seen=seen)
     assert catchability(result.scenario, "boats").ravel() == approx([2e-4, 3e-3], rel=1e-5)
     assert catchability(result.scenario, "trawlers") == approx(4e-3, rel=1e-5)
-    assert not result.doubts
+    assert not result.warnings
 
 
 def test_a_fleet_that_landed_nothing_gets_no_catchability_and_others_keep_theirs(tmp_path):
@@ -109,7 +109,7 @@ def test_catchability_is_f_over_effort(tmp_path):
 def test_landings_beyond_the_stock_do_not_converge(tmp_path):
     step = tuning("catchability_to_landings")
     result = calibrated(tmp_path, small(), step, seen="year,t\n2010,4000")
-    assert "did not converge" in result.doubts[0]
+    assert "did not converge" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ _WIDEST_PANEL = 6.0
 _LONGEST_NAME = 34
 _SHADES = 25
 
-Key = list[tuple[str, Artist]]
+LegendEntries = list[tuple[str, Artist]]
 """A legend's entries."""
 
 
@@ -55,7 +55,9 @@ def room_for(names: Iterable[str]) -> float:
     return 0.3 + LETTER * max(len(shortened(name)) for name in names)
 
 
-def key_of(styles: Mapping[str, RegimeStyle], names: Iterable[str], markers: bool = False) -> Key:
+def legend_of(
+    styles: Mapping[str, RegimeStyle], names: Iterable[str], markers: bool = False
+) -> LegendEntries:
     """A legend's entries for some regimes, as lines or as markers."""
 
     def entry(style: RegimeStyle) -> Line2D:
@@ -75,7 +77,7 @@ def _columns_for(names: Sequence[str]) -> int:
     return 1
 
 
-class Sheet:
+class PanelGrid:
     """A figure with a legend at the top, whose panels are added from left to right."""
 
     def __init__(
@@ -84,7 +86,7 @@ class Sheet:
         across: int = 3,
         *,
         height: float = 1.6,
-        key: Key | None = None,
+        key: LegendEntries | None = None,
         left: float = _GAP,
         gap: float = _GAP,
         below: float = 0.0,
@@ -106,7 +108,7 @@ class Sheet:
         if key:
             self._legend(key, key_columns)
 
-    def _legend(self, key: Key, columns: int) -> None:
+    def _legend(self, key: LegendEntries, columns: int) -> None:
         names, handles = zip(
             *(entry for n in range(columns) for entry in key[n::columns]), strict=True
         )
@@ -212,7 +214,7 @@ def row_box(left: float, right: float, row: int, height: float) -> list[tuple[fl
 
 
 def colour_bar(
-    grid: Sheet, column: int, colours: ScalarMappable, label: str, signed: bool = False
+    grid: PanelGrid, column: int, colours: ScalarMappable, label: str, signed: bool = False
 ) -> None:
     """A colour bar in the room that was left `below` the panels."""
     axes = grid.box(grid.left_of(column), 0.5, min(grid.panel_width, 3.0), 0.1)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Self
 
 from mse.errors import UserError
 from mse.running.batches import BatchResult, simulate_batch
-from mse.running.cluster.processes import Processes
+from mse.running.cluster.processes import WorkerProcesses
 from mse.running.progress import Progress
-from mse.store.plan import Batch, Plan, whole_number
+from mse.store.plan import Batch, RunPlan, whole_number
 from operating_model.interface.settings.base import Component
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ SMALL_JOB_SECONDS = 5.0
 """A job shorter than this is over before other processes could start and help."""
 
 
-class Workforce:
+class Executor:
     """Simulates any number of plans, and stops the workers that it started, but not a user's."""
 
     def __init__(
@@ -29,7 +29,7 @@ class Workforce:
         workers: int | None,
         client: "Client | str | Path | None",
         progress: Progress,
-        processes: Processes | None = None,
+        processes: WorkerProcesses | None = None,
     ) -> None:
         """`processes` are any that were started early, to save time."""
         if workers is not None and client is not None:
@@ -38,7 +38,7 @@ class Workforce:
         self._users_client = client
         self._client: Client | None = None
         self._exits = ExitStack()
-        self._local = self._exits.enter_context(processes or Processes())
+        self._local = self._exits.enter_context(processes or WorkerProcesses())
         self.progress = progress
 
     def __enter__(self) -> Self:
@@ -56,14 +56,14 @@ class Workforce:
         """Whether other processes go on simulating while this one does something else."""
         return self._client is not None
 
-    def expect(self, plan: Plan) -> None:
+    def expect(self, plan: RunPlan) -> None:
         """Start the processes that a plan will need, to import while this one gets ready."""
         if self._users_client is None:
             batches = plan.counts.size
             self._local.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
 
     def simulate(
-        self, plan: Plan, components: Sequence[type[Component]], batches: Sequence[Batch]
+        self, plan: RunPlan, components: Sequence[type[Component]], batches: Sequence[Batch]
     ) -> Generator[tuple[Batch, BatchResult]]:
         """Each batch with its results, in the order in which they finish."""
         waiting = deque(batches)
