@@ -13,6 +13,7 @@ from mse.scenario.settings import MOST_REPLICATES
 from mse.store.plan import RunPlan, whole_number
 
 if TYPE_CHECKING:
+    from mse.results.choice import MeasureChoice
     from mse.results.results import Results
 
 _USUAL_LIMIT = 100_000

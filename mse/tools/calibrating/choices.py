@@ -3,7 +3,7 @@
 import copy
 import itertools
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -142,11 +142,13 @@ class ChoiceModelFit(CalibrationStep):
         )
         areas, fleets = scenario.settings.areas, [scenario.settings.fleets[n] for n in self.fleets]
         places = [self._place(fleet) or 0 for fleet in fleets]
-        behaviours: list[Any] = [f.behaviour[p] for f, p in zip(fleets, places, strict=True)]
-        options = behaviours[0].options(areas, fleets[0])
+        behaviours = [
+            cast(RandomUtility, f.behaviour[p]) for f, p in zip(fleets, places, strict=True)
+        ]
+        options = behaviours[0].options(areas, fleets[0].riggings)
         trips = Trips(Path(self.trips), options)
         for name, fleet, behaviour in zip(self.fleets, fleets, behaviours, strict=True):
-            own = behaviour.options(areas, fleet)
+            own = behaviour.options(areas, fleet.riggings)
             if own != options or behaviour.attributes.keys() != behaviours[0].attributes.keys():
                 message = f"has {name}, whose options or attributes are not the first fleet's."
                 raise SettingError(message, "fleets")

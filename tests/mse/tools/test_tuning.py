@@ -86,7 +86,7 @@ def test_an_answer_that_fails_on_fresh_replicates_is_not_given(
             for value in values
         ]
 
-    monkeypatch.setattr(tuning, "_trials", trials)
+    monkeypatch.setattr(tuning, "_simulate", trials)
     outcome = tune("--maximise", "landings", "--at-most", "fbar=500")
     assert outcome.status == status
     assert words in outcome.printed

@@ -63,7 +63,7 @@ def test_a_start_a_hundred_times_too_high_is_no_obstacle():
 
 
 @pytest.mark.parametrize(
-    ("parameters", "more", "doubt"),
+    ("parameters", "more", "warning"),
     [
         ({"q": NET, "days": "fleets.boats.effort.days"}, {}, 'cannot tell apart "q" and "days".'),
         ({"q": NET, "price": "stocks.cod.price"}, {}, 'do not respond to "price".'),

@@ -36,7 +36,7 @@ def test_equilibrium_holds_in_each_area_with_migration_and_late_recruits(tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("change", "doubt"),
+    ("change", "warning"),
     [
         ({"fleets.boats.effort.days": {2010: 500, 2013: 1500}}, "cod is not in equilibrium"),
         ({"stocks.cod.recruitment": {"model": "ricker", "a": 0.1, "b": 0}}, "cod dies out"),
