@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from management_model.random_sources import name_common_sources
 from mse.errors import Problem, ScenarioError, in_file_order
 from mse.files.documents import Document
 from mse.files.tables import read_table
@@ -21,7 +22,6 @@ from mse.scenario.validation import (
 )
 from operating_model.fishery import Fishery
 from operating_model.interface.dimensions import Dimensions
-from operating_model.interface.settings.base import name_sources
 from operating_model.interface.settings.scope import Scope, SettingError, Table
 
 Tables = dict[tuple[str, str | None], Table]
@@ -58,8 +58,8 @@ class Scenario:
         self.fisheries: dict[str, Fishery] = {}
         """The true world under each regime."""
         problems: list[Problem] = []
+        name_common_sources(self.regimes.values())
         for name, regime in self.regimes.items():
-            name_sources(regime)
             try:
                 self.fisheries[name] = self._fishery(name, regime)
             except ScenarioError as error:

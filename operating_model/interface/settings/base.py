@@ -269,8 +269,8 @@ class AgeSpan(Span):
 def parameters_in(part: object, path: str = "") -> Iterator[tuple[str, Parameter]]:
     """Every parameter within some settings, with a name for its place.
 
-    A component in a list goes by its name and stock, not by its position, so that the same rule
-    meets the same random numbers in every regime.
+    A component in a list goes by its name and stock, not by its position. Two of a kind are
+    numbered only where both are random in the same setting, so no other changes a name.
     """
     if isinstance(part, Parameter):
         yield path, part
@@ -278,13 +278,18 @@ def parameters_in(part: object, path: str = "") -> Iterator[tuple[str, Parameter
         for key, item in dict(part).items():
             yield from parameters_in(item, f"{path}.{key}" if path else str(key))
     elif isinstance(part, list | tuple):
-        seen: Counter[str] = Counter()
+        seen: Counter[tuple[str, str, bool]] = Counter()
+        others = 0
         for item in part:
-            kind = (
-                f"{item.name}:{getattr(item, 'stock', '')}" if isinstance(item, Component) else ""
-            )
-            seen[kind] += 1
-            yield from parameters_in(item, f"{path}.{kind}{seen[kind]}")
+            if not isinstance(item, Component):
+                others += 1
+                yield from parameters_in(item, f"{path}.{others}")
+                continue
+            kind = f"{item.name}:{getattr(item, 'stock', '')}"
+            for setting, parameter in parameters_in(item):
+                rivals = kind, setting, parameter.is_random
+                seen[rivals] += 1
+                yield f"{path}.{kind}{seen[rivals]}.{setting}", parameter
 
 
 def name_sources(settings: Settings) -> None:
