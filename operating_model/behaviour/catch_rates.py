@@ -280,7 +280,8 @@ class _SelectableBiomassState(BehaviourState):
 
     def choose(self, step: Step) -> None:
         group, plan = self._group, step.plan
-        by_pair = rates.selected(step.gear, step.fish.numbers, step.fish.weight) * self._counts
+        gear, fish = step.gear, step.fish
+        by_pair = rates.selected(gear, fish.numbers, gear.selectivity, fish.weight) * self._counts
         on_offer = group.of(joint(plan.areas, plan.riggings)) > 0
         tonnes = group.of(rates.by_cell(group.context, by_pair)) * on_offer
         by_area = np.einsum("rfga->rfa", tonnes)

@@ -67,7 +67,7 @@ class Choice:
         return self.per_option(step, by_cell)
 
     def _by_cell(self, step: Step, numbers: Array) -> Array:
-        by_pair = rates.revenue_per_day(step, numbers, step.gear.retention)
+        by_pair = rates.revenue_per_day(step, numbers, step.gear)
         return self.group.of(rates.by_cell(self.group.context, by_pair))
 
     def costs(self, step: Step) -> Array:

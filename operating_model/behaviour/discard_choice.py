@@ -80,6 +80,11 @@ class DiscardChoice(Choice):
         everything = retention.copy()
         everything[:, gear.curve[self._pairs]] = 1
         self._retentions = [everything, retention, graded, graded]
+        self._small_landed = None
+        if gear.marketable is not None:
+            self._small_landed = np.zeros_like(gear.marketable)
+            own = gear.curve[self._pairs]
+            self._small_landed[:, own] = 1 - gear.marketable[:, own]
         return normalise(side_by_side([share.at(step.year) for share in self._shares]), axis=2)
 
     def apply(self, step: Step, shares: Array) -> None:
@@ -88,7 +93,11 @@ class DiscardChoice(Choice):
         retention = step.gear.retention * np.ones((max(len(shares), len(kept)), 1, 1))
         of_pair = shares[..., 0][:, self._members]
         retention[:, curves] = np.einsum("...lp,...plc->...lc", of_pair, kept)
-        step.gear = replace(step.gear, retention=np.minimum(retention, 1))
+        small = step.gear.small_landed
+        if self._small_landed is not None:
+            small = np.zeros_like(retention) + (0 if small is None else small)
+            small[:, curves] = of_pair[:, :, :1] * self._small_landed[:, curves]
+        step.gear = replace(step.gear, retention=np.minimum(retention, 1), small_landed=small)
         step.plan.fishes_on = self.group.into(step.plan.fishes_on, shares[:, :, -1, 0])
         self._chosen = shares
 
@@ -99,12 +108,15 @@ class DiscardChoice(Choice):
         """Note a day's landings and revenue by (replicate, fleet, practice, stock)."""
         pattern = joint(step.plan.areas, step.plan.riggings)
 
+        gears = [replace(step.gear, retention=own, small_landed=None) for own in self._retentions]
+        gears[0] = replace(gears[0], small_landed=self._small_landed)
+
         def by_practice(rate: rates.Rate) -> Array:
-            by_pair = [rate(step, numbers, retention) for retention in self._retentions]
+            by_pair = [rate(step, numbers, gear) for gear in gears]
             by_area = [rates.by_stock(self.group.context, values, pattern) for values in by_pair]
             return np.stack([self.group.of(values).sum(axis=3) for values in by_area], axis=2)
 
-        self._tonnes = by_practice(rates.tonnes_per_day)
+        self._tonnes = by_practice(rates.landings_per_day)
         self._money = by_practice(rates.revenue_per_day)
         return self._money.sum(axis=3, keepdims=True)
 

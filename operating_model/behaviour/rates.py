@@ -5,32 +5,42 @@ from collections.abc import Callable
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.gear import Gear
+from operating_model.fishing.gear import Gear, add_parts
 from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, Index
 from operating_model.step import Step
 
-Rate = Callable[[Step, Array, Array], Array]
+Rate = Callable[[Step, Array, Gear], Array]
 
 
-def selected(gear: Gear, numbers: Array, per_fish: Array, retention: Array | None = None) -> Array:
+def selected(gear: Gear, numbers: Array, curves: Array, per_fish: Array) -> Array:
     """(replicate, pair, area): a (replicate, stock, age class) quantity, summed over the fish that
-    each pair's gear selects, or with a `retention` over those that it also keeps."""
-    curves = gear.selectivity if retention is None else gear.selectivity * retention
+    (replicate, curve, age class) curves pick out."""
     weights = curves * per_fish[:, gear.curve_stock]
     return (numbers[:, gear.curve_stock] @ weights[..., None])[..., 0][:, gear.curve]
 
 
-def tonnes_per_day(step: Step, numbers: Array, retention: Array | None = None) -> Array:
-    """(replicate, pair, area): the catch of a day, or with a `retention` its landings."""
-    weight = step.fish.landings_weight
-    return step.gear.catchability * selected(step.gear, numbers, weight, retention)
+def tonnes_per_day(step: Step, numbers: Array) -> Array:
+    """(replicate, pair, area): the catch of a day."""
+    return step.gear.catchability * add_parts(
+        selected(part, numbers, part.selectivity, weight)
+        for part, weight in step.gear.by_size(step.fish)
+    )
 
 
-def revenue_per_day(step: Step, numbers: Array, retention: Array) -> Array:
-    """(replicate, pair, area): what a day's landings would fetch."""
-    worth = step.fish.landings_weight * step.prices.per_kg * KG_PER_TONNE
-    paid = step.gear.catchability * step.prices.pair_factor[:, :, None]
-    return paid * selected(step.gear, numbers, worth, retention)
+def landings_per_day(step: Step, numbers: Array, gear: Gear) -> Array:
+    """(replicate, pair, area): the landings of a day with some gear."""
+    return gear.catchability * add_parts(
+        selected(part, numbers, part.landable, weight) for part, weight in gear.by_size(step.fish)
+    )
+
+
+def revenue_per_day(step: Step, numbers: Array, gear: Gear) -> Array:
+    """(replicate, pair, area): what those landings would fetch."""
+    paid = gear.catchability * step.prices.pair_factor[:, :, None]
+    return paid * add_parts(
+        selected(part, numbers, part.landable, weight * step.prices.per_kg * KG_PER_TONNE)
+        for part, weight in gear.by_size(step.fish)
+    )
 
 
 def by_cell(context: Context, values: Array) -> Array:

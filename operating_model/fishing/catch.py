@@ -1,12 +1,13 @@
 """A period's catch, with its fishing mortality and its survivors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from operating_model.fishing.gear import Gear
 from operating_model.interface.numerics.arrays import Array
+from operating_model.stocks.state import StockState
 
 _WHOLE = np.ones((1, 1, 1))
 
@@ -68,6 +69,16 @@ class PeriodCatch:
         return self.gear.pair_index.sum(
             formula, self.gear.catchability, self.landings_rate, self.kept
         )
+
+    def by_size(self, fish: StockState) -> list[tuple["PeriodCatch", Array]]:
+        """The catch of each part of `Gear.by_size`, with its weight.
+
+        Use a part only for sums over its fish. Its fields are still those of the whole catch.
+        """
+        return [
+            (self if gear is self.gear else replace(self, gear=gear), weight)
+            for gear, weight in self.gear.by_size(fish)
+        ]
 
     def landed(self, per_fish: Array | None = None, by: str = "pair area") -> Array:
         """Tonnes landed, or the sum of another (replicate, stock, age class) quantity over them.

@@ -14,7 +14,7 @@ from operating_model.fishing.catch_equation import catch_numbers, mean_numbers, 
 from operating_model.fishing.catchability import stated_days
 from operating_model.fishing.discarding import Survival
 from operating_model.fishing.discards import CoCatch, Discards
-from operating_model.fishing.gear import Gear
+from operating_model.fishing.gear import Gear, add_parts
 from operating_model.fishing.imposed import CatchTarget, ImposedCatch, StatedTonnes, instantaneous
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
@@ -174,10 +174,8 @@ class TargetSolver:
 
     def _counted_weight(self, step: Step) -> Array:
         """(replicate, area, age class): the kg that one fish caught counts for."""
-        gear, fish = step.gear, step.fish
-        retention = gear.retention[:, gear.curve[self.pairs[0]], None, self._age_classes]
-        landed = retention * fish.landings_weight[:, self.stock, None, self._age_classes]
-        discarded = (1 - retention) * fish.discards_weight[:, self.stock, None, self._age_classes]
+        weights = step.gear.kg_per_fish(step.fish, step.gear.curve[self.pairs[0]])
+        landed, discarded = (kg[:, None, self._age_classes] for kg in weights)
         if not isinstance(self.target, ImposedCatch):
             return discarded
         recorded = landed * self._share_on_record(step)
@@ -380,9 +378,7 @@ class CatchTargets:
         fishing = self._partial_f[:, pair, :, None] * gear.selectivity[:, curve, None, age_classes]
         for solver in self._solvers:
             fishing = solver.fishing if solver.pairs[0] == pair else fishing
-        retention = gear.retention[:, curve]
-        weight = retention * fish.landings_weight[:, stock]
-        weight = weight + (1 - retention) * fish.discards_weight[:, stock]
+        weight = add_parts(gear.kg_per_fish(fish, curve))
         mean = mean_numbers(fish.numbers[:, stock, :, age_classes], self._deaths(stock))
         return np.asarray((fishing * mean) @ weight[:, age_classes, None])
 

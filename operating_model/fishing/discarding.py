@@ -1,5 +1,6 @@
 """High-grading, discarding by price, and discards that live (Atlantis 15.9.1, 15.9.9, 15.9.10)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -9,7 +10,7 @@ from scipy.special import exprel
 from operating_model.context import Context
 from operating_model.fishing.catch import PeriodCatch
 from operating_model.fishing.discards import Grading, HighGrading, LowPrice
-from operating_model.fishing.gear import Curves, Gear
+from operating_model.fishing.gear import Curves, Gear, add_parts
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
 from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
@@ -27,6 +28,11 @@ def youngest_minor_ages(shares: Array, threshold: Array) -> Mask:
     """
     threshold = np.minimum(threshold, shares.max(axis=-1, keepdims=True))
     return ~np.logical_or.accumulate(shares >= threshold - _ROUNDING, axis=-1)
+
+
+def _must_be_landed(step: Step, stocks: Sequence[str]) -> Mask:
+    """(replicate, stock): whether a landing obligation is in force."""
+    return np.stack(np.broadcast_arrays(*map(step.regulations.counts_discards, stocks)), 1)
 
 
 class _Grader:
@@ -111,11 +117,14 @@ class Graders:
         """Take what is rejected out of `step.gear.retention`."""
         gear, stocks = step.gear, self._context.dimensions.stocks
         retention = expand(gear.retention, self._context.replicates)
-        obliged = np.stack(np.broadcast_arrays(*map(step.regulations.counts_discards, stocks)), 1)
+        small = None if gear.small_landed is None else expand(gear.small_landed, len(retention))
+        obliged = _must_be_landed(step, stocks)
         for grader in self._graders:
             rejected = grader.rejected(step) & ~obliged[:, gear.pairs.stock[grader.pairs], None]
             retention[:, gear.curve[grader.pairs]] *= ~rejected
-        step.gear = replace(gear, retention=retention)
+            if small is not None:
+                small[:, gear.curve[grader.pairs]] *= ~rejected
+        step.gear = replace(gear, retention=retention, small_landed=small)
 
 
 class Released(NamedTuple):
@@ -135,22 +144,31 @@ class Survival:
 
     Fish that are sorted out and live are taken out of selectivity, so that the catch equation and
     the quotas see only deaths. What is dumped over quota is known only after the quotas are
-    solved, so its survivors are put back once the period is fished.
+    solved, so its survivors are put back once the period is fished. Under a landing obligation the
+    whole catch comes ashore, so none of it lives.
     """
 
     chance: Array | None = None
     """The share of the fish thrown back whole that lives."""
     spared: Array | None = None
     """The share of all the fish caught that is sorted out and lives."""
+    small_spared: Array | None = None
+    """The part of `spared` that is small fish. None where the gear tells no sizes apart."""
     _selectivity: Array | None = None
 
     @classmethod
-    def of(cls, curves: Curves, step: Step) -> "Survival":
+    def of(cls, curves: Curves, step: Step, stocks: Sequence[str]) -> "Survival":
         if curves.survival is None or curves.unwasted is None:
             return cls()
-        chance = in_period(curves.survival, step.period)
-        kept_whole = divide(step.gear.retention, in_period(curves.unwasted, step.period), 1)
-        return cls(chance, chance * np.maximum(1 - kept_whole, 0))
+        gear, chance = step.gear, in_period(curves.survival, step.period)
+        if (obliged := _must_be_landed(step, stocks)).any():
+            chance = chance * ~obliged[:, gear.curve_stock, None]
+        kept_whole = divide(gear.retention, in_period(curves.unwasted, step.period), 1)
+        spared = chance * np.maximum(1 - kept_whole, 0)
+        if gear.marketable is None:
+            return cls(chance, spared)
+        small = 1 - gear.marketable - (0 if gear.small_landed is None else gear.small_landed)
+        return cls(chance, spared, np.clip(chance * small, 0, spared))
 
     def lethal(self, curve: int) -> Array:
         """(replicate, age class): the share of one curve's catch that dies."""
@@ -162,7 +180,12 @@ class Survival:
             return gear
         self._selectivity, dying = gear.selectivity, 1 - self.spared
         retention = np.minimum(divide(gear.retention, dying), 1)
-        return replace(gear, selectivity=gear.selectivity * dying, retention=retention)
+        gear = replace(gear, selectivity=gear.selectivity * dying, retention=retention)
+        if gear.marketable is None or self.small_spared is None:
+            return gear
+        marketable = divide(gear.marketable - (self.spared - self.small_spared), dying)
+        small = None if gear.small_landed is None else divide(gear.small_landed, dying)
+        return replace(gear, marketable=np.clip(marketable, 0, 1), small_landed=small)
 
     def release(self, step: Step) -> Released | None:
         """Count the discards that live, and add those dumped over quota to the survivors."""
@@ -170,11 +193,19 @@ class Survival:
             return None
         catch, fish = step.catch, step.fish
         spared = _only(catch, self._selectivity * self.spared, np.ones_like(catch.kept))
-        tonnes = spared.landed(fish.discards_weight, by="stock fleet")
+        tonnes = spared.landed(fish.landings_weight, by="stock fleet")
+        if self.small_spared is not None:
+            small = _only(catch, self._selectivity * self.small_spared, spared.kept)
+            tonnes = tonnes + small.landed(
+                fish.discards_weight - fish.landings_weight, "stock fleet"
+            )
         over_quota = np.zeros_like(tonnes)
         if (catch.kept < 1).any():
             dumped = _only(catch, catch.gear.landable * self.chance, 1 - catch.kept)
-            over_quota = dumped.landed(fish.discards_weight, by="stock fleet")
+            over_quota = add_parts(
+                _only(catch, part.landable * self.chance, dumped.kept).landed(weight, "stock fleet")
+                for part, weight in catch.gear.by_size(fish)
+            )
             # They meet natural mortality for the rest of the period, but are not caught again.
             fishing, natural = catch.fishing_mortality, fish.natural_mortality
             outliving = np.exp(-natural) * exprel(-fishing) / exprel(-fishing - natural)

@@ -53,13 +53,14 @@ class Fishing:
             curves.stock,
             in_period(curves.selectivity, step.period),
             in_period(curves.retention, step.period),
+            None if curves.marketable is None else in_period(curves.marketable, step.period),
         )
 
     def settle(self, step: Step) -> None:
         """Adjust `step.gear` for grading, for discards that live, and to meet catch targets."""
         if self._graders.in_use:
             self._graders.sort(step)
-        self._survival = Survival.of(self._curves, step)
+        self._survival = Survival.of(self._curves, step, self._context.dimensions.stocks)
         if self._targets.in_use:
             self._targets.solve(step, self._survival)
         else:

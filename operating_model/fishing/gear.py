@@ -1,8 +1,8 @@
 """Selectivity, retention and catchability in one period, and the indices that sum over them."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ from operating_model.context import Context
 from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
 from operating_model.fishing.encounter import Encounter
 from operating_model.fishing.pairs import MetierStockPairs
-from operating_model.interface.numerics.arrays import Array, Index, Mask, zeros
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, zeros
 from operating_model.interface.numerics.sparse import Sparse
 from operating_model.interface.provisions import LandingSize, MeshSize
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.base import parameters_in
-from operating_model.stocks.state import BiologyAtAge
+from operating_model.stocks.state import BiologyAtAge, StockState
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Curves:
     """The share of the fish thrown back whole that lives. None if all die, on every pair."""
     unwasted: Array | None
     """The factor in `retention` that is due to waste. None where `survival` is."""
+    marketable: Array | None
+    """As in `Gear`."""
 
 
 class CurveMaker:
@@ -51,6 +53,7 @@ class CurveMaker:
             self._kinds.append(pair if own else (pairs.stock[pair], repr(described)))
             self._varies |= any(p.values(context.draws).varies_by_year for p in parameters)
         self._any_survive = any(catch.discard_survival is not None for catch in pairs.catches)
+        self._two_weights = any(stock.discards_weight is not None for stock in context.stocks)
         self._last: tuple[BiologyAtAge, Curves] | None = None
 
     def curves(self, year: int, regulations: Regulations, biology: BiologyAtAge) -> Curves:
@@ -74,7 +77,7 @@ class CurveMaker:
                 encounter = self._encounter(pair, year, biology, own_meshes, own_sizes)
                 own_curves.append(self._curves_of(pair, encounter))
             of_pair.append(places[key])
-        selectivity, retention, survival, unwasted = zip(*own_curves, strict=True)
+        selectivity, retention, survival, unwasted, marketable = zip(*own_curves, strict=True)
         curves = Curves(
             np.array(of_pair),
             np.array(stocks),
@@ -82,6 +85,7 @@ class CurveMaker:
             self._joined(retention),
             self._joined(survival) if self._any_survive else None,
             self._joined(unwasted) if self._any_survive else None,
+            self._joined(marketable) if self._two_weights else None,
         )
         self._last = (biology, curves) if unruled else None
         return curves
@@ -118,7 +122,7 @@ class CurveMaker:
             1 - legal,
         )
 
-    def _curves_of(self, pair: int, encounter: Encounter) -> tuple[Array, Array, Array, Array]:
+    def _curves_of(self, pair: int, encounter: Encounter) -> tuple[Array, ...]:
         """One pair's curves, in the order of `Curves`."""
         catch, target = self._context.pairs.catches[pair], self._context.pairs.targets[pair]
         held = catch.selectivity.held(encounter)
@@ -134,7 +138,19 @@ class CurveMaker:
         survival = np.zeros((1, 1, 1))
         if catch.discard_survival is not None:
             survival = encounter.at_age(catch.discard_survival)
-        return held, 0 * kept if isinstance(target, Discards) else kept, survival, unwasted
+        if isinstance(target, Discards):
+            return held, 0 * kept, survival, unwasted, 0 * kept
+        return held, kept, survival, unwasted, self._marketable(pair, encounter)
+
+    def _marketable(self, pair: int, encounter: Encounter) -> Array:
+        """The share that the rigging's own sorting by size keeps, whatever the rules are."""
+        marketable = np.ones((1, 1, encounter.undersized.shape[2]))
+        if self._context.stocks[encounter.stock].discards_weight is not None:
+            unruled = replace(encounter, undersized=np.zeros_like(marketable))
+            for practice in self._context.pairs.catches[pair].practices:
+                if not isinstance(practice, Waste):
+                    marketable = marketable * practice.kept(unruled)
+        return marketable
 
     def _joined(self, curves: Sequence[Array]) -> Array:
         leading = np.broadcast_shapes(*{curve.shape[:2] for curve in curves})
@@ -142,6 +158,11 @@ class CurveMaker:
         for place, curve in enumerate(curves):
             joined[:, :, place, : curve.shape[2]] = curve
         return joined
+
+
+def add_parts(parts: Iterable[Array]) -> Array:
+    """The sum over the parts of `Gear.by_size`, at no cost where there is only one."""
+    return reduce(np.add, parts)
 
 
 class CatchIndices(NamedTuple):
@@ -194,6 +215,11 @@ class Gear:
     """(replicate, curve, age class): the share of the fish that is caught."""
     retention: Array
     """(replicate, curve, age class): the share of those that is landed while quota lasts."""
+    marketable: Array | None = None
+    """(replicate, curve, age class): the share of the catch that has the stock's landings weight.
+    The rest are small fish, with its discards weight. None if no stock tells the two apart."""
+    small_landed: Array | None = None
+    """(replicate, curve, age class): the part of `retention` that is small fish. None for none."""
 
     @cached_property
     def landable(self) -> Array:
@@ -204,6 +230,57 @@ class Gear:
     def unwanted(self) -> Array:
         """The rest of it."""
         return self.selectivity - self.landable
+
+    def by_size(self, fish: StockState) -> list[tuple["Gear", Array]]:
+        """The gear as it acts on marketable fish and on small ones, each with their weight.
+
+        A fish keeps its weight whatever becomes of it, so all tonnes are sums over these parts.
+        """
+        if self.marketable is None:
+            return [(self, fish.landings_weight)]
+        return list(zip(self._parts, (fish.landings_weight, fish.discards_weight), strict=True))
+
+    @cached_property
+    def _parts(self) -> list["Gear"]:
+        assert self.marketable is not None
+        small = np.zeros_like(self.retention) if self.small_landed is None else self.small_landed
+        shares = (self.marketable, self.retention - small), (1 - self.marketable, small)
+        return [
+            replace(
+                self,
+                selectivity=self.selectivity * caught,
+                retention=np.clip(divide(landed, caught), 0, 1),
+                marketable=None,
+                small_landed=None,
+            )
+            for caught, landed in shares
+        ]
+
+    def landings_rates(
+        self, mean_numbers: Array, fish: StockState, per_kg: Array | None = None
+    ) -> Array:
+        """(replicate, curve, area): the landable tonnes for a partial F of one, or their worth."""
+        return add_parts(
+            part.rates(mean_numbers, part.landable, weight if per_kg is None else weight * per_kg)
+            for part, weight in self.by_size(fish)
+        )
+
+    def unwanted_rates(self, mean_numbers: Array, fish: StockState) -> Array:
+        """(replicate, curve, area): the rest of the tonnes caught."""
+        return add_parts(
+            part.rates(mean_numbers, part.unwanted, weight) for part, weight in self.by_size(fish)
+        )
+
+    def kg_per_fish(self, fish: StockState, curve: int) -> tuple[Array, Array]:
+        """(replicate, age class): the kg landable and the kg unwanted, for each fish caught."""
+        retention, stock = self.retention[:, curve], self.curve_stock[curve]
+        weight = fish.landings_weight[:, stock]
+        landed, unwanted = retention * weight, (1 - retention) * weight
+        if self.marketable is None:
+            return landed, unwanted
+        small, change = 1 - self.marketable[:, curve], fish.discards_weight[:, stock] - weight
+        small_landed = 0 if self.small_landed is None else self.small_landed[:, curve]
+        return landed + small_landed * change, unwanted + (small - small_landed) * change
 
     def partial_f(self, days: Array, pattern: Array) -> Array:
         """(replicate, row of `pair_index`): the fully selected partial F, days x catchability."""

@@ -120,18 +120,15 @@ def harvest(
         return gear.selectivity_index.sum(formula, by_curve, curves, mean)
 
     landable, unwanted = gear.landable, gear.unwanted
-    landings_rate = gear.rates(mean, landable, fish.landings_weight)
-    worth = fish.landings_weight * (step.prices.per_kg * KG_PER_TONNE)
-    value_rate = gear.rates(mean, landable, worth)
+    landings_rate = gear.landings_rates(mean, fish)
+    value_rate = gear.landings_rates(mean, fish, step.prices.per_kg * KG_PER_TONNE)
     landings = by_fleet(landings_rate)
-    discards = by_fleet(gear.rates(mean, unwanted, fish.discards_weight))
+    discards = by_fleet(gear.unwanted_rates(mean, fish))
     discards_numbers = at_age(by_curve, unwanted)
     paid = step.prices.pair_factor
     if kept.min() < 1:
+        discards = discards + (1 - kept) * landings
         landings, paid = landings * kept, paid * kept[:, gear.pairs.stock, gear.pairs.fleet]
-        discards = discards + (1 - kept) * by_fleet(
-            gear.rates(mean, landable, fish.discards_weight)
-        )
         split = "row, stock fleet -> curve area"
         discards_numbers = discards_numbers + at_age(
             pair_index.sum(split, partial_f, 1 - kept), landable

@@ -28,7 +28,7 @@ class _PlannedCatch:
         step, gear, limits = self._step, self._step.gear, self._limits
         by_curve = self._pair_index.sum("row, fleet zone -> curve area", self._partial_f, factor)
         mean = mortality_and_mean_numbers(step, by_curve)[1]
-        rates = gear.rates(mean, gear.landable, step.fish.landings_weight)
+        rates = gear.landings_rates(mean, step.fish)
         landable = declared = self._by_zone(rates)
         if step.declarations is not None:
             landed = self._pair_index.sum("row, curve area -> pair area", self._partial_f, rates)
@@ -40,7 +40,7 @@ class _PlannedCatch:
             most = limits.most_landed[..., None] * np.maximum(self.days, 1e-300)[:, None]
             counted = np.maximum(declared - np.maximum(landable - most, 0), 0)
         if limits.discards_count.any():
-            discarded = self._by_zone(gear.rates(mean, gear.unwanted, step.fish.discards_weight))
+            discarded = self._by_zone(gear.unwanted_rates(mean, step.fish))
             counted = np.where(
                 limits.discards_count[..., None, None], declared + discarded, counted
             )

@@ -6,7 +6,7 @@ from scipy.special import exprel
 from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.sampling.index_settings import CatchRate, IndexSeries, Survey
-from operating_model.sampling.returns import Returns
+from operating_model.sampling.returns import Returns, mean_weight
 
 
 def mean_survival(mortality: Array, start: float, end: float) -> Array:
@@ -126,7 +126,8 @@ class CatchRateSampler(IndexSampler):
         inside = np.einsum("rfga,fga->rf", catch.pattern, self._cells.astype(float))
         self._days += (catch.days * inside * effort_error).sum(axis=1)
         numbers = catch.numbers_landed(self._pairs)[:, stock]
-        tonnes = numbers * step.fish.landings_weight[:, stock]
+        weight = mean_weight(step, lambda part: part.numbers_landed(self._pairs), landed=True)
+        tonnes = numbers * weight[:, stock]
         self._landed += tonnes.sum(axis=1)
         self._seen += self._context.age_classes.total(
             stock, numbers if self._index.by_age else tonnes

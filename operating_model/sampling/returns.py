@@ -1,10 +1,12 @@
 """A period's logbook returns: its landings and discards as they are reported."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from operating_model.fishing.catch import PeriodCatch
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.sampling.declarations import Declarations
 from operating_model.step import Step
@@ -18,13 +20,27 @@ def reported_landings(step: Step) -> Array:
     return declared * (1 - step.quota.hidden) if step.quota.hidden.any() else declared
 
 
-def reported_numbers(step: Step) -> Array:
+def mean_weight(step: Step, numbers: Callable[[PeriodCatch], Array], landed: bool) -> Array:
+    """(replicate, stock, age class): the mean weight of the fish that `numbers` counts in a catch.
+
+    Where it counts none, that is the stock's stated weight in the landings or in the discards.
+    """
+    fish = step.fish
+    stated = fish.landings_weight if landed else fish.discards_weight
+    if step.catch.gear.marketable is None:
+        return stated
+    marketable, small = (numbers(part) for part, _ in step.catch.by_size(fish))
+    share = divide(small, marketable + small, otherwise=float(not landed))
+    return (1 - share) * fish.landings_weight + share * fish.discards_weight
+
+
+def reported_numbers(step: Step, catch: PeriodCatch) -> Array:
     """(replicate, stock, age class): the fish landed that are reported as their true stock."""
     pairs = step.gear.pairs
     shares = (1 - step.quota.hidden)[:, pairs.stock, pairs.fleet, None]
     if step.declarations is not None:
         shares = shares * step.declarations.as_true_stock
-    return step.catch.numbers_landed(shares)
+    return catch.numbers_landed(shares)
 
 
 @dataclass(frozen=True)
@@ -78,14 +94,31 @@ class Returns:
     @property
     def landings_numbers(self) -> Array:
         """(replicate, stock, age class): the fish that are reported as their true stock."""
-        return self.step.catch.landings_numbers if self.is_truthful else reported_numbers(self.step)
+        catch = self.step.catch
+        return catch.landings_numbers if self.is_truthful else reported_numbers(self.step, catch)
+
+    @property
+    def landings_weight(self) -> Array:
+        """(replicate, stock, age class): their mean weight."""
+        return mean_weight(self.step, lambda part: reported_numbers(self.step, part), landed=True)
 
     @property
     def discards_numbers(self) -> Array:
         """(replicate, stock, age class)"""
-        catch, known, pairs = self.step.catch, self.discards_known, self.declarations.pairs
+        catch, known = self.step.catch, self.discards_known
         if known is None:
             return catch.discards_numbers
         if (known == known[:, :, :1]).all():
             return catch.discards_numbers * known[:, :, :1]
+        return self._known_discards(catch)
+
+    @property
+    def discards_weight(self) -> Array:
+        """(replicate, stock, age class): their mean weight."""
+        return mean_weight(self.step, self._known_discards, landed=False)
+
+    def _known_discards(self, catch: PeriodCatch) -> Array:
+        known, pairs = self.discards_known, self.declarations.pairs
+        if known is None:
+            return catch.numbers_discarded()
         return catch.numbers_discarded(known[:, pairs.stock, pairs.fleet, None])

@@ -6,7 +6,7 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishery import Fleet
-from operating_model.interface.numerics.arrays import Array, divide, full
+from operating_model.interface.numerics.arrays import Array, Mask, divide, full
 from operating_model.interface.observations import Observations
 from operating_model.interface.settings.parameters import stack
 from operating_model.sampling.declarations import Declarations
@@ -21,8 +21,9 @@ from operating_model.stocks.state import StockYear
 class CatchAtAge:
     """The running totals of a year's periods, as (replicate, stock, age class)."""
 
-    def __init__(self, age_classes: AgeClasses) -> None:
-        self._age_classes = age_classes
+    def __init__(self, age_classes: AgeClasses, changing: Mask) -> None:
+        """`changing` marks the stocks whose mean weights depend on the fishing."""
+        self._age_classes, self._changing = age_classes, changing
         self._periods = 0
 
     def add(self, numbers: Array, weights: Array) -> None:
@@ -31,6 +32,7 @@ class CatchAtAge:
             self._excess: Array | float = 0.0
             """The tonnes beyond those that the first period's weights would give."""
             self._steady = self._age_classes.counts == self._age_classes.age_counts
+            self._steady &= ~self._changing
             """(stock,): whether all the fish of an age have had the same weight."""
         else:
             self._numbers, self._weights = self._numbers + numbers, self._weights + weights
@@ -115,8 +117,9 @@ class Sampler:
         self._incomplete = can_misreport or self._discards_known is not None
         self._truthful = Declarations.truthful(context.dimensions, context.pairs)
         self._logbooks = Logbooks(context, can_misreport)
+        changing = np.array([stock.discards_weight is not None for stock in context.stocks])
         self._landings, self._discards, self._true_landings, self._true_discards = (
-            CatchAtAge(context.age_classes) for _ in range(4)
+            CatchAtAge(context.age_classes, changing) for _ in range(4)
         )
         self._records = {
             name: StockRecord(context, index, relabelled, self._incomplete)
@@ -140,8 +143,8 @@ class Sampler:
         returns = Returns(step, step.declarations or self._truthful, known)
         fish, catch = step.fish, step.catch
         self._logbooks.add(returns)
-        self._landings.add(returns.landings_numbers, fish.landings_weight)
-        self._discards.add(returns.discards_numbers, fish.discards_weight)
+        self._landings.add(returns.landings_numbers, returns.landings_weight)
+        self._discards.add(returns.discards_numbers, returns.discards_weight)
         if self._incomplete:
             self._true_landings.add(catch.landings_numbers, fish.landings_weight)
             self._true_discards.add(catch.discards_numbers, fish.discards_weight)

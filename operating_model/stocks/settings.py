@@ -122,7 +122,8 @@ class StockBiology(Settings):
     landings_weight: Weight | None = None
     """Weight at age in the landings; by default as in the stock."""
     discards_weight: Weight | None = None
-    """Weight at age in the discards; by default as in the landings."""
+    """Weight at age of the small fish that a rigging's `discards` sort out; by default as in the
+    landings. Fish that are thrown back for any other reason keep the landings' weight."""
     growth: Growth | None = None
     """Length at age, by von Bertalanffy's curve."""
     length_weight: LengthWeight | None = None

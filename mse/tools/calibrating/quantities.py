@@ -9,6 +9,7 @@ import pandas as pd
 from mse.scenario.scenario import Scenario
 from mse.simulation import simulate
 from operating_model.fishery import Fishery
+from operating_model.fishing.gear import add_parts
 from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.numerics.draws import Draws
@@ -117,7 +118,8 @@ class LandingsQuantity(Quantity):
         return []
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
-        return step.catch.landed(step.fish.landings_weight * counted)[0]
+        parts = step.catch.by_size(step.fish)
+        return add_parts(part.landed(weight * counted)[0] for part, weight in parts)
 
     def in_period(self, world: World, step: Step) -> Array:
         youngest = np.array([[stock.ages.first] for stock in world.context.stocks])
@@ -130,7 +132,9 @@ class DiscardsQuantity(LandingsQuantity):
     description = "discards"
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
-        return np.maximum(step.catch.discarded(step.fish.discards_weight * counted)[0], 0)
+        parts = step.catch.by_size(step.fish)
+        tonnes = add_parts(part.discarded(weight * counted)[0] for part, weight in parts)
+        return np.maximum(tonnes, 0)
 
 
 class PartialFQuantity(Quantity):
