@@ -6,6 +6,7 @@ from operating_model.context import Context
 from operating_model.economics import variables as result
 from operating_model.economics.books import NOTHING, Activity, PeriodAccounts, VesselPayments, total
 from operating_model.economics.costs import levy_rate
+from operating_model.fishing.gear import add_parts
 from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, divide, normalise
 from operating_model.interface.provisions import INVESTMENT, PROFIT, PriceFloor
 from operating_model.interface.recording import Variable
@@ -33,11 +34,15 @@ def _for_stock(step: Step, context: Context, floors: list[PriceFloor]) -> Array:
     price = step.prices.per_kg[:, stock, None] * step.prices.pair_factor[:, pairs, None]
     shortfall = np.zeros(1)
     for floor in floors:
-        level = age_classes.join([age_classes.spread(stock, floor.price)])
+        level = np.zeros((len(floor.price), 1, age_classes.size))
+        level[:, 0, : age_classes.counts[stock]] = age_classes.spread(stock, floor.price)
         covered = floor.strength[:, None, None] * floor.fleets[fleet, None]
         shortfall = np.maximum(shortfall, covered * (level - price))
 
-    per_fish = gear.landable[:, curve] * shortfall * step.fish.landings_weight[:, stock, None]
+    per_fish = add_parts(
+        part.landable[:, curve] * shortfall * weight[:, stock, None]
+        for part, weight in gear.by_size(step.fish)
+    )
     exposed = np.einsum("rla,rac->rlc", catch.partial_f[:, pairs], catch.mean_numbers[:, stock])
     by_pair = np.einsum("...lc,...lc->...l", exposed, per_fish) * KG_PER_TONNE
     of_fleet = np.equal.outer(fleet, np.arange(len(context.fleets))).astype(float)

@@ -56,6 +56,7 @@ YearCount = Annotated[int, Field(ge=1, le=100)]
 
 REQUIRED_RETURN = 0.1
 """The yearly cash flow that repays a vessel, as a share of its price: 20 years at about 8%."""
+_FREE = 1e-100  # The price of a wholly subsidised vessel: as good as nothing in any currency.
 
 
 class SettingsTable:
@@ -256,7 +257,7 @@ class VesselRandomUtility(Decision, name="random_utility"):
         cash_flow, price = situation.history.mean("cash_flow", *past), situation.vessel_price
         utility = coefficient("constant") + coefficient("vessel_price") * price
         utility = utility + cash_flow * (
-            coefficient("cash_flow") + coefficient("profitability") / np.maximum(price, 1)
+            coefficient("cash_flow") + coefficient("profitability") / np.maximum(price, _FREE)
         )
         if coefficient("revenue").any():
             utility = utility + coefficient("revenue") * situation.history.mean("revenue", *past)

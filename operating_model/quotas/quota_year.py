@@ -241,6 +241,7 @@ class QuotaYear:
     def _amend_plan(self, step: Step) -> None:
         plan, solution = step.plan, self._solution
         plan.days, plan.pattern = solution.effort(self._zones, step.gear.cells, plan.pattern)
+        plan.days = np.where(plan.days > 1e-9, plan.days, 0)  # Less is the rounding of a sale.
         by_quota = LimitedBy.QUOTA + self.ledger.stocks.argmax(axis=1)
         raised = (solution.binding == AT_CEILING) & self.responses.paces
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
