@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from management_model.errors import ComponentError, attributing_errors, replicates_of
 from management_model.knowledge import Knowledge
+from management_model.obligation import latest_uptake, restated
 from management_model.rules.base import Rule
 from operating_model.interface.numerics.arrays import Array, by_replicate
 from operating_model.interface.regulations import Provision, Regulations
@@ -84,15 +85,22 @@ def _starting_limits(known: Knowledge, earlier: dict[str, Array] | None) -> dict
     latest["days"] = np.full((known.replicates, len(known.dimensions.fleets)), np.nan)
     for column, stock in enumerate(stocks):
         if record.stocks[stock].years:
-            latest["tac"][:, column] = record.stocks[stock].landings[:, -1]
+            latest["tac"][:, column] = latest_uptake(known, stock)
         else:
-            latest["tac"][:, column] = known.planned_landings()[column].sum()
+            planned, on_catch = known.planned_landings()[column].sum(), known.counts_discards(stock)
+            if on_catch.any():
+                planned = planned + on_catch * known.usual_fishing().discards[column].sum()
+            latest["tac"][:, column] = planned
         if stock in known.estimates:
             latest["target_f"][:, column] = known.estimates[stock].fbar
     if record.fleets.years:
         latest["days"][:] = record.fleets.effort[:, -1]
     if earlier is None:
         return latest
+    tacs = [
+        restated(earlier["tac"][:, column], known, stock) for column, stock in enumerate(stocks)
+    ]
+    earlier = earlier | {"tac": np.column_stack(tacs)}
     running = (known.years_in_force > 1)[:, None]
     return {
         name: np.where(running & np.isfinite(earlier[name]), earlier[name], values)

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from management_model.catch import fbar_for, fbar_leaving, numbers_next_year, sum_product, tonnes_at
-from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.arrays import Array, Mask
 
 
 class Forecast(Protocol):
@@ -42,6 +42,12 @@ class Forecast(Protocol):
 
     def after(self, fbar: Array | float) -> "Forecast":
         """The stock a year later."""
+
+
+def fbar_taking(tonnes: Array, forecast: Forecast, on_catch: Mask) -> Array:
+    """The mean F that takes some tonnes of landings, or of catch in the replicates `on_catch`."""
+    fbar = forecast.fbar_for_landings(tonnes)
+    return np.where(on_catch, forecast.fbar_for_catch(tonnes), fbar) if on_catch.any() else fbar
 
 
 @dataclass(frozen=True)

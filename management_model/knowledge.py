@@ -14,6 +14,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
+from management_model.usual_fishing import UsualFishing
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.numerics.arrays import Array, Index, Mask, normalise
 from operating_model.interface.numerics.draws import Draws
@@ -25,6 +26,7 @@ from operating_model.interface.settings.scope import SettingError, unknown
 
 BIOMASS_POINTS = ("blim", "bpa", "btrigger", "bmsy", "b0")
 MORTALITY_POINTS = ("flim", "fpa", "fmsy")
+_NONE, _ALL = np.zeros(1), np.ones(1)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Remit:
     earlier: RuleEffects = RuleEffects()
     """While a rule is verified: what the rules before it may set."""
     overall: RuleEffects = RuleEffects()
-    """While a rule is verified: what any of the regime's rules may set."""
+    """What any of the regime's rules may set."""
 
     @property
     def dimensions(self) -> Dimensions:
@@ -181,6 +183,10 @@ class Knowledge:
     planned_landings: Callable[[], Array] = field(repr=False)
     """Gives (stock, fleet): the first year's plans, which stand in for a history of landings."""
     memories: dict[Hashable, dict[str, Any]] = field(repr=False)
+    usual_fishing: Callable[[], UsualFishing] = field(repr=False)
+    """Gives the first year's plans in full."""
+    obligations: Regulations | None = field(default=None, repr=False)
+    """This year's landing obligations, wherever they are in the list, if the regime has any."""
     triggered: list[Array] = field(default_factory=list, repr=False)
     """The strength of each rule with a `when` so far this year, to record as `triggered`."""
 
@@ -195,6 +201,18 @@ class Knowledge:
     def forecast(self, stock: str) -> Forecast:
         """The short-term forecast of an assessed stock, from the start of `year`."""
         return self.make_forecast(stock)
+
+    def counts_discards(self, stock: str) -> Mask:
+        """(replicate,): whether a stock's TAC will count all of its catch this year."""
+        if self.obligations is None:
+            return np.zeros(1, dtype=bool)
+        return self.obligations.counts_discards(stock)
+
+    def counted(self, record: FleetData) -> Array:
+        """(replicate, year, stock, fleet): the tonnes of a record that this year's TACs count."""
+        if self.obligations is None:
+            return record.landings
+        return record.landings + record.discards * self.obligations.counted(_NONE, _ALL)[:, None]
 
     def reference_point(self, stock: str, name: str) -> float:
         return self.remit.reference_point(stock, name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,8 +12,12 @@ from management_model.drafting import apply_rule
 from management_model.errors import attributing_errors
 from management_model.estimate import Estimate
 from management_model.forecast import Forecast
+from management_model.intermediate_year import IntermediateYears
 from management_model.knowledge import Knowledge, Remit
 from management_model.regime import Management
+from management_model.rules.base import effects_of
+from management_model.rules.packages import obligations_in
+from management_model.usual_fishing import UsualFishing
 from operating_model.interface.numerics.arrays import Array, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, until
@@ -40,6 +44,19 @@ class _Estimates(dict[str, Estimate]):
         raise _no_estimate(stock)
 
 
+class _RunningTotal:
+    """A sum over the years of a growing record, kept so that each year is added once."""
+
+    def __init__(self) -> None:
+        self._total: Array = np.zeros(1)
+        self._years = 0
+
+    def of(self, record: Array) -> Array:
+        self._total = self._total + record[:, self._years :].sum(axis=1)
+        self._years = record.shape[1]
+        return self._total
+
+
 class Manager:
     """Sets the regulations for a batch of replicates, from their observations alone."""
 
@@ -50,10 +67,12 @@ class Manager:
         managed_from: int,
         draws: Draws,
         recorder: Recorder,
-        planned_landings: Callable[[], Array] | None = None,
+        planned_landings: Callable[[], Array],
+        usual_fishing: Callable[[], UsualFishing],
     ) -> None:
-        self._planned_landings = planned_landings or (lambda: remit.register.catches.astype(float))
-        self._regime, self._remit, self._managed_from = regime, remit, managed_from
+        self._planned_landings, self._usual_fishing = planned_landings, usual_fishing
+        self._regime, self._managed_from = regime, managed_from
+        self._remit = replace(remit, overall=effects_of(regime.rules, remit))
         self._draws, self._recorder = draws, recorder
         self._years = remit.dimensions.years
         self._assessors = {
@@ -64,15 +83,31 @@ class Manager:
         self._unregulated = Regulations.unregulated(remit.dimensions, len(draws)).locked()
         self._past = [self._unregulated] * regime.lag
         self._memories: dict[Hashable, dict[str, Any]] = {}
-        self._landed: Array = np.zeros(1)
-        self._years_landed = 0
+        self._obligations = obligations_in(regime.rules)
+        self._obligation_memories: dict[Hashable, dict[str, Any]] = {}
+        self._landed, self._discarded = _RunningTotal(), _RunningTotal()
+        self._intermediate = (
+            IntermediateYears(remit, usual_fishing()) if self._forecasts_regulations() else None
+        )
         for variable in (SSB_ESTIMATED, FBAR_ESTIMATED, ASSESSMENT_FAILED):
             recorder.record(variable, self._years.start, np.nan)
+
+    def _forecasts_regulations(self) -> bool:
+        methods = [assessor.method for assessor in self._assessors.values()]
+        has_years_between = self._regime.lag > 1 and bool(self._regime.rules)
+        return has_years_between and any(method.intermediate_year == "tac" for method in methods)
+
+    def _estimates(self) -> _Estimates:
+        return _Estimates(
+            (s, a.estimate) for s, a in self._assessors.items() if a.estimate is not None
+        )
 
     def regulate(self, year: int, observations: Observations) -> Regulations:
         """The regulations for a year, from the data that have come in by then."""
         known = observations.until(year - self._regime.lag)
         self._assess(year, known)
+        if self._intermediate is not None:
+            self._intermediate.observe(known.fleets, self._past[0], self._estimates())
         regulations = self._unregulated
         if year >= self._managed_from and self._regime.rules:
             regulations = self._apply_rules(self._knowledge(year, known, observations.fleets))
@@ -98,19 +133,17 @@ class Manager:
                     self._recorder.year_of(variable, data.years[-1])[:, column] = values
 
     def _knowledge(self, year: int, observations: Observations, logbooks: FleetData) -> Knowledge:
-        between = self._past[1:]
-        estimates = _Estimates(
-            (s, a.estimate) for s, a in self._assessors.items() if a.estimate is not None
-        )
+        between, estimates = self._past[1:], self._estimates()
+
+        def expected_f(stock: str, regulations: Regulations, state: Forecast) -> Array:
+            assert self._intermediate is not None
+            return self._intermediate.fbar(stock, regulations, state)
 
         @cache
         def forecast(stock: str) -> Forecast:
             if stock not in estimates:
                 raise _no_estimate(stock)
-            return self._assessors[stock].forecast(
-                [regulations.tac_of(stock) for regulations in between],
-                [regulations.counts_discards(stock) for regulations in between],
-            )
+            return self._assessors[stock].forecast([partial(expected_f, stock, r) for r in between])
 
         return Knowledge(
             year=year,
@@ -124,17 +157,35 @@ class Manager:
             logbooks=lambda: until(logbooks, year - 1),
             planned_landings=self._planned_landings,
             memories=self._memories,
+            usual_fishing=self._usual_fishing,
         )
 
-    def _landed_so_far(self, landings: Array) -> Array:
-        """(replicate, stock, fleet): the sum over the years, kept so that each is added once."""
-        self._landed = self._landed + landings[:, self._years_landed :].sum(axis=1)
-        self._years_landed = landings.shape[1]
-        return self._landed
+    def _foresee_obligations(self, known: Knowledge) -> Regulations:
+        """The year's landing obligations, so that the rules before one know of it too."""
+        known, draft = (
+            replace(known, memories=self._obligation_memories, triggered=[]),
+            self._unregulated,
+        )
+        for rule in self._obligations:
+            draft = apply_rule(rule, known, draft)
+        return draft
+
+    def _default_shares(self, known: Knowledge) -> Array:
+        """(replicate, stock, fleet): by all that the TAC would have counted so far."""
+        logbooks = known.observations.fleets
+        landed = self._landed.of(logbooks.landings)
+        if known.obligations is None:
+            return normalise(landed)
+        caught, usual = landed + self._discarded.of(logbooks.discards), self._usual_fishing()
+        caught = np.where(
+            caught.any(axis=2, keepdims=True), caught, usual.landings + usual.discards
+        )
+        return normalise(known.obligations.counted(landed, caught))
 
     def _apply_rules(self, known: Knowledge) -> Regulations:
-        shares = normalise(self._landed_so_far(known.observations.fleets.landings))
-        draft = replace(self._unregulated, shares=shares).locked()
+        if self._obligations:
+            known = replace(known, obligations=self._foresee_obligations(known))
+        draft = replace(self._unregulated, shares=self._default_shares(known)).locked()
         for rule in self._regime.rules:
             draft = apply_rule(rule, known, draft)
         if known.triggered:

@@ -1,8 +1,11 @@
 """The loop that joins the true world to its management."""
 
+from functools import partial
+
 from management_model.manager import Manager
 from management_model.regime import Management
 from mse.scenario.scenario import Scenario
+from mse.usual_fishing import usual_fishing
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
@@ -46,8 +49,9 @@ def _manager(management: Management, world: World) -> Manager:
     context, fishery = world.context, world.context.fishery
     start = fishery.years.managed_from or fishery.years.first
     remit = management.remit(fishery.facts, fishery.fleet_register, start)
+    usual = partial(usual_fishing, fishery)
     return Manager(
-        management, remit, start, context.draws, context.recorder, world.planned_landings
+        management, remit, start, context.draws, context.recorder, world.planned_landings, usual
     )
 
 

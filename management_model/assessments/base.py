@@ -1,6 +1,6 @@
 """The interface of assessment methods, their assumed biology, and the fallback for a failed fit."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
@@ -146,7 +146,8 @@ class Assessment(Component, family="assessment method", key="method"):
     every: Annotated[int, Field(ge=1)] = 1
     """Years between assessments. Between them, the last estimate is projected forward."""
     intermediate_year: Literal["tac", "status_quo"] = "tac"
-    """What the forecast assumes until the advice year: that any TAC is taken, or the latest F."""
+    """What the forecast assumes until the advice year. With `tac`, the regulations are obeyed: any
+    TAC is taken, as far as days at sea and closures allow. `status_quo` keeps the latest F."""
     recruitment_years: Annotated[int, Field(ge=1)] = 40
     """The forecast assumes the mean recruitment of up to this many years before the last data
     year."""
@@ -214,20 +215,16 @@ class StockAssessor:
                 estimate = estimate.replaced(self.failed, previous.advanced(data))
         self.estimate = estimate
 
-    def forecast(self, tacs: list[Array], on_catch: list[Mask]) -> Forecast:
-        """The stock at the start of the advice year, given the TACs of the years between."""
+    def forecast(self, between: Sequence[Callable[[Forecast], Array]]) -> Forecast:
+        """The stock at the start of the advice year.
+
+        Each of `between` gives the F of one intermediate year, from the stock at its start.
+        """
         assert self.estimate is not None
-        fbar = self.estimate.fbar
-        forecast = self.estimate.state(self._data).after(fbar)
-        for tac, counts_discards in zip(tacs, on_catch, strict=True):
-            limited = np.isfinite(tac)
-            if self.method.intermediate_year == "tac" and limited.any():
-                tonnes = np.where(limited, tac, 0)
-                implied = forecast.fbar_for_landings(tonnes)
-                if counts_discards.any():
-                    implied = np.where(counts_discards, forecast.fbar_for_catch(tonnes), implied)
-                fbar = np.where(limited, implied, fbar)
-            forecast = forecast.after(fbar)
+        forecast = self.estimate.state(self._data).after(self.estimate.fbar)
+        for expected_f in between:
+            is_regulated = self.method.intermediate_year == "tac"
+            forecast = forecast.after(expected_f(forecast) if is_regulated else self.estimate.fbar)
         return forecast
 
 

@@ -127,7 +127,8 @@ class ClosureForTac(TacAmendment, ClosureRule, name="closure_for_tac"):
     forgiven: Fraction = Parameter(1)
     """The share of the cut that the closure replaces."""
     initial: Amount | None = None
-    """The TAC before the first one; by default the latest known landings."""
+    """The TAC before the first one; by default the latest known landings, or the catch under a
+    landing obligation."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tac = draft.tac_of(self.stock)

@@ -13,6 +13,7 @@ from management_model.indices import (
     require_index,
 )
 from management_model.knowledge import Knowledge, Remit
+from management_model.obligation import latest_uptake
 from management_model.rules.base import first_without
 from management_model.rules.tac import TacRule, last_tac
 from operating_model.interface import features
@@ -55,6 +56,7 @@ class CatchRateTrend(IndexRule, name="catch_rate_trend"):
     """The latest known landings, raised or lowered by the recent trend in the catch rate.
 
     TAC = landings x exp(gain x slope), where the slope is that of the index's logarithm.
+    Under a landing obligation, it starts from the known catch.
     """
 
     years: Annotated[int, Field(ge=2)] = 3
@@ -67,8 +69,7 @@ class CatchRateTrend(IndexRule, name="catch_rate_trend"):
         if series.shape[1] < self.years:
             return draft
         change = np.exp(known.value(self.gain) * log_slope(series[:, -self.years :]))
-        landings = known.observations.stocks[self.stock].landings[:, -1]
-        return self.with_advice(draft, landings * change)
+        return self.with_advice(draft, latest_uptake(known, self.stock) * change)
 
 
 class TwoOverThree(IndexRule, name="two_over_three"):
@@ -86,7 +87,8 @@ class TwoOverThree(IndexRule, name="two_over_three"):
     buffer: Fraction = Parameter(0)
     """The precautionary buffer: a further cut in the first TAC that the rule sets."""
     initial: Amount | None = None
-    """The TAC before the first one; by default the latest known landings."""
+    """The TAC before the first one; by default the latest known landings, or the catch under a
+    landing obligation."""
 
     def _ratio(self, series: Array) -> Array:
         """The recent mean over the earlier, or 1 if either is missing or both are zero."""

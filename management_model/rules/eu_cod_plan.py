@@ -54,7 +54,8 @@ class EuCodPlan(TacRule, name="eu_cod_plan"):
     down: Fraction = Parameter(0.15)
     """The largest fall, as a share of last year's TAC."""
     initial: Amount | None = None
-    """The TAC before the first one; by default the latest known landings."""
+    """The TAC before the first one; by default the latest known landings, or the catch under a
+    landing obligation."""
 
     def check(self) -> None:
         super().check()

@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from management_model.catch import HIGHEST_F
+from management_model.forecast import fbar_taking
 from management_model.knowledge import (
     BiomassLevel,
     Knowledge,
@@ -35,17 +36,21 @@ def ramp(ssb: Array, lower: Array, upper: Array) -> Array:
 
 
 def tonnes_for(known: Knowledge, draft: Regulations, stock: str, fbar: Array) -> Array:
-    """(replicate,): the TAC that a mean F implies, on the landings or the catch as drafted."""
+    """(replicate,): the TAC that a mean F implies, on the landings or the catch as drafted.
+
+    So a landing obligation later in the list brings no top-up, unless the TAC only stands for days.
+    """
     forecast, on_catch = known.forecast(stock), draft.counts_discards(stock)
+    if stock in known.remit.overall.lifted:
+        on_catch = on_catch | known.counts_discards(stock)
     tonnes = forecast.landings(fbar)
     return np.where(on_catch, forecast.catch(fbar), tonnes) if on_catch.any() else tonnes
 
 
 def fbar_for(known: Knowledge, draft: Regulations, stock: str, tonnes: Array) -> Array:
-    """(replicate,): the mean F that a TAC implies. The inverse of `tonnes_for`."""
-    forecast, on_catch = known.forecast(stock), draft.counts_discards(stock)
-    fbar = forecast.fbar_for_landings(tonnes)
-    return np.where(on_catch, forecast.fbar_for_catch(tonnes), fbar) if on_catch.any() else fbar
+    """(replicate,): the mean F that a TAC implies, on the landings or the catch that it counts."""
+    on_catch = draft.counts_discards(stock) | known.counts_discards(stock)
+    return fbar_taking(tonnes, known.forecast(stock), on_catch)
 
 
 def advise(

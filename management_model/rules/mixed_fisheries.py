@@ -39,7 +39,8 @@ class EffortFromAdvice(Rule, FleetSelection):
     """
 
     counts_discards: ClassVar[bool] = True
-    """Whether a stock's F is divided among the fleets by their known catch, or by landings."""
+    """Whether a stock's F is divided among the fleets by their known catch, or by what its
+    TAC counts."""
 
     stocks: Annotated[list[StockName], OneOrMore] | None = None
     """The stocks whose advice counts; by default all that are assessed and have a TAC."""
@@ -93,10 +94,10 @@ class EffortFromAdvice(Rule, FleetSelection):
         """(replicate, fleet): partial F per day. A fleet that has not fished keeps its last."""
         record, estimate = known.observations.fleets, known.estimates[stock]
         column = known.dimensions.stocks.index(stock)
-        landings = record.landings[:, -1, column]
-        catch = landings + record.discards[:, -1, column]
+        catch = record.landings[:, -1, column] + record.discards[:, -1, column]
         if not self.counts_discards:
-            catch = np.where(landings.any(axis=1, keepdims=True), landings, catch)
+            counted = known.counted(record)[:, -1, column]
+            catch = np.where(counted.any(axis=1, keepdims=True), counted, catch)
         usable = estimate.is_usable[:, None]
         partial_f = np.where(usable, estimate.fbar[:, None], 0) * normalise(catch)
         memory = known.memory(self).setdefault(

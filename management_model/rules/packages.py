@@ -1,5 +1,6 @@
 """Rules that are made of other rules."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from management_model.conditions import Condition
 from management_model.drafting import apply_rule
 from management_model.knowledge import Knowledge, Remit, RuleEffects
 from management_model.rules.base import Rule, effects_of, first_all_or_nothing, problems_of
+from management_model.rules.quota_systems import LandingObligationRule
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.scope import SettingError, under
 
@@ -84,3 +86,17 @@ class Ladder(Rule, name="ladder"):
             on_rung = replace(known, years_in_force=years * (reached == number))
             draft = apply_rule(rung, on_rung, draft)
         return draft
+
+
+def obligations_in(rules: Sequence[Rule]) -> list[Rule]:
+    """The landing obligations among some rules, inside copies of their packages and ladders."""
+    kept: list[Rule] = []
+    for rule in rules:
+        if isinstance(rule, LandingObligationRule):
+            kept.append(rule)
+        elif isinstance(rule, Package) and (inner := obligations_in(rule.rules)):
+            kept.append(rule.model_copy(update={"rules": inner}))
+        elif isinstance(rule, Ladder) and obligations_in(rule.rungs):
+            rungs = [Package.model_construct(rules=obligations_in([rung])) for rung in rule.rungs]
+            kept.append(rule.model_copy(update={"rungs": rungs}))
+    return kept

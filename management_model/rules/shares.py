@@ -22,13 +22,14 @@ class RelativeStability(SupportingRule, name="relative_stability"):
     """Share TACs in proportion to the fleets' reported history.
 
     Where there is none yet, the shares stay as drafted. Without this rule they follow all past
-    landings.
+    landings, and the known discards too under a landing obligation.
     """
 
     stocks: Annotated[list[StockName], OneOrMore] | None = None
     """The stocks whose TACs it shares; by default all."""
-    basis: Literal["landings", "value", "effort"] = "landings"
-    """What counts: tonnes of the stock, their value, or the days of the fleets that catch it."""
+    basis: Literal["landings", "catch", "value", "effort"] | None = None
+    """What counts: the stock's landings, its known catch, the value of its landings, or the days of
+    the fleets that catch it. By default its landings, or its catch under a landing obligation."""
     years: Annotated[int, Field(ge=1)] | None = None
     """How many of the latest known years count; by default all."""
     reference_years: YearRange | None = None
@@ -67,14 +68,23 @@ class RelativeStability(SupportingRule, name="relative_stability"):
             counted = np.array([self.reference_years.covers(year) for year in years], dtype=bool)
         return np.where(counted, np.power(float(self.discount), age), 0.0)
 
+    def _history(self, known: Knowledge) -> Array:
+        """(replicate, year, stock, fleet): what counts, unless that is effort."""
+        record = known.observations.fleets
+        if self.basis == "catch":
+            return record.landings + record.discards
+        stated = {"landings": record.landings, "value": record.value}
+        return stated[self.basis] if self.basis in stated else known.counted(record)
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         record = known.observations.fleets
         weights = self._weights(record.years)
+        by_stock = self._history(known)
         for stock in self.stocks or known.dimensions.stocks:
             if self.basis == "effort":
                 history = record.effort * known.remit.catchers([stock])
             else:
-                history = getattr(record, self.basis)[:, :, known.dimensions.stocks.index(stock)]
+                history = by_stock[:, :, known.dimensions.stocks.index(stock)]
             shares = normalise(np.einsum("ryf,y->rf", history, weights))
             has_history = shares.any(axis=1, keepdims=True)
             draft = draft.with_shares(stock, np.where(has_history, shares, draft.shares_of(stock)))

@@ -13,6 +13,7 @@ from management_model.knowledge import (
     central_level,
     level_now,
 )
+from management_model.obligation import latest_uptake, restated
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.regulations import Regulations, YearlyTac
@@ -22,17 +23,16 @@ from operating_model.interface.settings.scope import SettingError
 
 
 def last_tac(known: Knowledge, stock: str, initial: Parameter | None = None) -> Array:
-    """(replicate,): last year's TAC, or else `initial`, or the latest known landings, or NaN."""
-    landings = known.observations.stocks[stock].landings
-    if initial is not None:
-        start = known.value(initial)
-    else:
-        start = landings[:, -1] if landings.size else np.full(1, np.nan)
+    """(replicate,): last year's TAC, or else `initial`, or the latest known landings, or NaN.
+
+    It is of the landings or of the catch, as this year's TAC will be.
+    """
+    start = latest_uptake(known, stock) if initial is None else known.value(initial)
     previous = known.previous.tac_of(stock)
     for yearly in known.previous.provisions_of(YearlyTac):
         if yearly.stock == stock:
             previous = np.where(yearly.strength > 0, yearly.tonnes, previous)
-    return np.where(np.isfinite(previous), previous, start)
+    return np.where(np.isfinite(previous), restated(previous, known, stock), start)
 
 
 def without_tac(draft: Regulations, stock: str, where: Mask) -> Regulations:
@@ -87,7 +87,8 @@ class TacChangeLimit(TacAmendment, name="tac_change_limit"):
     down: Fraction = Parameter(0.15)
     """The largest fall, as a share of last year's TAC."""
     initial: Amount | None = None
-    """The TAC before the first one; by default the latest known landings."""
+    """The TAC before the first one; by default the latest known landings, or the catch under a
+    landing obligation."""
     lapses_below: BiomassLevel | None = None
     """There is no limit when the SSB forecast for the year is below this, such as `btrigger`."""
 
@@ -142,7 +143,8 @@ class CompanionTac(TacAmendment, name="companion_tac"):
     companions: Annotated[list[StockName], OneOrMore]
     """The stocks that are caught with `stock`."""
     ratios: dict[StockName, Positive] = {}
-    """Tonnes of a companion for each tonne of `stock`; by default as in the latest known catch."""
+    """Tonnes of a companion for each tonne of `stock`; by default as in the latest known catch.
+    If only one of the two is under a landing obligation, the other's landings count."""
     follow: Literal["weakest", "strongest"] = "weakest"
     """Lower the TACs to fit the one that would run out first, or raise them to fit the last."""
 
@@ -163,6 +165,11 @@ class CompanionTac(TacAmendment, name="companion_tac"):
             return known.value(self.ratios[companion])
         fleets, column = known.observations.fleets, known.dimensions.stocks.index
         catch = (fleets.landings[:, -1:] + fleets.discards[:, -1:]).sum(axis=(1, 3))
+        obliged = known.counts_discards(self.stock) | known.counts_discards(companion)
+        if obliged.any():
+            catch = np.where(
+                obliged[:, None], known.counted(fleets)[:, -1:].sum(axis=(1, 3)), catch
+            )
         return divide(catch[:, column(companion)], catch[:, column(self.stock)])
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:

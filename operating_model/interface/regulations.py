@@ -133,6 +133,11 @@ class Regulations:
                 counts = counts | (obligation.strength > 0)
         return counts
 
+    def counted(self, landings: Array, catch: Array) -> Array:
+        """(replicate, stock, fleet): the landings, or the catch where a TAC is on that."""
+        on_catch = np.broadcast_arrays(*map(self.counts_discards, self.dimensions.stocks))
+        return np.where(np.column_stack(on_catch)[:, :, None], catch, landings)
+
     def with_tac(self, stock: str, tonnes: ArrayLike) -> Self:
         """Set a stock's TAC: one number, or one for each replicate."""
         return replace(self, tac=self._amended(self.tac, stock, tonnes, "a TAC"))

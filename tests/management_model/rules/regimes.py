@@ -94,6 +94,7 @@ class Council:
             logbooks=lambda: observations.fleets,
             planned_landings=lambda: np.full(self.blank.shares.shape[1:], 100.0),
             memories=self.memories,
+            usual_fishing=None,
         )
         draft = replace(self.blank, shares=self.blank.shares + shares)
         for rule in self.regime.rules:
