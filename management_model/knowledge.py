@@ -45,6 +45,8 @@ class RuleEffects:
     """The stocks whose TAC is always fished in common."""
     lifted: frozenset[str] = frozenset()
     """The stocks whose TAC always gives way to days at sea."""
+    own_points: frozenset[tuple[str, str]] = frozenset()
+    """The stocks and names of the levels of SSB that harvest rules state for themselves."""
 
     def then(self, later: "RuleEffects") -> "RuleEffects":
         """The effects of these rules followed by later ones."""
@@ -55,6 +57,7 @@ class RuleEffects:
             self.merged - later.tacs | later.merged,
             self.pooled | later.pooled,
             self.lifted - later.tacs | later.lifted,
+            self.own_points | later.own_points,
         )
 
     def when_conditional(self) -> "RuleEffects":
@@ -251,7 +254,7 @@ Level = Parameter | str
 
 
 @dataclass(frozen=True)
-class _NumberOr:
+class NumberOr:
     """Tells pydantic to read a setting as a parameter, or as one of these reference points."""
 
     names: tuple[str, ...]
@@ -274,8 +277,8 @@ class _NumberOr:
         return {"anyOf": [{"type": "string", "enum": list(self.names)}, number]}
 
 
-BiomassLevel = Annotated[Level, _NumberOr(BIOMASS_POINTS)]
-MortalityLevel = Annotated[Level, _NumberOr(MORTALITY_POINTS)]
+BiomassLevel = Annotated[Level, NumberOr(BIOMASS_POINTS)]
+MortalityLevel = Annotated[Level, NumberOr(MORTALITY_POINTS)]
 
 
 def level_now(level: Level, known: Knowledge, stocks: Iterable[str]) -> Array:

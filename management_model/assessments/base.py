@@ -138,6 +138,8 @@ class Assessment(Component, family="assessment method", key="method"):
     """How management estimates a stock."""
 
     if_unknown = "Load one of your own with --plugin FILE."
+    if_biased: ClassVar[str] = ""
+    """What to tell a user whose run finds the estimates far from the truth."""
     years_needed: ClassVar[int] = 1
     """Until it has this many years of data there is no estimate, and fleets fish as planned."""
 

@@ -205,6 +205,11 @@ class SurplusProduction(Assessment, name="surplus_production"):
     Zeros and gaps in an index are passed over, and a missing catch is taken to be the one before.
     """
 
+    if_biased = (
+        "Data with little contrast leave a production model to its priors. Set "
+        "`initial_depletion`, `growth_rate` and `capacity` for the stock, and give it its `bmsy`."
+    )
+
     index: Annotated[list[str], OneOrMore] | None = None
     """The surveys and catch rates to fit; by default all. One by age is summed to biomass."""
     index_sigma: LogSigma = 0.2

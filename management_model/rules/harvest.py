@@ -22,7 +22,7 @@ from management_model.knowledge import (
     level_now,
 )
 from management_model.rules.base import Rule
-from management_model.rules.tac import TacRule
+from management_model.rules.tac import OWN_POINTS, OwnPoint, TacRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.base import OneOrMore, StockName
@@ -78,6 +78,15 @@ class HarvestRule(TacRule):
     def needed_points(self) -> tuple[str, ...]:
         return self.reference_points
 
+    def own_points(self) -> dict[str, Level]:
+        """The levels of SSB that the rule states in place of the stock's."""
+        names = [name for name in self.reference_points if name in OWN_POINTS]
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def may_set(self, remit: Remit) -> RuleEffects:
+        points = frozenset((self.stock, name) for name in self.own_points())
+        return RuleEffects(frozenset([self.stock]), own_points=points)
+
     def point(self, known: Knowledge, name: str) -> Array:
         """(replicate,): a reference point, from the rule's own setting or else the stock's."""
         return level_now(getattr(self, name) or name, known, [self.stock])
@@ -93,6 +102,8 @@ class HarvestRule(TacRule):
         if self.stock not in known.estimates:
             return draft
         usable = known.estimates[self.stock].is_usable
+        for name in self.own_points():
+            draft = draft.with_provision(OwnPoint(self.stock, name, self.point(known, name)))
         return advise(known, draft, self.stock, self.target_f(known), usable)
 
 
@@ -222,7 +233,15 @@ class GroupRule(Rule):
                 raise SettingError(f"has its `{upper}` below its `{lower}`. Raise `{upper}`.")
 
     def may_set(self, remit: Remit) -> RuleEffects:
-        return RuleEffects(frozenset(self.group))
+        points = frozenset((self.group[0], name) for name in self.own_points())
+        return RuleEffects(frozenset(self.group), own_points=points)
+
+    def own_points(self) -> dict[str, Level]:
+        """The levels of one stock's SSB that the rule states in place of its reference points."""
+        if len(self.group) > 1 or self.biomass == "total":
+            return {}
+        levels, names = self.biomass_levels(), {"limit": "blim", "trigger": "btrigger"}
+        return {name: levels[key] for key, name in names.items() if levels.get(key, name) != name}
 
     def tonnes(self, level: Level, known: Knowledge) -> Array:
         unit = level_now(self.relative_to, known, self.group) if self.relative_to else 1
@@ -238,6 +257,8 @@ class GroupRule(Rule):
         usable = np.logical_and.reduce([known.estimates[stock].is_usable for stock in self.group])
         forecasts = map(known.forecast, self.group)
         biomass = np.sum([f.biomass if self.biomass == "total" else f.ssb for f in forecasts], 0)
+        for name, level in self.own_points().items():
+            draft = draft.with_provision(OwnPoint(self.group[0], name, self.tonnes(level, known)))
         for stock in self.group:
             draft = advise(known, draft, stock, self.target_f(known, stock, biomass), usable)
         return draft

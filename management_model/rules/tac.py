@@ -1,13 +1,16 @@
 """Rules that state a TAC, or amend the one that earlier rules have drafted."""
 
+from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import (
-    BiomassLevel,
+    BIOMASS_POINTS,
     Knowledge,
+    Level,
+    NumberOr,
     Remit,
     RuleEffects,
     central_level,
@@ -16,10 +19,26 @@ from management_model.knowledge import (
 from management_model.obligation import latest_uptake, restated
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
-from operating_model.interface.regulations import Regulations, YearlyTac
+from operating_model.interface.regulations import Provision, Regulations, YearlyTac, axes
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError
+
+OWN_POINTS = ("blim", "bpa", "btrigger")
+"""The levels of SSB that a harvest rule may state for itself."""
+_LAPSE_POINTS = (
+    *BIOMASS_POINTS,
+    *(f"{whose}_{p}" for whose in ("stock", "rule") for p in OWN_POINTS),
+)
+
+
+@dataclass(frozen=True)
+class OwnPoint(Provision):
+    """A level of SSB that a harvest rule used in place of the stock's, for later rules to read."""
+
+    stock: str
+    name: str
+    tonnes: Array = field(metadata=axes("replicate"))
 
 
 def last_tac(known: Knowledge, stock: str, initial: Parameter | None = None) -> Array:
@@ -89,21 +108,51 @@ class TacChangeLimit(TacAmendment, name="tac_change_limit"):
     initial: Amount | None = None
     """The TAC before the first one; by default the latest known landings, or the catch under a
     landing obligation."""
-    lapses_below: BiomassLevel | None = None
-    """There is no limit when the SSB forecast for the year is below this, such as `btrigger`."""
+    lapses_below: Annotated[Level, NumberOr(_LAPSE_POINTS)] | None = None
+    """There is no limit when the SSB forecast for the year is below this. `btrigger` and
+    `stock_btrigger` are the stock's, and `rule_btrigger` is the one that an earlier harvest rule
+    states. The same goes for `blim` and `bpa`."""
+
+    def _lapse(self) -> tuple[Level, bool]:
+        """The level, and whether it names a harvest rule's own point."""
+        level = self.lapses_below
+        assert level is not None
+        if isinstance(level, str):
+            return level.rpartition("_")[2], level.startswith("rule_")
+        return level, False
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        if self.lapses_below is not None:
-            remit.require_assessment(self.stock)
-            central_level(self.lapses_below, remit, [self.stock])
+        if self.lapses_below is None:
+            return
+        remit.require_assessment(self.stock)
+        level, is_own = self._lapse()
+        if not is_own:
+            central_level(level, remit, [self.stock])
+        elif (self.stock, level) not in remit.earlier.own_points:
+            message = (
+                f"needs an earlier rule with its own {level}. For the stock's, write `{level}`."
+            )
+            raise SettingError(message, "lapses_below")
+
+    def _lapse_level(self, known: Knowledge, draft: Regulations) -> Array:
+        """(replicate,). Where no rule with its own point is in force, it is the stock's, if any."""
+        level, is_own = self._lapse()
+        if not is_own:
+            return level_now(level, known, [self.stock])
+        points = known.remit.stocks[self.stock].reference_points
+        tonnes = np.full(1, getattr(points, str(level)) or 0.0)
+        for point in draft.provisions_of(OwnPoint):
+            if (point.stock, point.name) == (self.stock, level):
+                tonnes = np.where(point.strength > 0, point.tonnes, tonnes)
+        return tonnes
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tac, last = draft.tac_of(self.stock), last_tac(known, self.stock, self.initial)
         limited = within_band(tac, last, known.value(self.down), known.value(self.up))
         if self.lapses_below is not None and self.stock in known.estimates:
-            trigger = level_now(self.lapses_below, known, [self.stock])
-            limited = np.where(known.forecast(self.stock).ssb < trigger, tac, limited)
+            lapses = known.forecast(self.stock).ssb < self._lapse_level(known, draft)
+            limited = np.where(lapses, tac, limited)
         return draft.with_tac(self.stock, limited)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.measures.futures import WHOLE, subjects_of
+from mse.measures.futures import WHOLE, Subject, subjects_of
 from mse.measures.moments import proportion_interval
 from mse.reporting.report_tables import country_statistics, key_statistics
 from mse.results.results import Results
@@ -43,6 +43,9 @@ _EARLY = ("landings", "cash_flow")
 """The measures that are also compared in the short term."""
 _SHORTFALL = ("catch_not_taken", "landings")
 _OFTEN, _SLIGHT, _NEGLIGIBLE = 0.05, 0.01, 1e-4
+_BIASES = {"assessment_bias": "SSB", "assessment_bias_fbar": "F"}
+_GROSS = 2
+"""An assessment that is out by this factor on average, either way, gets a caution."""
 
 
 class Paragraph(NamedTuple):
@@ -79,7 +82,7 @@ def scope(summary: Summary, results: Results) -> str:
 
 
 def cautions(results: Results, summary: Summary) -> list[str]:
-    """Warnings: an unfinished run, imposed catch that was not taken, and failed assessments."""
+    """Warnings: an unfinished run, imposed catch not taken, and failed or biased assessments."""
     said = []
     if not results.finished:
         said.append(f"This run is {results.status}. Only finished replicates are counted here.")
@@ -98,7 +101,32 @@ def cautions(results: Results, summary: Summary) -> list[str]:
                     f"Under {quoted(worst)}, {percent(shares[worst])} of the assessments of "
                     f"{stock.name} failed. The last estimate, if any, then stood in for them."
                 )
+        said += _gross_bias(summary, stock)
     return said
+
+
+def _gross_bias(summary: Summary, stock: Subject) -> list[str]:
+    """A caution on the estimates that are furthest from the truth in any span, if that is far."""
+    ratios = [
+        (1 + score.value, regime, quantity, span)
+        for measure, quantity in _BIASES.items()
+        for span in summary.spans
+        if (bias := summary.statistic(measure, stock, span))
+        for regime, score in bias.scores.items()
+        if math.isfinite(score.value) and not 1 / _GROSS < 1 + score.value < _GROSS
+    ]
+    if not ratios:
+        return []
+    ratio, regime, quantity, span = min(ratios, key=lambda r: min(r[0], 1 / max(r[0], 1)))
+    said = (
+        f"Under {quoted(regime)}, the assessment put the {quantity} of {stock.name} at "
+        f"{percent(ratio)} of the truth in {years_of(summary.spans[span])}."
+    )
+    if others := [quoted(name) for name in dict.fromkeys(r[1] for r in ratios) if name != regime]:
+        said += f" It was also far out under {listed(others)}."
+    method = summary.scenario.regimes[regime].method_for(stock.name)
+    remedy = "" if method is None else method.if_biased
+    return [f"{said} These results test the assessment as much as the rules. {remedy}".rstrip()]
 
 
 def about_stocks(summary: Summary) -> list[Paragraph]:

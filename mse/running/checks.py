@@ -5,14 +5,16 @@ are rules that cannot do what they seem meant to.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from management_model.idle_rules import flattened
 from management_model.knowledge import Remit
+from management_model.rule_warnings import rule_warnings
 from management_model.rules.base import Rule, effects_of
-from management_model.rules.packages import Ladder, Package
+from management_model.rules.effort import DaysAtSea
 from management_model.rules.technical import MinimumLandingSize, MinimumMeshSize
 from mse.errors import Problem
 from mse.files.documents import Keys
@@ -22,6 +24,7 @@ from mse.scenario.validation import problem_at
 from mse.simulation import simulate
 from operating_model.fishery import Fishery, Fleet, Stock
 from operating_model.interface import features
+from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.stocks.settings import MaturityByLength
@@ -183,16 +186,6 @@ def _percentage_warnings(written: object, keys: Keys = ()) -> Iterator[SettingWa
             yield keys, f"is a factor, so {written:g} takes off {1 - written:.0%}. {remedy}"
 
 
-def _all_rules(rules: Sequence[Rule], keys: Keys) -> Iterator[tuple[Keys, Rule]]:
-    """Every rule with its keys, including those inside packages and ladders."""
-    for place, rule in enumerate(rules):
-        yield (*keys, place), rule
-        if isinstance(rule, Package):
-            yield from _all_rules(rule.rules, (*keys, place, "rules"))
-        elif isinstance(rule, Ladder):
-            yield from _all_rules(rule.rungs, (*keys, place, "rungs"))
-
-
 def _legal_size_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarning]:
     if isinstance(rule, MinimumLandingSize):
         length, most = _highest(rule.length), _longest(fishery.stocks[rule.stock])
@@ -201,10 +194,41 @@ def _legal_size_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarnin
             yield ("length",), f"is {length:g} cm, but {rule.stock} grow to {most:.0f}. {remedy}"
     elif isinstance(rule, MinimumMeshSize):
         register = fishery.fleet_register
-        mm, least = _highest(rule.mm), np.min(register.mesh[rule.meshed(register)])
-        if 0 < mm < least / _MESH_RATIO:
-            remedy = "If that is in cm, multiply it by 10."
+        mm, least = _highest(rule.mm), _smallest_mesh(fishery, rule.meshed(register))
+        if 0 < mm < least:
+            is_slip = mm < least / _MESH_RATIO
+            remedy = "If that is in cm, multiply it by 10." if is_slip else "It has no effect."
             yield ("mm",), f"is {mm:g}, but the smallest mesh is {least:g} mm already. {remedy}"
+
+
+def _smallest_mesh(fishery: Fishery, riggings: Mask) -> float:
+    """In mm, over some riggings and all years."""
+    return min(
+        float(rigging.mesh.central().min())
+        for fleet, chosen in zip(fishery.fleets.values(), riggings, strict=True)
+        for rigging, is_chosen in zip(fleet.riggings.values(), chosen, strict=False)
+        if is_chosen and rigging.mesh is not None
+    )
+
+
+def _cap_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarning]:
+    """Find a cap on days that none of its fleets has the capacity to reach."""
+    if not isinstance(rule, DaysAtSea):
+        return
+    register, periods = fishery.fleet_register, fishery.dimensions.periods
+    key = "days_per_period" if rule.days is None else "days"
+    cap = getattr(rule, key)
+    counted = len(set(rule.periods or range(periods))) if key == "days" else 1
+    lowest = cap.central().min(axis=(0, 1, 2)) * np.ones(len(fishery.fleets))
+    most = np.array([_highest(fleet.max_days) for fleet in fishery.fleets.values()])
+    if rule.per == "fleet":
+        vessels = [_highest(fleet.vessels) for fleet in fishery.fleets.values()]
+        most = np.where(register.features[features.ENTRY], np.inf, most * vessels)
+    most, chosen = most * counted / periods, rule.fleet_mask(register)
+    if not cap.is_random and (lowest >= most)[chosen].all():
+        capacity = f"no {rule.per} can fish more than {most[chosen].max():,.0f} days in that time"
+        remedy = " For a cap on whole fleets, add `per: fleet`." if rule.per == "vessel" else ""
+        yield (key,), f"has no effect, because {capacity}.{remedy}"
 
 
 def _tac_warnings(regime: Regime, remit: Remit) -> Iterator[SettingWarning]:
@@ -224,9 +248,11 @@ def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarnin
     """The warnings about a regime's rules, with keys that start within the regime."""
     remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
     yield from _tac_warnings(regime, remit)
-    for place, rule in _all_rules(regime.rules, ("rules",)):
-        for keys, message in _legal_size_warnings(rule, fishery):
-            yield (*place, *keys), message
+    yield from rule_warnings(regime, remit)
+    for placed in flattened(regime, remit):
+        for find in (_legal_size_warnings, _cap_warnings):
+            for keys, message in find(placed.rule, fishery):
+                yield (*placed.keys, *keys), message
 
 
 def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = None) -> list[Problem]:

@@ -132,3 +132,23 @@ def test_assessments_that_often_fail_get_a_caution(run, failures, share):
     said = sentences.cautions(results, summary_of(results))
     expected = [f"Under “b”, {share} of the assessments of cod failed"] if share else []
     assert [sentence.partition(".")[0] for sentence in said] == expected
+
+
+def cautions_with(assessment, **stock):
+    regime = {"assessment": assessment, "rules": [{"rule": "ices_msy", "stock": "cod"}]}
+    scenario = small({"years.last": 2025}, stocks={"cod": stock}, regimes={"a": regime})
+    results = mse.run(scenario, deterministic=True)
+    return sentences.cautions(results, summary_of(results))
+
+
+@pytest.mark.parametrize(("bias", "share"), [(1.5, None), (0.7, None), (3, "300%"), (0.4, "40%")])
+def test_a_grossly_biased_assessment_gets_a_caution(bias, share):
+    said = cautions_with({"method": "shortcut", "bias": bias, "error_in_f": False})
+    expected = f"Under “a”, the assessment put the SSB of cod at {share} of the truth"
+    assert [sentence.partition(" in 20")[0] for sentence in said] == ([expected] if share else [])
+
+
+def test_a_production_model_that_its_priors_mislead_gets_a_caution_that_names_them():
+    depleted = {"initial_numbers": [100, 20, 5], "surveys": {"trawl": {"measures": "biomass"}}}
+    (said,) = cautions_with({"method": "surplus_production"}, **depleted)
+    assert "`initial_depletion`" in said

@@ -1,0 +1,152 @@
+"""Warnings of rules that are valid, but cannot do all that they seem meant to."""
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from management_model.conditions import SeriesCondition
+from management_model.idle_rules import ADVISING, Finding, PlacedRule, RuleFlow, tac_stocks
+from management_model.knowledge import Remit, central_level
+from management_model.regime import Management
+from management_model.rules.base import effects_of
+from management_model.rules.closures import RotatingClosure
+from management_model.rules.harvest import GroupRule, HarvestRule
+from management_model.rules.mixed_fisheries import CombinedEffortRule, EffortFromAdvice, FCubed
+from management_model.rules.packages import Ladder
+from management_model.rules.quota_systems import LandingObligationRule
+from management_model.rules.shares import FixedShares, RelativeStability
+from management_model.rules.tac import TacChangeLimit
+
+
+def _never_in_force(placed: PlacedRule, remit: Remit) -> Iterator[Finding]:
+    when = placed.rule.when
+    if not placed.years and placed.rule.during:
+        yield ("during",), "has no year in common with the `during` around it. Widen one of them."
+    elif placed.years and isinstance(when, SeriesCondition):
+        key, level = ("above", when.above) if when.below is None else ("below", when.below)
+        if level is not None and not (when.series.is_random or level.is_random):
+            excess = (when.series.central() - level.central()).ravel()
+            excess = np.broadcast_to(excess, len(remit.dimensions.years))
+            excess = excess[: max(placed.years) + 1 - remit.dimensions.years.start]
+            if not (excess > 0 if key == "above" else excess < 0).any():
+                yield ("when", key), "is never passed by the series, so the rule never applies."
+
+
+def _too_few_years(placed: PlacedRule) -> Iterator[Finding]:
+    rule, years = placed.rule, len(placed.years)
+    if isinstance(rule, Ladder) and years:
+        reached = rule.start + (years - 1) // rule.every
+        if reached < len(rule.rungs):
+            problem = f"{years} years have too few reviews, at one every {rule.every}"
+            yield ("rungs", reached), f"can never be reached, because {problem}. Lower `every`."
+    if isinstance(rule, RotatingClosure) and 0 < years <= rule.years_each:
+        yield ("years_each",), f"covers all {years} of the rule's years, so it never moves on."
+
+
+def _doubtful_shares(placed: PlacedRule, regime: Management, remit: Remit) -> Iterator[Finding]:
+    rule = placed.rule
+    if isinstance(rule, RelativeStability) and placed.years:
+        if rule.years == 1 and rule.discount < 1:
+            yield ("discount",), "has no effect on a single year. Raise `years`."
+        span, last = rule.reference_years, max(placed.years) - regime.lag
+        if span is not None and span.first is not None and span.first > last:
+            yield ("reference_years",), f"start after the last data that the rule sees, of {last}."
+    if isinstance(rule, FixedShares) and rule.by_fleet is not None:
+        unable = rule.by_fleet.central().any(axis=(0, 1, 2)) & ~remit.catchers([rule.stock])
+        for fleet in compress(remit.dimensions.fleets, unable):
+            yield ("by_fleet",), f"gives a share to {fleet}, which catches no {rule.stock}."
+
+
+def _doubtful_days(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterator[Finding]:
+    """Find TACs that stay beside a rule's days, and fleets that get neither."""
+    rule = placed.rule
+    if not isinstance(rule, EffortFromAdvice):
+        return
+    overlapping = [other for other in flow.rules if other.years & placed.years]
+    with_tac = {stock for other in overlapping for stock in tac_stocks(other.rule)}
+    counted = [stock for stock in rule.managed(remit) if stock in with_tac]
+    others = [
+        other.rule
+        for other in overlapping
+        if isinstance(other.rule, EffortFromAdvice) and other is not placed
+    ]
+    fleets, is_certain = rule.fleet_mask(remit.register), not any(p.is_plugin for p in flow.rules)
+    if (
+        isinstance(rule, CombinedEffortRule)
+        and rule.combine != "minimum"
+        and is_certain
+        and len(counted) == 1
+    ):
+        yield ("combine",), f"has no effect, because only {counted[0]} has advice to combine."
+    if rule.keep_tacs:
+        return
+    fishing = fleets & remit.catchers(counted)
+    replaced = {stock for other in (rule, *others) for stock in other.managed(remit)}
+    for stock in sorted(with_tac - replaced):
+        if (remit.catchers([stock]) & fishing).any():
+            remedy = "Add it to `stocks`" if stock in remit.assessed else "Assess that stock too"
+            message = (
+                f"leaves the TAC for {stock} in force, which can stop fleets before their days "
+                f"are used. {remedy}, or remove its TAC, if days alone are to limit them."
+            )
+            yield (), message
+    covered = np.any([other.fleet_mask(remit.register) for other in (rule, *others)], axis=0)
+    if isinstance(rule, FCubed) and (free := remit.catchers(counted) & ~covered).any():
+        fleet = remit.dimensions.fleets[free.argmax()]
+        yield (), f"lifts the TAC of {fleet} too, but gives it no days. Add `keep_tacs: true`."
+
+
+def _ambiguous_lapse(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterator[Finding]:
+    rule = placed.rule
+    if not (isinstance(rule, TacChangeLimit) and isinstance(name := rule.lapses_below, str)):
+        return
+    for other in flow.before(placed):
+        advice = other.rule
+        if isinstance(advice, HarvestRule | GroupRule) and rule.stock in tac_stocks(advice):
+            if (own := advice.own_points().get(name)) is None:
+                continue
+            stated = remit.reference_point(rule.stock, name)
+            if (central_level(own, remit, [rule.stock]) != stated).any():
+                message = (
+                    f"is the stock's {name}, {stated:,g} t, but {other.place} has its own. "
+                    f"Write `stock_{name}` or `rule_{name}` to say which you mean."
+                )
+                yield ("lapses_below",), message
+                return
+
+
+def _late_obligation(
+    placed: PlacedRule, flow: RuleFlow, lifted: frozenset[str]
+) -> Iterator[Finding]:
+    rule = placed.rule
+    if isinstance(rule, LandingObligationRule) and rule.stock not in lifted:
+        for other in flow.before(placed):
+            advises = isinstance(other.rule, ADVISING) and rule.stock in tac_stocks(other.rule)
+            if advises and other.years & placed.years:
+                message = (
+                    f"comes after {other.place}, whose TAC is then the forecast landings, though "
+                    "discards count against it. To advise on the catch, move it above that rule."
+                )
+                yield (), message
+                return
+
+
+def rule_warnings(regime: Management, remit: Remit) -> Iterator[Finding]:
+    """Each doubtful setting of a regime's rules, with keys that start within the regime."""
+    flow, lifted = RuleFlow(regime, remit), effects_of(regime.rules, remit).lifted
+    for placed in flow.rules:
+        for keys, message in (
+            *_never_in_force(placed, remit),
+            *_too_few_years(placed),
+            *_doubtful_shares(placed, regime, remit),
+            *_doubtful_days(placed, flow, remit),
+            *_ambiguous_lapse(placed, flow, remit),
+            *_late_obligation(placed, flow, lifted),
+        ):
+            yield (*placed.keys, *keys), message
+        if placed.years:
+            yield from flow.overwritten(placed)
+            yield from flow.unused_shares(placed)
+            yield from flow.nothing_to_amend(placed)
+            yield from flow.unused_initial(placed)
