@@ -80,7 +80,8 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            application()(prog_name="mse")
+            # On Windows, click would expand `%`, `$` and `*` in a run's names, even in quotes.
+            application()(prog_name="mse", windows_expand_args=sys.argv[1:2] != ["run"])
         except Exception as error:
             if (message := _user_message(error)) is None:
                 raise

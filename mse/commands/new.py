@@ -15,11 +15,10 @@ def command(
     ] = None,
 ) -> None:
     """Write a scenario to start from. No file is ever overwritten."""
-    import shlex
-
+    from mse.files.shell import as_argument, command_line
     from mse.scenario.bundled import start_scenario
 
     scenario, *others = start_scenario(name, source)
     print(*(f"Wrote {path}" for path in (scenario, *others)), sep="\n")
-    quoted = shlex.quote(scenario.as_posix())
+    quoted = command_line([as_argument(scenario)])
     print(f"Edit it, try it with `mse check {quoted}`, and then `mse run {quoted}`.")

@@ -1,13 +1,29 @@
 """`mse run`."""
 
 import os
+from collections.abc import Container
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mse.commands import _options as options
+from mse.errors import UserError
 from mse.running.cluster.processes import WorkerProcesses
+
+
+def _names_in(listed: str, known: Container[str]) -> list[str]:
+    """Split a list at its commas, but not at those within a known name, such as `F 0,3`."""
+    parts = listed.split(",")
+    readings: dict[int, list[str]] = {0: []}  # By how many of the parts they take up.
+    for end in range(1, len(parts) + 1):
+        for start in sorted(readings, reverse=True):
+            name = ",".join(parts[start:end]).strip()
+            if not name or name in known:
+                readings[end] = [*readings[start], name]
+                break
+    read = max(readings)
+    return [name for name in (*readings[read], *map(str.strip, parts[read:])) if name]
 
 
 def command(
@@ -23,6 +39,10 @@ def command(
     ] = False,
     regimes: Annotated[
         str | None, typer.Option(metavar="A,B", help="The regimes to run, the reference first.")
+    ] = None,
+    regime: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="One regime to run, by its exact name. Repeatable."),
     ] = None,
     changes: options.Changes = None,
     plugins: options.Plugins = None,
@@ -47,8 +67,8 @@ def command(
 ) -> None:
     """Compare a scenario's regimes. The same command resumes a run that was cut short."""
     errors = options.numbers("--precision", precision, "risk3:cod=0.005")
-    names = (regimes or "").split(",")
-    chosen = None if regimes is None else [name.strip() for name in names if name.strip()]
+    if regime and regimes is not None:
+        raise UserError("--regime and --regimes both choose the regimes. Use one of the two.")
     with WorkerProcesses() as processes:
         if workers and not (scheduler or deterministic):
             processes.keep(min(workers, os.cpu_count() or 1) - 1)  # They import as this one does.
@@ -58,6 +78,7 @@ def command(
         from mse.store.plan import RunPlan
 
         loaded = options.load_scenario(scenario, changes, plugins)
+        chosen = (regime or None) if regimes is None else _names_in(regimes, loaded.regimes)
         plan = RunPlan.of(loaded, replicates, seed, deterministic, chosen)
         executor = Executor(workers, scheduler, Progress(shown=True), processes)
         executor.expect(plan)

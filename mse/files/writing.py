@@ -3,9 +3,12 @@
 Text in CSV files is escaped, so that a spreadsheet does not run it as a formula.
 """
 
+import errno
+import filecmp
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,25 +18,21 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PARTIAL = ".part"
+UNSUPPORTED = (errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
+"""How a file system says that it lacks a feature."""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-@contextmanager
-def _atomic(path: Path, draft_name: str) -> Iterator[Path]:
-    """A temporary file beside `path`. It replaces `path` if the block succeeds, or is removed."""
-    draft = path.with_name(draft_name)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+_drafts: ContextVar[dict[Path, Path] | None] = ContextVar("drafts", default=None)
+"""Within `all_or_none`, the temporary file that is to replace each path."""
 
 
 def sync(path: Path) -> None:
-    """Wait until a file is on the disk itself."""
+    """Wait until a file is on the disk itself, if the file system can tell."""
     with path.open("r+b") as file:
-        os.fsync(file.fileno())
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, *UNSUPPORTED):
+                raise
 
 
 def write_durably(path: Path, content: bytes) -> None:
@@ -41,25 +40,106 @@ def write_durably(path: Path, content: bytes) -> None:
 
     The temporary name is fixed, so a resumed run reuses the file that a killed run left.
     """
-    with _atomic(path, path.name + PARTIAL) as draft:
+    draft = path.with_name(path.name + PARTIAL)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
         draft.write_bytes(content)
         sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file that replaces `path` after the block. Failure is a UserError.
-
-    No lock is held, so the temporary name is this process's own.
-    """
+def _writing(path: Path) -> Iterator[None]:
     try:
-        with _atomic(path, f".{path.name}.{os.getpid()}{PARTIAL}") as draft:
-            yield draft
+        yield
     except OSError as error:
         raise UserError(
             f"{path}: cannot be written: {error.strerror or error}. "
             "Check that there is room, and that no other program has it open."
         ) from None
+
+
+def _temporary(path: Path, role: str) -> Path:
+    """No lock is held, so a temporary name is this process's own."""
+    return path.with_name(f".{path.name}.{os.getpid()}.{role}{PARTIAL}")
+
+
+def move_together(moves: Iterable[tuple[Path, Path]]) -> None:
+    """Rename files or folders. If one cannot be moved, the others are moved back.
+
+    Windows will not move a file that a program such as Excel has open, or a folder that holds one.
+    """
+    moved = []
+    try:
+        for source, target in moves:
+            with _writing(target if source.name.endswith(PARTIAL) else source):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                source.replace(target)
+            moved.append((source, target))
+    except BaseException:
+        for source, target in reversed(moved):
+            with suppress(OSError):
+                target.replace(source)
+        raise
+
+
+def _swap(old: Iterable[Path], drafts: Mapping[Path, Path]) -> None:
+    """Delete some files and put drafts in their places, or else leave all as it was."""
+    aside = {path: _temporary(path, "old") for path in old if os.path.lexists(path)}
+    for path in aside:
+        if path.is_dir():
+            raise UserError(f"{path} is a folder, where a file is to be written. Move it.")
+    move_together([*aside.items(), *((draft, path) for path, draft in drafts.items())])
+    for path in aside.values():
+        with suppress(OSError):
+            path.unlink()
+
+
+def remove_together(paths: Iterable[Path]) -> None:
+    """Delete all of these files or, if one is in use, none."""
+    _swap(paths, {})
+
+
+def _is_same(path: Path, draft: Path) -> bool:
+    try:
+        filecmp.clear_cache()
+        return filecmp.cmp(path, draft, shallow=False)
+    except OSError:
+        return False
+
+
+@contextmanager
+def all_or_none() -> Iterator[None]:
+    """Hold back the files that are written in the block, until all of them can take their places.
+
+    A file that already has the right content is left alone.
+    """
+    if _drafts.get() is not None:
+        yield
+        return
+    drafts: dict[Path, Path] = {}
+    token = _drafts.set(drafts)
+    try:
+        yield
+        changed = {path: draft for path, draft in drafts.items() if not _is_same(path, draft)}
+        _swap(changed if len(changed) > 1 else (), changed)  # One is replaced in a single step.
+    finally:
+        _drafts.reset(token)
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file that replaces `path` after the block. Failure is a UserError."""
+    with all_or_none(), _writing(path):
+        drafts = _drafts.get()
+        assert drafts is not None
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield drafts.setdefault(path, _temporary(path, "new"))
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -87,8 +167,9 @@ def write_files(
             f"{folder} already has {', '.join(present)}. "
             "Choose another --out, or add --overwrite to replace them."
         )
-    for name, content in files.items():
-        write_bytes(folder / name, content)
+    with all_or_none():
+        for name, content in files.items():
+            write_bytes(folder / name, content)
 
 
 def as_text(cell: Any) -> Any:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from mse.errors import UserError
 from mse.figures.style import save
-from mse.files.writing import csv_encoding, csv_text, replacing, write_csv
+from mse.files.writing import all_or_none, csv_encoding, csv_text, replacing, write_csv
 from mse.measures.measure import measures_for
 from mse.measures.tally import against
 from mse.reporting.report_figures import draw_report_figures
@@ -41,8 +41,8 @@ def export(
     overwrite: bool = False,
     reference: str | None = None,
     at: At = None,
-) -> Iterator[Path]:
-    """Write each file in turn, and give its path. Nothing is written if any is in the way."""
+) -> list[Path]:
+    """Write the files, and give their paths. If any cannot be written, none is."""
     known = [str(name) for name in results.data.data_vars]
     for kind, given, allowed in (
         ("format", formats, FORMATS),
@@ -65,9 +65,10 @@ def export(
     for name in files:
         if not overwrite and (folder / name).exists():
             raise UserError(f"{folder / name} exists. Choose another --out, or add --overwrite.")
-    for name, write in files.items():
-        write(folder / name)
-        yield folder / name
+    with all_or_none():
+        for name, write in files.items():
+            write(folder / name)
+    return [folder / name for name in files]
 
 
 def write_figure(figure: Figure, path: Path) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from mse.errors import UserError
-from mse.files.writing import as_text, write_csv
+from mse.files.writing import all_or_none, as_text, write_csv
 from mse.measures.measure import registered
 from mse.results.results import Results
 from mse.results.summary import At, every_measure, summary_of
@@ -23,7 +23,8 @@ def refuse_to_drop_measures(folder: Path) -> None:
     if lost := [name for name in written["measure"].unique() if name not in known]:
         raise UserError(
             f"{folder / MEASURES} has measures from a plugin: {', '.join(lost)}. "
-            f"Add --plugin FILE to keep them, or delete {MEASURES} to go without."
+            f"Add --plugin FILE to keep them, or delete {MEASURES} to go without. "
+            "If there is no such plugin, the file is damaged: delete it, and it is made again."
         )
 
 
@@ -32,8 +33,9 @@ def write_summaries(
 ) -> None:
     """Write the measures and, if it is wanted, the report."""
     summary_of(results, reference, at)  # Refuse a wrong name before anything is written.
-    write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
-    if results.weights and results.finished:
-        write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))
-    if report:
-        results.write_report(folder / REPORT, reference=reference, at=at)
+    with all_or_none():
+        write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
+        if results.weights and results.finished:
+            write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))
+        if report:
+            results.write_report(folder / REPORT, reference=reference, at=at)

@@ -12,7 +12,7 @@ from typing import Any
 from mse.errors import UserError
 from mse.files.documents import read_yaml
 from mse.files.text import is_file, locate
-from mse.files.writing import write_bytes
+from mse.files.writing import all_or_none, write_bytes
 
 TEMPLATE = Path(__file__).with_name("template.yaml")
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -90,6 +90,7 @@ def start_scenario(name: str, source: str | None = None) -> list[Path]:
     for path in [path for path in contents if path.exists() or path.is_symlink()]:
         if path == target or path.read_bytes() != contents.pop(path):
             raise UserError(f"{path} is already there. Move it, or choose another name or folder.")
-    for path, content in contents.items():
-        write_bytes(path, content)
+    with all_or_none():
+        for path, content in contents.items():
+            write_bytes(path, content)
     return list(contents)

@@ -1,9 +1,6 @@
 """What a run was: the content of `run.json`."""
 
 import json
-import os
-import shlex
-import subprocess
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
 from mse.errors import UserError
+from mse.files.shell import as_argument, command_line
 from mse.scenario.plugins import Plugin
 from mse.scenario.settings import Label
 from mse.store.inputs import Inputs
@@ -116,15 +114,19 @@ class Record(BaseModel):
 
     def command(self, source: str | Path) -> str:
         """The command that runs this again from a folder, or from a scenario's name."""
-        words = ["mse", "run", str(source)]
+        place = as_argument(source) if isinstance(source, Path) else source
+        words = ["mse", "run", f"./{place}" if place.startswith("-") else place]
         if self.deterministic:
             words += ["--deterministic"]
         else:
             words += ["--replicates", str(self.replicates), "--seed", str(self.seed)]
-        words += ["--regimes", ",".join(self.regimes)]
+        if any("," in name or name != name.strip() or not name for name in self.regimes):
+            words += [word for name in self.regimes for word in ("--regime", name)]
+        else:
+            words += ["--regimes", ",".join(self.regimes)]
         if isinstance(source, Path):
             components = (plugin.file for plugin in self.plugins if plugin.file)
             for file in dict.fromkeys([*components, *self.measure_files]):
-                words += ["--plugin", str(source / file)]
-            words += ["--out", f"{source}-again"]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+                words += ["--plugin", as_argument(source / file)]
+            words += ["--out", f"{place}-again"]
+        return command_line(words)

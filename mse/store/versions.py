@@ -13,13 +13,9 @@ MODEL_CODE = "model code"
 _LIBRARIES = ("numpy", "scipy", "numba", "pydantic", "xarray", "zarr", "distributed")
 _DECISIVE = (MODEL_CODE, "numpy", "scipy", "numba", "pydantic")
 _ROOT = Path(__file__).resolve().parents[2]
-_MODEL_SOURCES = (
-    "operating_model/**/*.py",
-    "management_model/**/*.py",
-    "mse/simulation.py",
-    "mse/measures/**/*.py",
-    "mse/scenario/settings.py",  # The spans of years that measures are tallied over.
-)
+_PACKAGES = ("operating_model", "management_model", "mse")
+_PRESENTATION = ("cli.py", "commands", "figures", "reporting", "results", "tools")
+"""The parts of `mse` that cannot change a stored number. All other code is in the digest."""
 
 
 def installed(name: str = DISTRIBUTION) -> str:
@@ -30,7 +26,10 @@ def installed(name: str = DISTRIBUTION) -> str:
 
 
 def _model_files() -> list[Path]:
-    return sorted((file for glob in _MODEL_SOURCES for file in _ROOT.glob(glob)), key=Path.as_posix)
+    left_out = {("mse", part) for part in _PRESENTATION}
+    files = (file for package in _PACKAGES for file in (_ROOT / package).rglob("*.py"))
+    kept = (file for file in files if file.relative_to(_ROOT).parts[:2] not in left_out)
+    return sorted(kept, key=Path.as_posix)
 
 
 def _model_digest() -> str:

@@ -19,7 +19,7 @@ from rich.text import Text
 
 from mse.figures.layout import LegendEntries, PanelGrid, value_axis
 from mse.figures.style import INK, styled
-from mse.files.writing import write_csv, write_files
+from mse.files.writing import all_or_none, write_csv, write_files
 from mse.tools.output import BLUE, MARGIN, RED, png_of
 from mse.tools.refpoints.findings import ReferencePointFindings
 
@@ -49,6 +49,7 @@ def print_points(found: ReferencePointFindings, console: Console) -> None:
             console.print(Text(f"There is no {label}: {note}."))
 
 
+@all_or_none()
 def write_summaries(findings: Sequence[ReferencePointFindings], folder: Path) -> None:
     """One CSV file for each kind of table, with the stock in a column, and a figure a stock."""
     tables = {
