@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from mse.measures.measure import measure
     from mse.results.results import Results, open_results
     from mse.running.job import run
-    from mse.scenario.loading import load
     from mse.scenario.scenario import Scenario
+    from mse.store.copies import load
     from mse.tools.refpoints.findings import reference_points
     from operating_model.interface.observations import StockData, StockFacts
     from operating_model.interface.provisions import ClosedGrounds, DayLimit
@@ -78,7 +78,7 @@ _HOMES = {
     "mse.tools.refpoints.findings": ("reference_points",),
     "mse.results.results": ("Results", "open_results"),
     "mse.running.job": ("run",),
-    "mse.scenario.loading": ("load",),
+    "mse.store.copies": ("load",),
     "mse.scenario.scenario": ("Scenario",),
     "operating_model.interface.observations": ("StockData", "StockFacts"),
     "operating_model.interface.settings.parameters": ("Amount", "Fraction", "Parameter"),

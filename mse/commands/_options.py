@@ -76,7 +76,9 @@ def load_scenario(
 ) -> "Scenario":
     from mse.scenario.loading import load
     from mse.scenario.plugins import load_plugins
+    from mse.store.copies import check_source
 
+    check_source(name)  # Before any damaged copy of a plugin is run.
     load_plugins(plugins)
     return load(name, pairs("--set", changes, "stocks.cod.price=2"))
 
@@ -96,7 +98,11 @@ def open_folder(folder: Path, plugins: list[Path] | None) -> "Results":
     """Open results, with the user's own measures. The caller says if they are unfinished."""
     from mse.results.results import open_results
     from mse.scenario.plugins import load_plugins
+    from mse.store.copies import check_copies
+    from mse.store.record import Record
 
+    if plugins:  # They may be the folder's own copies.
+        check_copies(folder.expanduser(), Record.read(folder.expanduser()))
     load_plugins(plugins)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the run in .* is unfinished")

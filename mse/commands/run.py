@@ -95,7 +95,8 @@ def command(
             with executor:
                 results = Job(plan, executor, goal).in_folder(folder, overwrite, not no_report)
         except KeyboardInterrupt:
-            again = "without --overwrite " if overwrite else ""
+            is_replaced = overwrite and executor.progress.advanced.is_set()
+            again = "without --overwrite " if is_replaced else ""
             typer.echo(f"Stopped. The same command {again}resumes the run in {folder}.", err=True)
             raise
     from rich.console import Console

@@ -25,6 +25,10 @@ _drafts: ContextVar[dict[Path, Path] | None] = ContextVar("drafts", default=None
 """Within `all_or_none`, the temporary file that is to replace each path."""
 
 
+class WriteError(UserError):
+    """A file could not be written or replaced."""
+
+
 def sync(path: Path) -> None:
     """Wait until a file is on the disk itself, if the file system can tell."""
     with path.open("r+b") as file:
@@ -55,7 +59,7 @@ def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UserError(
+        raise WriteError(
             f"{path}: cannot be written: {error.strerror or error}. "
             "Check that there is room, and that no other program has it open."
         ) from None
@@ -90,7 +94,7 @@ def _swap(old: Iterable[Path], drafts: Mapping[Path, Path]) -> None:
     aside = {path: _temporary(path, "old") for path in old if os.path.lexists(path)}
     for path in aside:
         if path.is_dir():
-            raise UserError(f"{path} is a folder, where a file is to be written. Move it.")
+            raise WriteError(f"{path} is a folder, where a file is to be written. Move it.")
     move_together([*aside.items(), *((draft, path) for path, draft in drafts.items())])
     for path in aside.values():
         with suppress(OSError):

@@ -96,8 +96,8 @@ def regime_reference_points(scenario: Scenario, regimes: Sequence[str], name: st
 
 
 def below(ssb: Array, level: Array) -> Array:
-    """1 where SSB is below its stock's level, 0 where it is not, and NaN if there is no level."""
-    return np.where(np.isnan(level), np.nan, ssb < level)
+    """1 where SSB is below its stock's level, 0 where it is not, and NaN if either is missing."""
+    return np.where(np.isnan(ssb + level), np.nan, ssb < level)
 
 
 def _read_only(values: Array) -> Array:

@@ -112,4 +112,5 @@ def catch_variation(futures: Futures) -> Ratio:
 @measure("Years closed", unit="years", better="lower")
 def years_closed(futures: Futures) -> Array:
     """The number of years in which the TAC is zero or nothing is landed."""
-    return ((futures["tac"] == 0) | (futures.yearly("landings") == 0)).sum(axis=1)
+    landed = futures.yearly("landings")
+    return np.where(np.isnan(landed), np.nan, (futures["tac"] == 0) | (landed == 0)).sum(axis=1)

@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from mse.errors import UserError
-from mse.files.writing import all_or_none, as_text, write_csv
+from mse.files.shell import as_argument, command_line
+from mse.files.writing import WriteError, all_or_none, as_text, write_csv
 from mse.measures.measure import registered
 from mse.results.results import Results
 from mse.results.summary import At, every_measure, summary_of
@@ -39,3 +40,12 @@ def write_summaries(
             write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))
         if report:
             results.write_report(folder / REPORT, reference=reference, at=at)
+
+
+def write_summaries_of_run(results: Results, folder: Path, report: bool) -> None:
+    """As `write_summaries`, but a failure to write says that the simulation is safe."""
+    try:
+        write_summaries(results, folder, report)
+    except WriteError as error:
+        again = command_line(["mse", "report", as_argument(folder)])
+        raise UserError(f"{error} The results are stored, and `{again}` will finish.") from None

@@ -31,6 +31,7 @@ from mse.results.wording import (
     years_of,
 )
 from mse.scenario.settings import DEFAULT_SPAN, WHOLE_RUN
+from mse.store.versions import differences
 
 _NAMES = {
     "ssb": "SSB",
@@ -82,11 +83,17 @@ def scope(summary: Summary, results: Results) -> str:
 
 
 def cautions(results: Results, summary: Summary) -> list[str]:
-    """Warnings: an unfinished run, imposed catch not taken, and failed or biased assessments."""
+    """Warnings on the run itself, on catch that was not taken, and on the assessments."""
     said = []
     if not results.finished:
         said.append(f"This run is {results.status}. Only finished replicates are counted here.")
-    for stock in summary.stocks:
+    said += _mixed_versions(results)
+    for stock, missing in zip(summary.stocks, summary.ensemble.futures_without_ssb, strict=True):
+        if missing:
+            said.append(
+                f"The SSB of {stock.name} has no value in {counted(int(missing), 'future')} or "
+                "more. Its means and risks rest on the others, and may mislead."
+            )
         missed, landed = (summary.statistic(name, stock, WHOLE_RUN) for name in _SHORTFALL)
         if missed and landed and np.nanmax(missed.values) > _NEGLIGIBLE * max(landed.values):
             said.append(
@@ -129,15 +136,38 @@ def _gross_bias(summary: Summary, stock: Subject) -> list[str]:
     return [f"{said} These results test the assessment as much as the rules. {remedy}".rstrip()]
 
 
+def _mixed_versions(results: Results) -> Iterator[str]:
+    record = results._record
+    for earlier in record.earlier_versions:
+        then, now = differences(earlier.versions, record.versions) or ("the same versions",) * 2
+        parts = [
+            f"{own.first:,} to {min(own.last, record.replicates - 1):,}"
+            + (f" at {counted(len(own.points), 'point')} of the sweep" if record.axes else "")
+            for own in earlier.replicates
+            if own.first < record.replicates
+        ]
+        if parts:
+            yield (
+                f"This run was resumed under other versions. Replicates {listed(parts)} were "
+                f"simulated with {then}, and the latest with {now}."
+            )
+
+
 def about_stocks(summary: Summary) -> list[Paragraph]:
     long_term = f"In the long term ({years_of(summary.spans[DEFAULT_SPAN])})"
     found = []
-    for stock in summary.stocks:
-        ssb, landings, *risk = summary.statistics(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN)
+    for stock, missing in zip(summary.stocks, summary.ensemble.futures_without_ssb, strict=True):
+        stats = list(summary.statistics(("ssb", "landings", "risk3"), stock, DEFAULT_SPAN))
+        if [stat.measure.name for stat in stats[:2]] != ["ssb", "landings"]:
+            found.append(Paragraph(stock.name, [f"{long_term}, SSB or landings have no value."]))
+            continue
+        ssb, landings, *risk = stats
         amounts = f"SSB averages {_amount(ssb)} and landings {_amount(landings)}"
         varies = ", depending on the regime" if " to " in amounts else ""
         said = [f"{long_term}, {amounts}{varies}."]
-        if risk and summary.replicates > 1:
+        if missing:
+            said.append("Some SSB is missing, so the risk cannot be held against its limit.")
+        elif risk and summary.replicates > 1:
             said += _risks(risk[0], summary.replicates)
         found.append(Paragraph(stock.name, said))
     return found

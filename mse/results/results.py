@@ -11,14 +11,12 @@ import numpy as np
 import xarray as xr
 
 from mse.errors import UserError
-from mse.files.documents import Document, read_yaml
 from mse.files.writing import write_text
-from mse.scenario.loading import absolute_table_paths
-from mse.scenario.plugins import Plugin, class_for, registered
+from mse.scenario.plugins import Plugin
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Label
 from mse.scenario.sweep import Sweep
-from mse.store.inputs import SCENARIO
+from mse.store.copies import stored_sweep
 from mse.store.reader import COMPLETE, read_store
 from mse.store.record import Record
 from operating_model.interface.settings.scope import unknown
@@ -115,6 +113,7 @@ class Results:
 
     @property
     def versions(self) -> dict[str, str]:
+        """Those of the code and libraries; the latest, if the run was resumed under others."""
         return dict(self._record.versions)
 
     @property
@@ -204,15 +203,6 @@ class Results:
         return notebook_view(self)
 
 
-def _stored_sweep(folder: Path, record: Record) -> Sweep:
-    """A folder's scenario, read without running any code of its plugins."""
-    written = read_yaml(folder / SCENARIO)
-    document = Document(absolute_table_paths(written.content, folder), written.places)
-    components = [class_for(plugin) for plugin in record.plugins]
-    with registered(components):
-        return Sweep(Scenario(document, record.name), components)
-
-
 def open_results(folder: str | Path) -> Results:
     """Open the folder that a run wrote. Values are read as they are needed, and no code is run.
 
@@ -220,7 +210,8 @@ def open_results(folder: str | Path) -> Results:
     """
     folder = Path(folder).expanduser()
     record = Record.read(folder)
-    results = Results(read_store(folder, record), record, _stored_sweep(folder, record), folder)
+    sweep = stored_sweep(folder, record)
+    results = Results(read_store(folder, record, sweep), record, sweep, folder)
     if not results.finished:
         message = f"the run in {folder} is {results.status}. The same command resumes it."
         warnings.warn(message, stacklevel=2)

@@ -67,14 +67,28 @@ class Ensemble:
             yield ((weight, _sample(world, numbers)) for weight, world in self.worlds)
 
     @cached_property
+    def _risk_counts(self) -> Array:
+        """(3, regime, year, stock): futures below Blim, those known either way, and those with
+        no SSB. The first two are weighted by their worlds.
+        """
+        counts: Array | int = 0
+        for worlds in self.batches():
+            for weight, sample in worlds:
+                is_below, no_ssb = below_blim(sample), np.isnan(sample["ssb"]).sum(axis=1)
+                known = ~np.isnan(is_below)
+                parts = weight * is_below.sum(axis=1, where=known), weight * known.sum(axis=1)
+                counts = counts + np.array([*parts, no_ssb])
+        return np.asarray(counts)
+
+    @cached_property
     def risk(self) -> Array:
-        """(regime, year, stock): the probability that SSB is below Blim."""
-        counts = sum(
-            weight * below_blim(sample).sum(axis=1)
-            for worlds in self.batches()
-            for weight, sample in worlds
-        )
-        return np.asarray(counts) / len(self.replicates)
+        """(regime, year, stock): the probability that SSB is below Blim, where both are known."""
+        return quotient(*self._risk_counts[:2])
+
+    @property
+    def futures_without_ssb(self) -> Array:
+        """(stock,): how many futures have no SSB, in the regime and year with the most."""
+        return np.asarray(self._risk_counts[2].max(axis=(0, 1)))
 
 
 def below_blim(sample: Sample) -> Array:

@@ -8,7 +8,7 @@ import importlib
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,13 +19,13 @@ from mse.running.checks import warn_of_likely_mistakes
 from mse.running.cluster.executor import SMALL_JOB_SECONDS, Executor
 from mse.running.precision import Precision
 from mse.running.progress import Progress
-from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
 from mse.store import folder as folders
+from mse.store.copies import load
 from mse.store.inputs import Inputs
-from mse.store.layout import STORE
 from mse.store.plan import Batch, Counts, RunPlan
-from mse.store.record import RECORD, Record
+from mse.store.record import Record
+from mse.store.resuming import open_for_writing
 from mse.store.shards import Chunks
 from mse.store.writer import Writer
 
@@ -94,10 +94,10 @@ class Job:
         self._inputs = Inputs(plan)
         self._deferred_imports = ["mse.results.results", "dask.array"]
         """Slow imports to make while workers are busy, if there are any. xarray uses dask.array."""
+        self._delete_earlier_run: Callable[[], None] = lambda: None
 
-    @property
-    def _record(self) -> Record:
-        return Record.of(self._plan, self._inputs)
+    def _record(self, copies: Mapping[str, bytes]) -> Record:
+        return Record.of(self._plan, self._inputs, copies)
 
     def without_folder(self) -> "Results":
         """Run in memory if the job is small, or else in a folder that lasts until Python exits."""
@@ -109,34 +109,27 @@ class Job:
             scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
             atexit.register(shutil.rmtree, scratch, ignore_errors=True)
             return self._until_precise(scratch, {}, shown_as=None)
-        memory, record = MemoryStore(plan), self._record
+        memory, record = MemoryStore(plan), self._record({})
         self._simulate(memory.done, memory.add)
         return Results(memory.dataset(record), record, plan.sweep)
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
         self._deferred_imports += ["mse.reporting.page"] * report
-        with folders.locked(folder, overwrite):
-            is_new = not (folder / RECORD).exists()
-            if overwrite:
-                with folders.writing_to(folder):
-                    folders.clear(folder, self._inputs)
-            elif earlier := folders.run_to_resume(folder, self._record):
+        with folders.locked(folder, overwrite), ExitStack() as afresh:
+            if not overwrite and (earlier := folders.run_to_resume(folder, self._record(copies))):
                 from mse.reporting.folder import refuse_to_drop_measures
 
                 refuse_to_drop_measures(folder)
                 if self._goal:
                     self._extend(self._goal.to_resume(self._plan.replicates, earlier.replicates))
-            try:
-                results = self._until_precise(folder, copies, shown_as=folder)
-            except Exception:
-                if is_new and not self._progress.advanced.is_set():
-                    folders.abandon(folder, self._inputs)
-                raise
-            from mse.reporting.folder import write_summaries
+            else:
+                start = folders.starting_afresh(folder, self._inputs)
+                self._delete_earlier_run = afresh.enter_context(start)
+            results = self._until_precise(folder, copies, shown_as=folder)
+            from mse.reporting.folder import write_summaries_of_run
 
-            with folders.writing_to(folder):
-                write_summaries(results, folder, report=report)
+            write_summaries_of_run(results, folder, report)
         return results
 
     def _extend(self, replicates: int) -> None:
@@ -146,35 +139,54 @@ class Job:
         self, folder: Path, copies: dict[str, bytes], shown_as: Path | None
     ) -> "Results":
         while True:
-            record = self._record
-            with folders.writing_to(folder):
-                folders.write_inputs(folder, record, copies)
-                with Writer(folder / STORE, self._plan) as writer:
-                    if record.unfinished_batches(writer.done):
-                        folders.remove_reports(folder)
-                    tallies = self._simulate(writer.done, writer.add)
+            plan, say = self._plan, self._progress.say
+            with (
+                folders.writing_to(folder),
+                open_for_writing(folder, plan, self._record(copies), copies, say) as writer,
+            ):
+                self._simulate_again(writer)
+                tallies = self._simulate(writer.done, writer.add)
             from mse.results.results import Results
             from mse.store.reader import read_store
 
-            results = Results(read_store(folder, record), record, self._plan.sweep, shown_as)
+            record = Record.read(folder)
+            results = Results(read_store(folder, record, plan.sweep), record, plan.sweep, shown_as)
             results._tallies = tallies
             more = self._goal and self._goal.replicates_needed(results, self._progress.say)
             if not more:
                 return results
             self._extend(more)
 
+    def _simulate_again(self, writer: Writer) -> None:
+        """Simulate damaged batches with the replicates that they had, which gives the same bits."""
+        if writer.lost:
+            self._carry_out(writer.lost, len(writer.lost), writer.add, lambda batch, tallies: None)
+            for batch in writer.lost:
+                writer.done[batch.point, batch.number] = len(batch.replicates)
+
     def _simulate(self, done: Counts, keep: Callable[[Batch, Chunks], Any]) -> dict[int, Tallies]:
         batches, total = self._plan.batches(done), self._plan.counts.size
         if len(batches) < total and not self._progress.advanced.is_set():
             self._progress.say(f"{total - len(batches)} of {total} batches are already done.")
+        accumulator = TallyAccumulator(done)
+        self._carry_out(batches, total, keep, accumulator.add)
+        return accumulator.by_point
+
+    def _carry_out(
+        self,
+        batches: Sequence[Batch],
+        total: int,
+        keep: Callable[[Batch, Chunks], Any],
+        tally: Callable[[Batch, Tallies], None],
+    ) -> None:
         finished = self._executor.simulate(self._plan, self._inputs.components, batches)
-        varying, accumulator = self._inputs.varying_dimensions, TallyAccumulator(done)
+        varying = self._inputs.varying_dimensions
         with self._progress.counting(total - len(batches), total), closing(finished):
             for batch, (chunks, tallies) in finished:
                 keep(batch, {v: c for v, c in chunks.items() if varying.isdisjoint(v.dimensions)})
                 chunks.clear()  # They would stay in memory while the next batch is simulated.
-                accumulator.add(batch, tallies)
+                self._delete_earlier_run()
+                tally(batch, tallies)
                 self._progress.advance()
                 while self._deferred_imports and self._executor.has_workers:
                     importlib.import_module(self._deferred_imports.pop())
-        return accumulator.by_point

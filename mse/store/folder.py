@@ -2,21 +2,27 @@
 
 import errno
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from mse.errors import UserError
-from mse.files.writing import PARTIAL, write_durably
+from mse.files.writing import PARTIAL, UNSUPPORTED, move_together, remove_together, write_durably
+from mse.store.damage import DamageError, file_checksum
 from mse.store.inputs import Inputs
 from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT, STORE
 from mse.store.record import RECORD, Record
 
 _LOCK = ".lock"
+_REPLACED = "replaced-run-"
+"""Starts the name of the folder in which a run waits while it is being overwritten."""
 _REPORTS = (MEASURES, POOLED_MEASURES, REPORT)
-_IGNORED_FILES = {_LOCK, RECORD + PARTIAL, ".DS_Store", "Thumbs.db"}
+_IGNORED_FILES = {_LOCK, ".DS_Store", "Thumbs.db"}
 _REMEDY = "Choose another folder with --out, or pass --overwrite (overwrite=True in Python)"
 
 
@@ -28,38 +34,58 @@ def writing_to(folder: Path) -> Iterator[None]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             remedy = "Finished batches are kept. Make room, and the same command will resume."
+        elif isinstance(error, PermissionError) and error.filename:
+            file = error.filename2 or error.filename
+            remedy = f"If another program has {file} open, close it. Or choose another --out."
         else:
             remedy = "Choose another folder with --out."
         raise UserError(f"cannot write to {folder}: {error.strerror or error}. {remedy}") from error
 
 
+def _has_locks(folder: Path) -> bool:
+    """Try a lock on a scratch file. Some network and cluster file systems have none."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder, suffix=PARTIAL) as scratch:
+            try:
+                fcntl.flock(scratch.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                return error.errno not in (errno.ENOLCK, *UNSUPPORTED)
+    return True
+
+
 @contextmanager
 def locked(folder: Path, overwrite: bool) -> Iterator[None]:
     """Lock a folder against other runs. The system lifts the lock if the process dies."""
-    with writing_to(folder):
-        if folder.is_file():
-            raise UserError(f"{folder} is a file. Name a folder for the results.")
-        folder.mkdir(parents=True, exist_ok=True)
-        others = sorted({path.name for path in folder.iterdir()} - _IGNORED_FILES)
-        if others and RECORD not in others and not overwrite:
-            raise UserError(f"{folder} holds other files, such as {others[0]}. {_REMEDY}.")
-        if RECORD in others and not overwrite:
-            _earlier_run(folder)
-        lock = FileLock(folder / _LOCK)
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            message = f"another run is writing to {folder}. Wait for it, or choose another folder."
-            raise UserError(message) from None
-    try:
+    with ExitStack() as held:
+        with writing_to(folder):
+            if folder.is_file():
+                raise UserError(f"{folder} is a file. Name a folder for the results.")
+            folder.mkdir(parents=True, exist_ok=True)
+            names = {path.name for path in folder.iterdir() if path.suffix != PARTIAL}
+            others = sorted(names - _IGNORED_FILES)
+            if not overwrite and {RECORD, STORE}.intersection(others):
+                _earlier_run(folder)
+            elif not overwrite and others:
+                raise UserError(f"{folder} holds other files, such as {others[0]}. {_REMEDY}.")
+            try:
+                if _has_locks(folder):
+                    held.enter_context(FileLock(folder / _LOCK).acquire(blocking=False))
+                else:
+                    remark = f"{folder} is on a file system without locks"
+                    warnings.warn(f"{remark}, so start no other run there.", stacklevel=3)
+            except Timeout:
+                message = f"another run is writing to {folder}"
+                raise UserError(f"{message}. Wait for it, or choose another folder.") from None
         yield
-    finally:
-        lock.release()
 
 
 def _earlier_run(folder: Path) -> Record:
     try:
         return Record.read(folder)
+    except DamageError:
+        raise
     except UserError as error:
         raise UserError(f"{error} {_REMEDY}.") from None
 
@@ -75,50 +101,81 @@ def run_to_resume(folder: Path, record: Record) -> Record | None:
     return earlier
 
 
-def clear(folder: Path, inputs: Inputs) -> None:
-    """Remove an earlier run. Files that no run wrote stay, and so do this run's own sources."""
+def _files_of_run(folder: Path) -> set[Path]:
+    """The copies of inputs that the folder's record lists."""
     try:
-        written = Record.read(folder).files
+        names = Record.read(folder).files
     except UserError:
-        written = ()
-    root, originals = folder.resolve(), inputs.originals
-    for name in set(inputs.names) - set(written):
-        if root / name in originals:
-            raise UserError(
-                f"{folder / name} is an input of this run, and the results would replace it. "
-                "Choose another folder with --out."
-            )
-    if (folder / STORE).exists():
-        discarded = folder / (STORE + PARTIAL)
-        shutil.rmtree(discarded, ignore_errors=True)
-        (folder / STORE).rename(discarded)  # In one step, so that no half of a store is left.
-        shutil.rmtree(discarded)
-    remove_reports(folder)
-    for path in {(root / name).resolve() for name in written} - originals:
-        if path.is_relative_to(root):
-            path.unlink(missing_ok=True)
-            for parent in path.relative_to(root).parents[:-1]:
-                with suppress(OSError):  # It still holds something.
-                    (root / parent).rmdir()
+        return set()
+    root = folder.resolve()
+    return {path for name in names if (path := (root / name).resolve()).is_relative_to(root)}
 
 
-def abandon(folder: Path, inputs: Inputs) -> None:
-    """Remove a run whose first batch failed, so that the corrected run is not refused."""
-    with suppress(OSError):
-        clear(folder, inputs)
-        (folder / RECORD).unlink()
+def _remove_empty_folders(root: Path, files: set[Path]) -> None:
+    for path in files:
+        for parent in path.relative_to(root).parents[:-1]:
+            with suppress(OSError):  # It still holds something.
+                (root / parent).rmdir()
+
+
+@contextmanager
+def starting_afresh(folder: Path, inputs: Inputs) -> Iterator[Callable[[], None]]:
+    """Set any earlier run aside. Call the function that this gives once the new run has a batch.
+
+    That deletes the earlier run. If the block fails before then, the new run is removed and the
+    earlier one put back. Files that no run wrote stay, and so do this run's own sources.
+    """
+    root, written, sources = folder.resolve(), _files_of_run(folder), inputs.originals
+    copies = {root / name for name in inputs.names}
+    for path in (copies - written) & sources:
+        raise UserError(
+            f"{folder / path.relative_to(root)} is an input of this run, and the results would "
+            "replace it. Choose another folder with --out."
+        )
+    results = [root / name for name in (*_REPORTS, STORE, RECORD)]
+    with writing_to(folder):
+        waiting = Path(tempfile.mkdtemp(PARTIAL, _REPLACED, root))
+    files = filter(Path.is_file, sorted((written | copies) - sources))
+    moves = [(p, waiting / p.relative_to(root)) for p in (*files, *results) if p.exists()]
+    is_replaced = False
+
+    def delete_earlier_run() -> None:
+        nonlocal is_replaced
+        if not is_replaced:
+            is_replaced = True
+            for each in root.glob(f"{_REPLACED}*{PARTIAL}"):
+                shutil.rmtree(each, ignore_errors=True)
+            _remove_empty_folders(root, written)
+
+    try:
+        with writing_to(folder):
+            kept = {path: path.read_bytes() for path in copies & sources if path.is_file()}
+        move_together(moves)
+        try:
+            yield delete_earlier_run
+        except BaseException as error:
+            if not is_replaced and (moves or isinstance(error, Exception)):
+                with writing_to(folder):
+                    shutil.rmtree(root / STORE, ignore_errors=True)
+                    remove_together([root / RECORD, *filter(Path.is_file, copies - sources)])
+                    move_together((aside, path) for path, aside in moves)
+                    for path, content in kept.items():
+                        write_durably(path, content)
+                    _remove_empty_folders(root, copies)
+            raise
+    finally:
+        if not any(aside.exists() for _, aside in moves):
+            shutil.rmtree(waiting, ignore_errors=True)
 
 
 def remove_reports(folder: Path) -> None:
     """Delete the measures and the report, which must never outlive the results they describe."""
-    for name in _REPORTS:
-        (folder / name).unlink(missing_ok=True)
+    remove_together(folder / name for name in _REPORTS)
 
 
 def write_inputs(folder: Path, record: Record, copies: dict[str, bytes]) -> None:
     """Write the record and the copies of inputs. The record is first: it marks a run's folder."""
-    for name, content in {RECORD: record.model_dump_json(indent=2).encode(), **copies}.items():
-        path = folder / name
-        if not path.is_file() or path.read_bytes() != content:
-            remove_reports(folder)
-            write_durably(path, content)
+    record.write(folder)
+    for name, content in copies.items():
+        if file_checksum(folder, name) != record.checksums[name]:
+            write_durably(folder / name, content)

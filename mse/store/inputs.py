@@ -22,6 +22,7 @@ from mse.scenario.plugins import (
     refuse_stand_ins,
     sources,
 )
+from mse.scenario.scenario import Tables
 from mse.scenario.settings import StudySettings
 from mse.store.plan import RunPlan
 from operating_model.interface.recording import coordinates
@@ -44,6 +45,20 @@ def _plain(value: Any, text: Callable[[str], str]) -> Any:
 
 def _table_digest(table: Table) -> str:
     return digest_of(table.rows)
+
+
+def fingerprint_of(settings: Any, tables: Tables) -> str:
+    """Folders without checksums are checked by this digest, so it must stay as it is."""
+    sheets: dict[str, list[str]] = {}
+    for (file, _), table in tables.items():
+        sheets.setdefault(file, []).append(_table_digest(table))
+    content = _plain(
+        settings,
+        lambda text: digest_of(sorted(sheets[text])) if text in sheets else text,
+    )
+    for axis in content.get("sweep", {}).values():
+        axis.pop("weights", None)
+    return digest_of([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
 
 
 def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
@@ -125,16 +140,7 @@ class Inputs:
     @property
     def fingerprint(self) -> str:
         """A digest of the simulated settings and tables. Paths, titles and weights do not count."""
-        sheets: dict[str, list[str]] = {}
-        for (file, _), table in self._scenario.tables.items():
-            sheets.setdefault(file, []).append(_table_digest(table))
-        content = _plain(
-            self._scenario.document.content,
-            lambda text: digest_of(sorted(sheets[text])) if text in sheets else text,
-        )
-        for axis in content.get("sweep", {}).values():
-            axis.pop("weights", None)
-        return digest_of([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
+        return fingerprint_of(self._scenario.document.content, self._scenario.tables)
 
     def copies(self) -> dict[str, bytes]:
         """The content of each file in `names`."""

@@ -114,6 +114,14 @@ def batch_sizes(replicates: int, size: int) -> Counts:
     return np.minimum(size, replicates - np.arange(0, replicates, size)).astype(np.int32)
 
 
+def stored_batches(done: Counts, size: int) -> list[Batch]:
+    """The batches that are done, each with the replicates that it holds."""
+    return [
+        Batch(point, number, range(number * size, number * size + done[point, number]))
+        for point, number in np.argwhere(done).tolist()
+    ]
+
+
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
     """An argument as an int, or a refusal that gives its range."""
     if isinstance(value, Integral) and not isinstance(value, bool):

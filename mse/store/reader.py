@@ -4,22 +4,23 @@ Dask is left out on purpose. It would send the reading to whichever cluster is c
 workers there may not see this disk.
 """
 
-import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
-import zarr
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from mse.errors import UserError
-from mse.store.layout import DONE, STORE, VERSION, attributes_of, dimensions_of, is_variable
+from mse.scenario.sweep import Sweep
+from mse.store.damage import DamageError
+from mse.store.layout import ALWAYS_RECORDED, STORE, attributes_of, dimensions_of
 from mse.store.plan import Batch, Counts, RunPlan, batch_sizes
-from mse.store.record import RECORD, Record, check_format
+from mse.store.record import RECORD, Record
 from mse.store.shards import (
     Chunk,
     Chunks,
@@ -27,9 +28,12 @@ from mse.store.shards import (
     as_floats,
     dimension_names,
     empty_replicates_fastest,
+    holds_chunks,
     stored_type,
     unpack,
 )
+from mse.store.survey import Survey
+from operating_model.interface.recording import coordinates
 
 COMPLETE = "complete"
 
@@ -47,10 +51,9 @@ def _labelled(
     replicates = np.arange(record.replicates)
     number, place = np.divmod(replicates, record.batch_size)
     used = {"regime", "year", *record.axes}.union(*(v.dims for v in variables.values()))
-    coordinates = {name: list(labels[name]) for name in labels if name in used}
+    own = {name: list(labels[name]) for name in labels if name in used}
     ordered = {name: variables[name] for name in sorted(variables)}
-    data = xr.Dataset(ordered).isel(replicate=slice(record.replicates), missing_dims="ignore")
-    data = data.assign_coords({**coordinates, "replicate": replicates})
+    data = xr.Dataset(ordered).assign_coords({**own, "replicate": replicates})
     if record.unfinished_batches(done):
         kept = np.flatnonzero(place < done.max(axis=0)[number])
         data = data.isel(replicate=kept)
@@ -94,25 +97,30 @@ class _RunGuard:
     def __init__(self, folder: Path, record: Record) -> None:
         self._folder, self._record, self._seen = folder, record, b""
 
-    def check(self) -> None:
+    def checksums(self) -> dict[str, str]:
+        """The store's checksums as they are now, for the run may have been extended."""
         path = self._folder / RECORD
         content = path.read_bytes() if path.is_file() else None
-        if content != self._seen:
-            if self._record.difference(Record.read(self._folder)):
+        if not content or content != self._seen:
+            latest = Record.read(self._folder)
+            if self._record.difference(latest):
                 raise UserError(f"{self._folder} now holds another run. Open it again.")
-            self._seen = content or b""
+            self._record, self._seen = latest, content or b""
+        return self._record.store_checksums
 
 
 class _StoredArray(BackendArray):
     """Reads one batch at a time, and keeps only the part of it that is asked for."""
 
-    def __init__(self, array: Any, store: Path, guard: _RunGuard) -> None:
+    def __init__(
+        self, array: Any, store: Path, guard: _RunGuard, record: Record, done: Counts
+    ) -> None:
         self._shards, self._guard, self._stored_as = Shards.of(store, array), guard, array.dtype
-        self._axes = len(self._shards.span) - 1
-        if array.metadata.codecs[0].codecs[0].to_dict()["name"] != "transpose":
-            raise _damaged(self._shards.folder, ValueError("its values are in another order"))
-        self._chunk_shape = array.chunks[self._axes :]
-        self.shape = array.shape
+        self._axes = axes = len(record.axes)
+        self._done = done.reshape(*array.shape[:axes], -1)
+        self._is_finished = not record.unfinished_batches(done)
+        self._chunk_shape = array.chunks[axes:]
+        self.shape = (*array.shape[: axes + 1], record.replicates, *array.shape[axes + 2 :])
         self.dtype = as_floats(np.empty(0, array.dtype)).dtype
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> NDArray[Any]:
@@ -121,7 +129,7 @@ class _StoredArray(BackendArray):
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         """Each part of the key is a position, a slice or a rising array of positions."""
-        self._guard.check()
+        self._guard.checksums()
         picks = [
             np.arange(*part.indices(length)) if isinstance(part, slice) else np.atleast_1d(part)
             for part, length in zip(key, self.shape, strict=True)
@@ -137,54 +145,54 @@ class _StoredArray(BackendArray):
                 values[at][:, own] = self._part((*point, number), (regimes, rows[own], *rest))
         return values[tuple(slice(None) if np.ndim(k) or isinstance(k, slice) else 0 for k in key)]
 
-    def _part(self, place: Sequence[int], picks: Sequence[NDArray[Any]]) -> NDArray[Any] | float:
+    @cached_property
+    def _is_in_every_batch(self) -> bool:
+        """Whether a batch without this variable has lost it. If none has it, all have lost it."""
+        folder = self._shards.folder
+        return folder.name in ALWAYS_RECORDED or (self._is_finished and not holds_chunks(folder))
+
+    def _chunk(self, place: Sequence[int]) -> NDArray[np.uint8] | None:
         try:
-            if (content := self._shards.read(place)) is None:
-                return np.nan
+            self._shards.check_index(place, self._guard.checksums())
+        except DamageError:  # A run may have taken up the folder since its record was read.
+            self._shards.check_index(place, self._guard.checksums())
+        if (content := self._shards.read(place)) is None and self._is_in_every_batch:
+            raise DamageError.of(self._shards.file_of(place), "it lacks a batch that was finished")
+        return content
+
+    def _part(self, place: Sequence[int], picks: Sequence[NDArray[Any]]) -> NDArray[Any] | float:
+        if not self._done[tuple(place)] or (content := self._chunk(place)) is None:
+            return np.nan
+        try:
             block = unpack(Chunk(content, self._chunk_shape), self._stored_as)
-        except (FileNotFoundError, ValueError, RuntimeError) as error:
-            raise _damaged(self._shards.folder, error) from error
+        except (ValueError, RuntimeError) as error:
+            file = self._shards.file_of(place)
+            raise DamageError.of(file, "a batch fails its checksum") from error
         for axis, places in enumerate(picks):
             if not np.array_equal(places, np.arange(block.shape[axis])):
                 block = block.swapaxes(0, axis)[places].swapaxes(0, axis)
         return block
 
 
-def _damaged(path: Path, error: Exception) -> UserError:
-    return UserError(f"{path} is damaged ({error}). Restore it, or run again with --overwrite.")
-
-
-def _arrays(path: Path) -> dict[str, Any]:
-    if not (path / "zarr.json").exists():
-        return {}
-    try:
-        group = zarr.open_group(path, mode="r")
-        check_format(group.attrs.get(VERSION), path)
-        return dict(group.arrays())
-    except UserError:
-        raise
-    except (ValueError, KeyError, TypeError) as error:
-        raise _damaged(path, error) from error
-
-
-def read_store(folder: Path, record: Record) -> xr.Dataset:
+def read_store(folder: Path, record: Record, sweep: Sweep) -> xr.Dataset:
     """The results that are done. A run that has only just begun has none."""
-    folder = folder.absolute()
-    arrays = _arrays(folder / STORE)
-    batches = len(batch_sizes(record.replicates, record.batch_size))
-    done = np.zeros((math.prod(map(len, record.axes.values())), batches), np.int32)
-    if DONE in arrays:
-        counted = arrays.pop(DONE)[:, :batches]
-        done[:, : counted.shape[1]] = counted
+    folder, dimensions = folder.absolute(), sweep.base.dimensions
+    expected = {"year": dimensions.years, **coordinates(dimensions)}
+    survey = Survey(folder, record, expected)
+    if survey.faults and (latest := Record.read(folder)).store_checksums != record.store_checksums:
+        survey = Survey(folder, latest, expected)  # A run has taken up the folder meanwhile.
+    for fault in survey.faults.values():
+        raise fault
+    done = survey.done[:, : len(batch_sizes(record.replicates, record.batch_size))]
     guard = _RunGuard(folder, record)
     variables = {
         name: xr.Variable(
             dimension_names(array),
-            indexing.LazilyIndexedArray(_StoredArray(array, folder / STORE, guard)),
+            indexing.LazilyIndexedArray(_StoredArray(array, folder / STORE, guard, record, done)),
             dict(array.attrs),
         )
-        for name, array in arrays.items()
-        if is_variable(array) and done.any()
+        for name, array in survey.variables.items()
+        if done.any()
     }
-    labels = {name: array[:].tolist() for name, array in arrays.items() if array.ndim == 1}
-    return _labelled(variables, labels | record.axes | {"regime": record.regimes}, record, done)
+    labels = {**survey.labels, **record.axes, "regime": record.regimes}
+    return _labelled(variables, labels, record, done)

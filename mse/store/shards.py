@@ -10,10 +10,11 @@ every moment.
 import math
 import os
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 from numcodecs import Blosc, blosc
@@ -21,12 +22,17 @@ from numcodecs.checksum32 import CRC32C
 from numpy.typing import DTypeLike, NDArray
 
 from mse.files.writing import write_durably
+from mse.store.damage import MISSING, DamageError, checksum
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.recording import Variable
 
 NO_CODE = -1
 """Stands for NaN in a variable of codes."""
+SHARD_FILES = "c.*[0-9]"
+"""The pattern of a shard's name."""
 
+_BATCHES_IN_A_SHARD = 64
+_POINTS_IN_A_SHARD = 64
 blosc.use_threads = False
 _COMPRESSOR = Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE)
 _CHECKSUM = CRC32C(location="end")
@@ -116,6 +122,30 @@ def dimension_names(array: Any) -> tuple[str, ...]:
     return tuple(array.metadata.dimension_names)
 
 
+def shard_span(sweep_shape: tuple[int, ...]) -> tuple[int, ...]:
+    """How far a shard reaches along each axis of the sweep, and then along the batches."""
+    lengths: list[int] = []
+    for length in reversed(sweep_shape):
+        lengths.insert(0, min(length, _POINTS_IN_A_SHARD // math.prod(lengths)))
+    return (*lengths, _BATCHES_IN_A_SHARD)
+
+
+def holds_chunks(folder: Path) -> bool:
+    """Whether any of a variable's shards is more than an empty index."""
+    for path in folder.glob(SHARD_FILES):
+        with path.open("rb") as shard:
+            if shard.read(_ENTRY.size * _BATCHES_IN_A_SHARD * _POINTS_IN_A_SHARD).strip(b"\xff"):
+                return True
+    return False
+
+
+def _opened(path: Path) -> BinaryIO:
+    try:
+        return path.open("rb")
+    except FileNotFoundError:
+        raise DamageError.of(path, "it is missing") from None
+
+
 @dataclass(frozen=True)
 class Shards:
     """The files of one variable. A chunk's place is along each axis of the sweep, then a batch."""
@@ -139,8 +169,11 @@ class Shards:
                 write_durably(self._file(shard), _ABSENT * math.prod(self.span))
 
     def append(self, place: Sequence[int], content: NDArray[np.uint8]) -> Path:
-        """Store a chunk, and give the file that it went to."""
+        """Store a chunk, unless the same is there already, and give the file that holds it."""
         path, entry = self._locate(place)
+        with suppress(DamageError):
+            if (stored := self.read(place)) is not None and stored.tobytes() == bytes(content):
+                return path
         with path.open("r+b") as shard:
             offset = shard.seek(0, os.SEEK_END)
             shard.write(content.data)
@@ -152,15 +185,71 @@ class Shards:
     def read(self, place: Sequence[int]) -> NDArray[np.uint8] | None:
         """A chunk, or None if none was stored there."""
         path, entry = self._locate(place)
-        with path.open("rb") as shard:
+        with _opened(path) as shard:
             shard.seek(entry)
             if (found := shard.read(_ENTRY.size)) == _ABSENT:
                 return None
             if len(found) < _ENTRY.size or sum(_ENTRY.unpack(found)) > shard.seek(0, os.SEEK_END):
-                raise ValueError(f"{path.name} is cut short")
+                raise DamageError.of(path, "it is cut short")
             offset, length = _ENTRY.unpack(found)
             shard.seek(offset)
             return np.frombuffer(shard.read(length), np.uint8)
+
+    def file_of(self, place: Sequence[int]) -> Path:
+        return self._locate(place)[0]
+
+    def is_sound(self, place: Sequence[int], is_needed: bool) -> bool:
+        """Whether a chunk passes its checksum, or else is absent and not needed."""
+        try:
+            if (content := self.read(place)) is None:
+                return not is_needed
+            _CHECKSUM.decode(content)
+        except (ValueError, RuntimeError):
+            return False
+        return True
+
+    def check_index(self, place: Sequence[int], checksums: Mapping[str, str]) -> None:
+        """Refuse a chunk's file if its index is not whole, or fails a checksum that is known."""
+        path = self.file_of(place)
+        found = self._index_checksum(path)
+        if found != checksums.get(f"{self.folder.name}/{path.name}", found):
+            raise DamageError.of(path, "its index has changed since the run wrote it")
+
+    def index_checksums(self) -> dict[str, str]:
+        """By each file's path within the store."""
+        found = {}
+        for path in sorted(self.folder.glob(SHARD_FILES)):
+            name = f"{self.folder.name}/{path.name}"
+            found[name] = MISSING
+            with suppress(DamageError):
+                found[name] = self._index_checksum(path)
+        return found
+
+    def _index_checksum(self, path: Path) -> str:
+        size = _ENTRY.size * math.prod(self.span)
+        with _opened(path) as shard:
+            if len(index := shard.read(size)) < size:
+                raise DamageError.of(path, "it is cut short")
+        return checksum(index)
+
+    def is_first(self, place: Sequence[int]) -> bool:
+        """Whether a chunk has the first entry in its file."""
+        return self._locate(place)[1] == 0
+
+    def sharing_with(self, first: Sequence[int]) -> tuple[slice, ...]:
+        """The places of a file's chunks, given the first."""
+        return tuple(slice(at, at + span) for at, span in zip(first, self.span, strict=True))
+
+    def empty(self, place: Sequence[int]) -> None:
+        """Replace a chunk's file with one that holds nothing."""
+        write_durably(self.file_of(place), _ABSENT * math.prod(self.span))
+
+    def forget(self, place: Sequence[int]) -> None:
+        """Take a chunk out of its file's index."""
+        path, entry = self._locate(place)
+        with path.open("r+b") as shard:
+            shard.seek(entry)
+            shard.write(_ABSENT)
 
     def _locate(self, place: Sequence[int]) -> tuple[Path, int]:
         """A chunk's file, and the offset of its entry in that file's index."""

@@ -50,6 +50,13 @@ def versions() -> dict[str, str]:
     }
 
 
+def differences(first: dict[str, str], second: dict[str, str]) -> tuple[str, ...]:
+    """What each of two sets of versions has that the other has not, in words. Empty if nothing."""
+    names = [name for name in first | second if first.get(name) != second.get(name)]
+    sides = (first, second) if names else ()
+    return tuple(", ".join(f"{n} {side.get(n, 'unknown')}" for n in names) for side in sides)
+
+
 def check_versions(client: dict[str, str], worker: dict[str, str], address: str) -> None:
     """Refuse a worker whose numbers could differ from the client's."""
 
@@ -58,9 +65,9 @@ def check_versions(client: dict[str, str], worker: dict[str, str], address: str)
         return {"python": python, **{name: given.get(name) for name in _DECISIVE}}
 
     here, there = decisive(client), decisive(worker)
-    differences = [f"{n} {there[n]} instead of {here[n]}" for n in here if there[n] != here[n]]
-    if differences:
+    unlike = [f"{n} {there[n]} instead of {here[n]}" for n in here if there[n] != here[n]]
+    if unlike:
         raise UserError(
-            f"the worker {address} has {', and '.join(differences)}. Install the same versions "
+            f"the worker {address} has {', and '.join(unlike)}. Install the same versions "
             "on every machine, and start the workers again."
         )

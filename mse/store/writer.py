@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import TracebackType
@@ -11,32 +12,24 @@ import numpy as np
 import zarr
 
 from mse.files.writing import sync
-from mse.store.layout import DONE, VERSION, attributes_of, dimensions_of, is_variable
+from mse.store.layout import DONE, METADATA, VERSION, attributes_of, dimensions_of, is_variable
 from mse.store.plan import Batch, Counts, RunPlan
 from mse.store.record import FORMAT
 from mse.store.shards import (
+    SHARD_FILES,
     Chunk,
     Chunks,
     Shards,
     codecs,
     dimension_names,
     fill_value,
+    shard_span,
     sharding,
     stored_type,
 )
 from operating_model.interface.recording import Variable
 
-_BATCHES_IN_A_SHARD = 64
-_POINTS_IN_A_SHARD = 64
 _SECONDS_BETWEEN_COMMITS = 0.5
-
-
-def _points_in_a_shard(shape: tuple[int, ...]) -> tuple[int, ...]:
-    """How far a shard reaches along each axis of the sweep."""
-    lengths: list[int] = []
-    for length in reversed(shape):
-        lengths.insert(0, min(length, _POINTS_IN_A_SHARD // math.prod(lengths)))
-    return tuple(lengths)
 
 
 class Writer:
@@ -45,11 +38,23 @@ class Writer:
     A thread waits for the disk and keeps the count, so that the simulation does not have to.
     """
 
-    def __init__(self, path: Path, plan: RunPlan) -> None:
+    def __init__(self, path: Path, plan: RunPlan, lost: Sequence[Batch] = ()) -> None:
         self._path, self._plan = path, plan
-        self._group = zarr.open_group(path, mode="a", attributes={VERSION: FORMAT})
-        self._arrays = dict(self._group.arrays())
-        self._shards = {n: Shards.of(path, a) for n, a in self._arrays.items() if is_variable(a)}
+        self.lost = lost
+        """Batches that had been done until they were damaged. The arrays keep room for them."""
+        self._group = zarr.open_group(
+            path, mode="a", attributes={VERSION: FORMAT}, use_consolidated=False
+        )
+        folders = (file.parent for file in sorted(path.glob(f"*/{METADATA}")))
+        self.arrays: dict[str, Any] = {
+            folder.name: self._group[folder.name]
+            for folder in folders
+            if folder.name == DONE or any(folder.glob(SHARD_FILES))
+        }
+        self._shards = {n: Shards.of(path, a) for n, a in self.arrays.items() if is_variable(a)}
+        used = (name for kept in self._shards for name in dimension_names(self.arrays[kept]))
+        for name in {*plan.sweep.labels, "regime", "year", *used} - {"replicate"}:
+            self._label(name, keep=bool(self._shards))
         self._resize()
         self._uncommitted: list[tuple[Batch, list[Path]]] = []
         self._closing = threading.Event()
@@ -86,42 +91,53 @@ class Writer:
                 sync(file)
             if written:
                 cells = np.array([(b.point, b.number, len(b.replicates)) for b, _ in written])
-                self._arrays[DONE].vindex[cells[:, 0], cells[:, 1]] = cells[:, 2]
+                self.arrays[DONE].vindex[cells[:, 0], cells[:, 1]] = cells[:, 2]
 
     def _resize(self) -> None:
         """Fit the arrays to the replicates asked for, but keep any more that are already done."""
         plan = self._plan
         points, batches = plan.counts.shape
-        if DONE not in self._arrays:
-            for name in (*plan.sweep.labels, "regime", "year"):
-                self._label(name)
-            self._arrays[DONE] = self._group.create_array(
+        if DONE not in self.arrays:
+            self.arrays[DONE] = self._group.create_array(
                 DONE,
                 shape=(points, batches),
                 chunks=(points, 256),
                 dtype="int32",
+                compressors=[{"name": "crc32c"}],
                 dimension_names=("point", "batch"),
                 attributes={"units": "1", "long_name": "replicates finished"},
             )
-        most = np.asarray(self._arrays[DONE][...]).max(axis=0)
+        most = np.asarray(self.arrays[DONE][...]).max(axis=0)
         ends = [number * plan.batch_size + most[number] for number in np.flatnonzero(most)]
+        ends += [batch.replicates.stop for batch in self.lost]
         self._length = int(max([plan.replicates, *ends]))
         sizes = {"replicate": self._length, "batch": math.ceil(self._length / plan.batch_size)}
         self._chunks = (*plan.sweep.shape, sizes["batch"])
         for shards in self._shards.values():
             shards.allocate(self._chunks)
-        for array in self._arrays.values():
+        for array in self.arrays.values():
             lengths = zip(dimension_names(array), array.shape, strict=True)
             shape = tuple(sizes.get(name, length) for name, length in lengths)
             if shape != array.shape:
                 array.resize(shape)
-        self.done: Counts = np.asarray(self._arrays[DONE][...])
+                sync(self._path / array.basename / METADATA)
+        self.done: Counts = np.asarray(self.arrays[DONE][...])
         """What had been done when the store was opened."""
 
-    def _label(self, name: str) -> None:
+    def counted(self) -> Counts:
+        """What is done by now. It waits until the count and the labels are on the disk."""
+        for name in self.arrays.keys() - self._shards.keys():
+            for file in filter(Path.is_file, (self._path / name).rglob("*")):
+                sync(file)
+        return np.asarray(self.arrays[DONE][...])
+
+    def _label(self, name: str, keep: bool = False) -> None:
+        if keep and (self._path / name / METADATA).exists():
+            self.arrays[name] = self._group[name]
+            return
         labels = self._plan.labels[name]
         kind: Any = str if isinstance(labels[0], str) else np.asarray(labels).dtype
-        self._arrays[name] = array = self._group.create_array(
+        self.arrays[name] = array = self._group.create_array(
             name,
             shape=(len(labels),),
             dtype=kind,
@@ -135,14 +151,13 @@ class Writer:
         """Create a variable's labels and shards, and last its array, so that none can lack them."""
         plan = self._plan
         dimensions = dimensions_of(variable, plan)
-        labelled = {name for kept in self._shards for name in dimension_names(self._arrays[kept])}
-        for name in set(variable.dimensions) - labelled:
+        for name in set(variable.dimensions) - self.arrays.keys():
             self._label(name)
-        points, batches = _points_in_a_shard(plan.sweep.shape), _BATCHES_IN_A_SHARD
-        shards = Shards(self._path / variable.name, (*points, batches), len(dimensions))
+        *points, batches = span = shard_span(plan.sweep.shape)
+        shards = Shards(self._path / variable.name, span, len(dimensions))
         shards.allocate(self._chunks)
         regimes, size, *rest = chunk.shape
-        self._arrays[variable.name] = self._group.create_array(
+        self.arrays[variable.name] = self._group.create_array(
             variable.name,
             shape=(*plan.sweep.shape, regimes, self._length, *rest),
             chunks=(*points, regimes, batches * size, *rest),
@@ -154,5 +169,5 @@ class Writer:
             dimension_names=dimensions,
             attributes=attributes_of(variable, plan),
         )
-        sync(shards.folder / "zarr.json")
+        sync(shards.folder / METADATA)
         self._shards[variable.name] = shards

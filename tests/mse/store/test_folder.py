@@ -14,10 +14,8 @@ from mse.running.cluster import executor
 from mse.store.folder import locked
 from mse.store.shards import Shards
 from tests.mse.commands import mse_command, noisy, write_scenario
+from tests.mse.store.folders import QUIET, SWEEP, contents
 from tests.support import outcome
-
-QUIET = {"report": False, "workers": 1, "progress": False}
-SWEEP = {"m": {"set": "stocks.cod.natural_mortality", "values": [0.1, 0.3]}}
 
 
 @pytest.fixture(scope="module")
@@ -59,10 +57,6 @@ def batches(monkeypatch):
 
     monkeypatch.setattr(executor, "simulate_batch", watched)
     return seen
-
-
-def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_the_folder_holds_what_the_model_gave(scenario, finished):
@@ -226,7 +220,7 @@ def test_a_folder_of_other_files_is_refused(scenario, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(mse.UserError, match="--overwrite"):
         mse.run(scenario, out=tmp_path, **QUIET)
-    assert contents(tmp_path) == {tmp_path / name: b"mine"}
+    assert contents(tmp_path) == {name: b"mine"}
 
 
 @pytest.mark.parametrize("limit", ["YAML_BYTES", "YAML_VALUES"])
@@ -261,7 +255,7 @@ def test_a_damaged_variable_is_refused(folder, damage):
     shard.write_bytes(content[: {"the end": -1, "the index": 8}.get(damage)])
     if damage == "the file":
         shard.unlink()
-    with pytest.raises(mse.UserError, match="ssb is damaged"):
+    with pytest.raises(mse.UserError, match=r"ssb.c[.0]+ is damaged"):
         mse.open_results(folder).data.ssb.load()
 
 
@@ -310,8 +304,8 @@ def test_an_edited_table_makes_a_different_run(tmp_path):
 
 def test_a_run_that_spans_several_shards_reads_back_in_order(tmp_path, monkeypatch):
     monkeypatch.setattr("mse.store.plan.batch_size", lambda scenario: 2)
-    monkeypatch.setattr("mse.store.writer._BATCHES_IN_A_SHARD", 2)
-    monkeypatch.setattr("mse.store.writer._POINTS_IN_A_SHARD", 4)
+    monkeypatch.setattr("mse.store.shards._BATCHES_IN_A_SHARD", 2)
+    monkeypatch.setattr("mse.store.shards._POINTS_IN_A_SHARD", 4)
     axes = {
         "price": {"set": "stocks.cod.price", "values": [1, 2, 3]},
         "m": SWEEP["m"],

@@ -17,9 +17,14 @@ import xarray as xr
 import mse
 from mse.scenario.plugins import load_plugins
 from tests.mse.commands import mse_command
-from tests.support import ROOT
+from tests.mse.store.folders import (
+    STORED,
+    assert_is_whole_or_refused,
+    assert_names,
+    contents,
+    each_damaged,
+)
 
-STORED = ROOT / "tests" / "data" / "format-1"
 pytestmark = pytest.mark.usefixtures("forget_plugins")
 
 
@@ -85,3 +90,37 @@ def test_it_holds_no_path_of_the_machine_that_made_it():
     assert len(texts) > 20
     for path in texts:
         assert not re.search(r"""[\s"'](/|[A-Z]:\\)\w""", path.read_text(encoding="utf-8")), path
+
+
+def test_every_damaged_file_is_read_whole_or_refused(folder):
+    expected = mse.open_results(folder).data.load()
+    for name in each_damaged(folder):
+        assert_is_whole_or_refused(folder, name, expected)
+
+
+@pytest.mark.parametrize("variable", ["ssb", "profit"])
+def test_a_lost_shard_that_the_first_release_made_again_empty_is_refused(folder, variable):
+    (folder / f"results.zarr/{variable}/c.0.0.0.0.0").write_bytes(b"\xff" * 16 * 128)
+    with pytest.raises(mse.UserError, match="lacks a batch"):
+        mse.open_results(folder).data.load()
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("scenario.yaml", "blim: 1800", "blim: 1000"),
+        ("tables/weights.csv", "3,4", "3,5"),
+        ("run.json", '"seed": 4', '"seed": 5'),
+        ("run.json", '"replicates": 3', '"replicates": 2'),
+        ("run.json", '"replicates": 3', '"replicates": 7'),
+        ("run.json", "0.75", "0.74"),
+        ("run.json", '"msy"', '"msx"'),
+    ],
+)
+def test_a_plausible_change_is_refused(folder, name, old, new):
+    (folder / name).write_text((folder / name).read_text().replace(old, new))
+    before = contents(folder)
+    outcome = mse_command("report", folder)
+    assert outcome.status == 2
+    assert_names(outcome.errors, name)
+    assert contents(folder) == before
