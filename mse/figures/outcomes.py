@@ -47,12 +47,15 @@ def final_state(results: Results, *, reference: str | None = None, at: At = None
         last = summary.yearly.series(variable, "stock")[:, :, -1]
         for place, stock in enumerate(summary.stocks):
             reference_lines = list(marks.reference_lines(summary, variable, place, regimes))
-            ends = np.quantile(last[..., place], 0.99, axis=1)
+            known = [values[~np.isnan(values)] for values in last[..., place]]
+            ends = [np.quantile(values, 0.99) if len(values) else 0.0 for values in known]
             top = 1.1 * max([*ends, *(line.value for line in reference_lines)]) or 1
             label, scale = marks.variable_label(summary, variable, top)
             axes = grid.panel(stock.name, f"{label} in {year}")
-            for row, values in enumerate(last[..., place] / scale.divisor):
-                _ridge(axes, row, values, top / scale.divisor, styles[regimes[row]].colour)
+            for row, values in enumerate(known):
+                if len(values):
+                    colour = styles[regimes[row]].colour
+                    _ridge(axes, row, values / scale.divisor, top / scale.divisor, colour)
             name_rows(axes, regimes, grid.in_first_column)
             axes.set(xlim=(0, top / scale.divisor), ylim=(len(regimes) - 0.6, -0.8))
             number_axis(axes.xaxis)

@@ -36,6 +36,7 @@ _POINTS_IN_A_SHARD = 64
 blosc.use_threads = False
 _COMPRESSOR = Blosc(cname="lz4", clevel=1, shuffle=Blosc.SHUFFLE)
 _CHECKSUM = CRC32C(location="end")
+_CHECKSUM_BYTES = 4
 _ENTRY = struct.Struct("<QQ")  # A chunk's offset and length.
 _ABSENT = b"\xff" * _ENTRY.size
 
@@ -213,7 +214,7 @@ class Shards:
         path = self.file_of(place)
         found = self._index_checksum(path)
         if found != checksums.get(f"{self.folder.name}/{path.name}", found):
-            raise DamageError.of(path, "its index has changed since the run wrote it")
+            raise DamageError.of(path, "it has changed since the run wrote it")
 
     def index_checksums(self) -> dict[str, str]:
         """By each file's path within the store."""
@@ -226,10 +227,18 @@ class Shards:
         return found
 
     def _index_checksum(self, path: Path) -> str:
+        """It takes in the first chunk's own checksum, since two runs' indexes can be the same."""
         size = _ENTRY.size * math.prod(self.span)
         with _opened(path) as shard:
             if len(index := shard.read(size)) < size:
                 raise DamageError.of(path, "it is cut short")
+            entries = np.frombuffer(index, "<u8").reshape(-1, 2)
+            ends = np.sort(entries[entries[:, 1] < 2**62].sum(axis=1))
+            if (ends[1:] == ends[:-1]).any():
+                raise DamageError.of(path, "its index gives two batches the same chunk")
+            if len(ends) and size < ends[0] <= shard.seek(0, os.SEEK_END):
+                shard.seek(int(ends[0]) - _CHECKSUM_BYTES)
+                index += shard.read(_CHECKSUM_BYTES)
         return checksum(index)
 
     def is_first(self, place: Sequence[int]) -> bool:

@@ -92,7 +92,7 @@ class Survey:
         names = list(self._small_files) or [
             path.name
             for path in sorted(self._store.glob("*"))
-            if any(path.glob(SHARD_FILES)) and ((path / METADATA).exists() or holds_chunks(path))
+            if path.is_dir() and ((path / METADATA).exists() or holds_chunks(path))
         ]
         names = [name for name in names if name != DONE and name not in self._expected]
         is_begun = bool(names) or (self._store / DONE / METADATA).exists()
@@ -163,11 +163,12 @@ class Survey:
 
     def _open_variable(self, name: str) -> None:
         array, path = self._open(name), self._store / name / METADATA
+        if array.ndim == 1:  # Labels that the scenario does not give.
+            return
         with _reading(path):
             if name not in self._small_files and not self._is_as_written(array):
                 raise DamageError.of(path, f"it does not fit {RECORD} and the scenario")
-        if is_variable(array):
-            self.variables[name] = array
+        self.variables[name] = array
 
     def _is_as_written(self, array: Any) -> bool:
         """Whether a variable's metadata are what the writer would give it."""

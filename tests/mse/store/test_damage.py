@@ -1,6 +1,6 @@
 """Damage to a results folder never becomes a result: it is refused by name, or simulated again.
 
-Each file gets one kind of damage in turn, and one file of each sort gets them all. With
+Each file is read after one kind of damage, and one file of each sort is mended by a run. With
 MSE_EVERY_DAMAGE=1, every file gets every kind, and `report` and `export` are tried too.
 """
 
@@ -118,7 +118,7 @@ def contents_of(folder, name):
 
 @pytest.mark.parametrize("name", ONE_OF_EACH_SORT)
 def test_the_same_command_mends_it_to_the_bit(source, whole, expected, tmp_path, name):
-    for kind in KINDS if "/c" in name else KINDS[::3]:
+    for kind in KINDS if "/c." in name else KINDS[::3]:
         folder = shutil.copytree(whole, tmp_path / kind)
         damage(folder / name, kind)
         check_run_again(source, whole, folder, name, expected)

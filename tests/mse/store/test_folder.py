@@ -200,7 +200,10 @@ def test_batches_of_another_version_are_not_mixed_in(scenario, folder):
     record = json.loads((folder / "run.json").read_text())
     record["versions"]["model code"] = "older"
     (folder / "run.json").write_text(json.dumps(record))
-    with pytest.raises(mse.UserError, match="another version"):
+    with (
+        pytest.warns(UserWarning, match="the versions in .* have changed"),
+        pytest.raises(mse.UserError, match="another version"),
+    ):
         mse.run(scenario, replicates=4000, out=folder, **QUIET)
 
 
