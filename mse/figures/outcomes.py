@@ -134,7 +134,10 @@ def _default_pairs(summary: Summary) -> list[tuple[Statistic, Statistic]]:
     """Each stock's risk or SSB against its landings, and long-term against short-term gain."""
     pairs = []
     for stock in summary.stocks:
-        landings, ssb, *risk = summary.statistics(("landings", "ssb", "risk3"), stock, DEFAULT_SPAN)
+        stats = list(summary.statistics(("landings", "ssb", "risk3"), stock, DEFAULT_SPAN))
+        if [stat.measure.name for stat in stats[:2]] != ["landings", "ssb"]:
+            raise NothingToShowError(f"the landings or the SSB of {stock.name} have no value.")
+        landings, ssb, *risk = stats
         informative = risk and summary.replicates > 1 and np.ptp(risk[0].values) >= 0.01
         pairs.append((landings, risk[0] if informative else ssb))
     gain = summary.gain_measure

@@ -1,5 +1,6 @@
 """Reads a results folder's copies of its inputs, having checked that they are the run's own."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import wraps
@@ -38,21 +39,27 @@ def _read_sweep(folder: Path, record: Record) -> Sweep:
 
 def stored_sweep(folder: Path, record: Record) -> Sweep:
     """A folder's scenario, read without running any code of its plugins."""
-    check_copies(folder, record)
+    for name, expected in record.checksums.items():
+        try:
+            check_file(folder, name, expected)
+        except DamageError as error:
+            if not name.startswith("plugins/"):
+                raise
+            warnings.warn(f"{error} The results do not need it.", stacklevel=3)
     if record.checksums:
         return _read_sweep(folder, record)
+    suspects = ", ".join(name for name in record.files if not name.startswith("plugins/"))
     try:
         sweep = _read_sweep(folder, record)
         if record.fingerprint and not _fits_record(folder, record, sweep):
-            suspects = (name for name in record.files if not name.endswith(".py"))
             raise DamageError(
-                f"{folder} is damaged: {RECORD} does not fit {', '.join(suspects) or SCENARIO}. "
+                f"{folder} is damaged: {RECORD} does not fit {suspects}. "
                 "Restore them from a backup, or run again with --overwrite. To open the folder "
                 f'as it is, set its fingerprint to "" in {RECORD}.'
             )
     except ScenarioError as error:
-        remedy = f"if this, a table or {RECORD} is damaged, restore it, or run with --overwrite."
-        problem = Problem(str(folder / SCENARIO), None, remedy)
+        remedy = f"if one of {RECORD}, {suspects} is damaged, restore it, or run with --overwrite."
+        problem = Problem(str(folder), None, remedy)
         raise ScenarioError([*error.problems, problem]) from None
     return sweep
 

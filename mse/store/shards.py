@@ -172,10 +172,15 @@ class Shards:
     def append(self, place: Sequence[int], content: NDArray[np.uint8]) -> Path:
         """Store a chunk, unless the same is there already, and give the file that holds it."""
         path, entry = self._locate(place)
-        with suppress(DamageError):
-            if (stored := self.read(place)) is not None and stored.tobytes() == bytes(content):
-                return path
         with path.open("r+b") as shard:
+            shard.seek(entry)
+            if len(found := shard.read(_ENTRY.size)) < _ENTRY.size:
+                raise DamageError.of(path, "it is cut short")
+            offset, length = _ENTRY.unpack(found)
+            if length == len(content) and offset < shard.seek(0, os.SEEK_END):
+                shard.seek(offset)
+                if shard.read(length) == bytes(content):
+                    return path
             offset = shard.seek(0, os.SEEK_END)
             shard.write(content.data)
             shard.flush()

@@ -105,5 +105,5 @@ def test_a_store_whose_values_lie_in_another_order_is_refused(tmp_path):
     array = json.loads(path.read_text())
     del array["codecs"][0]["configuration"]["codecs"][0]
     path.write_text(json.dumps(array))
-    with pytest.raises(mse.UserError, match="ssb is damaged"):
+    with pytest.raises(mse.UserError, match=r"ssb.zarr\.json is damaged"):
         mse.open_results(tmp_path)

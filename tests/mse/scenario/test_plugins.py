@@ -54,7 +54,8 @@ def test_a_folder_opens_without_running_its_plugin(run, tmp_path, forget_plugins
     forget_plugins()
     (tmp_path / "out" / "plugins" / "my_rule.py").write_text("raise SystemExit")
 
-    results = mse.open_results(tmp_path / "out")
+    with pytest.warns(UserWarning, match=r"my_rule\.py is damaged"):
+        results = mse.open_results(tmp_path / "out")
     [rule] = results.at(t=200).scenario.regimes["own"].rules
     assert (rule.name, rule.__doc__, rule.tonnes) == ("mine", "My own rule.", 200)
     landings = results.measures(["landings"]).groupby("t").value.mean()
