@@ -78,7 +78,7 @@ def load_scenario(
     from mse.scenario.plugins import load_plugins
     from mse.store.copies import check_source
 
-    check_source(name)  # Before any damaged copy of a plugin is run.
+    check_source(name, bool(plugins))  # Before any damaged copy of a plugin is run.
     load_plugins(plugins)
     return load(name, pairs("--set", changes, "stocks.cod.price=2"))
 

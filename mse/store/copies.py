@@ -24,9 +24,14 @@ from mse.store.layout import STORE
 from mse.store.record import RECORD, Record
 
 
-def check_copies(folder: Path, record: Record) -> None:
+def _is_plugin(name: str) -> bool:
+    return name.startswith("plugins/")
+
+
+def check_copies(folder: Path, record: Record, with_plugins: bool = True) -> None:
     for name, expected in record.checksums.items():
-        check_file(folder, name, expected)
+        if with_plugins or not _is_plugin(name):
+            check_file(folder, name, expected)
 
 
 def _read_sweep(folder: Path, record: Record) -> Sweep:
@@ -39,16 +44,15 @@ def _read_sweep(folder: Path, record: Record) -> Sweep:
 
 def stored_sweep(folder: Path, record: Record) -> Sweep:
     """A folder's scenario, read without running any code of its plugins."""
-    for name, expected in record.checksums.items():
+    check_copies(folder, record, with_plugins=False)
+    for name in filter(_is_plugin, record.checksums):
         try:
-            check_file(folder, name, expected)
+            check_file(folder, name, record.checksums[name])
         except DamageError as error:
-            if not name.startswith("plugins/"):
-                raise
             warnings.warn(f"{error} The results do not need it.", stacklevel=3)
     if record.checksums:
         return _read_sweep(folder, record)
-    suspects = ", ".join(name for name in record.files if not name.startswith("plugins/"))
+    suspects = ", ".join(name for name in record.files if not _is_plugin(name))
     try:
         sweep = _read_sweep(folder, record)
         if record.fingerprint and not _fits_record(folder, record, sweep):
@@ -83,7 +87,7 @@ def _fits_record(folder: Path, record: Record, sweep: Sweep) -> bool:
     return any(fingerprint_of(each, scenario.tables) == record.fingerprint for each in contents)
 
 
-def check_source(source: object) -> None:
+def check_source(source: object, with_plugins: bool = False) -> None:
     """Refuse a results folder as a scenario if its copies are damaged. Anything else passes."""
     if not isinstance(source, str | Path):
         return
@@ -92,7 +96,7 @@ def check_source(source: object) -> None:
         try:
             record = Record.read(folder)
             if record.checksums:
-                check_copies(folder, record)
+                check_copies(folder, record, with_plugins)
             else:
                 with suppress(ScenarioError):  # Loading will list the problems.
                     stored_sweep(folder, record)

@@ -206,6 +206,7 @@ def test_a_damaged_folder_does_not_repeat_as_another_run(tmp_path):
     words = shlex.split(mse.open_results(tmp_path / "run").command)[1:]
     (tmp_path / "run/plugins/round_tac.py").write_text("raise SystemExit('it was run')")
     assert_names(mse_command(*words).errors, "plugins/round_tac.py")
+    (tmp_path / "run/tables/weights.csv").write_text("age,value\n1,1\n2,2\n3,5\n")
     with pytest.raises(mse.UserError, match="To use its scenario as it now is"):
         mse.load(tmp_path / "run")
     assert mse.load(tmp_path / "run/scenario.yaml").title == "A stored run"
