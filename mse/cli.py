@@ -8,9 +8,10 @@ import pkgutil
 import re
 import sys
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from mse import commands
 from mse.errors import UserError, plugin_fault
@@ -36,6 +37,30 @@ def _main_options(
     pass
 
 
+class _StrictCommand(TyperCommand):
+    """Refuses two values for an option that takes one. Typer would drop the first unsaid."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        options: list[Any] = [p for p in self.params if p.param_type_name == "option"]
+        single = [option for option in options if not (option.multiple or option.is_flag)]
+        for option in single:
+            option.multiple = True
+        try:
+            given = self.make_parser(ctx).parse_args(list(args))[0]
+        finally:
+            for option in single:
+                option.multiple = False
+        for option in single:
+            values = given.get(option.name)
+            if isinstance(values, list) and len(set(values)) > 1:
+                shown = (v if isinstance(v, str) else " ".join(v) for v in dict.fromkeys(values))
+                raise UserError(
+                    f"{option.opts[0]} is given as {' and as '.join(shown)}, "
+                    "but can be given only once. Keep one."
+                )
+        return super().parse_args(ctx, args)
+
+
 def application() -> typer.Typer:
     app = typer.Typer(
         name="mse",
@@ -51,7 +76,8 @@ def application() -> typer.Typer:
         if not found.name.startswith("_"):
             module = importlib.import_module(f"mse.commands.{found.name}")
             summary = module.command.__doc__.partition(".")[0]
-            app.command(found.name.rstrip("_"), short_help=f"{summary}.")(module.command)
+            name = found.name.rstrip("_")
+            app.command(name, cls=_StrictCommand, short_help=f"{summary}.")(module.command)
     return app
 
 

@@ -58,13 +58,15 @@ def pairs(option: str, written: list[str] | None, example: str) -> dict[str, Any
             raise UserError(f'{option} needs a name and a value, as in {example}, not "{text}".')
         if key in values:
             raise UserError(f"{option} gives {key} twice. Remove one.")
-        values[key] = parse_yaml(value, f"{option} {key}").content
+        values[key] = parse_yaml(value, f"{option} {key}", under=tuple(key.split("."))).content
     return values
 
 
 def numbers(option: str, written: list[str] | None, example: str) -> dict[str, float]:
     """The NAME=NUMBER texts of an option."""
-    values = pairs(option, written, example)
+    from operating_model.interface.settings.numerals import as_number
+
+    values = {name: as_number(value) for name, value in pairs(option, written, example).items()}
     for name, value in values.items():
         if type(value) not in (int, float) or not math.isfinite(value):
             raise UserError(f'{option} {name} needs a number, as in {example}, not "{value}".')

@@ -1,5 +1,6 @@
 """Reads YAML 1.2 into plain values, within the limits on size, and keeps the line of each."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -13,16 +14,29 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError, YAMLWarning
 from ruamel.yaml.reader import ReaderError
 
 from mse.errors import Problem, ScenarioError
-from mse.files.text import PROBLEMS, YAML_BYTES, YAML_DEPTH, YAML_VALUES, decode, file_error
+from mse.files.text import (
+    PROBLEMS,
+    YAML_BYTES,
+    YAML_DEPTH,
+    YAML_VALUES,
+    decode,
+    file_error,
+    is_file,
+)
+from operating_model.interface.settings.numerals import NumeralKey, numeral
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
     **dict.fromkeys(("true", "True", "TRUE"), True),
     **dict.fromkeys(("false", "False", "FALSE"), False),
 }
-_WHOLE = re.compile(r"[-+]?[0-9][0-9_]{0,99}")
-_DECIMAL = re.compile(r"[-+]?(?:[0-9][0-9_]*(?:\.[0-9_]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_NOT_FINITE = re.compile(r"[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)")
+NAME_KEYS = {
+    *("area", "stock", "fleet", "rigging", "port", "country", "gear", "size", "regime"),
+    *("areas", "stocks", "fleets", "riggings", "ports", "countries", "gears", "sizes", "surveys"),
+    *("market", "index", "avoid", "companions"),
+}
+"""The keys whose value is a name or a list of names, so that `TRUE` there is a word."""
+_WRAP_WIDTH = 100
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
 _MERGE = "<<"
 _INDENTS = "Line the key up with its neighbours, and put text that holds a colon in quotes."
@@ -47,6 +61,8 @@ class Document:
 
     content: Any
     places: dict[Keys, tuple[str, int | None]] = field(default_factory=dict)
+    parts: dict[Any, Any] = field(default_factory=dict)
+    """A scenario's `parts`, once they are out of its content. A later change may `use` them."""
 
     def problem(self, keys: Keys, message: str) -> Problem:
         """A problem at the deepest of these keys that was written down."""
@@ -71,20 +87,23 @@ def _scalar(event: events.ScalarEvent) -> Any:
     text: str = event.value
     if (event.style and not event.tag) or str(event.tag).endswith(":str"):
         return text
-    if text in _WORDS:
-        return _WORDS[text]
-    if _WHOLE.fullmatch(text):
-        return int(text.replace("_", ""))
-    if _DECIMAL.fullmatch(text):
-        return float(text.replace("_", ""))
-    return float(text.replace(".", "")) if _NOT_FINITE.fullmatch(text) else text
+    return _WORDS[text] if text in _WORDS else numeral(text)
+
+
+def _is_number(node: _Node) -> bool:
+    return isinstance(node.value, int | float) and not isinstance(node.value, bool)
+
+
+def is_number_key(key: object) -> bool:
+    """Whether a key is kept as a number, which it is only if no other name would equal it."""
+    return type(key) is int or (type(key) is float and math.isfinite(key) and key % 1 != 0)
 
 
 def _is_joined(left: _Node, right: _Node) -> bool:
     """Whether nothing but a comma stands between two numbers."""
     return (
-        type(left.value) in (int, float)
-        and type(right.value) in (int, float)
+        _is_number(left)
+        and _is_number(right)
         and right.event.start_mark.index == left.event.end_mark.index + 1
         and right.line == left.line
     )
@@ -181,7 +200,10 @@ class _TreeBuilder:
         for place, (key, item) in enumerate(zip(items[::2], items[1::2], strict=True)):
             if key.event is None:
                 raise self._error(key.line, "a list or mapping cannot be a key. Add a name.")
-            name = key.value if type(key.value) in (int, float) else key.event.value
+            # `7`, `007` and `7.0` are three names, so only the first of them is a number as a key.
+            name = key.value if is_number_key(key.value) else key.event.value
+            if isinstance(name, str) and _is_number(key):
+                name = NumeralKey(name)
             if place and item.value is None and _is_joined(items[2 * place - 1], key):
                 self._comma_fault(items[2 * place - 1], key)
             elif str(name) in lines or name in own:
@@ -206,18 +228,31 @@ class _TreeBuilder:
         return merged
 
 
-def _content(node: _Node, keys: Keys, lines: dict[Keys, int]) -> Any:
+def _is_name(node: _Node, keys: Keys, in_list: bool) -> bool:
+    """Whether `true`, `false` or `null` stands for itself. `null` alone still removes a key."""
+    if not isinstance(node.value, bool | None) or not node.event.value.isalpha():
+        return False
+    if not in_list and node.event.value in ("true", "false"):
+        return False  # A setting that takes text reads these as they are.
+    holders = keys[-2:-1] if in_list else keys[-1:]
+    is_neighbour = "neighbours" in keys[:1]
+    return (in_list or node.value is not None) and (is_neighbour or bool(NAME_KEYS & {*holders}))
+
+
+def _content(
+    node: _Node, keys: Keys, lines: dict[Keys, int], under: Keys, in_list: bool = False
+) -> Any:
     """A node's values. Those that an alias repeats are copied, so that each can be changed."""
 
     def child(key: Any, line: int, item: _Node) -> Any:
         lines[(*keys, key)] = line
-        return _content(item, (*keys, key), lines)
+        return _content(item, (*keys, key), lines, under, isinstance(node.value, list))
 
     if isinstance(node.value, dict):
         return {key: child(key, *entry) for key, entry in node.value.items()}
     if isinstance(node.value, list):
         return [child(place, item.line, item) for place, item in enumerate(node.value)]
-    return node.value
+    return node.event.value if _is_name(node, (*under, *keys), in_list) else node.value
 
 
 def _syntax_error(error: Exception, text: str, name: str) -> ScenarioError:
@@ -255,10 +290,13 @@ def _root(text: str, name: str, faults: list[Problem]) -> _Node | None:
         faults += builder.faults
 
 
-def parse_yaml(text: str, name: str, faults: list[Problem] | None = None) -> Document:
+def parse_yaml(
+    text: str, name: str, faults: list[Problem] | None = None, under: Keys = ()
+) -> Document:
     """Parse YAML text, which messages will call `name`.
 
     Faults that leave it readable, such as a repeated key, go in `faults` if that is given.
+    `under` is the setting that the text is the value of.
     """
     found: list[Problem] = [] if faults is None else faults
     root = _root(text, name, found)
@@ -267,7 +305,7 @@ def parse_yaml(text: str, name: str, faults: list[Problem] | None = None) -> Doc
     if root is None:
         return Document(None, {(): (name, None)})
     lines: dict[Keys, int] = {(): root.line}
-    content = _content(root, (), lines)
+    content = _content(root, (), lines, under)
     return Document(content, {keys: (name, line) for keys, line in lines.items()})
 
 
@@ -283,9 +321,34 @@ def _warn_of_guess(text: str, name: str, code_page: str) -> None:
             return
 
 
+def _unwrapped(text: str) -> str:
+    """Join the lines that the first release wrapped, which it did even within a key.
+
+    It broke a line after a space, wherever the next word would have passed its width.
+    """
+    lines = text.split("\n")
+    for place in reversed(range(len(lines) - 1)):
+        line, rest = lines[place], lines[place + 1].lstrip(" ")
+        is_full = len(line) + len(rest.partition(" ")[0]) > _WRAP_WIDTH
+        if line.endswith(" ") and is_full and not line.lstrip().startswith("#"):
+            lines[place : place + 2] = [line + rest]
+    return "\n".join(lines)
+
+
 def read_yaml(path: Path, faults: list[Problem] | None = None) -> Document:
+    """Read a file. One that the first release wrapped is read as it was meant."""
     text, code_page = decode(path, YAML_BYTES)
-    document = parse_yaml(text, str(path), faults)
+    if path.name == "scenario.yaml" and is_file(path.with_name("run.json")):
+        text = _unwrapped(text)  # Even where it is valid, a wrap may have swallowed a space.
+    try:
+        document = parse_yaml(text, str(path), faults)
+    except ScenarioError as error:
+        if (joined := _unwrapped(text)) == text:
+            raise
+        try:
+            document = parse_yaml(joined, str(path))
+        except ScenarioError:
+            raise error from None
     if code_page is not None:
         _warn_of_guess(text, str(path), code_page)
     return document

@@ -35,7 +35,6 @@ _NO_RESULT = "a formula with no saved result"
 _TEXT_ESCAPE = re.compile(r"""'(?=[=+\-@])|="(?=.*"$)""")
 """What programs put before a cell so that a spreadsheet will take it as text."""
 _USUAL_HEADINGS = {"year", "period", "age", "stock", "fleet", "area", "rigging", "value"}
-_RECTANGLE = re.compile(r"[0-9]{2}E[0-9]")  # ICES's 41E5 is a label, not 4,100,000.
 
 Cell = float | str | None
 
@@ -175,13 +174,15 @@ class Records(NamedTuple):
     rows: tuple[tuple[Cell, ...], ...]
     lines: tuple[int, ...]
     """The line of the file that each row came from."""
+    texts: tuple[tuple[str, ...], ...]
+    """The rows as they were written, for the columns that hold names."""
 
 
 def _cell(table: Table, text: str, path: Path, line: int) -> Cell:
     number = table.numbers[text]
     if isinstance(number, str) and is_number(text):
         raise file_error(path, f'"{text}" {number}.', line)
-    if isinstance(number, str) or _RECTANGLE.fullmatch(text):
+    if isinstance(number, str):
         return text
     return None if math.isnan(number) else number
 
@@ -199,4 +200,4 @@ def read_records(path: Path, sheet: str | None = None) -> Records:
             message = "has more cells than the header. Where commas part them, write 0.5, not 0,5."
             raise file_error(path, message, line)
         rows.append(tuple(_cell(table, text, path, line) for text in row))
-    return Records(header, tuple(rows), lines)
+    return Records(header, tuple(rows), lines, table.rows[top + 1 :])

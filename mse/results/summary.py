@@ -272,7 +272,7 @@ def sweep_labels(results: "Results", at: At) -> dict[str, Any]:
         matches = [label for label in results.axes[axis] if _same(label, given)]
         if not matches:
             raise UserError(unknown(f"value of {axis}", given, results.axes[axis]))
-        place[axis] = matches[0]
+        place[axis] = min(matches, key=lambda label: str(label) != str(given))
     return place
 
 

@@ -1,34 +1,25 @@
 """Reads a scenario from its file, and from the files that it extends."""
 
 import copy
-import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from mse.errors import Problem, ScenarioError, UserError, in_file_order
 from mse.files.documents import Document, read_yaml
-from mse.files.text import EXTENDS_DEPTH, locate
+from mse.files.text import EXTENDS_DEPTH
 from mse.scenario.bundled import find_scenario
-from mse.scenario.merging import expand_parts, is_written, merge_documents, with_setting
+from mse.scenario.changes import (
+    absolute_table_paths,
+    is_about_parts,
+    with_changes,
+    with_parts_expanded,
+)
+from mse.scenario.parts import extended_by
 from mse.scenario.plugins import load_entry_points
 from mse.scenario.scenario import Scenario
 from mse.scenario.sweep import Sweep
-from operating_model.interface.settings.forms import TABLE_SUFFIXES
 from operating_model.interface.settings.scope import closest
-
-_PROSE = ("title", "description")
-
-
-def absolute_table_paths(value: Any, folder: Path) -> Any:
-    """Settings with every table named by its full path, as seen from `folder`."""
-    if isinstance(value, Mapping):
-        return {k: v if k in _PROSE else absolute_table_paths(v, folder) for k, v in value.items()}
-    if isinstance(value, list | tuple):
-        return [absolute_table_paths(item, folder) for item in value]
-    if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
-        return str(locate(folder, value).absolute())
-    return value
 
 
 def _misspelt_removals(base: Document, document: Document) -> Iterator[Problem]:
@@ -68,7 +59,7 @@ def _extended(
         raise ScenarioError([document.problem(("extends",), message)])
     base = _extended(read_yaml(path, faults), path.parent, (*seen, path.resolve()), faults)
     faults += _misspelt_removals(base, document)
-    return merge_documents(base, document)
+    return extended_by(base, document)
 
 
 def _scenario(
@@ -81,14 +72,9 @@ def _scenario(
         path = find_scenario(source)
         name = path.resolve().parent.name if path.stem == "scenario" else path.stem
         document = _extended(read_yaml(path, faults), path.parent, (path.resolve(),), faults)
-    document = expand_parts(document)
-    for dotted, value in changes.items():
-        before = document.content
-        document = with_setting(
-            document, dotted, absolute_table_paths(value, Path()), f"setting {dotted}"
-        )
-        if value is None and not is_written(before, dotted):
-            warnings.warn(f"there is no {dotted} to remove.", stacklevel=3)
+    to_parts = {dotted: value for dotted, value in changes.items() if is_about_parts(dotted)}
+    document = with_parts_expanded(document, to_parts)
+    document = with_changes(document, {k: v for k, v in changes.items() if k not in to_parts})
     return Scenario(document, name)
 
 

@@ -11,6 +11,7 @@ import re
 import sys
 import threading
 import types
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from typing import Any
 from pydantic import ConfigDict
 
 from mse.errors import UserError, plugin_fault, plugin_files
-from mse.scenario.plugin_code import PluginCode, is_ours
+from mse.scenario.plugin_code import DIGEST_LENGTH, PluginCode, is_ours
 from operating_model.interface.settings.base import FAMILIES, Component, Settings
 from operating_model.interface.settings.scope import unknown
 
@@ -114,9 +115,14 @@ def components_in(part: object) -> list[type[Component]]:
 
 
 def describe(kind: type[Component]) -> Plugin:
-    return Plugin(
-        kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), PluginCode(kind).digest
-    )
+    code = PluginCode(kind)
+    if code.opaque:
+        warnings.warn(
+            f'the {kind.family} "{kind.name}" uses a {code.opaque[0]}, whose content cannot be '
+            "compared between runs. A run with it cannot be resumed or extended.",
+            stacklevel=2,
+        )
+    return Plugin(kind.family, kind.name, inspect.cleandoc(kind.__doc__ or ""), code.digest)
 
 
 def _code_files(kind: type[Component]) -> set[str]:
@@ -177,13 +183,22 @@ class StandIn:
     """Marks the placeholder for a plugin that is not loaded. It takes any keys, and cannot run."""
 
 
-def class_for(plugin: Plugin) -> type[Component]:
+def _is_same_code(loaded: type[Component], plugin: Plugin, folder: Path) -> bool:
+    if len(plugin.digest) == DIGEST_LENGTH:
+        return PluginCode(loaded).digest == plugin.digest
+    # The first release's digests cannot be made again, so its copies of the source are compared.
+    copies = {path.read_bytes() for path in folder.glob("plugins/**/*.py")}
+    own = set(sources(loaded).values())
+    return own <= copies if own else describe(loaded).description == plugin.description
+
+
+def class_for(plugin: Plugin, folder: Path) -> type[Component]:
     """The plugin's own class if the user has loaded the very same code, or else a stand-in."""
     if plugin.family not in FAMILIES:
         raise UserError(unknown("kind of component", plugin.family, FAMILIES))
     family = FAMILIES[plugin.family]
     loaded = family.members.get(plugin.name)
-    if loaded is not None and describe(loaded).digest == plugin.digest:
+    if loaded is not None and _is_same_code(loaded, plugin, folder):
         return loaded
 
     def body(namespace: dict[str, Any]) -> None:

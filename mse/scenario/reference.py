@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from mse.errors import UserError
 from mse.scenario.keys import Key, Schema, Section, Sections, or_null
-from mse.scenario.merging import PARTS, USE
+from mse.scenario.parts import PARTS, USE
 from operating_model.interface.settings.base import FAMILIES
 from operating_model.interface.settings.scope import closest, unknown
 

@@ -10,8 +10,9 @@ from mse.errors import Problem, ScenarioError, in_file_order
 from mse.files.documents import Document
 from mse.files.tables import read_table
 from mse.files.text import PROBLEMS
-from mse.scenario.merging import merge, with_setting
-from mse.scenario.settings import Regime, ScenarioSettings
+from mse.scenario.changes import with_changes
+from mse.scenario.merging import merge
+from mse.scenario.settings import Regime, ScenarioSettings, StudySettings
 from mse.scenario.validation import (
     Checked,
     ErrorRecovery,
@@ -89,10 +90,11 @@ class Scenario:
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some settings replaced, each named by a path such as `stocks.cod.price`."""
-        document = self.document
-        for dotted, value in changes.items():
-            document = with_setting(document, dotted, value, f"setting {dotted}")
-        return Scenario(document, self.name, self.tables)
+        from mse.scenario.sweep import Sweep  # A sweep is made of scenarios.
+
+        scenario = Scenario(with_changes(self.document, changes), self.name, self.tables)
+        Sweep(scenario).check()
+        return scenario
 
     def _checked(self, kind: type[Checked], document: Document) -> Checked:
         stated = StatedDimensions(document.content)
@@ -125,8 +127,12 @@ class Scenario:
         if not regime.override:
             return self.settings
         prefix = ("regimes", name, "override")
+        for key in regime.override.keys() & StudySettings.model_fields.keys():
+            message = "belongs to the whole run, and not to one regime's world. Move it to the top."
+            raise ScenarioError([problem_at(self.document, (*prefix, key), message)])
         world = {k: v for k, v in self.document.content.items() if k in Fishery.model_fields}
-        own = {k[3:]: place for k, place in self.document.places.items() if k[:3] == prefix}
+        places = self.document.places.items()
+        own = {k[3:]: place for k, place in places if tuple(map(str, k[:3])) == prefix}
         document = Document(merge(world, regime.override), self.document.places | own)
         fishery = self._checked(Fishery, document)
         if fishery.dimensions != self.dimensions or fishery.currency != self.settings.currency:

@@ -1,13 +1,16 @@
 """The top level of a scenario file: the study's keys, with its spans, sweep and regimes."""
 
 import json
+import re
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from management_model.regime import Management
+from mse.files.documents import NAME_KEYS
 from operating_model.fishery import Fishery
 from operating_model.interface.settings.base import (
     FAMILIES,
@@ -17,7 +20,8 @@ from operating_model.interface.settings.base import (
     register_package,
 )
 from operating_model.interface.settings.forms import TABLE_SUFFIXES
-from operating_model.interface.settings.scope import SettingError, current_scope
+from operating_model.interface.settings.numerals import Numeral, NumeralKey, as_number
+from operating_model.interface.settings.scope import SettingError, all_labels, current_scope
 
 register_package("operating_model.behaviour")
 
@@ -32,6 +36,8 @@ _COLUMNS = (
 )
 _RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
 """Names that the results use, and so a sweep's axis cannot."""
+
+_FRACTION = re.compile(r"-?(?:[0-9]*\.[0-9]+|[0-9.]+[eE]-[0-9]+)")
 
 Label = int | float | str
 
@@ -88,7 +94,7 @@ def _in_words(value: Any) -> str:
         return "{" + ", ".join(f"{key}: {_in_words(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_in_words, value)) + "]"
-    return json.dumps(value, default=str)
+    return str(value) if isinstance(value, Numeral) else json.dumps(value, default=str)
 
 
 def _component_name(value: Any) -> str | None:
@@ -97,13 +103,24 @@ def _component_name(value: Any) -> str | None:
     return next(map(str, names), None)
 
 
-def _labels(values: list[Any]) -> tuple[Label, ...]:
+def _labels(values: list[Any], are_names: bool) -> tuple[Label, ...]:
     """Numbers stand for themselves, components go by name, and anything else is written out."""
-    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+    are_numbers = all(isinstance(v, int | float) and not isinstance(v, bool) for v in values)
+    if are_numbers and not (are_names and any(isinstance(v, Numeral) for v in values)):
         whole = all(isinstance(value, int) for value in values)
-        return tuple(value if whole else float(value) for value in values)
+        return tuple(int(value) if whole else float(value) for value in values)
     names = [_component_name(value) or _in_words(value) for value in values]
     return tuple(names if len(set(names)) == len(names) else map(_in_words, values))
+
+
+def _own_labels(keys: list[Any]) -> list[Any]:
+    """A user's labels. A series of decimals, such as 0.10 and 0.15, is one of numbers."""
+    numbers = [
+        as_number(key) if isinstance(key, NumeralKey) and _FRACTION.fullmatch(key) else key
+        for key in keys
+    ]
+    is_series = len(set(numbers)) == len(keys) and not any(isinstance(n, str) for n in numbers)
+    return numbers if is_series else [str(k) if isinstance(k, str) else k for k in keys]
 
 
 class Axis(Settings):
@@ -131,10 +148,15 @@ class Axis(Settings):
         if self.weights is not None and not any(self.weights):
             raise SettingError("are all zero. Give at least one value some weight.", "weights")
 
-    @property
+    @cached_property
     def labels(self) -> tuple[Label, ...]:
         """What the results call each value. A mapping gives its keys."""
-        return _labels(list(self.values))
+        if isinstance(self.values, Mapping):
+            return _labels(_own_labels(list(self.values)), are_names=True)
+        ends = {dotted.rstrip("0123456789.[]").rpartition(".")[2] for dotted in self.set}
+        known = all_labels(current_scope().dimensions)
+        are_known = ends <= {*NAME_KEYS, "from", "to"} and known >= set(map(str, self.values))
+        return _labels(list(self.values), are_known or ends <= {"country", "gear", "size"})
 
     @property
     def choices(self) -> list[Any]:

@@ -1,20 +1,24 @@
 """The grid of a scenario's variants, and the scenario at each of its points."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from mse.errors import Problem, ScenarioError, UserError
 from mse.files.documents import Document, Keys
+from mse.files.yaml_writing import plain_settings
+from mse.scenario.changes import is_overridden
 from mse.scenario.merging import find_keys, with_setting
 from mse.scenario.plugins import registered
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Label, StudySettings
+from mse.scenario.validation import problem_at
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.base import Component
 
-_FIXED_KEYS = {*StudySettings.model_fields, "currency"} - {"regimes"}
+_FIXED_KEYS = {*StudySettings.model_fields, "currency", "parts", "extends"} - {"regimes"}
 
 
 def in_words(labels: Mapping[str, Label]) -> str:
@@ -30,6 +34,20 @@ def _shared_labels(scenario: Scenario) -> dict[str, object]:
         "years": scenario.dimensions.years,
         **{f"{kind} labels": labels[kind] for kind in kinds},
     }
+
+
+def _warn_of_own_starts(scenario: Scenario) -> None:
+    """A regime's `override` of `managed_from` moves its rules, but not its measures."""
+    years = scenario.settings.years
+    shared = years.managed_from or years.first
+    for name, fishery in scenario.fisheries.items():
+        if (own := fishery.years.managed_from or years.first) != shared:
+            message = (
+                f"starts this regime's rules in {own}, but the spans of years still start from "
+                f"{shared}, so that all regimes are measured alike."
+            )
+            keys = ("regimes", name, "override", "years")
+            warnings.warn(str(problem_at(scenario.document, keys, message)), stacklevel=2)
 
 
 class Sweep:
@@ -76,16 +94,37 @@ class Sweep:
     def check(self) -> None:
         """Try each value of each axis once, with the other axes at their first."""
         strides = (math.prod(self.shape[axis + 1 :]) for axis in range(len(self.shape)))
-        self.scenario_at(0)
+        _warn_of_own_starts(self.scenario_at(0))
         problems: list[Problem] = []
         for length, stride in zip(self.shape, strides, strict=True):
             for place in range(1, length):
                 try:
-                    self.scenario_at(place * stride)
+                    _warn_of_own_starts(self.scenario_at(place * stride))
                 except ScenarioError as error:
                     problems += error.problems
         if problems:
             raise ScenarioError(problems)
+        for name in self._axes:
+            if reason := self._why_unused(name):
+                message = f"the sweep over {name} has no effect, since {reason}."
+                warnings.warn(
+                    str(self.base.document.problem(("sweep", name), message)), stacklevel=2
+                )
+
+    def _why_unused(self, name: str) -> str | None:
+        """Why the values of an axis all give the same simulation, if they do."""
+        first, count = dict.fromkeys(self._axes, 0), len(self.labels[name])
+        content = self._document(first).content
+        others = (self._document(first | {name: place}).content for place in range(1, count))
+        if count > 1 and all(_spelt(other) == _spelt(content) for other in others):
+            return "all its values give the same settings"
+        try:
+            paths = [find_keys(content, dotted) for dotted in self._axes[name].set]
+        except UserError:  # Its first value removed the rule that it names.
+            return None
+        if all(is_overridden(content, keys, list(self.base.regimes)) for keys in paths):
+            return "every regime overrides what it sets"
+        return None
 
     def _build(self, point: int) -> Scenario:
         places = dict(zip(self._axes, self.places(point), strict=True))
@@ -122,6 +161,11 @@ class Sweep:
                     raise ScenarioError([self.base.document.problem(keys, message)]) from None
                 document = with_setting(document, dotted, axis.choices[places[name]], "sweep")
         return document
+
+
+def _spelt(content: object) -> object:
+    """Settings as text, in which the names 1.1 and 1.10 differ."""
+    return plain_settings(content, str)
 
 
 def _settable(document: Document, dotted: str, already: list[Keys]) -> Keys:

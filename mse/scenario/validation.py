@@ -30,6 +30,7 @@ from operating_model.interface.settings.base import (
     name_sources,
     read_by,
 )
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import Scope, SettingError, closest, reading, shown
 
 _MOST = {"years": 1000, "areas": 1000, "stocks": 200, "fleets": 2000, "regimes": 200}
@@ -70,16 +71,20 @@ def _mapping(written: Any) -> dict[Any, Any]:
 def _whole(written: Any) -> int | None:
     """A whole number as validation will read it, where 4.0 and "4" are both 4."""
     try:
-        number = float(written)
+        number = float(as_number(written))
     except (TypeError, ValueError, OverflowError):
         return None
     return int(number) if number.is_integer() and not isinstance(written, bool) else None
 
 
+def _as_name(written: Any) -> str:
+    return str(written).lower() if isinstance(written, bool) else str(written)
+
+
 def _fleet(name: Any, written: Any) -> FleetLabels:
     fleet = _mapping(written)
     country, gear, size = (fleet.get(key) for key in ("country", "gear", "size"))
-    labels = (None if label is None else str(label) for label in (country, gear, size))
+    labels = (None if label is None else _as_name(label) for label in (country, gear, size))
     return FleetLabels(str(name), tuple(map(str, _mapping(fleet.get("riggings")))), *labels)
 
 
@@ -125,7 +130,7 @@ class StatedDimensions:
     def _areas(self) -> tuple[str, ...]:
         written = self._content.get("areas", ONLY_AREA)
         names = list(written) if isinstance(written, list | tuple) else [written]
-        areas = tuple(dict.fromkeys(map(str, names)))
+        areas = tuple(dict.fromkeys(map(_as_name, names)))
         if not names or any(name is None or isinstance(name, dict | list) for name in names):
             self.guessed.append(("areas",))
         return areas or (ONLY_AREA,)

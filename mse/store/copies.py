@@ -14,7 +14,7 @@ from mse.errors import Problem, ScenarioError, UserError
 from mse.files.documents import Document, read_yaml
 from mse.files.text import is_file, locate
 from mse.scenario import loading
-from mse.scenario.loading import absolute_table_paths
+from mse.scenario.changes import absolute_table_paths
 from mse.scenario.plugins import class_for, registered
 from mse.scenario.scenario import Scenario
 from mse.scenario.sweep import Sweep
@@ -37,7 +37,7 @@ def check_copies(folder: Path, record: Record, with_plugins: bool = True) -> Non
 def _read_sweep(folder: Path, record: Record) -> Sweep:
     written = read_yaml(folder / SCENARIO)
     document = Document(absolute_table_paths(written.content, folder), written.places)
-    components = [class_for(plugin) for plugin in record.plugins]
+    components = [class_for(plugin, folder) for plugin in record.plugins]
     with registered(components):
         return Sweep(Scenario(document, record.name), components)
 

@@ -1,18 +1,13 @@
 """Copies of all that a run was made from, so that its folder alone can repeat it."""
 
-import io
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import numpy as np
-from ruamel.yaml import YAML
-
-from mse.errors import ScenarioError, UserError
-from mse.files.documents import parse_yaml
+from mse.errors import UserError
 from mse.files.tables import read_table
-from mse.files.text import YAML_BYTES, YAML_VALUES
+from mse.files.yaml_writing import plain_settings, yaml_text
 from mse.measures.measure import registered
 from mse.scenario.plugin_code import digest_of
 from mse.scenario.plugins import (
@@ -26,36 +21,33 @@ from mse.scenario.scenario import Tables
 from mse.scenario.settings import StudySettings
 from mse.store.plan import RunPlan
 from operating_model.interface.recording import coordinates
-from operating_model.interface.settings.scope import Table
+from operating_model.interface.settings.numerals import Numeral, as_number
+from operating_model.interface.settings.scope import Table, all_labels
 
 SCENARIO = "scenario.yaml"
 _NOT_SIMULATED = set(StudySettings.model_fields) - {"regimes", "sweep", "detail"}
-
-
-def _plain(value: Any, text: Callable[[str], str]) -> Any:
-    """Settings in the types that YAML has, with every text passed through a function."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {_plain(key, str): _plain(item, text) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item, text) for item in value]
-    return text(value) if isinstance(value, str) else value
 
 
 def _table_digest(table: Table) -> str:
     return digest_of(table.rows)
 
 
-def fingerprint_of(settings: Any, tables: Tables) -> str:
-    """Folders without checksums are checked by this digest, so it must stay as it is."""
+def fingerprint_of(settings: Any, tables: Tables, names: Container[str] = ()) -> str:
+    """Folders without checksums are checked by this digest, so it must stay as it is.
+
+    The spelling of a number does not count, unless it is one of the `names`.
+    """
     sheets: dict[str, list[str]] = {}
     for (file, _), table in tables.items():
         sheets.setdefault(file, []).append(_table_digest(table))
-    content = _plain(
-        settings,
-        lambda text: digest_of(sorted(sheets[text])) if text in sheets else text,
-    )
+
+    def counted(value: Any) -> Any:
+        if isinstance(value, Numeral):
+            return value.text if value.text in names else as_number(value)
+        is_table = isinstance(value, str) and value in sheets
+        return digest_of(sorted(sheets[value])) if is_table else value
+
+    content = plain_settings(settings, counted)
     for axis in content.get("sweep", {}).values():
         axis.pop("weights", None)
     return digest_of([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
@@ -70,27 +62,6 @@ def _names_in(folder: str, files: Iterable[str]) -> dict[str, str]:
             name = PurePosixPath(folder, str(len(names)), name.name)
         names[file] = str(name)
     return names
-
-
-def _within_limits(text: str) -> bytes:
-    """Refuse a scenario too large to read back, as one from Python or `extends` may be."""
-    content = text.encode()
-    if len(content) > YAML_BYTES or _has_too_many_values(text):
-        raise UserError(
-            f"written out in full, the scenario is over {YAML_BYTES / 1e6:g} MB or "
-            f"{YAML_VALUES:,} keys and values, so its results could not be opened again. "
-            "Move long series to tables."
-        )
-    return content
-
-
-def _has_too_many_values(text: str) -> bool:
-    try:
-        if len(text) > YAML_VALUES:  # Reading is slow, and a value takes a character.
-            parse_yaml(text, SCENARIO)
-    except ScenarioError:
-        return True
-    return False
 
 
 class Inputs:
@@ -140,7 +111,10 @@ class Inputs:
     @property
     def fingerprint(self) -> str:
         """A digest of the simulated settings and tables. Paths, titles and weights do not count."""
-        return fingerprint_of(self._scenario.document.content, self._scenario.tables)
+        scenario = self._scenario
+        return fingerprint_of(
+            scenario.document.content, scenario.tables, all_labels(scenario.dimensions)
+        )
 
     def copies(self) -> dict[str, bytes]:
         """The content of each file in `names`."""
@@ -148,18 +122,17 @@ class Inputs:
             if _table_digest(read_table(Path(file), sheet)) != _table_digest(table):
                 raise UserError(f"{file} has changed since the scenario was loaded. Load it again.")
         return {
-            SCENARIO: _within_limits(self._resolved()),
+            SCENARIO: self._resolved().encode(),
             **{name: Path(file).read_bytes() for file, name in self._tables.items()},
             **{name: self._sources[file] for file, name in self._code.items()},
         }
 
     def _resolved(self) -> str:
-        content = _plain(self._scenario.document.content, lambda text: self._tables.get(text, text))
+        def copy_of(value: Any) -> Any:
+            return self._tables.get(value, value) if isinstance(value, str) else value
+
+        content = plain_settings(self._scenario.document.content, copy_of)
         content["seed"] = self._seed
         if self._replicates is not None:
             content["replicates"] = self._replicates
-        yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-        yaml.representer.sort_base_mapping_type_on_output = False
-        yaml.width = 100
-        yaml.dump(content, text)
-        return text.getvalue()
+        return yaml_text(content)

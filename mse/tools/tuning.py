@@ -181,7 +181,7 @@ class GridSearch:
 
 def _regime_of(scenario: Scenario, setting: str) -> str:
     keys = find_keys(scenario.document.content, setting)
-    if len(keys) < 3 or keys[0] != "regimes" or keys[1] not in scenario.regimes:
+    if len(keys) < 3 or keys[0] != "regimes" or str(keys[1]) not in scenario.regimes:
         raise UserError(
             f'--vary needs a setting of a regime, not "{setting}". Write it as in '
             f"regimes.NAME.rules.0.fmsy, where NAME is one of: {', '.join(scenario.regimes)}."

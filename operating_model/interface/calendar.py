@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, WithJsonSchema
 
 from operating_model.interface.numerics.arrays import Index, Mask
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import SettingError
 
 DAYS_IN_YEAR = 365
@@ -53,11 +54,10 @@ def moment(text: object) -> float:
 
     Each month counts as a twelfth, so that the first of a month is the start of its period.
     """
-    if isinstance(text, int | float) and not isinstance(text, bool) and abs(text) < 1e6:
-        return float(text)
+    number = as_number(text)
+    if isinstance(number, int | float) and not isinstance(number, bool) and abs(number) < 1e6:
+        return float(number)
     written = str(text).strip()
-    if re.fullmatch(r"[0-9]{4}", written):
-        return float(written)
     if iso := re.fullmatch(r"([0-9]{4})-(0[1-9]|1[0-2])-([0-9]{2})", written):
         written = f"{iso[3]} {list(MONTHS)[int(iso[2]) - 1]} {iso[1]}"
     found = re.fullmatch(r"(.{1,30}?)(?:,? +|[-/.])(\d{4})", written)

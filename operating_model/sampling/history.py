@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import ModelWrapValidatorHandler, model_validator
 
 from operating_model.interface.settings.base import Settings
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.parameters import Over, Parameter
 from operating_model.interface.settings.scope import SettingError, current_scope, reading
 
@@ -61,7 +62,7 @@ class History(Settings):
     def _in_its_own_years(cls, written: Any, build: ModelWrapValidatorHandler[Self]) -> Self:
         if not isinstance(written, Mapping):
             return build(written)
-        scope, first = current_scope(), written.get("first_year")
+        scope, first = current_scope(), as_number(written.get("first_year"))
         start = scope.dimensions.years.start
         if first is None:
             raise SettingError("needs `first_year`, the year of its oldest data.")

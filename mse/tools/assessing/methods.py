@@ -16,7 +16,7 @@ from management_model.assessments.xsa import Xsa
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, parse_yaml, read_yaml
 from mse.files.tables import read_table
-from mse.scenario.loading import absolute_table_paths
+from mse.scenario.changes import absolute_table_paths
 from mse.scenario.merging import with_setting
 from mse.scenario.validation import problem_at, validate
 from mse.tools.assessing.record import STOCK_NAME, ages_of, holds_weights, stock_data

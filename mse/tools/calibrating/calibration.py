@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator
 
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, read_yaml
-from mse.scenario.loading import absolute_table_paths
+from mse.scenario.changes import absolute_table_paths
 from mse.scenario.scenario import Scenario
 from mse.scenario.validation import problem_at, validate
 from mse.tools.calibrating.choices import ChoiceModelFit

@@ -39,7 +39,7 @@ class Trips:
 
     def __init__(self, path: Path, options: list[str]) -> None:
         self.records = records = TableRows(path)
-        trips, named = records.texts("trip"), records.labels("option", options)
+        trips, named = records.names("trip"), records.labels("option", options)
         records.refuse(((trips == BLANK) | (named == BLANK)).to_numpy(), "needs a trip and option.")
         repeated = pd.concat([trips, named], axis=1).duplicated().to_numpy()
         records.refuse(repeated, "repeats an option of its trip. Give each trip its own label.")

@@ -32,6 +32,7 @@ from mse.tools.calibrating.step import (
 )
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.settings.base import OneOrMore, Settings
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import SettingError, under
 
 PositiveNumber = Annotated[float, Field(gt=0)]
@@ -226,7 +227,7 @@ def _estimate(
     scenario: Scenario, factor: _FittedFactor, value: float, log_error: float
 ) -> ParameterEstimate:
     """The setting's new value if it is one number, and otherwise its factor."""
-    first, *others = (written_at(scenario, keys) for keys in factor.settings)
+    first, *others = (as_number(written_at(scenario, keys)) for keys in factor.settings)
     if is_number(first) and all(other == first for other in others):
         return ParameterEstimate(
             factor.name, "value", first * value, abs(first) * value * log_error

@@ -15,7 +15,9 @@ from mse.scenario.scenario import Scenario
 from mse.tools.calibrating.quantities import BLANK, Quantity, axis, model_outputs
 from operating_model.fishery import Fishery
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
-from operating_model.interface.settings.scope import unknown
+from operating_model.interface.settings.numerals import labels_turned_into
+from operating_model.interface.settings.scope import only, unknown
+from operating_model.interface.settings.table_labels import spreadsheet_remedy
 
 
 def _text(cell: float | str | None) -> str:
@@ -38,6 +40,7 @@ class TableRows:
         self._cells = pd.DataFrame(
             list(table.rows), index=list(table.lines), columns=self.columns, dtype=object
         )
+        self._written = pd.DataFrame(list(table.texts), list(table.lines), self.columns, object)
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -52,21 +55,35 @@ class TableRows:
             raise self.fault(message, int(rows.argmax()))
 
     def keep(self, rows: Mask) -> None:
-        self._cells = self._cells[rows]
+        self._cells, self._written = self._cells[rows], self._written[rows]
 
     def texts(self, column: str) -> "pd.Series[str]":
         if column not in self.columns:
             raise self.fault(f"needs a column `{column}`.")
         return pd.Series([_text(cell) for cell in self._cells[column]], dtype=str)
 
+    def names(self, column: str) -> "pd.Series[str]":
+        """A column as it was written, where `007` is not `7`. Blanks stay blank."""
+        is_blank = self.texts(column) == BLANK
+        return pd.Series(list(self._written[column]), dtype=str).mask(is_blank, BLANK)
+
     def labels(self, column: str, known: list[str]) -> "pd.Series[str]":
         """A column's labels as the scenario spells them. Blanks stay blank."""
         spelling = {label.casefold(): label for label in known} | {k: k for k in (*known, BLANK)}
-        written = self.texts(column)
-        labels = written.map(lambda text: spelling.get(text, spelling.get(text.casefold())))
+
+        def label(text: str, as_read: str) -> str | None:
+            if text in spelling or text.casefold() in spelling:
+                return spelling.get(text, spelling.get(text.casefold()))
+            turned = labels_turned_into(text, known)
+            return only(turned) if turned else spelling.get(as_read)
+
+        as_read = self.texts(column)
+        written = list(self._written[column])
+        labels = pd.Series(list(map(label, written, as_read)), dtype=object)
         for row in np.flatnonzero(labels.isna()):
-            raise self.fault(unknown(column, written[row], filter(None, known)), int(row))
-        return labels
+            message = unknown(column, written[row], filter(None, known))
+            raise self.fault(message + spreadsheet_remedy(written[row], known), int(row))
+        return labels.astype(str)
 
     def numbers(self, column: str) -> Array:
         self.refuse((self.texts(column) == BLANK).to_numpy(), f"needs a number for `{column}`.")

@@ -11,11 +11,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from ruamel.yaml import YAML
 
 from mse.figures.layout import LegendEntries, PanelGrid, number_axis, value_axis, year_axis
 from mse.figures.style import INK, styled
 from mse.files.writing import csv_bytes
+from mse.files.yaml_writing import yaml_text
 from mse.scenario.bundled import bundled
 from mse.scenario.loading import load
 from mse.scenario.merging import merge
@@ -62,14 +62,12 @@ def scenario_text(calibration: Calibration, source: Path, folder: Path) -> str:
     changes = difference(load(source).document.content, scenario.document.content)
     tables = {file: _relative_to(folder, file) for file, _ in scenario.tables}
     parent = source.stem if source in bundled().values() else _relative_to(folder, source)
-    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.width = 100
+    text = io.StringIO()
     names = printable(f"{source.name}, calibrated by {calibration.files[0].name}")
     text.write(f"# {names}.\n")
     if calibration.warnings:
         text.write(f"# It should not be relied on:\n{listed(calibration.warnings, '# ')}\n")
-    yaml.dump({"extends": parent, **_renamed(changes, tables)}, text)
+    text.write(yaml_text({"extends": parent, **_renamed(changes, tables)}))
     return text.getvalue()
 
 

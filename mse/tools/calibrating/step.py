@@ -16,6 +16,7 @@ from mse.tools.calibrating.quantities import ModelOutput, SsbQuantity, model_out
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.settings.base import OneOrMore, Settings, StockName
 from operating_model.interface.settings.forms import TABLE_SUFFIXES
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import SettingError, unknown
 from operating_model.step import Step
 from operating_model.stocks.population import RECRUITS
@@ -169,6 +170,7 @@ def rounded(value: Any, digits: int | None = DIGITS) -> Any:
 
 def scaled(written: Any, factor: Any, digits: int | None) -> Any:
     """A parameter times a factor, which is a number or else is itself written as a parameter."""
+    written = as_number(written)
     if is_number(factor):
         if is_number(written):
             return rounded(written * factor, digits)

@@ -1,9 +1,7 @@
 """`mse import`: writes a real stock as a scenario, with its history and its assumptions."""
 
-import io
 import os
 import re
-import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,11 +13,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 import xarray as xr
-from ruamel.yaml import YAML
 
 from mse.errors import ScenarioError, UserError
 from mse.files.lowestoft.roles import ESTIMATES
 from mse.files.writing import csv_bytes, write_files
+from mse.files.yaml_writing import inline_yaml
 from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
 from mse.tools.assessing.methods import MethodChoice
@@ -100,15 +98,6 @@ def _history_files(
     return HistoryFiles(tables, indices, files)
 
 
-def _inline(value: Any) -> str:
-    """Any value as YAML on one line, quoted where it must be."""
-    yaml, out = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.default_flow_style, yaml.width = True, sys.maxsize
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.dump({"key": value}, out)
-    return out.getvalue().strip().removeprefix("{key: ").removesuffix("}")
-
-
 def _scenario_text(**parts: Any) -> str:
     environment = jinja2.Environment(
         trim_blocks=True,
@@ -116,7 +105,7 @@ def _scenario_text(**parts: Any) -> str:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters["yaml"] = _inline
+    environment.filters["yaml"] = inline_yaml
     template = (
         files("mse.tools.importing").joinpath("scenario.yaml.jinja").read_text(encoding="utf-8")
     )

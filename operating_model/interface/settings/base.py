@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, get_args
+from types import NoneType, UnionType
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, Union, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -18,8 +19,14 @@ from pydantic import (
     model_validator,
 )
 
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.parameters import Parameter
-from operating_model.interface.settings.scope import SettingError, current_scope, unknown
+from operating_model.interface.settings.scope import (
+    SettingError,
+    current_scope,
+    find_label,
+    unknown,
+)
 
 
 class Stray(NamedTuple):
@@ -44,6 +51,39 @@ def keys_of(kind: type[BaseModel]) -> dict[str, str]:
 def _takes_flags(annotation: Any) -> bool:
     is_flag = annotation in (bool, Any, object, Parameter) or isinstance(annotation, bool)
     return is_flag or any(map(_takes_flags, get_args(annotation)))
+
+
+def _takes_only_numbers(annotation: Any) -> bool:
+    """Whether a setting is a plain number, or a list or mapping of them."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return all(type(part) is int for part in parts)
+    if origin in (Annotated, dict):
+        return _takes_only_numbers(parts[origin is dict])
+    if origin in (Union, UnionType, list, tuple):
+        return all(_takes_only_numbers(part) for part in parts if part not in (NoneType, ...))
+    return annotation in (int, float)
+
+
+@cache
+def _number_keys(kind: type[BaseModel]) -> set[str]:
+    fields = kind.model_fields
+    return {k for k, name in keys_of(kind).items() if _takes_only_numbers(fields[name].annotation)}
+
+
+def _as_numbers(written: Any) -> Any:
+    if isinstance(written, dict):
+        return {key: _as_numbers(item) for key, item in written.items()}
+    return list(map(_as_numbers, written)) if isinstance(written, list) else as_number(written)
+
+
+def _label_called_null(key: str) -> str | None:
+    """The name that `null` stands for under a key such as `areas`, if there is one so called."""
+    kind = key.removesuffix("s")
+    if kind not in ("area", "stock", "fleet", "rigging", "port"):
+        return None
+    labels = current_scope().dimensions.labels(kind)
+    return next((label for label in labels if label in ("null", "Null", "NULL")), None)
 
 
 Reader = Callable[[type["Settings"], Any, Callable[[Any], Any]], Any]
@@ -93,16 +133,27 @@ class Settings(BaseModel):
 
     @classmethod
     def _prepared(cls, written: Any) -> Any:
-        """With faults of form marked, and with `true` as text where it would pass for 1."""
+        """With faults of form marked, and each value as the type that its key takes.
+
+        A number in quotes is a number, `true` is text where it would pass for 1, and optional
+        text that is empty is left out.
+        """
         if not isinstance(written, Mapping):
             return NoMapping(written, cls)
         if cls.model_config["extra"] == "allow":
             return written
         known = keys_of(cls)
         prepared = {key: item if key in known else Stray(known) for key, item in written.items()}
-        for key, item in prepared.items():
-            if isinstance(item, bool) and not _takes_flags(cls.model_fields[known[key]].annotation):
+        for key in prepared.keys() & known.keys():
+            item, field = prepared[key], cls.model_fields[known[key]]
+            if isinstance(item, bool) and not _takes_flags(field.annotation):
                 prepared[key] = str(item).lower()
+            elif key in _number_keys(cls):
+                prepared[key] = _as_numbers(item)
+            elif item is None and field.annotation is str and not field.is_required():
+                del prepared[key]
+            elif item is None:
+                prepared[key] = _label_called_null(key)
         return prepared
 
     @classmethod
@@ -185,12 +236,12 @@ def register_package(name: str) -> None:
 def _label(kind: str) -> AfterValidator:
     def check(name: str) -> str:
         scope = current_scope()
-        known = scope.dimensions.labels(kind)
         if kind == "stock":
-            scope.stock = name
-        if name not in known:
-            raise SettingError(unknown(kind, name, known))
-        return name
+            scope.stock = name  # Even a wrong one, whose ages must not be another stock's.
+        label = find_label(kind, name, scope.dimensions.labels(kind))
+        if kind == "stock":
+            scope.stock = label
+        return label
 
     return AfterValidator(check)
 

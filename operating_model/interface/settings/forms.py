@@ -1,6 +1,7 @@
 """The ways of writing a parameter. Each is parsed to a form, which gives an array for a batch."""
 
 import re
+import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, cast
@@ -12,9 +13,12 @@ from operating_model.interface.calendar import moment
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.draws import Draws, lognormal_factor
 from operating_model.interface.settings.axes import FLEET_GROUPS, Axes, check_size
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import (
     SettingError,
     current_scope,
+    find_label,
+    label_meant,
     shown,
     under,
     unknown,
@@ -24,6 +28,7 @@ from operating_model.interface.settings.tables import table_values
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 BASES = ("value", "table", "steps", "cycle", "distribution")
 _EARLIEST_YEAR = 500  # A whole-number key above this is a year, not an age or a period.
+_NUMBERED = ("year", "age", "period")
 _INSTANT = 1e-9
 _LARGEST = 1e100
 _HAS_YEAR = re.compile(r"^[0-9]{4}-|[0-9]{4}$")
@@ -190,18 +195,18 @@ class Parser:
         keys = [key for key in raw if key != "default"]
         if not keys:
             raise SettingError("is an empty mapping. Give a number, or values by label.")
-        named = [name for name in self._free(used) if name not in ("year", "age", "period")]
+        named = [name for name in self._free(used) if name not in _NUMBERED]
         groups = [*named, *(FLEET_GROUPS if "fleet" in named else ())]
-        for name in groups:
-            if {str(key) for key in keys} <= set(self.axes.dimensions.labels(name)):
-                return self._labelled(raw, name, used)
+        if kind := self._kind_of_labels(raw, groups, used):
+            return self._labelled(raw, kind, used)
         if len(raw) == 1 and keys[0] in (*self._free(used), *groups):
             with under(keys[0]):
                 return self._named_axis(raw[keys[0]], keys[0], used)
         if any(key in BASES for key in keys):
             return self._path(raw, used)
-        if all(isinstance(key, int | float) or _HAS_YEAR.search(str(key)) for key in keys):
-            if all(isinstance(key, str) or key > _EARLIEST_YEAR for key in keys):
+        numbers = list(map(as_number, keys))
+        if all(isinstance(key, int | float) or _HAS_YEAR.search(str(key)) for key in numbers):
+            if all(not isinstance(key, int | float) or key > _EARLIEST_YEAR for key in numbers):
                 return self._steps(raw, used)
             return self._labelled(raw, self._natural_axis(used, "keyed by number"), used)
         known = [label for name in groups for label in self.axes.dimensions.labels(name)]
@@ -210,6 +215,28 @@ class Parser:
             raise SettingError("mixes labels of different kinds. Nest one mapping in the other.")
         kind = " or ".join(named) or "way to write a parameter"
         raise SettingError(unknown(kind, stray, [*known, *BASES]), stray)
+
+    def _kind_of_labels(
+        self, raw: dict[Any, Any], kinds: list[str], used: frozenset[str]
+    ) -> str | None:
+        """The kind of label that all the keys are: as written, or else as the same numbers."""
+        keys = {str(key) for key in raw} - {"default"}
+        labels = {kind: self.axes.dimensions.labels(kind) for kind in kinds}
+        if exact := next((kind for kind in kinds if keys <= set(labels[kind])), None):
+            return exact
+        kind = next((k for k in kinds if all(label_meant(key, labels[k]) for key in keys)), None)
+        natural = next((name for name in self._free(used) if name in ("age", "period")), None)
+        if kind and natural:
+            numbers, own = set(map(as_number, keys)), set(self.axes.allowed[natural])
+            if numbers == own or (numbers < own and "default" in raw):
+                warnings.warn(
+                    f"the keys {', '.join(sorted(keys))} are taken for {natural}s. For {kind}s, "
+                    f"spell them as in {', '.join(labels[kind][:2])}. To say that they are "
+                    f"{natural}s, write {{{natural}: {{...}}}}.",
+                    stacklevel=1,
+                )
+                return None
+        return kind
 
     def _named_axis(self, raw: object, name: str, used: frozenset[str]) -> Form:
         if isinstance(raw, Mapping):
@@ -224,10 +251,16 @@ class Parser:
         if name != kind:
             labels = [getattr(fleet, kind) for fleet in self.axes.dimensions.fleet_labels]
         written = [str(label) for label in labels]
-        places = {str(key): place for place, key in enumerate(raw)}
-        for key in raw:
-            if key != "default" and str(key) not in written:
-                raise SettingError(unknown(kind, key, labels), key)
+        places: dict[str, int] = {}
+        for place, key in enumerate(raw):
+            with under(key):
+                if key == "default":
+                    label = key
+                else:
+                    text = str(as_number(key) if name in _NUMBERED else key)
+                    label = find_label(kind, text, list(dict.fromkeys(written)))
+                if places.setdefault(label, place) != place:
+                    raise SettingError(f"gives {kind} {label} a second value. Keep one.")
         options = self._items(raw, used | {name})
         absent = [label for label in written if label not in places]
         if absent and "default" not in places:
@@ -353,7 +386,7 @@ class Parser:
         if kind == "ramp":
             progress = np.clip((times - start) / (end - start), 0, 1)
         else:
-            end += 1 - 2 * _INSTANT if str(raw["to"]).isdigit() else 0
+            end += 1 - 2 * _INSTANT if str(as_number(raw["to"])).isdigit() else 0
             progress = ((times > start - _INSTANT) & (times < end + _INSTANT)).astype(float)
             years = self.axes.dimensions.years
             if years.start <= start < years.stop and not progress.any():
@@ -367,7 +400,7 @@ class Parser:
     def _steps_per_year(self, raw: dict[str, Any]) -> int:
         if "steps_per_year" not in raw:
             return 1
-        steps, periods = raw.pop("steps_per_year"), self.axes.dimensions.periods
+        steps, periods = as_number(raw.pop("steps_per_year")), self.axes.dimensions.periods
         if type(steps) is not int or steps < 1 or periods % steps:
             raise SettingError(f"must divide the {periods} periods of a year.", "steps_per_year")
         if not raw.keys() & {"cycle", "ramp", "pulse", "growth_per_year", "change_per_year"}:
@@ -400,6 +433,7 @@ class Parser:
 
 
 def _number(raw: object) -> float:
+    raw = as_number(raw)
     if isinstance(raw, bool) or not isinstance(raw, int | float | np.integer | np.floating):
         raise SettingError(f"is {shown(raw)}, but must be a number, written as in 1200 or 0.25.")
     if not -_LARGEST < cast(float, raw) < _LARGEST:

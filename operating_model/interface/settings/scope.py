@@ -3,12 +3,14 @@
 import difflib
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.settings.numerals import labels_equal_to
 
 # Only words whose values carry over: `sd` is not a `sigma`, nor FLR's `alpha` our `a`.
 _ALSO_CALLED = {
@@ -105,6 +107,32 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> str:
     if not options:
         return f'there is no {kind} "{name}", nor any other. Define it first.'
     return f'there is no {kind} "{name}". Choose from: {", ".join(options)}.'
+
+
+def all_labels(dimensions: Dimensions) -> set[str]:
+    """The names of everything that has a dimension, or that fleets are grouped by."""
+    kinds = ("area", "stock", "fleet", "rigging", "port", "country", "gear", "size")
+    return {label for kind in kinds for label in dimensions.labels(kind)}
+
+
+def label_meant(name: str, known: Sequence[str]) -> str | None:
+    """A name if it is known, or else the one known name that is the same number, as `07` is `7`."""
+    return name if name in known else only(labels_equal_to(name, known))
+
+
+def only(names: Sequence[str]) -> str | None:
+    return names[0] if len(names) == 1 else None
+
+
+def find_label(kind: str, name: str, known: Sequence[str]) -> str:
+    """The label that a name stands for, with a warning if it is spelt in another way."""
+    label = label_meant(name, known)
+    if label is None:
+        raise SettingError(unknown(kind, name, known))
+    if label != name:
+        message = f'there is no {kind} "{name}", so it is taken for "{label}". Write them alike.'
+        warnings.warn(message, stacklevel=1)
+    return label
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Turns a table, long or wide, into the array of a parameter: labels, layout, then values."""
+"""Turns a table, long or wide, into the array of a parameter: its layout, then its values."""
 
 import re
 import statistics
@@ -7,109 +7,21 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 
 import numpy as np
 
-from operating_model.interface.calendar import MONTHS
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.settings.axes import Axes, check_size
-from operating_model.interface.settings.scope import SettingError, Table, shown, unknown
-
-OUTSIDE = -1
-"""The place of a year that the run does not cover."""
-
-_PREFIXES = {"age": "age|a|x", "year": "year|y|x", "period": "period|p|x"}
-_PERIOD_WORDS = {12: "month", 4: "quarter"}
-_PLUS_GROUP = re.compile(r"\+ ?(?:gp|group)|plus ?(?:gp|group)?")
-_EARLIEST_YEAR = 500
-
-
-def plain(text: object) -> str:
-    """A label as it is compared: without case, and with spaces and underscores alike."""
-    return " ".join(str(text).casefold().replace("_", " ").split())
-
-
-def whole(text: str) -> int | None:
-    """The whole number that a text such as 3, 3.0 or 2.01E+03 stands for."""
-    if not re.fullmatch(r"[0-9]{1,9}(?:[.,][0-9]{1,20})?(?:[eE]\+0*[0-9])?", text):
-        return None
-    number = float(text.replace(",", "."))
-    return int(number) if number.is_integer() else None
-
-
-class Matcher:
-    """Finds a table's texts among some labels: as written, or else in another case or spelling."""
-
-    def __init__(self, labels: Iterable[Hashable], table: Table) -> None:
-        self._spellings = table.spellings
-        self._exact = {str(label): place for place, label in enumerate(labels)}
-        self._loose: dict[str, int | None] = {}
-        for label, place in self._exact.items():
-            self._loose[plain(label)] = None if plain(label) in self._loose else place
-
-    def place(self, text: str) -> int | None:
-        if text in self._exact:
-            return self._exact[text]
-        readings = (text, *self._spellings.get(text, ()), str(whole(text) or text))
-        places = (self._loose.get(plain(reading)) for reading in readings)
-        return next((place for place in places if place is not None), None)
-
-
-class Labels:
-    """What the texts of one table may stand for, on the axes of one parameter."""
-
-    def __init__(self, axes: Axes, table: Table) -> None:
-        self.axes = axes
-        self._matchers = {name: Matcher(labels, table) for name, labels in axes.allowed.items()}
-        self._period_word = _PERIOD_WORDS.get(axes.dimensions.periods)
-        self._places: dict[tuple[str, str], int | None] = {}
-
-    def dimension(self, heading: str) -> str | None:
-        """The one that a heading such as `Year`, `Ages`, `Age (years)` or `Year/Age` names."""
-        word = re.split(r"[(\[/\\]", plain(heading))[0].strip().removesuffix("s")
-        word = "period" if word == self._period_word else word
-        return word if word in self.axes.allowed else None
-
-    def place(self, name: str, text: str) -> int | None:
-        """Where a label is on an axis, or None if it is not one of its labels."""
-        if (name, text) not in self._places:
-            find = self._numbered if name in _PREFIXES else None
-            self._places[name, text] = (
-                find(name, text) if find else self._matchers[name].place(text)
-            )
-        return self._places[name, text]
-
-    def _numbered(self, name: str, text: str) -> int | None:
-        word, last = plain(text), len(self.axes.allowed[name]) - 1
-        prefixes = _PREFIXES[name]
-        if name == "age" and _PLUS_GROUP.fullmatch(word):
-            return last
-        if name == "period" and self._period_word:
-            prefixes = f"{self._period_word}|{self._period_word[0]}|{prefixes}"
-            months = [month.casefold() for month in MONTHS] if self._period_word == "month" else []
-            for index, month in enumerate(months):
-                if len(word) >= 3 and month.startswith(word):
-                    return index
-        is_plus = name == "age" and word.endswith("+")
-        number = whole(re.sub(rf"^(?:{prefixes})[ .]?", "", word).removesuffix("+" * is_plus))
-        place = None if number is None else self._matchers[name].place(str(number))
-        if name == "year" and place is None and _EARLIEST_YEAR < (number or 0) < 10_000:
-            return OUTSIDE
-        return None if is_plus and place != last else place
-
-    def dimensions_of(self, texts: Sequence[str], taken: Iterable[str] = ()) -> list[str]:
-        """The dimensions that these texts may be labels of.
-
-        Bare numbers are periods only where they cannot be meant as ages, or where they fit both.
-        """
-        free = [name for name in self.axes.allowed if name not in taken]
-        places = {name: {self.place(name, text) for text in texts} for name in free}
-        fitting = [name for name in free if texts and None not in places[name]]
-        complete = [name for name in fitting if len(places[name]) == len(self.axes.allowed[name])]
-        if len(complete) > 1 and len(places[complete[0]]) > 1:
-            return complete
-        natural = next((name for name in free if name in ("age", "period")), None)
-        if all(whole(text) is not None for text in texts):
-            fitting = [name for name in fitting if name == natural or name not in ("age", "period")]
-        return ([name for name in complete if name in fitting] or fitting)[:1]
-
+from operating_model.interface.settings.numerals import (
+    as_number,
+    labels_equal_to,
+)
+from operating_model.interface.settings.scope import SettingError, Table, all_labels, shown, unknown
+from operating_model.interface.settings.table_labels import (
+    OUTSIDE,
+    Labels,
+    Matcher,
+    plain,
+    spreadsheet_remedy,
+    whole,
+)
 
 _MOST_TITLE_ROWS = 50
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "reference"}
@@ -170,6 +82,10 @@ class TableLayout:
     def _fault(self, row: int, message: str) -> SettingError:
         return SettingError(f"in {self._table.name}:{self._table.lines[row]}, {message}")
 
+    def _remedy(self, texts: Iterable[str]) -> str:
+        known = sorted(all_labels(self._labels.axes.dimensions))
+        return next(filter(None, (spreadsheet_remedy(text, known) for text in texts)), "")
+
     def _end(self) -> int:
         """Where the values stop, and any lines of prose beneath them start."""
         rows, end = self._table.rows, len(self._table.rows)
@@ -189,7 +105,8 @@ class TableLayout:
             )
         for heading, count in Counter(headings).items():
             if count > 1:
-                raise self._fault(self._top, f"there are two columns {shown(heading)}. Keep one.")
+                remedy = self._remedy([heading]) or " Keep one."
+                raise self._fault(self._top, f"there are two columns {shown(heading)}.{remedy}")
         for row in self.body if self._table.spaced else ():
             if len(_filled(rows[row])) != len(headings):
                 message = f"there are {len(_filled(rows[row]))} cells for {len(headings)} headings."
@@ -260,6 +177,8 @@ class TableLayout:
             return names[0]
         if len(headings) == 1 and not self._table.is_number(headings[0]):
             return None
+        if remedy := self._remedy(headings):
+            raise self._fault(self._top, f"a heading could be either of two labels.{remedy}")
         self._refuse_stray_heading(headings)
         spans = "; ".join(axes.span(name) for name in axes.allowed)
         raise self._fault(
@@ -316,6 +235,7 @@ class _TableArray:
                 stray = f"there is no {name} {shown(row[column])} among {self._axes.span(name)}."
                 is_named = isinstance(next(iter(known), ""), str)
                 stray = unknown(name, row[column], known) if is_named else stray
+                stray += spreadsheet_remedy(row[column], known)
                 self._note(line, stray if row[column] else f"the row has no {name}. Fill it in.")
                 return
             index.append(place)
@@ -330,6 +250,10 @@ class _TableArray:
         for index, text in self._cells(self._table.rows[row], line):
             if earlier := self._lines[index]:
                 remedy = "Remove one, or pick rows with `where`."
+                for name, column in self._layout.down.items():
+                    remedy += spreadsheet_remedy(
+                        self._table.rows[row][column], self._axes.allowed[name]
+                    )
                 subject = f"the value for {self._describe(index)}"
                 self._note(line, f"{subject} is already on line {earlier}. {remedy}")
                 return
@@ -356,17 +280,32 @@ class _TableArray:
             self._note(int(self._lines[index]), message)
 
 
-def _selected(table: Table, layout: TableLayout, where: Mapping[str, Hashable]) -> list[int]:
+def _texts_for(wanted: Hashable, texts: list[str], table: Table, labels: set[str]) -> set[str]:
+    """The texts of a column that `where` picks. `1.10` does not pick `1.1` if both are names."""
+    name = str(wanted)
+    matcher = Matcher([name], table)
+    found = {t for t in texts if matcher.place(t) == 0 or table.numbers[t] == as_number(wanted)}
+    respelt = {text for text in found if plain(text) != plain(name) and table.is_number(text)}
+    if name in texts:  # Another spelling is then another name, unless it is as in 2010.0.
+        return found - {
+            text for text in respelt if not re.fullmatch(rf"{re.escape(name)}[.,]0+", text)
+        }
+    twins = set(labels_equal_to(name, labels)) - {name}
+    return found - respelt if twins and name in labels else found
+
+
+def _selected(
+    table: Table, layout: TableLayout, where: Mapping[str, Hashable], labels: set[str]
+) -> list[int]:
     rows = list(layout.body)
     for column, (heading, wanted) in zip(layout.filters, where.items(), strict=True):
         cells = [table.rows[row][column] for row in rows]
         texts = list(dict.fromkeys(cells))
-        matcher = Matcher([wanted], table)
-        chosen = {
-            text for text in texts if matcher.place(text) == 0 or table.numbers[text] == wanted
-        }
+        chosen = _texts_for(wanted, texts, table, labels)
         if not chosen:
-            raise SettingError(f"in {table.name}, {unknown(heading, wanted, texts)}", "where")
+            remedy = spreadsheet_remedy(str(as_number(wanted)), sorted(labels))
+            message = f"in {table.name}, {unknown(heading, wanted, texts)}{remedy}"
+            raise SettingError(message, "where")
         rows = [row for row, cell in zip(rows, cells, strict=True) if cell in chosen]
     return rows
 
@@ -385,7 +324,7 @@ def table_values(
     where, labels = where or {}, Labels(axes, table)
     layout = TableLayout(table, labels, column, list(where))
     array = _TableArray(table, labels, layout)
-    for row in _selected(table, layout, where):
+    for row in _selected(table, layout, where, all_labels(axes.dimensions)):
         array.add(row)
         if len(array.faults) >= _MOST_FAULTS:
             break

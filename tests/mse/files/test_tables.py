@@ -192,7 +192,9 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path):
 
 def test_records_have_their_numbers_labels_and_lines(tmp_path):
     records = read_records(saved(tmp_path, "Catches, 2020\nYear;Area;t\n2010;41E5;0,5\n2011;a;\n"))
-    assert records == (("Year", "Area", "t"), ((2010, "41E5", 0.5), (2011, "a", None)), (3, 4))
+    assert (records.header, records.lines) == (("Year", "Area", "t"), (3, 4))
+    assert records.rows == ((2010, 41e5, 0.5), (2011, "a", None))
+    assert records.texts == (("2010", "41E5", "0,5"), ("2011", "a", ""))
 
 
 @settings(max_examples=200)

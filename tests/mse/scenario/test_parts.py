@@ -1,8 +1,11 @@
 """Named parts stand for what they hold, across files."""
 
+import json
+
 import pytest
 
 import mse
+from mse.scenario.sweep import Sweep
 from tests.support import outcome, refusal, small
 
 TAC = {"rule": "fixed_tac", "stock": "cod", "tonnes": 100}
@@ -61,3 +64,70 @@ def test_a_fault_is_reported_where_it_was_written(tmp_path):
 )
 def test_a_faulty_use_is_refused(parts, rule, words):
     assert words in refusal(parts=parts, regimes={"a": {"rules": [rule]}})
+
+
+SHORTCUT = {"method": "shortcut", "sigma": 0.1}
+
+
+def extending(folder, *files):
+    """The regimes of the last of some files, each of which extends the one before."""
+    parent = "quota"
+    for place, content in enumerate(files):
+        (folder / f"{place}.yaml").write_text(json.dumps({"extends": parent, **content}))
+        parent = f"{place}.yaml"
+    return mse.load(folder / parent).document.content["regimes"]
+
+
+@pytest.mark.parametrize(
+    ("inherited", "own", "expected"),
+    [
+        ({"assessment": {"method": "xsa", "min_se": 0.4}}, {"assessment": {"use": "a"}}, {}),
+        ({"assessment": {"method": "shortcut", "sigma": 0.5}}, {"assessment": {"use": "a"}}, {}),
+        (
+            {"assessment": {"method": "xsa"}},
+            {"assessment": {"use": "as"}},
+            {"assessment": [SHORTCUT]},
+        ),
+        (
+            {"assessment": "perfect", "rules": [SHUT], "lag": 3},
+            {"use": "usual"},
+            {"rules": [TAC], "lag": 3},
+        ),
+        ({"rules": [SHUT], "lag": 3}, {"use": "usual", "lag": None}, {"rules": [TAC]}),
+        (
+            {"assessment": {"use": "a"}},
+            {"assessment": {"method": "perfect"}},
+            {"assessment": {"method": "perfect"}},
+        ),
+        (
+            {"assessment": {"use": "a"}},
+            {"assessment": SHORTCUT | {"sigma": 1}},
+            {"assessment": SHORTCUT | {"sigma": 1}},
+        ),
+    ],
+)
+def test_a_use_over_what_is_inherited_is_the_part_written_out(tmp_path, inherited, own, expected):
+    parts = {"a": SHORTCUT, "as": [SHORTCUT], "usual": {"assessment": SHORTCUT, "rules": [TAC]}}
+    base = {"parts": parts, "regimes": {"r": {"rules": [TAC]} | inherited}}
+    regimes = extending(tmp_path, base, {"regimes": {"r": own}})
+    assert regimes["r"] == {"assessment": SHORTCUT, "rules": [TAC]} | expected
+
+
+def test_a_part_that_is_laid_over_a_regime_can_be_redefined_later(tmp_path):
+    first = {"parts": {"a": SHORTCUT}, "regimes": {"msy": {"assessment": {"use": "a"}}}}
+    second = {"parts": {"a": {"use": "b"}, "b": SHORTCUT | {"sigma": 0.3}}}
+    assert extending(tmp_path, first, second)["msy"]["assessment"]["sigma"] == 0.3
+
+
+def test_changes_and_sweeps_may_use_parts_and_change_them():
+    parts = {"low": TAC, "high": TAC | {"tonnes": 200}}
+    both = {"parts": parts, "regimes": {"a": {"rules": [{"use": "low"}]}}}
+    axis = {"set": "regimes.a.rules.0", "values": {name: {"use": name} for name in parts}}
+    scenarios = [
+        small({"regimes.a.rules.0": {"use": "high"}}, **both),
+        small({"regimes.a.rules.0.use": "high"}, **both),
+        small({"parts.low.tonnes": 200}, **both),
+        small(**both).with_settings({"regimes.a.rules": [{"use": "high"}]}),
+        Sweep(small(sweep={"tac": axis}, **both)).scenario_at(1),
+    ]
+    assert [outcome(scenario)["tac"][0, -1, 0] for scenario in scenarios] == [200] * 5

@@ -229,7 +229,7 @@ def test_a_folder_of_other_files_is_refused(scenario, tmp_path, name):
 @pytest.mark.parametrize("limit", ["YAML_BYTES", "YAML_VALUES"])
 def test_a_scenario_too_large_to_open_again_is_refused_first(scenario, folder, limit, monkeypatch):
     before = contents(folder)
-    for module in ("mse.files.documents", "mse.store.inputs"):
+    for module in ("mse.files.documents", "mse.files.yaml_writing"):
         monkeypatch.setattr(f"{module}.{limit}", 50)
     with pytest.raises(mse.UserError, match="could not be opened again"):
         mse.run(scenario, out=folder, overwrite=True, **QUIET)

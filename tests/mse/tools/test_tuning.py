@@ -49,7 +49,12 @@ def tune(tmp_path):
     spans = {"long": {"first": 2010, "last": 2010}}
     file = write_scenario(tmp_path / "cod.yaml", regimes=regimes, spans=spans, replicates=4)
     search = ["--vary", TAC, "--between", 100, 900, "--step", 50]
-    return lambda *more: mse_command("tune", file, *search, *more)
+
+    def with_options(*more):
+        usual = (words for words in (search[:2], search[2:5], search[5:]) if words[0] not in more)
+        return mse_command("tune", file, *(word for words in usual for word in words), *more)
+
+    return with_options
 
 
 def test_the_answer_is_the_one_worked_out_by_hand(tune):
