@@ -74,15 +74,24 @@ def numbers(option: str, written: list[str] | None, example: str) -> dict[str, f
 
 
 def load_scenario(
-    name: str, changes: list[str] | None = None, plugins: list[Path] | None = None
+    name: str,
+    changes: list[str] | None = None,
+    plugins: list[Path] | None = None,
+    **outranking: object,
 ) -> "Scenario":
+    """`outranking` holds the options that win over the setting of the same name, such as `seed`."""
     from mse.scenario.loading import load
     from mse.scenario.plugins import load_plugins
     from mse.store.copies import check_source
 
     check_source(name, bool(plugins))  # Before any damaged copy of a plugin is run.
     load_plugins(plugins)
-    return load(name, pairs("--set", changes, "stocks.cod.price=2"))
+    settings = pairs("--set", changes, "stocks.cod.price=2")
+    for key, value in outranking.items():
+        if value is not None and settings.get(key, value) != value:
+            message = f"--set {key} has no effect, since the other options make it {value}."
+            warnings.warn(message, stacklevel=2)
+    return load(name, settings)
 
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `mse run` wrote.")]

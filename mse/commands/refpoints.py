@@ -66,7 +66,10 @@ def command(
         raise UserError(f"--{flag} has no effect beside --no-simulation. Remove one.")
     if spr:
         given["spr"] = spr
-    loaded, console = options.load_scenario(scenario, changes, plugins), Console()
+    loaded, console = (
+        options.load_scenario(scenario, changes, plugins, seed=seed, replicates=replicates),
+        Console(),
+    )
     findings = []
     for name in dict.fromkeys(stock or loaded.dimensions.stocks):
         found = reference_points(loaded, name, year=year, simulate=not no_simulation, **given)

@@ -77,7 +77,9 @@ def command(
         from mse.running.progress import Progress
         from mse.store.plan import RunPlan
 
-        loaded = options.load_scenario(scenario, changes, plugins)
+        loaded = options.load_scenario(
+            scenario, changes, plugins, seed=seed, replicates=1 if deterministic else replicates
+        )
         chosen = (regime or None) if regimes is None else _names_in(regimes, loaded.regimes)
         plan = RunPlan.of(loaded, replicates, seed, deterministic, chosen)
         executor = Executor(workers, scheduler, Progress(shown=True), processes)

@@ -60,7 +60,7 @@ def command(
     objective = maximise or minimise
     if not objective or (maximise and minimise):
         raise UserError("name one measure, with either --maximise or --minimise.")
-    loaded = options.load_scenario(scenario, changes, plugins)
+    loaded = options.load_scenario(scenario, changes, plugins, seed=seed, replicates=replicates)
     limits = [
         (MeasureChoice.parse(measure, loaded), MeasureLimit(bound, is_upper))
         for flag, given, is_upper in (("--at-most", at_most, True), ("--at-least", at_least, False))

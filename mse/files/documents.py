@@ -33,9 +33,9 @@ _WORDS: dict[str, Any] = {
 NAME_KEYS = {
     *("area", "stock", "fleet", "rigging", "port", "country", "gear", "size", "regime"),
     *("areas", "stocks", "fleets", "riggings", "ports", "countries", "gears", "sizes", "surveys"),
-    *("market", "index", "avoid", "companions"),
+    *("market", "index", "avoid", "companions", "title", "description"),
 }
-"""The keys whose value is a name or a list of names, so that `TRUE` there is a word."""
+"""The keys whose value is text or a list of names, so that `TRUE` there is a word."""
 _WRAP_WIDTH = 100
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
 _MERGE = "<<"

@@ -11,6 +11,7 @@ from mse.files.text import locate
 from mse.scenario.merging import find_keys, is_at, is_written, merge, with_setting
 from mse.scenario.parts import PARTS, USE, expand_parts
 from operating_model.interface.settings.forms import TABLE_SUFFIXES
+from operating_model.interface.settings.scope import closest
 
 _PROSE = ("title", "description")
 
@@ -53,6 +54,15 @@ def with_parts_expanded(document: Document, changes: Mapping[str, Any]) -> Docum
     return expanded
 
 
+def _warn_of_misspelt_regime(content: Any, keys: Keys, dotted: str) -> None:
+    """A setting of a regime that is not there makes one, and leaves the regime that was meant."""
+    regimes = _mappings_in(content, "regimes")
+    is_new = keys[0] == "regimes" and len(keys) > 2 and keys[1] not in regimes
+    if is_new and (meant := closest(keys[1], regimes)) is not None:
+        message = f'setting {dotted} adds a regime "{keys[1]}". Did you mean "{meant}"?'
+        warnings.warn(message, stacklevel=2)
+
+
 def with_changes(document: Document, changes: Mapping[str, Any]) -> Document:
     """A scenario with settings replaced, one after another. They may `use` its parts."""
     made: dict[str, Keys] = {}
@@ -60,6 +70,7 @@ def with_changes(document: Document, changes: Mapping[str, Any]) -> Document:
         if is_about_parts(dotted):
             raise UserError(f"{dotted}: the parts are written out already. Give this to mse.load.")
         keys = find_keys(document.content, dotted)
+        _warn_of_misspelt_regime(document.content, keys, dotted)
         document = expand_parts(_with_change(document, dotted, value))
         for earlier, own in list(made.items()):
             if own[: len(keys)] == keys or not is_at(document.content, own):

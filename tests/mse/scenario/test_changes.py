@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mse
-from tests.mse.commands import mse_command
+from tests.mse.commands import mse_command, write_scenario
 from tests.support import outcome, refusal, small
 
 TAC = {"rules": [{"rule": "fixed_tac", "stock": "cod", "tonnes": 100}]}
@@ -26,6 +26,22 @@ SWEPT = {"m": {"set": M, "values": [0.1, 0.2]}}
 def test_an_option_with_two_values_is_refused(words, message):
     status, _, errors = mse_command(*words.split())
     assert (status, message in errors) == (2, True)
+
+
+def test_a_setting_that_an_option_outranks_is_warned_of(tmp_path):
+    words = [
+        "--set",
+        "seed=3",
+        "--seed",
+        4,
+        "--replicates",
+        1,
+        "--no-report",
+        "--out",
+        tmp_path / "a",
+    ]
+    errors = mse_command("run", write_scenario(tmp_path / "a.yaml"), *words).errors
+    assert "--set seed has no effect, since the other options make it 4." in errors
 
 
 def test_an_option_may_be_repeated_alike():
@@ -55,6 +71,7 @@ def test_an_override_of_the_first_managed_year_is_obeyed():
     ("changes", "parts", "message"),
     [
         ({M: 0.5}, {"sweep": SWEPT}, "the sweep over m replaces it"),
+        ({"regimes.fixd.lag": 1}, {"regimes": {"fixed": TAC}}, 'Did you mean "fixed"'),
         ({M: 0.5}, {"regimes": OVERRIDDEN}, "every regime overrides it"),
         ({}, {"regimes": OVERRIDDEN, "sweep": SWEPT}, "every regime overrides what it sets"),
         ({f"{M}.value": 1, M: 0.5}, {}, f"since {M} then replaces it"),

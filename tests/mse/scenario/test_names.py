@@ -185,6 +185,22 @@ def test_names_that_a_spreadsheet_merged_are_refused_with_the_remedy(tmp_path, r
         mse.load(written(tmp_path, "10E1", areas="01E2"), changes)
 
 
+@pytest.mark.parametrize("name", ["37E9", "12"])
+def test_a_calibration_keeps_the_names(tmp_path, name):
+    file, out = written(tmp_path, name), tmp_path / "out"
+    (tmp_path / "l.csv").write_text(f"year,stock,fleet,area,t\n2020,{name},{name},{name},100\n")
+    steps = "steps: [{method: catchability_to_landings, observed: l.csv}]"
+    (tmp_path / "calibration.yaml").write_text(steps)
+    done = mse_command("calibrate", file, "--out", out)
+    assert done.status == 0, done.errors
+    scenario = mse.load(out / "scenario.yaml")
+    assert scenario.dimensions == mse.load(file).dimensions
+    assert name in (out / "fitted.csv").read_text()
+    # 2,000 t with no natural deaths, of which 100 t are caught in 100 days.
+    catchability = scenario.settings.fleets[name].riggings[name].catches[name].catchability
+    assert catchability.central().flat[0] == pytest.approx(-np.log(1 - 100 / 2000) / 100, rel=1e-3)
+
+
 def in_quotes(value):
     if isinstance(value, dict):
         return {str(key): in_quotes(item) for key, item in value.items()}
