@@ -14,7 +14,7 @@ import typer
 from typer.core import TyperCommand
 
 from mse import commands
-from mse.errors import UserError, plugin_fault
+from mse.errors import OutOfMemoryError, UserError, plugin_fault
 
 BAD_INPUT = 2
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # Terminal control codes.
@@ -89,6 +89,8 @@ def _user_message(error: Exception) -> str | None:
     """The message for an error that the user can put right, or None for a bug of ours."""
     if isinstance(error, UserError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return str(OutOfMemoryError())
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
         return plugin_fault(error) or f"{place}{error.strerror or error}."

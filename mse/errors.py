@@ -13,6 +13,17 @@ class UserError(ValueError):
     """Bad input, with a message that names the cause and the remedy."""
 
 
+class OutOfMemoryError(UserError, MemoryError):
+    """Takes the place of a bare MemoryError, to give the remedies."""
+
+    def __str__(self) -> str:
+        return (
+            "there is not enough memory. Allow 1 GiB for each process, or use fewer processes "
+            "with --workers. Fewer years, regimes or kinds of `detail` need less too. "
+            "In a results folder, finished batches are kept and the same command resumes."
+        )
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in a file."""

@@ -90,7 +90,7 @@ def command(
         from mse.running.precision import Precision
 
         goal = Precision.of(plan, errors, max_replicates)
-        with executor.progress.noticing_compilation():
+        with executor.progress.watching():
             warn_of_likely_mistakes(loaded)
         folder = (out or Path("results", loaded.name)).expanduser()
         try:

@@ -68,17 +68,16 @@ def run(
         workers: How many processes simulate, this one included. By default one for a small job,
             and otherwise one for each core.
         client: An existing dask cluster: a Client, a scheduler's address or a scheduler file.
-        progress: Show a progress bar and notes on standard error.
+        progress: Show a progress bar and notes on standard error. A cluster that holds the
+            run up is reported in any case.
     """
     if not isinstance(scenario, Scenario):
         scenario = load(scenario)
     plan = RunPlan.of(scenario, replicates, seed, deterministic, regimes)
     goal = Precision.of(plan, precision, max_replicates)
-    notes = Progress(progress)
-    with Executor(workers, client, notes) as executor:
+    with Executor(workers, client, Progress(progress)) as executor:
         executor.expect(plan)
-        with notes.noticing_compilation():
-            warn_of_likely_mistakes(scenario)
+        warn_of_likely_mistakes(scenario)
         job = Job(plan, executor, goal)
         if out is None:
             return job.without_folder()

@@ -12,16 +12,22 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import dask
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Security
 from distributed.deploy.cluster import Cluster
 
 from mse.errors import UserError
+from mse.running.cluster import waiting
 from mse.running.cluster.processes import WorkerProcesses
 from mse.running.progress import Progress
 from mse.store.versions import DISTRIBUTION, check_versions, versions
 
 LOOPBACK = "127.0.0.1"
 _SECONDS_TO_IMPORT = 1.5
+_TLS_SETTINGS = (
+    "Set DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+    "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY to the files of the cluster's certificate authority, "
+    "your certificate and its key"
+)
 UNMONITORED = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.admin.system-monitor.interval": "10s",
@@ -40,6 +46,8 @@ def local_cluster(processes: WorkerProcesses, progress: Progress) -> Iterator[Cl
     If by then this process is compiling the model's loops, they are held back until it has finished
     a batch, so that they load its machine code instead of each making their own.
     """
+    if dask.config.get("distributed.comm.require-encryption", False):
+        raise OSError("dask's settings require encryption, which local workers do not use")
     with ExitStack() as exits:
         scratch = exits.enter_context(TemporaryDirectory(prefix="mse-", ignore_cleanup_errors=True))
         exits.enter_context(dask.config.set(UNMONITORED))
@@ -82,28 +90,54 @@ def _address(given: str | Path) -> str:
         ) from None
 
 
-def _connect(given: Any) -> Client:
+def _check_tls_settings(address: str) -> None:
+    """Refuse settings that cannot work, for which dask's own errors name no remedy."""
+    try:
+        security = Security()
+        settings = security.get_connection_args("client")
+    except (OSError, ValueError) as error:
+        raise UserError(f"the files for TLS cannot be read ({error}). {_TLS_SETTINGS}.") from error
+    if address.startswith("tls://"):
+        if settings["ssl_context"] is None:
+            raise UserError(f"the scheduler at {address} needs TLS. {_TLS_SETTINGS}.")
+    elif security.require_encryption and address.startswith("tcp://"):
+        raise UserError(f"dask's settings require encryption, so {address} must start with tls://.")
+
+
+def _connect(given: Any, progress: Progress) -> Client:
     if not isinstance(given, str | Path | Cluster):
         raise UserError("`client` must be a dask Client, a cluster, an address or a file's path.")
-    target = given if isinstance(given, Cluster) else _address(given)
+    target: Cluster | str
+    if isinstance(given, Cluster):
+        target, address = given, given.scheduler_address
+    else:
+        target = address = _address(given)
+        _check_tls_settings(address)
     try:
-        return Client(target, set_as_default=False)
-    except (OSError, ValueError) as error:
+        with progress.explaining(lambda: f"Waiting for a scheduler to answer at {address}."):
+            return Client(target, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
+        tls = "If it uses TLS, the address starts with tls://"
+        if address.startswith("tls://"):
+            tls = f"It may also have refused your certificate. {_TLS_SETTINGS}"
         raise UserError(
-            f"cannot reach a dask scheduler at {target} ({error}). Check the address, and that "
-            "the scheduler is running."
+            f"cannot reach a dask scheduler at {address} ({error}). Check the address, and that "
+            f"the scheduler is running. {tls}."
         ) from error
 
 
 def _check_cluster(client: Client) -> None:
-    """Check the cluster's versions. Workers that join later are checked at their first task."""
+    """Check the cluster's versions. Workers that are late or silent are checked at a task."""
     install = f"Install the same {DISTRIBUTION} and Python there as here."
     try:
         client.run_on_scheduler(versions)
+    except OSError as error:
+        raise UserError(f"the connection to the cluster was lost ({error}).") from error
     except Exception as error:
         raise UserError(f"the scheduler cannot run {DISTRIBUTION} ({error}). {install}") from error
+    asked = waiting.in_background(lambda: client.run(versions, on_error="return"))
     try:
-        answers = client.run(versions, on_error="return")
+        answers = asked.result() if waiting.arrives(asked, waiting.SECONDS_TO_ANSWER) else {}
     except ImportError as error:
         raise UserError(f"a worker cannot run {DISTRIBUTION} ({error}). {install}") from error
     for worker, theirs in answers.items():
@@ -115,7 +149,7 @@ def _check_cluster(client: Client) -> None:
 
 
 @contextmanager
-def connected(given: Any) -> Iterator[Client]:
+def connected(given: Any, progress: Progress) -> Iterator[Client]:
     """A client for an address, a scheduler file or a cluster. The user's own client stays open."""
     with ExitStack() as exits:
         client = given
@@ -123,8 +157,9 @@ def connected(given: Any) -> Iterator[Client]:
             log = logging.getLogger("distributed.client")  # It shows tracebacks of what we report.
             exits.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL)
-            client = exits.enter_context(_connect(given))
+            client = exits.enter_context(_connect(given, progress))
         if client.status != "running":
             raise UserError("the dask client is closed. Connect a new one.")
-        _check_cluster(client)
+        with progress.explaining(lambda: waiting.cause_of_delay(client)):
+            _check_cluster(client)
         yield client

@@ -3,11 +3,11 @@
 import time
 from collections import deque
 from collections.abc import Generator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from mse.errors import UserError
+from mse.errors import OutOfMemoryError, UserError
 from mse.running.batches import BatchResult, simulate_batch
 from mse.running.cluster.processes import WorkerProcesses
 from mse.running.progress import Progress
@@ -42,14 +42,19 @@ class Executor:
         self.progress = progress
 
     def __enter__(self) -> Self:
-        if self._users_client is not None:
-            from mse.running.cluster.clients import connected
+        with self._exits as exits:
+            exits.enter_context(self.progress.watching())
+            if self._users_client is not None:
+                from mse.running.cluster.clients import connected
 
-            self._client = self._exits.enter_context(connected(self._users_client))
+                self._client = exits.enter_context(connected(self._users_client, self.progress))
+            self._exits = exits.pop_all()
         return self
 
-    def __exit__(self, *failure: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._exits.close()
+        if isinstance(error, MemoryError):
+            raise OutOfMemoryError from error
 
     @property
     def has_workers(self) -> bool:
@@ -60,7 +65,8 @@ class Executor:
         """Start the processes that a plan will need, to import while this one gets ready."""
         if self._users_client is None:
             batches = plan.counts.size
-            self._local.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
+            with suppress(OSError):  # It is tried again, and reported, when they are needed.
+                self._local.keep(self._processes(batches, plan.expected_seconds / batches) - 1)
 
     def simulate(
         self, plan: RunPlan, components: Sequence[type[Component]], batches: Sequence[Batch]
@@ -72,12 +78,8 @@ class Executor:
         while waiting and self._client is None:
             processes = self._processes(len(waiting), seconds_each)
             if processes > 1:
-                self._local.keep(processes - 1)
-                from mse.running.cluster.clients import local_cluster
-
-                self._client = self._exits.enter_context(local_cluster(self._local, self.progress))
-                self.progress.say(f"Simulating in {processes} processes.")
-                break
+                self._start_cluster(processes)
+                continue
             batch, started = waiting.popleft(), time.perf_counter()
             yield batch, simulate_batch(plan, batch)
             timings.append(time.perf_counter() - started)
@@ -89,6 +91,21 @@ class Executor:
             simulate_here = self._users_client is None
             dispatcher = Dispatcher(self._client, plan, components, self.progress, simulate_here)
             yield from dispatcher.simulate(list(waiting), seconds_each)
+
+    def _start_cluster(self, processes: int) -> None:
+        """Start local workers, or else settle for this process."""
+        try:
+            self._local.keep(processes - 1)
+            from mse.running.cluster.clients import local_cluster
+
+            self._client = self._exits.enter_context(local_cluster(self._local, self.progress))
+        except (OSError, RuntimeError) as error:
+            self._workers = 1
+            self._local.keep(0)
+            message = f"Simulating in one process, as no others could be started: {error}."
+            self.progress.say(message, always=True)
+        else:
+            self.progress.say(f"Simulating in {processes} processes.")
 
     def _processes(self, batches: int, seconds_each: float) -> int:
         """How many processes should simulate, this one included."""

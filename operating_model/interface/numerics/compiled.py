@@ -1,10 +1,16 @@
 """Helpers for the few loops that are too slow in NumPy, which numba compiles."""
 
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import overload
 from numpy.typing import NDArray
 
@@ -14,6 +20,46 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Element = TypeVar("Element", bound=np.generic)
 
 
+class _KernelCache(FunctionCache):
+    """Numba's cache of machine code. A full disk or a damaged file costs only a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def _private_temporary_folder() -> Path:
+    """A folder that lasts between runs. Code is loaded from it, so nobody else may write there."""
+    if not hasattr(os, "getuid"):  # On Windows, each user has a temporary folder.
+        return Path(tempfile.gettempdir(), "mse-kernels")
+    folder = Path(tempfile.gettempdir(), f"mse-kernels-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+        raise PermissionError(f"{folder} is not private")
+    return folder
+
+
+def _cache_for(function: Callable[..., Any]) -> _KernelCache:
+    """A cache in one of numba's own places, or else in a temporary folder."""
+    with suppress(RuntimeError):  # Neither the installation nor the home folder can be written to.
+        return _KernelCache(function)
+    settings: Any = numba.config
+    usual, settings.CACHE_DIR = settings.CACHE_DIR, str(_private_temporary_folder())
+    try:
+        return _KernelCache(function)
+    finally:
+        settings.CACHE_DIR = usual
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on its first call, and keep the machine code for later runs.
 
@@ -21,8 +67,10 @@ def kernel(function: Function) -> Function:
     kernels of its own file, since numba does not notice when those of another file change.
     """
     # Of fast arithmetic, only the fusing of a product with a sum is allowed: it rounds less.
-    compiler = numba.njit(cache=True, error_model="numpy", nogil=True, fastmath={"contract"})
-    return cast(Function, compiler(function))
+    compiled: Any = numba.njit(error_model="numpy", nogil=True, fastmath={"contract"})(function)
+    with suppress(RuntimeError, OSError):  # With nowhere to write, each process compiles its own.
+        compiled._cache = _cache_for(function)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

@@ -220,8 +220,8 @@ def test_tasks_in_flight_are_bounded_and_the_scenario_goes_once(cluster, study, 
     mse.run(study.scenario, client=cluster.client)
 
     functions = [call.args[1].__name__ for call in calls.submit.mock_calls]
-    assert functions[0] == "deliver"
-    assert functions[1:] == ["simulate_batches"] * calls.result.call_count
+    assert functions[0] == "bytes"
+    assert functions[1:] == ["batches"] * calls.result.call_count
     assert calls.result.call_count > 4
     in_flight = accumulate(1 if name == "submit" else -1 for name, _, _ in calls.mock_calls[1:])
     assert max(in_flight) == 2

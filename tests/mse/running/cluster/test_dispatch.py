@@ -1,5 +1,6 @@
 """What this process takes for itself, while one worker is busy with its first task."""
 
+import pickle
 from unittest import mock
 
 import mse
@@ -23,5 +24,5 @@ def test_whole_batches_are_taken_back_before_regimes(monkeypatch):
 
     taken = [call.args[1] for call in simulate.mock_calls]
     assert [piece.regime for piece in taken] == [None, None, None, "fixed", "msy"]
-    sent = [call.args[2][0] for call in client.submit.mock_calls[1:]]
+    sent = [pickle.loads(call.args[2])[0] for call in client.submit.mock_calls[1:]]
     assert [(piece.batch.number, piece.regime) for piece in sent[3:]] == [(4, "msy"), (4, "fixed")]
