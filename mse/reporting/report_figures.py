@@ -14,7 +14,7 @@ from mse.figures.marks import MOST_BANDS
 from mse.figures.sweeps import fixed_axes
 from mse.measures.futures import WHOLE
 from mse.results.results import Results
-from mse.results.summary import MOST_FOR_QUANTILES, At, Summary, summary_of
+from mse.results.summary import At, Summary, summary_of
 from mse.results.wording import quoted, sweep_point, years_of
 from mse.scenario.settings import DEFAULT_SPAN
 
@@ -89,8 +89,8 @@ def _bands(summary: Summary) -> str:
     if len(summary.regimes) > MOST_BANDS:
         bands = f"the band holds 90% of the futures under {quoted(summary.reference)}"
     kept = (
-        f" Both come from the first {MOST_FOR_QUANTILES:,}."
-        if summary.replicates > MOST_FOR_QUANTILES
+        f" Both come from the first {summary.replicates_for_quantiles:,}."
+        if summary.replicates > summary.replicates_for_quantiles
         else ""
     )
     return f"Lines are medians, and {bands}.{kept}"

@@ -38,6 +38,9 @@ At = Mapping[str, Any] | None
 """A place in a sweep: a label on each of some axes."""
 MOST_FOR_QUANTILES = 2000
 """Medians and bands come from this many replicates at most. Means and risks come from them all."""
+_MOST_VALUES_IN_A_SERIES = 4_000_000
+"""Fewer replicates are taken where years, regimes and stocks are many, to bound the memory."""
+_FEWEST_FOR_QUANTILES = 100
 
 
 class Score(NamedTuple):
@@ -89,10 +92,19 @@ class Summary:
         self.measured = {row.measure for row in self.scores.places}
         """The names of the measures that have a value."""
 
+    @property
+    def replicates_for_quantiles(self) -> int:
+        """How many of the first replicates give the medians and bands."""
+        values = len(self.regimes) * len(self.scenario.dimensions.years) * len(self.stocks)
+        hundreds = _MOST_VALUES_IN_A_SERIES // values // 100
+        return min(MOST_FOR_QUANTILES, max(_FEWEST_FOR_QUANTILES, 100 * hundreds))
+
     @cached_property
     def yearly(self) -> "YearlySummary":
         """The summary of yearly values. It needs a single world, not pooled ones."""
-        return YearlySummary(self.ensemble, self.reference, self.spans[DEFAULT_SPAN])
+        return YearlySummary(
+            self.ensemble, self.reference, self.spans[DEFAULT_SPAN], self.replicates_for_quantiles
+        )
 
     def statistic(self, measure: str, subject: Subject, span: str) -> Statistic | None:
         """One statistic, or None if no regime has a value for it."""
@@ -156,14 +168,16 @@ class _RunningMean:
 class YearlySummary:
     """Time series, effort and convergence at one sweep point, read a batch at a time."""
 
-    def __init__(self, ensemble: Ensemble, reference: str, long_term: range) -> None:
+    def __init__(
+        self, ensemble: Ensemble, reference: str, long_term: range, for_quantiles: int
+    ) -> None:
         point, replicates = ensemble.first, len(ensemble.replicates)
         years, settings = point.scenario.dimensions.years, point.scenario.settings
         self._ensemble, self._reference = ensemble, point.regimes.index(reference)
         self._long_term = slice(years.index(long_term[0]), years.index(long_term[-1]) + 1)
         self.managed_years = range(settings.years.managed_from or years.start, years.stop)
         self._managed = slice(years.index(self.managed_years[0]), None)
-        self._seen = 0
+        self._seen, self._for_quantiles = 0, for_quantiles
         self._series: dict[tuple[str, Kind], Array] = {}
         self._sums: dict[str, Array] = {}
         self.causes: list[str] = list(point.data["limited_by"].attrs["flag_names"])
@@ -201,10 +215,10 @@ class YearlySummary:
         if (name, kind) not in self._series:
             first = islice(
                 self._ensemble.batches(),
-                math.ceil(MOST_FOR_QUANTILES / self._ensemble.first.batch_size),
+                math.ceil(self._for_quantiles / self._ensemble.first.batch_size),
             )
             parts = [batch.by(name, kind) for ((_, batch),) in first]
-            self._series[name, kind] = np.concatenate(parts, axis=1)[:, :MOST_FOR_QUANTILES]
+            self._series[name, kind] = np.concatenate(parts, axis=1)[:, : self._for_quantiles]
         return self._series[name, kind].copy()
 
     @cached_property

@@ -76,8 +76,6 @@ class FirstYearRun:
     """The first year, with no regulation and no chance."""
 
     stocks: dict[str, StockFirstYear]
-    values_a_year: int
-    """How many numbers the true world records."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "FirstYearRun":
@@ -93,7 +91,7 @@ class FirstYearRun:
             )
             for place, stock in enumerate(dimensions.stocks)
         }
-        return cls(stocks, sum(values[0].size for values in results.values()))
+        return cls(stocks)
 
 
 def _highest(parameter: Parameter | None) -> float:

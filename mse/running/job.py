@@ -8,20 +8,23 @@ import importlib
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mse.errors import UserError
 from mse.measures.tally import Tallies
 from mse.running.batches import TallyAccumulator
 from mse.running.checks import warn_of_likely_mistakes
 from mse.running.cluster.executor import SMALL_JOB_SECONDS, Executor
+from mse.running.costs import check_disk, result_bytes
 from mse.running.precision import Precision
 from mse.running.progress import Progress
 from mse.scenario.scenario import Scenario
 from mse.store import folder as folders
 from mse.store.copies import load
+from mse.store.footprint import BATCH_BYTES
 from mse.store.inputs import Inputs
 from mse.store.plan import Batch, Counts, RunPlan
 from mse.store.record import Record
@@ -104,9 +107,11 @@ class Job:
         from mse.store.reader import MemoryStore
 
         plan = self._plan
-        if self._goal is not None or plan.expected_seconds > SMALL_JOB_SECONDS:
+        is_large = plan.expected_seconds > SMALL_JOB_SECONDS or result_bytes(plan) > BATCH_BYTES / 4
+        if self._goal is not None or is_large:
             scratch = Path(tempfile.mkdtemp(prefix="mse-results-"))
             atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+            check_disk(plan, scratch)
             return self._until_precise(scratch, {}, shown_as=None)
         memory, record = MemoryStore(plan), self._record({})
         self._simulate(memory.done, memory.add)
@@ -115,6 +120,9 @@ class Job:
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
         self._deferred_imports += ["mse.reporting.page"] * report
+        if not overwrite:
+            self._keep_batch_size(folder)
+        check_disk(self._plan, folder)
         with folders.locked(folder, overwrite), ExitStack() as afresh:
             if not overwrite and (earlier := folders.run_to_resume(folder, self._record(copies))):
                 from mse.reporting.folder import refuse_to_drop_measures
@@ -130,6 +138,11 @@ class Job:
 
             write_summaries_of_run(results, folder, report)
         return results
+
+    def _keep_batch_size(self, folder: Path) -> None:
+        """Take the batch size of the run in a folder, since its chunks are of that size."""
+        with suppress(UserError):  # There is none, or it will be refused by name.
+            self._plan = replace(self._plan, fixed_batch_size=Record.read(folder).batch_size)
 
     def _extend(self, replicates: int) -> None:
         self._plan = replace(self._plan, replicates=replicates)
@@ -155,6 +168,7 @@ class Job:
             if not more:
                 return results
             self._extend(more)
+            check_disk(self._plan, folder)
 
     def _simulate_again(self, writer: Writer) -> None:
         """Simulate damaged batches with the replicates that they had, which gives the same bits."""

@@ -29,7 +29,6 @@ class Precision:
 
     targets: list[tuple["MeasureChoice", float]]
     limit: int
-    batch_size: int
 
     @classmethod
     def of(
@@ -52,7 +51,6 @@ class Precision:
         return cls(
             [(MeasureChoice.parse(name, plan.scenario), error) for name, error in errors.items()],
             whole_number("max_replicates", limit, plan.replicates, MOST_REPLICATES),
-            plan.batch_size,
         )
 
     def replicates_needed(self, results: "Results", say: Callable[[str], None]) -> int | None:
@@ -74,7 +72,7 @@ class Precision:
             warnings.warn(message, stacklevel=5)
             return None
         wanted = have * min(_MARGIN * (error / target) ** 2, _LARGEST_STEP)
-        needed = min(math.ceil(wanted / self.batch_size) * self.batch_size, self.limit)
+        needed = min(math.ceil(wanted / results.batch_size) * results.batch_size, self.limit)
         say(f"{state}. Going on to {needed:,}.")
         return needed
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from mse.results.wording import counted, format_number
+from mse.running import costs
 from mse.running.checks import FirstYearRun as FirstYearRun
 from mse.scenario.scenario import Scenario
 from mse.store.plan import RunPlan
 
-_BYTES_A_VALUE = 8
-_MANAGEMENT_VALUES_A_STOCK = 6
 _MOST_NAMES = 8
 
 
@@ -44,20 +43,14 @@ def first_year(scenario: Scenario, trial: FirstYearRun) -> Iterator[str]:
         yield "  ".join([name.ljust(first), *map(str.rjust, cells, widths)])
 
 
-def _rounded(amount: float, units: dict[str, float]) -> str:
-    """In the largest unit of which there are at least two."""
-    smallest, *larger = units
-    unit = [smallest, *(unit for unit in larger if amount >= 2 * units[unit])][-1]
-    return f"{max(1, round(float(f'{amount / units[unit]:.2g}'))):,} {unit}"
-
-
-def cost(scenario: Scenario, trial: FirstYearRun) -> str:
-    plan, dimensions = RunPlan.of(scenario), scenario.dimensions
-    values = trial.values_a_year + _MANAGEMENT_VALUES_A_STOCK * len(dimensions.stocks)
-    years = len(plan.sweep) * len(plan.regimes) * plan.replicates * len(dimensions.years)
-    time = _rounded(plan.expected_seconds, {"s": 1, "minutes": 60, "hours": 3600, "days": 86400})
-    disk = _rounded(_BYTES_A_VALUE * values * years, {"MB": 1e6, "GB": 1e9, "TB": 1e12})
-    return (
-        f"Simulating {counted(plan.replicates, 'replicate')} takes roughly {time} on one core, "
-        f"and the results take {disk} before compression."
+def cost(scenario: Scenario) -> Iterator[str]:
+    """The lines on time, memory and disk."""
+    plan = RunPlan.of(scenario)
+    time, disk = costs.cpu_seconds(plan), costs.result_bytes(plan)
+    yield f"A run of {counted(plan.replicates, 'replicate')} takes roughly:"
+    yield f"{costs.rounded(time, costs.SECONDS)} on one core"
+    yield f"{costs.rounded(disk, costs.BYTES)} of disk, before compression"
+    yield (
+        f"{costs.rounded(costs.memory_bytes(plan), costs.BYTES)} of memory in each process, "
+        f"for batches of up to {counted(plan.batch_size, 'replicate')}"
     )

@@ -13,11 +13,14 @@ from mse.scenario.scenario import Scenario
 from mse.scenario.settings import MOST_REPLICATES
 from mse.scenario.sweep import Sweep
 from mse.simulation import batch_size
+from mse.store.footprint import most_in_a_batch
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.scope import unknown
 
 Counts = NDArray[np.int32]
 """(point, batch): how many replicates each batch holds."""
+
+_SMALLER_BATCHES = (1000, 500, 250, 200, 125, 100, 75, 50, 40, 25, 20, 10, 5, 2, 1)
 
 # Rough costs on one core. They choose where a run is made, and never change its results.
 _SECONDS_A_STEP = 2e-3
@@ -44,6 +47,8 @@ class RunPlan:
     deterministic: bool
     measured: bool = False
     """Whether each batch is tallied for the measures where it is simulated."""
+    fixed_batch_size: int | None = None
+    """Takes the place of the scenario's own, as when a stored run is resumed."""
 
     @classmethod
     def of(
@@ -75,7 +80,13 @@ class RunPlan:
 
     @property
     def batch_size(self) -> int:
-        return 1 if self.deterministic else batch_size(self.scenario)
+        """The size that is quickest for the scenario, or the largest that fits in memory."""
+        if self.deterministic:
+            return 1
+        if self.fixed_batch_size is not None:
+            return self.fixed_batch_size
+        quickest, most = batch_size(self.scenario), most_in_a_batch(self.scenario)
+        return quickest if quickest <= most else next(n for n in _SMALLER_BATCHES if n <= most)
 
     @property
     def labels(self) -> dict[str, Sequence[int | float | str]]:

@@ -36,7 +36,7 @@ def test_check_shows_the_first_year_as_worked_out_by_hand(tmp_path):
 
 def test_the_estimate_of_disk_is_near_the_size_of_the_results(tmp_path):
     printed = check(tmp_path, "replicates=100000").printed
-    megabytes = int(re.search(r"(\d+) MB", printed)[1])
+    megabytes = int(re.search(r"(\d+) MB of disk", printed)[1])
     results = mse.run(tmp_path / "cod.yaml", replicates=10, progress=False)
     assert megabytes == pytest.approx(results.data.nbytes * 1e4 / 1e6, rel=0.3)
 

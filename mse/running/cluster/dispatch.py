@@ -52,7 +52,7 @@ class PackedPlan(NamedTuple):
 
     @classmethod
     def of(cls, plan: RunPlan, components: Sequence[type[Component]]) -> "PackedPlan":
-        bare = replace(plan, sweep=Sweep(plan.scenario))
+        bare = replace(plan, sweep=Sweep(plan.scenario), fixed_batch_size=plan.batch_size)
         return cls(versions(), _with_their_code(components), cloudpickle.dumps(bare))
 
 

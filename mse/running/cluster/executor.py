@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -11,6 +12,7 @@ from mse.errors import OutOfMemoryError, UserError
 from mse.running.batches import BatchResult, simulate_batch
 from mse.running.cluster.processes import WorkerProcesses
 from mse.running.progress import Progress
+from mse.simulation import batch_size
 from mse.store.plan import Batch, RunPlan, whole_number
 from operating_model.interface.settings.base import Component
 
@@ -64,6 +66,8 @@ class Executor:
     def expect(self, plan: RunPlan) -> None:
         """Start the processes that a plan will need, to import while this one gets ready."""
         if self._users_client is None:
+            # The true size needs the model's kernels, for which the workers would have to wait.
+            plan = replace(plan, fixed_batch_size=batch_size(plan.scenario))
             batches = plan.counts.size
             with suppress(OSError):  # It is tried again, and reported, when they are needed.
                 self._local.keep(self._processes(batches, plan.expected_seconds / batches) - 1)

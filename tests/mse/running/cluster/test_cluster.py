@@ -1,6 +1,7 @@
 """Results are the same to the bit on real dask processes, whichever of them is killed."""
 
 import contextlib
+import shutil
 import subprocess
 import sys
 import time
@@ -10,16 +11,18 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from unittest import mock
 
+import dask
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, Security
 
 import mse
-from mse.running.cluster import clients, dispatch
+from mse.running import progress
+from mse.running.cluster import clients, dispatch, waiting
 from mse.scenario.plugins import load_plugins
 from mse.store.versions import versions
-from tests.mse.commands import ENVIRONMENT, mse_command, write_scenario
+from tests.mse.commands import ENVIRONMENT, mse_command, noisy, write_scenario
 
 PLUGIN = '''
 import os
@@ -60,13 +63,14 @@ def wait_until(condition):
 class Cluster:
     """A scheduler and workers, started by their commands in a folder of their own."""
 
-    def __init__(self, folder, exits):
+    def __init__(self, folder, exits, *options, security=None):
         self.folder, self.exits, self.workers = folder, exits, {}
         self.file = folder / "scheduler.json"
-        self.scheduler = self._start("scheduler", "--port", "0")
-        self.client = exits.enter_context(Client(scheduler_file=self.file, set_as_default=False))
+        self.scheduler = self._start("scheduler", "--port", "0", *options)
+        client = Client(scheduler_file=self.file, set_as_default=False, security=security)
+        self.client = exits.enter_context(client)
 
-    def _start(self, role, *options):
+    def _start(self, role, *options, **environment):
         loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         process = subprocess.Popen(
             [
@@ -80,16 +84,24 @@ class Cluster:
                 *options,
             ],
             cwd=self.folder,
-            env={**ENVIRONMENT, "OPENBLAS_NUM_THREADS": "2", "DASK_TEMPORARY_DIRECTORY": "."},
+            env={
+                **ENVIRONMENT,
+                "OPENBLAS_NUM_THREADS": "2",
+                "DASK_TEMPORARY_DIRECTORY": ".",
+                **environment,
+            },
             stderr=subprocess.DEVNULL,
         )
         self.exits.callback(process.wait)
         self.exits.callback(process.kill)
         return process
 
+    def add_worker(self, *options, **environment):
+        return self._start("worker", "--nthreads", "1", "--no-nanny", *options, **environment)
+
     def have_two_workers(self):
         while len(self.workers) < 2:
-            worker = self._start("worker", "--nthreads", "1", "--no-nanny")
+            worker = self.add_worker()
             self.workers[worker.pid] = worker
         wait_until(lambda: len(self.client.nthreads()) == 2)
 
@@ -265,6 +277,102 @@ def test_a_worker_with_other_versions_is_refused(cluster, monkeypatch, joins_lat
     monkeypatch.setitem(versions(), "numpy", "1.0")
     with pytest.raises(mse.UserError, match=r"worker tcp://.* has numpy .* instead of 1\.0"):
         mse.run("quota", client=cluster.client)
+
+
+@pytest.fixture
+def hear(monkeypatch, capsys):
+    """Waits until some words are said on standard error, by a run that is quick to speak."""
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0.2)
+    monkeypatch.setattr(waiting, "SECONDS_TO_ANSWER", 1)
+    monkeypatch.setattr(waiting, "SECONDS_UNHEARD", 2)
+    return lambda words: wait_until(lambda: words in capsys.readouterr().err)
+
+
+def test_each_wait_for_a_cluster_is_explained_even_without_progress(tmp_path, hear, in_background):
+    scenario = mse.load(noisy())
+    with contextlib.ExitStack() as exits:
+        cluster = Cluster(tmp_path, exits)
+        running = in_background(mse.run, scenario, client=cluster.file, progress=False)
+        hear("Waiting for workers to join")
+        worker = psutil.Process(cluster.add_worker("--memory-limit", "20MB").pid)
+        hear("paused at their memory limit: tcp://127.0.0.1")
+        worker.suspend()
+        hear("workers that do not answer: tcp://127.0.0.1")
+        worker.kill()
+        psutil.Process(cluster.scheduler.pid).suspend()
+        hear("the scheduler, which does not answer")
+        psutil.Process(cluster.scheduler.pid).resume()
+        worker = cluster.add_worker()
+        xr.testing.assert_identical(running.result().data, mse.run(scenario).data)
+
+        worker.kill()
+        wait_until(lambda: not cluster.client.nthreads())
+        (tmp_path / "broken").mkdir()
+        (tmp_path / "broken" / "mse.py").write_text("raise ImportError('not here')")
+        running = in_background(mse.run, scenario, client=cluster.file)
+        wait_until(
+            lambda: cluster.client.run_on_scheduler(
+                lambda dask_scheduler: len(dask_scheduler.tasks)
+            )
+        )
+        worker = cluster.add_worker(PYTHONPATH=str(tmp_path / "broken"))
+        with pytest.raises(mse.UserError, match=r"worker tcp://.* cannot run .*not here.*Install"):
+            running.result()
+
+        worker.kill()
+        wait_until(lambda: not cluster.client.nthreads())
+        running = in_background(mse.run, scenario, client=cluster.file)
+        wait_until(
+            lambda: cluster.client.run_on_scheduler(
+                lambda dask_scheduler: len(dask_scheduler.tasks)
+            )
+        )
+        with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+            cluster.client.close()
+            cluster.scheduler.kill()
+            with pytest.raises(mse.UserError, match="connection to the cluster was lost"):
+                running.result()
+
+
+def certificate(folder, name):
+    """The files of a certificate that is its own authority, and of its key."""
+    cert, key = str(folder / f"{name}.pem"), str(folder / f"{name}.key")
+    words = f"openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN={name}".split()
+    subprocess.run([*words, "-out", cert, "-keyout", key], check=True, capture_output=True)
+    return cert, key
+
+
+def tls_settings(authority, cert, key):
+    tls = {"ca-file": authority, "client.cert": cert, "client.key": key}
+    return dask.config.set({f"distributed.comm.tls.{name}": file for name, file in tls.items()})
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make certificates")
+def test_a_cluster_with_tls_works_and_faulty_settings_are_named(tmp_path):
+    scenario, (cert, key) = mse.load(noisy()), certificate(tmp_path, "ours")
+    options = ["--tls-ca-file", cert, "--tls-cert", cert, "--tls-key", key]
+    with contextlib.ExitStack() as exits:
+        security = Security(tls_ca_file=cert, tls_client_cert=cert, tls_client_key=key)
+        cluster = Cluster(tmp_path, exits, *options, security=security)
+        cluster.add_worker(*options)
+        with tls_settings(cert, cert, key):
+            there = mse.run(scenario, client=cluster.file)
+        xr.testing.assert_identical(there.data, mse.run(scenario).data)
+
+        exits.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "1s"}))
+        with pytest.raises(mse.UserError, match=r"needs TLS. Set DASK_DISTRIBUTED__COMM__TLS__CA"):
+            mse.run(scenario, client=cluster.file)
+        with pytest.raises(mse.UserError, match="the address starts with tls://"):
+            mse.run(scenario, client=cluster.client.scheduler.address.replace("tls:", "tcp:"))
+        other = certificate(tmp_path, "other")
+        for files, message in [
+            ((cert, cert, "missing.key"), "files for TLS cannot be read"),
+            ((cert, cert, other[1]), "files for TLS cannot be read"),
+            ((cert, *other), "refused your certificate"),
+            ((other[0], cert, key), "refused your certificate"),
+        ]:
+            with tls_settings(*files), pytest.raises(mse.UserError, match=message):
+                mse.run(scenario, client=cluster.file)
 
 
 SCRIPT = """

@@ -1,0 +1,37 @@
+"""Checks the lowest versions that pyproject.toml allows. `.ci/run` gives the two commands.
+
+`pins` prints those versions for pip. `compare A B` fails unless two results folders agree.
+"""
+
+import re
+import sys
+import tomllib
+from pathlib import Path
+
+
+def pins() -> None:
+    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    for requirement in project["dependencies"]:
+        if not re.search(r">=\s*\d", requirement):
+            sys.exit(f"{requirement} has no lower bound in pyproject.toml")
+        print(requirement.replace(">=", "=="))
+
+
+def compare(first: str, second: str) -> None:
+    """Libraries may round differently, so the last digits are not compared."""
+    import pandas as pd
+    import xarray as xr
+
+    import mse
+
+    data = [mse.open_results(folder).data for folder in (first, second)]
+    xr.testing.assert_allclose(*data, rtol=1e-6, atol=1e-6)
+    measures = [pd.read_csv(Path(folder, "measures.csv")) for folder in (first, second)]
+    pd.testing.assert_frame_equal(*measures, rtol=1e-6, atol=1e-6)
+    print(
+        f"The lowest versions agree, in {len(data[0])} variables and {len(measures[0])} measures."
+    )
+
+
+if __name__ == "__main__":
+    {"pins": pins, "compare": compare}[sys.argv[1]](*sys.argv[2:])
