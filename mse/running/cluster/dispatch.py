@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 from distributed import Client, Future, KilledWorker, get_worker
-from distributed.client import ClosedClientError
 
 from mse.errors import UserError
 from mse.running.batches import (
@@ -160,7 +159,9 @@ class Dispatcher:
                     for piece, result in self._simulate(own) if own else self._collect(waiting):
                         if batch_result := assembler.add(piece, result):
                             yield piece.batch, batch_result
-        except (CancelledError, ClosedClientError, OSError) as error:
+        except Exception as error:  # What a closed client raises depends on dask's version.
+            if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
             cause = f" ({error})" if isinstance(error, OSError) and str(error) else ""
             raise UserError(f"the connection to the cluster was lost{cause}. {_RESUME}") from error
         finally:
