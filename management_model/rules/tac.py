@@ -20,6 +20,8 @@ from management_model.obligation import latest_uptake, restated
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.regulations import Provision, Regulations, YearlyTac, axes
+from operating_model.interface.provisions import BulkTac
+from operating_model.interface.regulations import Regulations, YearlyTac
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError
@@ -248,7 +250,7 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         held, age = known.recall(self, "tac", np.inf), known.recall(self, "age", 0) + 1
         renewed = np.isinf(held) | (age >= self.years)
-        known.remember(self, "age", np.where(renewed, 0, age))
+        age = known.remember(self, "age", np.where(renewed, 0, age))
         yearly = known.remember(self, "tac", np.where(renewed, draft.tac_of(self.stock), held))
         if not self.bulk:
             return draft.with_tac(self.stock, yearly)
@@ -256,6 +258,7 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
         total = known.remember(self, "left", np.where(renewed, yearly * self.years, total))
         shares = np.where(renewed[:, None], draft.shares_of(self.stock), shares)
         draft = draft.with_tac(self.stock, total).with_shares(self.stock, shares)
+        draft = draft.with_provision(BulkTac(self.stock, total, age, self.years - 1 - age))
         return draft.with_provision(YearlyTac(self.stock, yearly))
 
     def _remainder(self, known: Knowledge) -> tuple[Array, Array]:

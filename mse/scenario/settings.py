@@ -207,7 +207,9 @@ class GeneralSettings(Settings):
     """The number of possible futures."""
     seed: Annotated[int, Field(ge=0)] = 1
     """Picks the random numbers."""
-    detail: Annotated[list[Literal["period", "age", "area", "rigging"]], OneOrMore] | None = None
+    detail: (
+        Annotated[list[Literal["period", "age", "area", "rigging", "quota"]], OneOrMore] | None
+    ) = None
     """Further results to keep."""
 
 

@@ -58,10 +58,8 @@ class _HighGrader(_Grader):
     def rejected(self, step: Step) -> Mask:
         gear, fish, pairs = step.gear, step.fish, self.pairs
         stocks, fleets = gear.pairs.stock[pairs], gear.pairs.fleet[pairs]
-        held, left = step.quota.held[:, stocks, fleets], step.quota.left[:, stocks, fleets]
-        limited = np.isfinite(held)
-        used = 1 - divide(np.where(limited, left, 0), held)
-        near = limited & (used >= self._quota_used.at(step.year, step.period) - _ROUNDING)
+        used = step.quota.used[:, stocks, fleets]
+        near = used >= self._quota_used.at(step.year, step.period) - _ROUNDING
 
         pattern = step.plan.pattern[:, fleets, gear.pairs.rigging[pairs]]
         met = np.einsum(

@@ -13,6 +13,7 @@ from operating_model.interface.numerics.arrays import (
     Array,
     Mask,
     divide,
+    normalise,
     replicate_first,
     stack_rows,
 )
@@ -88,6 +89,17 @@ class Closed(NamedTuple):
     """The share of the days that `lost` closures took."""
     outside_gain: Array
     """The days displaced out of the modelled sea, for each day that was planned there."""
+    spell_shares: Array
+    """(replicate, spell, fleet): each spell's share of the fleet's time. The first is the time on
+    which it fishes as if nothing were closed."""
+    spell_weights: Array
+    """(replicate, spell, fleet, area): the days fished on open grounds, for each day planned."""
+    is_open: Array
+    """(replicate, spell, fleet, rigging, area): the share of the grounds that is open."""
+
+    def days_by_spell(self) -> Array:
+        """(replicate, spell, fleet, rigging, area): each spell's share of the days in a cell."""
+        return normalise(self.spell_weights[:, :, :, None] * self.is_open, axis=1)
 
 
 def _gains(
@@ -131,7 +143,8 @@ def close(
             return dense_sum(f"{formula} area", pattern, cells)
         return dense_sum(formula, pattern, cells)[..., None]
 
-    staying = days_in(1 - closed)
+    is_open = 1 - closed
+    staying = days_in(is_open)
     outside = np.zeros((1, 1, 1)) if outside is None else outside[:, None]
     gain, outside_gain = _gains(days_in(closed - lost), staying, outside, response)
     weights = shares[..., None] * (1 + gain)
@@ -139,11 +152,20 @@ def close(
     formula = "fleet rigging area, spell fleet area, spell fleet rigging area -> fleet rigging area"
     forgone = days_in(lost).sum(axis=3) if lost.any() else 0
     return Closed(
-        dense_sum(formula, pattern, divide(weights, remaining[:, None, :, None]), 1 - closed),
+        dense_sum(formula, pattern, divide(weights, remaining[:, None, :, None]), is_open),
         np.minimum(remaining, 1),
         (shares * forgone).sum(axis=1),
         (shares * outside_gain).sum(axis=1),
+        shares,
+        weights,
+        is_open,
     )
+
+
+def lost_share(period: Sequence[Spell], response: ClosureResponse) -> Array:
+    """(replicate, fleet, rigging, area): the share of a cell's days that `lost` closures take."""
+    lost = sum((spell.share * spell.lost for spell in period), np.zeros((1, 1, 1, 1)))
+    return lost * (1 - response.infringement)[:, :, None, None]
 
 
 def fines_per_day(closures: list[ClosedGrounds], period: int, periods: int) -> Array | None:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from operating_model.fleets.plan import LimitedBy, over_cells
+from operating_model.fleets.plan import EffortLimit, LimitedBy, over_cells
+from operating_model.fleets.zones import is_divided
+from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.numerics.arrays import Array, divide, stack_rows
 from operating_model.interface.provisions import DayLimit
 from operating_model.step import Step
@@ -17,14 +19,17 @@ def share_of_rest(by_period: Array) -> Array:
 class DayAccount:
     """One limit, and the days that each fleet has spent under it this year."""
 
-    def __init__(self, limit: DayLimit, days: Array, patterns: list[Array]) -> None:
+    def __init__(
+        self, limit: DayLimit, days: Array, patterns: list[Array], dimensions: Dimensions
+    ) -> None:
         """`days` and `patterns` are what the stated fleets expect to fish in each period."""
-        self._limit = limit
+        self._limit, self.cells = limit, limit.cells
+        self._is_partial = is_divided(limit.cells.astype(np.intp), dimensions)
         self._cells = limit.cells[None].astype(float)
         inside = stack_rows([over_cells(pattern, self._cells) for pattern in patterns])
-        self._expected = days * inside * limit.periods[:, None]
-        self._total = self._expected.sum(axis=1)
-        self._pace = share_of_rest(self._expected)
+        expected = days * inside * limit.periods[:, None]
+        self._total = expected.sum(axis=1)
+        self._pace = share_of_rest(expected)
         self._used: Array | float = 0.0
 
     def _allowed(self, step: Step) -> Array:
@@ -36,9 +41,9 @@ class DayAccount:
         return np.where(holds, days + (1 - strength) * excess, np.inf)
 
     def expected_cut(self, step: Step) -> Array:
-        """(replicate, period, fleet): the days that the limit will take from the plan."""
+        """(replicate, period, fleet): the share that the limit will take of the days in it."""
         share = divide(self._allowed(step), self._total * step.fleet_size, otherwise=1)
-        return self._expected * np.maximum(1 - share, 0)[:, None]
+        return np.maximum(1 - share, 0)[:, None] * self._limit.periods[:, None]
 
     def apply(self, step: Step) -> None:
         if not self._limit.periods[step.period]:
@@ -56,7 +61,11 @@ class DayAccount:
             shrink = 1 - (cut * partly)[:, :, None, None] * self._cells
             plan.pattern = plan.pattern * shrink / remaining[:, :, None, None]
             most = np.where(partly, plan.days * remaining, most)
-        plan.cap(most, LimitedBy.DAYS)
+        plan.cut(most, LimitedBy.DAYS)
+        plan.lower_ceiling(np.where(self._is_partial, np.inf, most), LimitedBy.DAYS)
+        if self._is_partial.any():
+            days = np.where(self._is_partial, allowance, np.inf)
+            plan.caps = (*plan.caps, EffortLimit(self._cells, days, LimitedBy.DAYS))
 
     def count(self, step: Step) -> None:
         if self._limit.periods[step.period]:

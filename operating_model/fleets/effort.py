@@ -6,11 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fleets.closures import ClosureResponse, close, fines_per_day, spells
+from operating_model.fleets.closures import (
+    ClosureResponse,
+    close,
+    fines_per_day,
+    lost_share,
+    spells,
+)
 from operating_model.fleets.day_limits import DayAccount
 from operating_model.fleets.plan import EffortPlan, LimitedBy, joint, over_cells
 from operating_model.fleets.stated import StatedEffort
-from operating_model.interface.numerics.arrays import Array, Index, divide, expand, full, stack_rows
+from operating_model.fleets.zones import is_divided, separate_fisheries
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Index,
+    divide,
+    expand,
+    full,
+    normalise,
+    stack_rows,
+)
 from operating_model.interface.numerics.compiled import kernel, lanes
 from operating_model.interface.provisions import ClosedGrounds, DayLimit
 from operating_model.interface.recording import Variable
@@ -47,7 +62,7 @@ class Outlook(NamedTuple):
     """(replicate, period, fleet)"""
     patterns: list[Array]
     forgone: Array
-    """(replicate, fleet): the share of the year's days that `lost` closures take."""
+    """(replicate, fleet): the year's days that `lost` closures take."""
 
 
 class YearOfEffort:
@@ -62,7 +77,11 @@ class YearOfEffort:
         self.fined = [closure for closure in closures if closure.fine is not None]
         self.spells = spells([ban for ban in closures if ban.fine is None], self._periods)
         limits = regulations.provisions_of(DayLimit)
-        self.day_accounts = [DayAccount(limit, *self.outlook[:2]) for limit in limits]
+        self.day_accounts = [
+            DayAccount(limit, *self.outlook[:2], regulations.dimensions) for limit in limits
+        ]
+        self.is_restricted = bool(limits) or any(self.spells)
+        """Whether any closure or cap on days is in force."""
 
     @cached_property
     def stated_days(self) -> Array:
@@ -70,29 +89,54 @@ class YearOfEffort:
         return reduce(np.add, (self._stated.days(self._year, p) for p in range(self._periods)))
 
     @cached_property
+    def stated_patterns(self) -> list[Array]:
+        """Each period's, as (replicate, fleet, rigging, area)."""
+        return [self._stated.pattern(self._year, period) for period in range(self._periods)]
+
+    def stated_and_lost_days(self) -> tuple[Array, Array]:
+        """(replicate, period, fleet, rigging, area): all, and those that `lost` closures take."""
+        stated = [
+            self._stated.days(self._year, period)[:, :, None, None] * pattern
+            for period, pattern in enumerate(self.stated_patterns)
+        ]
+        lost = stack_rows([lost_share(period, self.response) for period in self.spells])
+        return stack_rows(stated), stack_rows(stated) * lost
+
+    @cached_property
     def outlook(self) -> Outlook:
         days, patterns = [], []
-        forgone: Array | float = 0.0
+        forgone: Array = np.zeros((1, 1))
         for period in range(self._periods):
             stated = self._stated.days(self._year, period)
-            pattern = self._stated.pattern(self._year, period)
+            pattern = self.stated_patterns[period]
             if self.spells[period]:
                 closed = close(pattern, self.spells[period], self.response)
                 forgone = forgone + stated * closed.forgone
                 stated, pattern = stated * closed.remaining, closed.pattern
             days.append(stated)
             patterns.append(pattern)
-        return Outlook(stack_rows(days), patterns, divide(forgone, self.stated_days))
+        return Outlook(stack_rows(days), patterns, forgone)
+
+    def _capped_patterns(self, step: Step) -> list[Array]:
+        """The outlook's patterns, less the share of each cell that its tightest cap will take."""
+        cuts = (a.expected_cut(step)[..., None, None] * a.cells for a in self.day_accounts)
+        left = 1 - reduce(np.maximum, cuts)
+        return [pattern * left[:, p] for p, pattern in enumerate(self.outlook.patterns)]
 
     def expected_days(self, step: Step) -> Array:
         """(replicate, period, fleet): the outlook's days, within the limits on days."""
         days = self.outlook.days
         if self.day_accounts:
-            # Limits may cover the same days, so the deepest cut is the one to expect.
-            days = days - reduce(np.maximum, (a.expected_cut(step) for a in self.day_accounts))
+            days = days * stack_rows([p.sum(axis=(2, 3)) for p in self._capped_patterns(step)])
         if step.plan.season is not None:
             days = days * step.plan.season
         return np.where(days > 1e-9, days, 0)
+
+    def expected_patterns(self, step: Step) -> list[Array]:
+        """Each period's shares of those days, as (replicate, fleet, rigging, area)."""
+        if not self.day_accounts:
+            return self.outlook.patterns
+        return [normalise(pattern, axis=(2, 3)) for pattern in self._capped_patterns(step)]
 
 
 class Effort:
@@ -106,6 +150,8 @@ class Effort:
         self._infringement = stack([fleet.compliance.infringement for fleet in fleets], draws)
         self._stays_near = np.array([f.effort.displaced_to == "neighbours" for f in fleets])
         self._near = context.fishery.near(context.dimensions.areas)
+        self.fisheries = separate_fisheries(context)
+        self._has_separate = is_divided(self.fisheries, context.dimensions)
         self._limited_by = limited_by(context.dimensions.stocks)
 
     def begin_year(self, year: int, regulations: Regulations) -> None:
@@ -162,10 +208,16 @@ class Effort:
     def _keep_out(self, plan: EffortPlan) -> None:
         outside = None if plan.outside_days is None else divide(plan.outside_days, plan.days)
         closed = close(plan.pattern, plan.closures, self.year.response, outside)
-        plan.pattern = closed.pattern
+        plan.closed, plan.pattern = closed, closed.pattern
+        ceiling = plan.ceiling * closed.remaining
+        if self._has_separate.any():
+            # One fishery's closure takes only its own days from the capacity left for another.
+            less_lost = plan.ceiling - plan.days * (1 - closed.remaining)
+            ceiling = np.where(self._has_separate, np.maximum(less_lost, ceiling), ceiling)
         plan.cut(plan.days * closed.remaining, LimitedBy.CLOSURE)
-        plan.cap(plan.ceiling * closed.remaining, LimitedBy.CLOSURE)
+        plan.cap(ceiling, LimitedBy.CLOSURE)
         if plan.outside_days is not None and plan.outside_revenue is not None:
+            plan.capacity = plan.capacity - plan.outside_days
             plan.outside_days = plan.outside_days * (1 + closed.outside_gain)
             plan.outside_revenue = plan.outside_revenue * (1 + closed.outside_gain)
 

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from operating_model.fleets.closures import Spell
+from operating_model.fleets.closures import Closed, Spell
 from operating_model.interface.numerics.arrays import Array, Index, Mask
 from operating_model.interface.numerics.sparse import dense_sum
 
@@ -40,6 +41,16 @@ class LimitedBy(IntEnum):
     QUOTA = 4
 
 
+class EffortLimit(NamedTuple):
+    """A limit on part of each fleet's days, which must still hold when quotas have scaled them."""
+
+    counted: Array
+    """(replicate, fleet, rigging, area): the share of each cell's days that counts."""
+    days: Array
+    """(replicate, fleet): the most. Infinite for a fleet that it does not limit."""
+    cause: LimitedBy
+
+
 @dataclass
 class EffortPlan:
     """Every fleet's effort in one period, as (replicate, fleet) unless stated.
@@ -50,7 +61,7 @@ class EffortPlan:
 
     days: Array
     capacity: Array
-    """The days that the vessels could fish."""
+    """The days that the vessels could fish. Under a closure, it leaves out `outside_days`."""
     areas: Array
     """(replicate, fleet, area): the share of the days in each area."""
     riggings: Array
@@ -66,6 +77,10 @@ class EffortPlan:
     """(replicate, fleet, rigging, area): the mean fine for a day fished."""
     pattern: Array = field(init=False)
     """(replicate, fleet, rigging, area): the share of the days for each rigging and area."""
+    closed: Closed | None = None
+    """What the closures did to the plan."""
+    caps: tuple[EffortLimit, ...] = ()
+    """The caps on only some of a fleet's cells. One on all of them lowers `ceiling` instead."""
     firm: Mask | None = None
     """Whether a fleet has chosen its days, so that they become its ceiling."""
     season: Array | None = None
@@ -75,6 +90,22 @@ class EffortPlan:
     outside_revenue: Array | None = None
     fishes_on: Array | None = None
     """The share of a fleet that goes on as planned, and discards, once a quota is gone."""
+
+    def partial_limits(self) -> list[EffortLimit]:
+        """The limits that `ceiling` does not uphold when parts of the pattern are scaled apart.
+
+        Besides the caps, vessels can fish only their share of the capacity in each spell. So an
+        area that is open for ten days gets at most ten days' fishing.
+        """
+        if self.closed is None:
+            return list(self.caps)
+        counted, shares = self.closed.days_by_spell(), self.closed.spell_shares
+        days = self.capacity[:, None] * np.maximum(shares, 1e-300)
+        spells = range(shares.shape[1])
+        return [
+            *self.caps,
+            *(EffortLimit(counted[:, n], days[:, n], LimitedBy.CLOSURE) for n in spells),
+        ]
 
     def cut(self, days: Array, cause: ArrayLike) -> None:
         """Lower the days, and note why."""

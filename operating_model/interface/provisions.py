@@ -193,6 +193,18 @@ class CarryOver(Provision):
 
 
 @dataclass(frozen=True)
+class BulkTac(Provision):
+    """A stock's TAC was given out for several years at once. Each fleet keeps what it has left."""
+
+    stock: str
+    tonnes: Array = field(metadata=axes("replicate"))
+    """What is left of it in all."""
+    years_gone: Array = field(metadata=axes("replicate"))
+    """How many of its years came before this one."""
+    years_to_come: Array = field(metadata=axes("replicate"))
+
+
+@dataclass(frozen=True)
 class TripLimit(Provision):
     """What a vessel catches of a stock beyond a daily rate is discarded."""
 

@@ -11,7 +11,7 @@ from operating_model.interface.numerics.arrays import Array, full
 
 MONEY = "currency"
 """Stands in a variable's units for the scenario's currency."""
-DETAILS = ("period", "age", "area", "rigging")
+DETAILS = ("period", "age", "area", "rigging", "quota")
 
 
 @dataclass(frozen=True)

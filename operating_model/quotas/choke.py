@@ -1,7 +1,8 @@
 """Choke-limited effort: the days at which a fleet's quotas stop it, at given catch rates.
 
 All of a fleet's zones rise together from nothing, as a multiple of the planned days. Each step
-goes on to the next event: a quota runs out, the plan is met, or the ceiling is reached.
+goes on to the next event: a quota runs out, the plan is met, or the ceiling is reached. A limit on
+some zones' days is treated as one more quota, counted in days, that closes them.
 
 The kernels take arrays with the replicate last.
 """
@@ -10,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.numerics.arrays import Array, Index, Mask, empty, replicate_last
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Index,
+    Mask,
+    empty,
+    full,
+    replicate_last,
+)
 from operating_model.interface.numerics.compiled import (
     frozen,
     inlined,
@@ -21,6 +29,8 @@ from operating_model.interface.numerics.compiled import (
 )
 from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances
 
+_TIE = 1e-9  # Of the plan.
+
 
 class _Fleets(NamedTuple):
     """The inputs of `_fill`. Those that are not described are as in `Allowances`."""
@@ -30,6 +40,12 @@ class _Fleets(NamedTuple):
     ceiling: Array
     fishes_on: Array
     closes: Mask
+    raises_effort: Mask
+    """(quota,): whether a fleet will fish beyond its plan to take it."""
+    is_partial: Mask
+    """(quota, fleet): whether it stops only part of a fleet's fishery."""
+    fishery: Index
+    """(fleet, zone)"""
     planned: Array
     """(fleet, zone): days."""
     can_stop: Mask
@@ -50,6 +66,8 @@ class _Progress(NamedTuple):
     """(zone,): how many more quotas must run out. Zero once the zone has stopped."""
     can_stop: Index
     """(quota, zone): 1 until the quota has run out."""
+    exceeds_plan: Mask
+    """(zone,)"""
     level: Array
     """The multiple of the plan at which the next event comes."""
     event: Index
@@ -59,7 +77,7 @@ class _Progress(NamedTuple):
 
 
 @kernel
-def _meet(fleets: _Fleets, caught: Mask, covers: Mask, pooled: Mask, rank: Index) -> None:
+def _meet(fleets: _Fleets, caught: Mask, covers: Mask, rank: Index) -> None:
     """Fill in which quotas each zone meets, given those against which it has `caught` anything."""
     for fleet, zone in np.ndindex(covers.shape[1:]):
         quotas_to_stop, exceeds_plan = (
@@ -72,7 +90,7 @@ def _meet(fleets: _Fleets, caught: Mask, covers: Mask, pooled: Mask, rank: Index
             if covers[cell]:
                 can_stop, counts = fleets.can_stop[cell], caught[cell]
                 tonnes, holds = fleets.tonnes[quota, fleet], not fleets.closes[quota]
-                raises_effort = holds and not pooled[quota]
+                raises_effort = fleets.raises_effort[quota]
                 for r in range(len(can_stop)):
                     can_stop[r] = counts[r] & (tonnes[r] < np.inf)
                     met += can_stop[r]
@@ -91,13 +109,13 @@ def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, progress: _Progres
     level, event, rising, stopped = progress.level, progress.event, progress.slope, progress.spent
     level[:], rising[:], stopped[:] = np.inf, 0, 0
     for zone in range(len(factor)):
-        days, exceeds_plan = fleets.planned[fleet, zone], fleets.exceeds_plan[fleet, zone]
+        days, exceeds_plan = fleets.planned[fleet, zone], progress.exceeds_plan[zone]
         quotas_to_stop, reached = progress.quotas_to_stop[zone], factor[zone]
         for r in range(len(level)):
             going = quotas_to_stop[r] > 0
             rising[r] += days[r] * going
             stopped[r] += days[r] * reached[r] * (not going)
-            level[r] = 1.0 if going & (not exceeds_plan[r]) else level[r]
+            level[r] = max(1.0, reached[r]) if going & (not exceeds_plan[r]) else level[r]
     ceiling = fleets.ceiling[fleet]
     for r in range(len(level)):
         room = (ceiling[r] - stopped[r]) / rising[r]
@@ -109,7 +127,11 @@ def _next_by_days(fleets: _Fleets, fleet: int, factor: Array, progress: _Progres
 def _next_by_quota(
     fleets: _Fleets, quota: int, fleet: int, counted: Array, factor: Array, progress: _Progress
 ) -> None:
-    """Lower the level to where a quota runs out, if that comes sooner."""
+    """Lower the level to where a quota runs out, if that comes sooner.
+
+    One that stops only some zones must come sooner by more than rounding. Otherwise rounding would
+    decide whether the rest of the fishery goes on.
+    """
     level, event, slope, spent = progress.level, progress.event, progress.slope, progress.spent
     begun = False
     for zone in range(len(factor)):
@@ -127,15 +149,16 @@ def _next_by_quota(
         return
     allowed, overdraft = fleets.tonnes[quota, fleet], fleets.overdraft[quota, fleet]
     fishes_on, yields = fleets.fishes_on[fleet], not fleets.closes[quota]
+    tie = _TIE if fleets.is_partial[quota, fleet] else 0.0
     for r in range(len(level)):
         left, regardless = max(0.0, allowed[r] - spent[r]), of(fishes_on, r)
         stretched = (1 - regardless) * min(slope[r], left + of(overdraft, r)) + regardless * slope[
             r
         ]
         gone = (stretched if yields & (left < slope[r]) else left) / slope[r]
-        sooner = (slope[r] > 0) & (gone < level[r])
-        event[r] = quota if sooner else event[r]
-        level[r] = gone if sooner else level[r]
+        gone = gone if slope[r] > 0 else np.inf
+        event[r] = quota if gone < level[r] - tie else event[r]
+        level[r] = min(gone, level[r])
 
 
 @inlined
@@ -145,7 +168,7 @@ def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, progress: 
     for zone in range(len(factor)):
         quotas_to_stop, exceeds_plan, reached = (
             progress.quotas_to_stop[zone],
-            fleets.exceeds_plan[fleet, zone],
+            progress.exceeds_plan[zone],
             factor[zone],
         )
         for r in range(len(level)):
@@ -169,6 +192,21 @@ def _stop(fleets: _Fleets, fleet: int, factor: Array, binding: Index, progress: 
     return going > 0
 
 
+@inlined
+def _review_excess(fleets: _Fleets, fleet: int, counted: Array, progress: _Progress) -> None:
+    """A zone goes beyond the plan only while its fishery can catch a quota that is left."""
+    fishery = fleets.fishery[fleet]
+    progress.exceeds_plan[:] = False
+    for quota, source in np.ndindex(progress.can_stop.shape[:2]):
+        if fleets.raises_effort[quota] and fleets.can_stop_any[quota, fleet, source]:
+            tonnes, going = counted[quota, fleet, source], progress.quotas_to_stop[source]
+            for zone in range(len(fishery)):
+                if fishery[zone] == fishery[source] and fleets.can_stop_any[quota, fleet, zone]:
+                    is_left, exceeds = progress.can_stop[quota, zone], progress.exceeds_plan[zone]
+                    for r in range(len(exceeds)):
+                        exceeds[r] |= (tonnes[r] > 0) & (going[r] > 0) & (is_left[r] > 0)
+
+
 @kernel
 def _fill(
     fleets: _Fleets, counted: Array, factor: Array, binding: Index, progress: _Progress
@@ -179,16 +217,61 @@ def _fill(
         for zone in range(zones):
             for r in range(replicates):
                 progress.quotas_to_stop[zone, r] = fleets.quotas_to_stop[fleet, zone, r]
+                progress.exceeds_plan[zone, r] = fleets.exceeds_plan[fleet, zone, r]
             for quota in range(quotas):
                 if fleets.can_stop_any[quota, fleet, zone]:
                     for r in range(replicates):
                         progress.can_stop[quota, zone, r] = fleets.can_stop[quota, fleet, zone, r]
-        for _ in range(quotas + 2):
+        for _ in range(quotas + zones + 1):
             _next_by_days(fleets, fleet, factor[fleet], progress)
-            for quota in range(quotas):
-                _next_by_quota(fleets, quota, fleet, counted, factor[fleet], progress)
+            for partial, quota in np.ndindex(2, quotas):
+                if fleets.is_partial[quota, fleet] == partial:
+                    _next_by_quota(fleets, quota, fleet, counted, factor[fleet], progress)
             if not _stop(fleets, fleet, factor[fleet], binding[fleet], progress):
                 break
+            _review_excess(fleets, fleet, counted, progress)
+
+
+class _Rows(NamedTuple):
+    """Quotas, or limits that act like them. The fields are as in `Allowances` and `_Fleets`."""
+
+    tonnes: Array
+    overdraft: Array
+    closes: Mask
+    raises_effort: Mask
+    caught: Mask
+    """(replicate, quota, fleet, zone): whether a zone stops when the quota runs out."""
+    covers: Mask
+    is_partial: Mask
+
+
+def _rows(limits: Allowances, counted: Array) -> _Rows:
+    """The quotas, then any `zone_limits`, and then the quotas again if there are `stop_tonnes`."""
+    zones, shape = limits.zones, counted.shape[:3]
+    caught = zones.in_same_fishery(counted > 0)
+    is_partial = (zones.fisheries.any(axis=2) & ~limits.covers).any(axis=2)
+    raises = ~limits.closes & ~limits.pooled
+    quotas = _Rows(
+        limits.tonnes, limits.overdraft, limits.closes, raises, caught, limits.covers, is_partial
+    )
+
+    def closing(most: Array, caught: Mask, covers: Mask, is_partial: Mask) -> _Rows:
+        most, always = full((shape[0], *most.shape[1:]), most), np.ones(len(covers), dtype=bool)
+        return _Rows(most, np.zeros_like(most), always, ~always, caught, covers, is_partial)
+
+    others = []
+    if limits.zone_limits is not None:
+        inside = limits.zone_limits.planned > 0
+        covers = inside.any(axis=0)
+        others.append(closing(limits.zone_limits.days, inside, covers, covers.any(axis=2)))
+    if limits.stop_tonnes is not None:
+        others.append(closing(limits.stop_tonnes, caught, limits.covers, is_partial))
+    if not others:
+        return quotas
+    tonnes, overdraft = full(shape, limits.tonnes), full(shape, limits.overdraft)
+    parts = zip(quotas._replace(tonnes=tonnes, overdraft=overdraft), *others, strict=True)
+    axes = (1, 1, 0, 0, 1, 0, 0)
+    return _Rows(*(np.concatenate(part, axis) for part, axis in zip(parts, axes, strict=True)))
 
 
 class ChokeLimitedEffort:
@@ -199,25 +282,28 @@ class ChokeLimitedEffort:
     """
 
     def __init__(self, limits: Allowances, planned: Array, counted: Array) -> None:
-        replicates, quotas, fleets, zones = counted.shape
+        self._limits, rows = limits, _rows(limits, counted)
+        replicates, quotas, fleets, zones = rows.caught.shape
         self._fleets = _Fleets(
-            tonnes=lanes(limits.tonnes, (replicates, quotas, fleets)),
-            overdraft=unless_shared(limits.overdraft),
+            tonnes=lanes(rows.tonnes, (replicates, quotas, fleets)),
+            overdraft=unless_shared(rows.overdraft),
             ceiling=lanes(limits.ceiling, (replicates, fleets)),
             fishes_on=unless_shared(limits.fishes_on),
-            closes=frozen(limits.closes),
+            closes=frozen(rows.closes),
+            raises_effort=frozen(rows.raises_effort),
+            is_partial=frozen(rows.is_partial),
+            fishery=frozen(limits.zones.fishery),
             planned=lanes(planned, (replicates, fleets, zones)),
             can_stop=np.empty((quotas, fleets, zones, replicates), bool),
             quotas_to_stop=np.empty((fleets, zones, replicates), np.intp),
             exceeds_plan=np.empty((fleets, zones, replicates), bool),
             can_stop_any=np.empty((quotas, fleets, zones), bool),
         )
-        caught = lanes(limits.zones.in_same_fishery(counted > 0))
-        flags = frozen(limits.covers), frozen(limits.pooled)
-        _meet(self._fleets, caught, *flags, unless_shared(limits.rank))
+        _meet(self._fleets, lanes(rows.caught), frozen(rows.covers), unless_shared(limits.rank))
         self._progress = _Progress(
             np.empty((zones, replicates), np.intp),
             np.empty((quotas, zones, replicates), np.intp),
+            np.empty((zones, replicates), bool),
             np.empty(replicates),
             np.empty(replicates, np.intp),
             np.empty(replicates),
@@ -227,7 +313,16 @@ class ChokeLimitedEffort:
     def at(self, counted: Array) -> tuple[Array, Index]:
         """The `factor` and `binding` of an `EffortSolution`."""
         replicates, _, fleets, zones = counted.shape
+        limits, rows = self._limits, [lanes(counted)]
+        if limits.zone_limits is not None:
+            rows.append(lanes(limits.zone_limits.planned))
+        named = sum(map(len, rows))
+        if limits.stop_tonnes is not None:
+            rows.append(rows[0])
         factor, binding = empty((replicates, fleets, zones)), empty((replicates, fleets), np.intp)
         outputs = replicate_last(factor), replicate_last(binding)
-        _fill(self._fleets, lanes(counted), *outputs, self._progress)
+        joined = rows[0] if len(rows) == 1 else frozen(np.concatenate(rows))
+        _fill(self._fleets, joined, *outputs, self._progress)
+        if limits.stop_tonnes is not None:
+            binding = np.where(binding >= named, binding - named, binding)
         return factor, binding

@@ -2,12 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from operating_model.fishing.catch import PeriodCatch
-from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise, stack_rows
+from operating_model.interface.numerics.arrays import (
+    Array,
+    Mask,
+    divide,
+    expand,
+    normalise,
+    stack_rows,
+    zeros,
+)
 from operating_model.interface.provisions import CatchLimit, CommonPool
 from operating_model.interface.regulations import Regulations
 from operating_model.sampling.declarations import Routes
@@ -17,10 +26,11 @@ from operating_model.sampling.declarations import Routes
 class QuotaStanding:
     """The fleets' quotas in one period, as (replicate, stock, fleet), in tonnes or as shares."""
 
-    held: Array
-    """The fleet's quota for the year. Infinite where there is none."""
+    used: Array
+    """The share that was gone, at the start of the period, of the tightest quota that limits all of
+    the fleet's catch of the stock. It is -1 where there is none."""
     left: Array
-    """What was left of it at the start of the period."""
+    """The tonnes that those quotas had left for the fleet. Infinite where there are none."""
     kept: Array
     """The share of the landable catch that is landed. The rest is discarded as over quota."""
     hidden: Array
@@ -29,7 +39,7 @@ class QuotaStanding:
     @classmethod
     def unlimited(cls, stocks: int, fleets: int) -> "QuotaStanding":
         shape = (1, stocks, fleets)
-        return cls(np.full(shape, np.inf), np.full(shape, np.inf), np.ones(shape), np.zeros(shape))
+        return cls(np.full(shape, -1.0), np.full(shape, np.inf), np.ones(shape), np.zeros(shape))
 
 
 PlannedLandings = Callable[[], Array]
@@ -57,6 +67,47 @@ class Ledger:
     """(replicate, quota, fleet) in tonnes. Infinite where a quota does not apply."""
     left: Array
     """In the same shape. It is negative once a fleet has overrun."""
+    credit: Array
+    """In the same shape, or one that broadcasts to it: what may be borrowed from next year."""
+    shares: Array
+    """(replicate, stock, fleet): of each stock's TAC."""
+    error: Array
+    """(replicate, stock, fleet): the implementation error, a factor that is part of `held`."""
+    planned: PlannedLandings
+
+    def reopen(self, own: Array, credit: Array) -> None:
+        """Replace the opening tonnes of the stocks' own quotas, and give their credit."""
+        stocks = own.shape[1]
+        self.held = self.left = expand(self.held, len(own))
+        self.held[:, :stocks] = own
+        if credit.any():
+            self.credit = zeros(self.held.shape)
+            self.credit[:, :stocks] = credit
+
+    def standing(self) -> tuple[Array, Array]:
+        """The `used` and `left` of a `QuotaStanding`."""
+        stocks = self.stocks.shape[1]
+        limited, left = np.isfinite(self.held), np.maximum(self.left, 0)
+        used = np.where(limited, 1 - divide(np.where(limited, left, 0), self.held), -1)
+        if len(self.stocks) == stocks:
+            return used, left
+        applies, parts = self._parts
+        used = np.where(applies, used[:, :, None], -1).max(axis=1)
+        left = np.where(limited, left, 0)[:, :, None] * parts
+        return used, np.where(applies & limited[:, :, None], left, np.inf).min(axis=1)
+
+    @cached_property
+    def _parts(self) -> tuple[Mask, Array]:
+        """Whether each (quota, stock, fleet) limits all of the fleet's catch of the stock, and
+        (replicate, quota, stock, fleet): that catch's planned part of a basket or a pool."""
+        planned = self.planned()
+        inside = np.einsum("qs,qa,sfa->qsf", self.stocks, self.areas, planned, dtype=float)
+        elsewhere = np.einsum("qa,sfa->qsf", ~self.areas, planned, dtype=float)
+        applies = self.stocks[:, :, None] & (elsewhere <= 1e-6 * inside)
+        inside = inside * np.isfinite(self.held)[:, :, None]
+        total = inside.sum(axis=2, keepdims=True)
+        total = np.where(self.pooled[:, None, None], total.sum(axis=3, keepdims=True), total)
+        return applies, np.where(inside > 0, divide(inside, total), 1)
 
     def transfer(self, bought: Array) -> None:
         self.held, self.left = self.held + bought, self.left + bought
@@ -93,8 +144,10 @@ def _catch_limit(limit: CatchLimit, planned: PlannedLandings) -> _Quota:
     return _Quota(limit.stocks, limit.areas, limit.pooled, np.where(limit.fleets, held, np.inf))
 
 
-def open_ledger(regulations: Regulations, shares: Array, planned: PlannedLandings) -> Ledger:
-    """Give out a year's quotas. `shares` is (replicate, stock, fleet), of each stock's TAC."""
+def open_ledger(
+    regulations: Regulations, shares: Array, error: Array, planned: PlannedLandings
+) -> Ledger:
+    """Give out a year's quotas. `shares` and `error` are as in `Ledger`."""
     dimensions = regulations.dimensions
     everywhere, own = dimensions.mask("area", None), np.eye(len(dimensions.stocks), dtype=bool)
     tacs = _shared_out(regulations.tac, shares)
@@ -105,9 +158,12 @@ def open_ledger(regulations: Regulations, shares: Array, planned: PlannedLanding
         others.append(_Quota(own[stock], everywhere, True, tonnes))
         tacs[:, stock] = np.where(pooled, np.inf, tacs[:, stock])
     quotas = [_Quota(row, everywhere, False, tacs[:, s]) for s, row in enumerate(own)] + others
-    stocks, areas, pooled_quotas, tonnes_held = zip(*quotas, strict=True)
-    held = stack_rows(list(tonnes_held))
-    return Ledger(np.array(stocks), np.array(areas), np.array(pooled_quotas), held, held)
+    stocks, areas, pools = (np.array(part) for part in list(zip(*quotas, strict=True))[:3])
+    held = stack_rows([quota.tonnes for quota in quotas])
+    if (error != 1).any():
+        held = held * np.where(pools[:, None], 1, error[:, stocks.argmax(axis=1)])
+    no_credit = np.zeros((1, *held.shape[1:]))
+    return Ledger(stocks, areas, pools, held, held, no_credit, shares, error, planned)
 
 
 _LEAST_PACE = 1e-12

@@ -1,25 +1,23 @@
 """One quota year: each period's allowances, the effort that takes them, and any overrun."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishing.harvest import harvest
-from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.plan import LimitedBy
+from operating_model.fleets.zones import Zones
 from operating_model.interface.numerics.arrays import (
     KG_PER_TONNE,
     Array,
-    Mask,
     divide,
+    full,
     normalise,
     stack_rows,
 )
 from operating_model.interface.provisions import (
-    CarryOver,
     DeemedValue,
     QuotaMarket,
     StopAfter,
@@ -31,15 +29,19 @@ from operating_model.quotas.allowances import (
     AT_CEILING,
     Allowances,
     EffortSolution,
-    Zones,
+    Solver,
+    ZoneLimits,
 )
 from operating_model.quotas.ledger import Ledger, QuotaShortfall, QuotaStanding
+from operating_model.quotas.pacing import EvenPace, ForgoneQuota
 from operating_model.quotas.solver import solve
-from operating_model.quotas.trading import Earnings, Trades, clear
+from operating_model.quotas.trading import Earnings, MarketClearing, Trades
 from operating_model.sampling.returns import reported_landings
 from operating_model.step import Step
 
 _LAST = np.iinfo(np.int32).max
+_TIE = 1e-9
+_AMPLE = 1e200  # Tonnes of a quota that still counts as one, but never runs out.
 
 
 class Responses:
@@ -73,12 +75,6 @@ class Responses:
             most = np.where(of(trip.stock) * trip.fleets > 0, most, np.inf)
             self.most_landed = np.minimum(self.most_landed, most)
 
-        self.bank = self.borrow = np.zeros(shape)
-        for carry in regulations.provisions_of(CarryOver):
-            own = of(carry.stock) > 0
-            self.bank = np.where(own, (carry.bank * carry.strength)[:, None, None], self.bank)
-            self.borrow = np.where(own, (carry.borrow * carry.strength)[:, None, None], self.borrow)
-
         self.deemed_value = np.full(shape, np.inf)
         """Per kg landed over quota. Infinite where that is not allowed."""
         for deemed in regulations.provisions_of(DeemedValue):
@@ -109,16 +105,11 @@ class QuotaYear:
         self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
         self._covers = zones.within(ledger.areas)
         self._paces = responses.paces & ~ledger.pooled[:, None]
-        self._effort = effort
-        self._pace: Array | None = None
-        limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
+        self._even_pace = EvenPace(context, ledger, zones, effort)
+        self._opening_tonnes = limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
         may_buy = sum(market.strength[:, None, None] for market in self._markets)
         self._has_quota = np.isfinite(ledger.held) & (limited + may_buy > 0)
-        forgone = effort.outlook.forgone[:, None]
-        self._forgone = limited * forgone * self._paces if forgone.any() else None
-        borrow = self._on_quotas(responses.borrow, 0)
-        self.credit = borrow * limited if borrow.any() else borrow[:1]
-        """(replicate, quota, fleet): what each fleet may borrow from next year."""
+        self._forgone = ForgoneQuota(ledger, effort) if effort.outlook.forgone.any() else None
         self._factor = np.ones((1, *zones.fishery.shape))
         self.trades: list[tuple[QuotaMarket, Trades]] = []
         """Those of the latest period."""
@@ -130,39 +121,18 @@ class QuotaYear:
             return by_stock
         return np.pad(by_stock, ((0, 0), (0, others), (0, 0)), constant_values=otherwise)
 
-    def _even_pace(self, step: Step) -> Array:
-        """(replicate, quota, fleet): the period's share of the plan that is left for each quota."""
-        if self._pace is None:
-            days = self._effort.expected_days(step)[:, :, None]
-            if self._zones.count > 1:
-                cells = self._cells_of_quotas(step.fish.habitat).astype(float)
-                patterns = self._effort.outlook.patterns
-                days = days * stack_rows([np.einsum("rfga,qfga->rqf", p, cells) for p in patterns])
-            # Above zero, so that an unlimited quota stays so in a period with no share.
-            self._pace = np.maximum(share_of_rest(days), 1e-300)
-        return self._pace[:, step.period]
-
-    def _cells_of_quotas(self, habitat: Mask) -> Mask:
-        """(quota, fleet, rigging, area): the fisheries in which a quota is spent, in its region."""
-        pairs, zones = self._context.pairs, self._zones
-        caught = np.zeros((self._stocks, *zones.of_cell.shape), dtype=bool)
-        caught[pairs.stock, pairs.fleet, pairs.rigging] = habitat[pairs.stock]
-        spent = (self.ledger.stocks[:, :, None, None, None] & caught).any(axis=1)
-        fishery = zones.fishery[np.arange(len(zones.fishery))[:, None, None], zones.of_cell]
-        members = np.equal.outer(fishery, np.arange(fishery.max() + 1))
-        involved = (np.expand_dims(spent, -1) & members).any(axis=(2, 3), keepdims=True)
-        return (involved & members).any(axis=4) & self.ledger.areas[:, None, None]
-
     def shortfall(self, step: Step) -> QuotaShortfall:
         return QuotaShortfall(
-            self.ledger, self._even_pace(step), lambda: harvest(step, self._unlimited.kept)
+            self.ledger, self._even_pace.at(step), lambda: harvest(step, self._unlimited.kept)
         )
 
     def _allowances(self, step: Step, pace: Array) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left
-        usable = left if self._forgone is None else left - self._forgone
+        usable = left
+        if self._forgone is not None:
+            usable = left - self._opening_tonnes * self._forgone.share(step) * self._paces
         tonnes = np.maximum(usable, 0) * pace
-        overdraft = self.credit
+        overdraft = self.ledger.credit
         if overdraft.any():
             overdraft = np.clip(usable + overdraft, 0, overdraft) * pace
         fishes_on = responses.fishes_on
@@ -182,6 +152,22 @@ class QuotaYear:
             fishes_on=fishes_on,
             zones=self._zones,
             covers=self._covers,
+            zone_limits=self._zone_limits(step) if self._zones.count > 1 else None,
+        )
+
+    def _zone_limits(self, step: Step) -> ZoneLimits | None:
+        plan, cells = step.plan, self._zones.label(step.gear.cells)
+        limits = plan.partial_limits()
+        if not limits:
+            return None
+        formula = "fleet, fleet rigging area, fleet rigging area -> fleet zone"
+        planned = stack_rows(
+            [cells.sum(formula, plan.days, plan.pattern, x.counted) for x in limits]
+        )
+        return ZoneLimits(
+            full((self._context.replicates, *planned.shape[1:]), planned),
+            stack_rows([limit.days for limit in limits]),
+            np.array([limit.cause for limit in limits]),
         )
 
     def limit(self, step: Step) -> None:
@@ -189,7 +175,8 @@ class QuotaYear:
 
         Nothing is booked until `count`, so this may be called again with another plan.
         """
-        pace = np.where(self._paces, self._even_pace(step), 1)
+        even_pace = self._even_pace.at(step)
+        pace = np.where(self._paces, even_pace, 1)
         limits = self._allowances(step, pace)
         tolerance = self._tolerance(step, pace)
 
@@ -200,16 +187,12 @@ class QuotaYear:
         earnings = Earnings(step, self._zones)
         if np.isfinite(self.responses.deemed_value).any():
             limits = self._with_deemed_values(limits, earnings)
-        if self.ledger.pooled.any():
-            limits = self._with_pools_divided(limits, solved)
-        self.trades = []
-        for market in self._markets:
-            trades = clear(market, limits, solved, earnings)
-            limits = limits._replace(tonnes=np.maximum(limits.tonnes + trades.bought, 0))
-            self.trades.append((market, trades))
-        self._solution = solved(limits)
-        self._factor = self._solution.factor
-        self._amend_plan(step)
+        if self._markets:
+            limits = self._after_trading(limits, even_pace, solved, earnings)
+        limits = self._with_pools_divided(limits, solved)
+        self._solution = solution = solved(limits)
+        self._factor = self._zones.fishery_mean(solution.factor, solution.planned)
+        self._amend_plan(step, limits)
         step.quota = self._with_overruns(limits, earnings)
 
     def _tolerance(self, step: Step, pace: Array) -> Array:
@@ -227,25 +210,52 @@ class QuotaYear:
         gain = self._on_quotas(divide(margin, landed) - self.responses.deemed_value, 0)
         return limits._replace(overdraft=np.where(gain > 0, np.inf, limits.overdraft))
 
-    def _with_pools_divided(
-        self, limits: Allowances, solved: Callable[[Allowances], EffortSolution]
+    def _after_trading(
+        self, limits: Allowances, even_pace: Array, solved: Solver, earnings: Earnings
     ) -> Allowances:
-        """What is left of a pool goes to the fleets in proportion to what they would catch."""
-        in_pool = self.ledger.pooled[:, None] & np.isfinite(limits.tonnes)
-        free = solved(limits._replace(tonnes=np.where(in_pool, np.inf, limits.tonnes)))
-        caught = np.einsum("rqfz,rfz->rqf", free.counted, free.factor) * in_pool
-        pool = np.where(in_pool, limits.tonnes, 0)
-        runs_out = in_pool & (caught.sum(axis=2, keepdims=True) > pool)
-        return limits._replace(tonnes=np.where(runs_out, pool * normalise(caught), limits.tonnes))
+        """Clear each market in turn. A fleet that does not pace itself offers only as much as one
+        that does, and keeps the rest for its later periods."""
+        offered = np.where(self._paces, limits.tonnes, limits.tonnes * even_pace)
+        charges = self._on_quotas(self.responses.deemed_value, np.inf) * KG_PER_TONNE
+        whole_pools, limits = limits.tonnes, self._with_pools_divided(limits, solved)
+        self.trades = []
+        for market in self._markets:
+            clearing = MarketClearing(market, limits, offered, charges, solved, earnings)
+            trades = clearing.trades()
+            limits, offered = clearing.after(trades), np.maximum(offered + trades.bought, 0)
+            self.trades.append((market, trades))
+        return limits._replace(tonnes=np.where(limits.pooled[:, None], whole_pools, limits.tonnes))
 
-    def _amend_plan(self, step: Step) -> None:
+    def _with_pools_divided(self, limits: Allowances, solved: Solver) -> Allowances:
+        """What is left of a pool goes to the fleets in proportion to what they would catch.
+
+        The pool that runs out first is divided first, since that lowers the catch of the others.
+        """
+        if not limits.pooled.any():
+            return limits
+        undivided = limits.pooled[:, None] & np.isfinite(limits.tonnes)
+        for _ in range(limits.pooled.sum()):
+            free = solved(limits._replace(tonnes=np.where(undivided, _AMPLE, limits.tonnes)))
+            caught = free.taken * undivided
+            pool = np.where(undivided, limits.tonnes, 0).max(axis=2, keepdims=True)
+            lasts = divide(pool, caught.sum(axis=2, keepdims=True), otherwise=np.inf)
+            first = undivided & (lasts < 1) & (lasts <= lasts.min(axis=1, keepdims=True) + _TIE)
+            if not first.any():
+                break
+            tonnes = np.where(first, pool * normalise(caught), limits.tonnes)
+            limits, undivided = limits._replace(tonnes=tonnes), undivided & ~first
+        return limits
+
+    def _amend_plan(self, step: Step, limits: Allowances) -> None:
         plan, solution = step.plan, self._solution
         plan.days, plan.pattern = solution.effort(self._zones, step.gear.cells, plan.pattern)
         plan.days = np.where(plan.days > 1e-9, plan.days, 0)  # Less is the rounding of a sale.
-        by_quota = LimitedBy.QUOTA + self.ledger.stocks.argmax(axis=1)
+        causes = LimitedBy.QUOTA + self.ledger.stocks.argmax(axis=1)
+        if limits.zone_limits is not None:
+            causes = np.concatenate([causes, limits.zone_limits.causes])
         raised = (solution.binding == AT_CEILING) & self.responses.paces
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
-        stopped = by_quota.take(solution.binding.T, mode="clip").T
+        stopped = causes.take(solution.binding.T, mode="clip").T
         plan.cause = np.where(solution.binding > AS_PLANNED, stopped, unmoved)
 
     def _with_overruns(self, limits: Allowances, earnings: Earnings) -> QuotaStanding:
@@ -258,8 +268,8 @@ class QuotaYear:
         legal = np.minimum(landable, responses.most_landed[..., None] * np.maximum(days, 1e-300))
         kept = divide(legal.sum(axis=3), landable.sum(axis=3), otherwise=1)
 
-        counted = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
-        allowed = np.maximum(self.ledger.left + self.credit + self._bought, 0)
+        counted = solution.taken
+        allowed = np.maximum(self.ledger.left + self.ledger.credit + self._bought, 0)
         allowed = np.where(limits.pooled[:, None], limits.tonnes, allowed)
         excess = 1 - np.minimum(1, divide(allowed, counted, otherwise=1))
         excess = excess * overruns[:, None] * ~limits.closes[:, None]
@@ -277,10 +287,8 @@ class QuotaYear:
 
     def open(self) -> QuotaStanding:
         """Where the fleets stand before the period is fished."""
-        own = slice(self._stocks)
-        left = np.maximum(self.ledger.left[:, own], 0)
         kept, hidden = self._unlimited.kept, self._unlimited.hidden
-        self._opening = QuotaStanding(self.ledger.held[:, own], left, kept, hidden)
+        self._opening = QuotaStanding(*self.ledger.standing(), kept, hidden)
         return self._opening
 
     def count(self, step: Step) -> Array:
@@ -294,8 +302,11 @@ class QuotaYear:
             taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)
         regional = np.logical_not(self.ledger.areas.all(axis=1))
         if regional.any():
-            inside = np.einsum("rqfz,rfz->rqf", solution.counted, solution.factor)
-            taken = np.where(regional[:, None], inside, taken)
+            inside = solution.taken
+            everywhere = np.einsum("qs,rsf->rqf", self.ledger.stocks, inside[:, : self._stocks])
+            taken = np.where(regional[:, None], taken * divide(inside, everywhere), taken)
+        if self._forgone is not None:
+            self._forgone.count(step)
         if self.trades:
             self.ledger.transfer(np.asarray(self._bought))
         self.ledger.take(taken)

@@ -1,20 +1,17 @@
-"""Gives out each year's quotas, and keeps what passes from one year to the next."""
+"""The quota stages of a period: give out the quotas, hold fleets to them, and settle up."""
+
+from collections.abc import Hashable
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.fleets.effort import Effort
-from operating_model.interface.numerics.arrays import (
-    KG_PER_TONNE,
-    Array,
-    divide,
-    normalise,
-    stack_rows,
-)
-from operating_model.interface.provisions import CatchLimit, TripLimit
+from operating_model.fleets.zones import Zones, zones_for
+from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, stack_rows
+from operating_model.interface.provisions import CatchLimit, QuotaMarket, TripLimit
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.interface.settings.parameters import stack
-from operating_model.quotas.allowances import Zones, separate_fisheries, zones_for
+from operating_model.quotas.accounts import QuotaAccounts, ShareRegister
 from operating_model.quotas.ledger import (
     Ledger,
     PlannedLandings,
@@ -41,11 +38,10 @@ class Quotas:
         dimensions, draws = context.dimensions, context.draws
         shape = (len(dimensions.stocks), len(dimensions.fleets))
         self._unlimited = QuotaStanding.unlimited(*shape)
-        self._fisheries = separate_fisheries(context)
         self._misreporting = Misreporting(context)
-        self._zones: dict[bytes, Zones] = {}
+        self._zones: dict[Hashable, Zones] = {}
         self._quota_year: QuotaYear | None = None
-        self._carried = self._shares_bought = np.zeros((1, *shape))
+        self._accounts, self._register = QuotaAccounts(context), ShareRegister()
 
         compliances = [fleet.compliance for fleet in context.fleets]
         self._bias = stack([compliance.bias for compliance in compliances], draws)
@@ -73,31 +69,33 @@ class Quotas:
 
     def _new_quota_year(self, step: Step) -> QuotaYear | None:
         regulations = step.regulations
-        carried, self._carried = self._carried, np.zeros_like(self._carried[:1])
         others = [*regulations.provisions_of(CatchLimit), *regulations.provisions_of(TripLimit)]
         if not others and np.isinf(regulations.tac).all():
+            if self._accounts.is_needed(regulations):
+                self._accounts.open(step.year, regulations, self._ledger(step, regulations.shares))
             return None
         shares = shares_or_planned(regulations.shares, lambda: self._planned().sum(axis=2))
-        if self._shares_bought.any():
-            owned = normalise(np.maximum(shares + self._shares_bought, 0))
-            shares = owned * shares.sum(axis=2, keepdims=True)
-        ledger = open_ledger(regulations, shares, self._planned)
-        self._adjust(ledger, step.year, carried)
-        key = ledger.areas.tobytes()
-        if key not in self._zones:
-            self._zones[key] = zones_for(self._fisheries, list(ledger.areas))
-        return QuotaYear(self._context, step, ledger, self._zones[key], self._effort.year)
+        ledger = self._ledger(step, self._register.with_sales(shares))
+        if self._accounts.is_needed(regulations):
+            self._accounts.open(step.year, regulations, ledger)
+        if regulations.provisions_of(QuotaMarket):
+            self._register.open(regulations, ledger.shares)
+        return QuotaYear(self._context, step, ledger, self._zones_of(ledger), self._effort.year)
 
-    def _adjust(self, ledger: Ledger, year: int, carried: Array) -> None:
-        """Apply each fleet's error in implementation, and add what it banked or borrowed."""
-        error = self._error[self._context.dimensions.years.index(year)]
-        believed = error * self._bias.at(year)[:, None]
-        if (believed != 1).any() or carried.any():
-            believed = believed[:, ledger.stocks.argmax(axis=1)]
-            believed = np.where(ledger.pooled[:, None], 1, np.maximum(believed, 1e-300))
-            held = ledger.held * believed
-            held[:, : carried.shape[1]] += carried
-            ledger.held = ledger.left = np.maximum(held, 0)
+    def _ledger(self, step: Step, shares: Array) -> Ledger:
+        error = self._error[self._context.dimensions.years.index(step.year)]
+        error = np.maximum(error * self._bias.at(step.year)[:, None], 1e-300)
+        return open_ledger(step.regulations, shares, error, self._planned)
+
+    def _zones_of(self, ledger: Ledger) -> Zones:
+        caps = {
+            account.cells.tobytes(): account.cells for account in self._effort.year.day_accounts
+        }
+        key = ledger.areas.tobytes(), frozenset(caps)
+        if key not in self._zones:
+            parts = [*ledger.areas, *caps.values()]
+            self._zones[key] = zones_for(self._effort.fisheries, parts, self._context.dimensions)
+        return self._zones[key]
 
     def limit(self, step: Step) -> None:
         """Settle what the fleets will report, and hold their effort to their quotas."""
@@ -122,13 +120,13 @@ class Quotas:
         rate = quota_year.responses.deemed_value
         if np.isfinite(rate).any():
             landed = reported_landings(step)
-            overrun = -(quota_year.ledger.left + quota_year.credit)[:, stocks]
+            overrun = -(quota_year.ledger.left + quota_year.ledger.credit)[:, stocks]
             over = np.clip(overrun, 0, landed) * KG_PER_TONNE
             step.charges["deemed values"] = (over * np.where(np.isinf(rate), 0, rate)).sum(axis=1)
         if quota_year.trades:
             self._settle_trades(step, quota_year)
         if step.period == self._context.dimensions.periods - 1:
-            self._carry_over(quota_year)
+            self._accounts.close(quota_year.ledger)
 
     def _settle_trades(self, step: Step, quota_year: QuotaYear) -> None:
         recorder, year, periods = (
@@ -143,21 +141,11 @@ class Quotas:
             bought, price = (values[:, : len(self._context.stocks)] for values in trades)
             rent = np.einsum("rsf,rs->rf", bought, price)
             if market.years_of_rent is not None:
-                rent = rent * market.years_of_rent[:, None]
-                sold_for_good = bought * (price > 0)[:, :, None]
-                tac = step.regulations.tac[:, :, None]
-                self._shares_bought = self._shares_bought + divide(sold_for_good, tac)
+                for_good = self._register.sell(bought * (price > 0)[:, :, None])
+                later_years = market.years_of_rent[:, None] - 1
+                rent = rent + later_years * np.einsum("rsf,rs->rf", for_good, price)
             paid += rent
             recorder.add(QUOTA_BOUGHT, year, bought * shown[:, None, None])
             recorder.add(QUOTA_PRICE, year, price * shown[:, None] / KG_PER_TONNE / periods)
         step.trades["quota"] = paid
         recorder.add(QUOTA_PAYMENTS, year, paid * shown[:, None])
-
-    def _carry_over(self, quota_year: QuotaYear) -> None:
-        responses, stocks = quota_year.responses, slice(len(self._context.stocks))
-        if responses.bank.any() or responses.borrow.any():
-            held, left = (
-                np.where(np.isinf(tonnes), 0, tonnes)[:, stocks]
-                for tonnes in (quota_year.ledger.held, quota_year.ledger.left)
-            )
-            self._carried = np.clip(left, -quota_year.credit[:, stocks], responses.bank * held)

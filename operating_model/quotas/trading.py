@@ -4,7 +4,6 @@ The market finds the fishing that earns the most from the quota on offer, which 
 competitive bidding ends. The price is what one more tonne would earn the last fleet to get any.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +11,11 @@ import numpy as np
 
 from operating_model.fishing.catch import PeriodCatch
 from operating_model.fishing.harvest import harvest
-from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.fleets.zones import Zones
+from operating_model.interface.numerics.arrays import Array, divide, normalise, stack_rows
 from operating_model.interface.provisions import QuotaMarket
-from operating_model.quotas.allowances import Allowances, EffortSolution, Zones
+from operating_model.quotas.allowances import Allowances, EffortSolution, Solver
+from operating_model.quotas.choke import ChokeLimitedEffort
 from operating_model.quotas.simplex import maximise
 from operating_model.step import Step
 
@@ -49,22 +50,34 @@ class Earnings:
 
 
 _BIDDING_ROUNDS = 4  # Trades change catch rates, which change what fleets bid for.
+_CRUMB = 0.01  # A fleet whose allowance is less of its catch than this has little to give up.
 _RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for nothing.
 
 
 class Offers(NamedTuple):
-    """Each trader's quota and its uses. Fishing is in multiples of a zone's planned days."""
+    """Each trader's quota and its uses. Fishing is a share of the most that each of a fleet's
+    fisheries would do if it could buy all the quota."""
 
     own: Array
     """(replicate, quota, fleet): tonnes."""
     uses: Array
-    """(replicate, quota, fleet, zone): tonnes."""
+    """(replicate, quota, fleet, fishery): tonnes."""
     gains: Array
-    """(replicate, fleet, zone): the owners' margin."""
+    """(replicate, fleet, fishery): the owners' margin."""
     days: Array
-    """(replicate, fleet, zone)"""
+    """(replicate, fleet, fishery)"""
     ceiling: Array
     """(replicate, fleet): days."""
+    untraded: Array
+    """(replicate, fleet, fishery): the fishing if there were no trade, which ties keep to."""
+    charges: Array
+    """(replicate, quota): the deemed value of a tonne over quota. Infinite where there is none."""
+
+    @property
+    def unit(self) -> Array:
+        """(replicate, quota): tonnes that bring each quota's row of the programme near to one."""
+        unit = np.maximum(self.own.sum(axis=2), self.uses.sum(axis=(2, 3)))
+        return np.where(unit > 0, unit, 1)
 
 
 class Trades(NamedTuple):
@@ -74,95 +87,176 @@ class Trades(NamedTuple):
     """(replicate, quota): per tonne."""
 
 
-def _capacity_rows(offers: Offers) -> Array:
-    """(replicate, fleet, fleet x zone): the share of a fleet's ceiling that each zone uses."""
-    replicates, fleets, _ = offers.days.shape
-    shares = divide(offers.days, offers.ceiling[:, :, None])
-    return (np.eye(fleets)[:, :, None] * shares[:, None]).reshape(replicates, fleets, -1)
+def _best_fishing(
+    offers: Offers, rows: Array, limits: Array, costs: Array, charges: Array
+) -> tuple[Array, Array]:
+    """Solve a market's programme, for its amounts and the prices of its rows.
 
-
-def _gains(offers: Offers) -> Array:
-    able = (offers.days > 0) & (offers.ceiling[:, :, None] > 0)
-    return np.where(able, offers.gains, 0).reshape(len(able), -1)
-
-
-def _unit(offers: Offers) -> Array:
-    """(replicate, quota): tonnes that bring each quota's row of the programme near to one."""
-    unit = np.maximum(offers.own.sum(axis=2), offers.uses.sum(axis=(2, 3)))
-    return np.where(unit > 0, unit, 1)
+    The first amounts are the fishing, and the others have `costs`. Each row may be exceeded at its
+    `charges`. The limits on each fleet's days are added here.
+    """
+    replicates, fleets, fisheries = offers.days.shape
+    count, amounts = fleets * fisheries, rows.shape[2]
+    bounds = np.broadcast_to(np.eye(count), (replicates, count, count))
+    if fisheries > 1:
+        shares = divide(offers.days, np.maximum(offers.ceiling, 1e-9)[:, :, None])
+        capacity = np.eye(fleets)[:, :, None] * shares[:, None]
+        bounds = np.concatenate([bounds, capacity.reshape(replicates, fleets, -1)], axis=1)
+    limits = np.column_stack([limits, np.ones(bounds.shape[:2])])
+    uses = np.concatenate([rows, np.pad(bounds, ((0, 0), (0, 0), (0, amounts - count)))], axis=1)
+    if (payable := np.isfinite(charges)).any():
+        excess = -np.eye(uses.shape[1], rows.shape[1]) * payable[:, None]
+        uses = np.concatenate([uses, excess], axis=2)
+        costs = np.column_stack([costs, np.where(payable, charges, 0)])
+    gains = np.column_stack([offers.gains.reshape(replicates, -1), -costs])
+    nearest = np.column_stack([offers.untraded.reshape(replicates, -1), np.zeros_like(costs)])
+    found, prices = maximise(gains, uses, limits, nearest)
+    return found[:, :amounts], np.minimum(prices[:, : rows.shape[1]], charges)
 
 
 def trade_by_stock(offers: Offers) -> Trades:
     """Each stock's quota has its own price. Quota that nobody needs stays with its holders."""
-    replicates, quotas, fleets, zones = offers.uses.shape
-    unit = _unit(offers)
-    uses = offers.uses.reshape(replicates, quotas, -1) / unit[:, :, None]
-    rows = np.concatenate([uses, _capacity_rows(offers)], axis=1)
-    limits = np.column_stack([offers.own.sum(axis=2) / unit, np.ones((replicates, fleets))])
-    fishing, prices = maximise(_gains(offers), rows, limits)
-    needs = np.einsum("rqfz,rfz->rqf", offers.uses, fishing.reshape(replicates, fleets, zones))
+    replicates, quotas, *_ = offers.uses.shape
+    unit, no_costs = offers.unit, np.zeros((replicates, 0))
+    rows = offers.uses.reshape(replicates, quotas, -1) / unit[:, :, None]
+    limits = offers.own.sum(axis=2) / unit
+    fishing, prices = _best_fishing(offers, rows, limits, no_costs, offers.charges * unit)
+    needs = np.einsum("rqfz,rfz->rqf", offers.uses, fishing.reshape(offers.days.shape))
     short, spare = np.maximum(needs - offers.own, 0), np.maximum(offers.own - needs, 0)
     traded = np.minimum(short.sum(axis=2, keepdims=True), spare.sum(axis=2, keepdims=True))
-    return Trades(traded * (normalise(short) - normalise(spare)), prices[:, :quotas] / unit)
+    return Trades(traded * (normalise(short) - normalise(spare)), prices / unit)
 
 
 def trade_in_packages(offers: Offers) -> Trades:
     """A package is a slice of all the quota on offer. A seller must hold each of its stocks."""
-    replicates, quotas, fleets, zones = offers.uses.shape
-    unit, totals, each = _unit(offers), offers.own.sum(axis=2), np.eye(fleets)
+    replicates, quotas, fleets, fisheries = offers.uses.shape
+    unit, totals, each = offers.unit, offers.own.sum(axis=2), np.eye(fleets)
     uses = (each[:, :, None] * offers.uses[:, :, None]).reshape(replicates, quotas, fleets, -1)
     buys = -each * totals[:, :, None, None]
     holdings = np.concatenate([uses, buys, -buys], axis=3) / unit[:, :, None, None]
-    capacity = np.pad(_capacity_rows(offers), ((0, 0), (0, 0), (0, 2 * fleets)))
-    clearing = np.repeat([0.0, 1.0, -1.0], [fleets * zones, fleets, fleets])
-    rows = [holdings.reshape(replicates, quotas * fleets, -1), capacity]
+    clearing = np.repeat([0.0, 1.0, -1.0], [fleets * fisheries, fleets, fleets])
+    rows = [holdings.reshape(replicates, quotas * fleets, -1)]
     rows.append(np.broadcast_to(clearing, (replicates, 1, len(clearing))))
-    limits = [(offers.own / unit[:, :, None]).reshape(replicates, -1)]
-    limits += [np.ones((replicates, fleets)), np.zeros((replicates, 1))]
-    gains = _gains(offers)
-    reluctance = _RELUCTANCE * np.abs(gains).max(axis=1, keepdims=True)
-    gains = np.column_stack([gains, np.repeat(-reluctance, 2 * fleets, axis=1)])
-    amounts, prices = maximise(gains, np.concatenate(rows, axis=1), np.column_stack(limits))
+    limits = (offers.own / unit[:, :, None]).reshape(replicates, -1)
+    charges = np.repeat(offers.charges * unit, fleets, axis=1)
+    reluctance = _RELUCTANCE * np.abs(offers.gains).max(axis=(1, 2))[:, None]
+    amounts, prices = _best_fishing(
+        offers,
+        np.concatenate(rows, axis=1),
+        np.column_stack([limits, np.zeros(replicates)]),
+        np.repeat(reluctance, 2 * fleets, axis=1),
+        np.column_stack([charges, np.full(replicates, np.inf)]),
+    )
     bought, sold = amounts[:, -2 * fleets : -fleets], amounts[:, -fleets:]
-    packages = bought.sum(axis=1, keepdims=True) * (normalise(bought) - normalise(sold))
+    traded = np.minimum(bought.sum(axis=1), sold.sum(axis=1))[:, None]
+    packages = traded * (normalise(bought) - normalise(sold))
     price = np.where(prices[:, -1:] > 2 * reluctance, prices[:, -1:], 0)
     per_tonne = divide(price, totals.sum(axis=1, keepdims=True))
     return Trades(totals[:, :, None] * packages[:, None], per_tonne * (totals > 0))
 
 
-def clear(
-    market: QuotaMarket,
-    limits: Allowances,
-    solved: Callable[[Allowances], EffortSolution],
-    earnings: Earnings,
-) -> Trades:
-    """The trades in one period's allowances. A fleet that ignores its quotas makes none.
+class MarketClearing:
+    """One period of a market. A fleet that ignores its quotas makes no trades.
 
-    None are made if the fleets would earn less from the period with them than without.
+    `offered` is the part of the allowances that fleets bring to it, and `charges` the deemed value
+    of a tonne. Both are (replicate, quota, fleet).
     """
-    on_offer = np.pad(market.stocks, (0, len(limits.pooled) - len(market.stocks)))
-    traders = (market.strength[:, None] > 0) & market.fleets & (limits.fishes_on < 1)
-    traded = traders[:, None] & on_offer[:, None] & np.isfinite(limits.tonnes)
-    own, others = np.where(traded, limits.tonnes, 0), np.where(traded, np.inf, limits.tonnes)
-    solution = solved(limits)
-    margin = earnings.margin_at(solution)
-    without_trade = np.einsum("rfz,rfz->r", margin, solution.factor)
-    for _ in range(_BIDDING_ROUNDS):
-        uses = solution.counted * traded[..., None]
-        trading = uses.any(axis=1)
+
+    def __init__(
+        self,
+        market: QuotaMarket,
+        limits: Allowances,
+        offered: Array,
+        charges: Array,
+        solved: Solver,
+        earnings: Earnings,
+    ) -> None:
+        self._trade = trade_in_packages if market.in_packages else trade_by_stock
+        self._limits, self._solved, self._earnings = limits, solved, earnings
+        on_offer = np.pad(market.stocks, (0, len(limits.pooled) - len(market.stocks)))
+        traders = (market.strength[:, None] > 0) & market.fleets & (limits.fishes_on < 1)
+        self._traded = traders[:, None] & on_offer[:, None] & np.isfinite(limits.tonnes)
+        self._own = np.where(self._traded, offered, 0)
+        self._charges = np.where(self._traded, charges, np.inf)
+        self._untraded = solved(limits)
+
+    def trades(self) -> Trades:
+        """None are made if the fleets would earn less from the period with them than without."""
+        solution = self._untraded
+        margin = self._earnings.margin_at(solution)
+        without_trade = self._earned(solution, margin, self._limits)
+        for _ in range(_BIDDING_ROUNDS):
+            trades = self._trade(self._offers(solution, margin))
+            solution = self._solved(limits := self.after(trades))
+            margin = self._earnings.margin_at(solution)
+        # Quota that frees a choked fleet adds fishing, which thins everyone's catch rates.
+        gain = self._earned(solution, margin, limits) - without_trade
+        gainful = gain >= -1e-9 * np.abs(without_trade)
+        return Trades(trades.bought * gainful[:, None, None], trades.price)
+
+    def after(self, trades: Trades) -> Allowances:
+        """The allowances once some trades are made.
+
+        The market takes a seller to fish that much less. So a fleet that would go on past its
+        allowance, on borrowed quota or until another quota is gone, gives up that excess in step
+        with its sales. Only a deemed value lets it go on regardless.
+        """
+        limits, bought = self._limits, trades.bought
+        stop = None if limits.stop_tonnes is None else limits.stop_tonnes + bought
+        overruns = ((limits.rank > 1) | (limits.fishes_on > 0))[:, None] | (limits.overdraft > 0)
+        goes_on = self._traded & (overruns | (self._own < limits.tonnes))
+        if goes_on.any():
+            excess = np.maximum(self._untraded.taken - self._own, 0)
+            sold = divide(np.maximum(-bought, 0), np.maximum(self._own, _CRUMB * excess))
+            excess = excess * np.maximum(1 - sold, 0)
+            most = np.where(np.isinf(limits.overdraft), np.inf, self._own + bought + excess)
+            stop = np.where(goes_on, most, np.inf if stop is None else stop)
+        return limits._replace(tonnes=np.maximum(limits.tonnes + bought, 0), stop_tonnes=stop)
+
+    def _earned(self, solution: EffortSolution, margin: Array, limits: Allowances) -> Array:
+        """(replicate,): all the owners' margins, less the deemed values that traders pay."""
+        earned: Array = np.einsum("rfz,rfz->r", margin, solution.factor)
+        if (payable := np.isfinite(self._charges)).any():
+            over = np.maximum(solution.taken - limits.tonnes, 0)
+            earned = earned - (over * np.where(payable, self._charges, 0)).sum(axis=(1, 2))
+        return earned
+
+    def _offers(self, solution: EffortSolution, margin: Array) -> Offers:
+        """The offers at the catch rates of a solution."""
+        uses, fisheries = solution.counted * self._traded[..., None], self._limits.zones.fisheries
+        trading = self._limits.zones.in_same_fishery(uses.any(axis=1))
+        most = self._most_fishing(solution) * trading
+
+        def by_fishery(by_zone: Array) -> Array:
+            return np.einsum("...fz,fzy->...fy", by_zone, fisheries.astype(float))
+
+        days = by_fishery(solution.planned * most)
         elsewhere = (solution.planned * solution.factor * ~trading).sum(axis=2)
-        highest = divide(others[..., None], solution.counted, otherwise=np.inf).min(axis=1)
-        within_others = (np.where(trading, highest, 0) * solution.planned).sum(axis=2)
-        offers = Offers(
-            own=own,
-            uses=uses,
-            gains=margin * trading,
-            days=solution.planned * trading,
-            ceiling=np.clip(limits.ceiling - elsewhere, 0, within_others),
+        return Offers(
+            own=self._own,
+            uses=by_fishery(uses * most[:, None]),
+            gains=by_fishery(margin * most),
+            days=days,
+            ceiling=self._limits.ceiling - elsewhere,
+            untraded=np.minimum(
+                divide(by_fishery(solution.planned * self._untraded.factor), days), 1
+            ),
+            charges=self._charges.min(axis=2),
         )
-        trades = (trade_in_packages if market.in_packages else trade_by_stock)(offers)
-        solution = solved(limits._replace(tonnes=np.maximum(limits.tonnes + trades.bought, 0)))
-        margin = earnings.margin_at(solution)
-    # Quota that frees a choked fleet adds fishing, which thins everyone's catch rates.
-    gainful = np.einsum("rfz,rfz->r", margin, solution.factor) >= without_trade
-    return Trades(trades.bought * gainful[:, None, None], trades.price)
+
+    def _most_fishing(self, solution: EffortSolution) -> Array:
+        """(replicate, fleet, zone): the factor at which each fishery alone would meet its other
+        limits, if it held a little more than all the quota on offer."""
+        limits = self._limits
+        ample = 1.01 * self._own.sum(axis=2, keepdims=True) + 0.01 * solution.counted.sum(axis=3)
+        limits = limits._replace(tonnes=np.where(self._traded, ample, limits.tonnes))
+        if limits.stop_tonnes is not None:
+            limits = limits._replace(stop_tonnes=np.where(self._traded, np.inf, limits.stop_tonnes))
+        factors = []
+        for zones in np.moveaxis(limits.zones.fisheries, 2, 0):
+            alone, counted = limits, solution.counted * zones
+            if (parts := limits.zone_limits) is not None:
+                alone = limits._replace(zone_limits=parts._replace(planned=parts.planned * zones))
+            effort = ChokeLimitedEffort(alone, solution.planned * zones, counted)
+            factors.append(effort.at(counted)[0] * zones)
+        return np.asarray(stack_rows(factors).sum(axis=1))
