@@ -16,7 +16,7 @@ from management_model.knowledge import Remit
 from management_model.usual_fishing import EffortLimits, ExpectedEffort, UsualFishing
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.observations import FleetData
-from operating_model.interface.provisions import CatchLimit, CommonPool, QuotaMarket
+from operating_model.interface.provisions import CatchLimit, CommonPool, MovableDays, QuotaMarket
 from operating_model.interface.regulations import Provision, Regulations
 
 _ENDLESS_DAYS = 1e15  # Set against the caps, to find what they allow a fleet that has quota left.
@@ -87,6 +87,8 @@ class IntermediateYears:
         allotted, factor = np.isfinite(regulations.days), regulations.effort_factor
         days = np.where(allotted, regulations.days, days) * np.where(np.isinf(factor), 1, factor)
         if allotted.any():
+            open_season = self._limits_of(regulations).open_season
+            days = np.where(MovableDays.applies(regulations), divide(days, open_season), days)
             days = np.where(allotted, np.minimum(days, self._capacity()), days)
         return self._limits_of(regulations).left_of(days, self._vessels)
 

@@ -188,6 +188,8 @@ class Knowledge:
     memories: dict[Hashable, dict[str, Any]] = field(repr=False)
     usual_fishing: Callable[[], UsualFishing] = field(repr=False)
     """Gives the first year's plans in full."""
+    traded: Mask = field(repr=False)
+    """(replicate, stock): whether there has been a market in its quota in any earlier year."""
     obligations: Regulations | None = field(default=None, repr=False)
     """This year's landing obligations, wherever they are in the list, if the regime has any."""
     triggered: list[Array] = field(default_factory=list, repr=False)
@@ -232,6 +234,15 @@ class Knowledge:
             return shares
         planned = self.planned_landings()[self.dimensions.stocks.index(stock)]
         return np.where(is_set, shares, normalise(planned))
+
+    def as_before_trading(self, owner: object, shares: Array) -> Array:
+        """(replicate, stock, fleet) shares that follow the fleets' record, but stay as `owner` last
+        gave them once a stock is `traded`. A fleet's catch then no longer shows its rights."""
+        memory = self.memory(owner)
+        if self.traded.any():
+            shares = np.where(self.traded[:, :, None], memory.get("shares", shares), shares)
+        memory["shares"] = shares
+        return shares
 
     def memory(self, rule: object) -> dict[str, Any]:
         """A dictionary in which a rule keeps its state between years, for this batch and regime."""

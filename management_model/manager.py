@@ -21,6 +21,7 @@ from management_model.usual_fishing import UsualFishing
 from operating_model.interface.numerics.arrays import Array, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, until
+from operating_model.interface.provisions import QuotaMarket
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.interface.regulations import Regulations
 
@@ -85,6 +86,7 @@ class Manager:
         self._memories: dict[Hashable, dict[str, Any]] = {}
         self._obligations = obligations_in(regime.rules)
         self._obligation_memories: dict[Hashable, dict[str, Any]] = {}
+        self._traded = np.zeros((1, len(remit.stocks)), dtype=bool)
         self._landed, self._discarded = _RunningTotal(), _RunningTotal()
         self._intermediate = (
             IntermediateYears(remit, usual_fishing()) if self._forecasts_regulations() else None
@@ -112,6 +114,8 @@ class Manager:
         if year >= self._managed_from and self._regime.rules:
             regulations = self._apply_rules(self._knowledge(year, known, observations.fleets))
         self._past = [*self._past[1:], regulations]
+        for market in regulations.provisions_of(QuotaMarket):
+            self._traded = self._traded | (market.strength[:, None] > 0) & market.stocks
         for variable, values in ((TAC, regulations.tac), (FBAR_ADVISED, regulations.target_f)):
             self._recorder.record(variable, year, np.where(np.isinf(values), np.nan, values))
         return regulations
@@ -158,6 +162,7 @@ class Manager:
             planned_landings=self._planned_landings,
             memories=self._memories,
             usual_fishing=self._usual_fishing,
+            traded=self._traded,
         )
 
     def _foresee_obligations(self, known: Knowledge) -> Regulations:
@@ -185,7 +190,8 @@ class Manager:
     def _apply_rules(self, known: Knowledge) -> Regulations:
         if self._obligations:
             known = replace(known, obligations=self._foresee_obligations(known))
-        draft = replace(self._unregulated, shares=self._default_shares(known)).locked()
+        shares = known.as_before_trading(self, self._default_shares(known))
+        draft = replace(self._unregulated, shares=shares).locked()
         for rule in self._regime.rules:
             draft = apply_rule(rule, known, draft)
         if known.triggered:

@@ -67,9 +67,12 @@ class EffortLimits:
         self._per_day = ExpectedEffort(np.ones((1, 1)), np.ones((1, 1, 1)))
         self.forgone: Array = np.zeros((1, 1, 1))
         """(replicate, stock, fleet): the share of the usual catch that `lost` closures take."""
+        self.open_season: Array = np.ones((1, 1))
+        """(replicate, fleet): the share of the usual days that does not fall in a closed season."""
         if bans:
             self._open, lost = _close(usual.pattern, bans)
-            self._per_day, self.forgone = self._total(self._open), self._total(lost).effective
+            self._per_day, (lost_days, self.forgone) = self._total(self._open), self._total(lost)
+            self.open_season = self._per_day.days + lost_days
 
     def _total(self, cells: Array) -> ExpectedEffort:
         effective = np.einsum("rpfga,spfga->rsf", cells, self._usual.power)

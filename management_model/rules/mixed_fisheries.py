@@ -10,6 +10,7 @@ from management_model.rules.base import Rule
 from management_model.rules.harvest import fbar_for
 from management_model.rules.tac import without_tac
 from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.provisions import MovableDays
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import FleetSelection
 from operating_model.interface.settings.base import OneOrMore, StockName
@@ -48,6 +49,9 @@ class EffortFromAdvice(Rule, FleetSelection):
     """How many of the latest assessed years the F of a day at sea is averaged over."""
     keep_tacs: bool = False
     """Whether the stocks' TACs stay in force beside the days."""
+    closed_days: Literal["lost", "moved"] = "lost"
+    """Whether the days that a fleet would have fished in a closed season are lost, as in TEMAS, so
+    that F falls short of the advice, or are moved to the rest of the year."""
 
     def managed(self, remit: Remit) -> list[str]:
         return list(dict.fromkeys(self.stocks or (s for s in remit.stocks if s in remit.assessed)))
@@ -85,6 +89,8 @@ class EffortFromAdvice(Rule, FleetSelection):
         days = self.allot(Advice(stocks, np.stack(targets, 1), np.stack(rates, 1)), known, draft)
         is_allotted = self.fleet_mask(known.remit.register) & np.isfinite(days)
         draft = draft.with_days(np.where(is_allotted, days, draft.days))
+        if self.closed_days == "moved":
+            draft = draft.with_provision(MovableDays(self.fleet_mask(known.remit.register)))
         if not self.keep_tacs:
             for stock, where in lifted.items():
                 draft = without_tac(draft, stock, where)

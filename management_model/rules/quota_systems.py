@@ -249,7 +249,8 @@ class DeemedValueRule(FleetQuotaRule, AllOrNothingRule, name="deemed_value"):
 class QuotaTrading(AllOrNothingRule, FleetSelection, name="quota_trading"):
     """Fleets lease or buy quota by their margins, at the price that clears the market.
 
-    Shares that follow past landings are fixed when trading starts, so a seller keeps its rights.
+    Once trading has started, shares no longer follow landings, so a lessor keeps its rights. Stated
+    shares are still obeyed, with any sales on top.
     """
 
     stocks: Stocks | None = None
@@ -280,8 +281,6 @@ class QuotaTrading(AllOrNothingRule, FleetSelection, name="quota_trading"):
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         stocks = known.dimensions.mask("stock", self.stocks)
-        owned = known.memory(self).setdefault("shares", draft.shares)
-        draft = replace(draft, shares=np.where(stocks[:, None], owned, draft.shares))
         years = 1 + 1 / known.value(self.interest) if self.transfer == "sale" else None
         fleets = self.fleet_mask(known.remit.register)
         return draft.with_provision(QuotaMarket(stocks, fleets, self.packages, years))

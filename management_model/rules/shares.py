@@ -78,14 +78,15 @@ class RelativeStability(SupportingRule, name="relative_stability"):
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         record = known.observations.fleets
-        weights = self._weights(record.years)
-        by_stock = self._history(known)
+        if self.basis == "effort":
+            history = record.effort[:, :, None] * known.remit.register.catches
+        else:
+            history = self._history(known)
+        by_stock = normalise(np.einsum("rysf,y->rsf", history, self._weights(record.years)))
+        if self.reference_years is None:
+            by_stock = known.as_before_trading(self, by_stock)
         for stock in self.stocks or known.dimensions.stocks:
-            if self.basis == "effort":
-                history = record.effort * known.remit.catchers([stock])
-            else:
-                history = by_stock[:, :, known.dimensions.stocks.index(stock)]
-            shares = normalise(np.einsum("ryf,y->rf", history, weights))
+            shares = by_stock[:, known.dimensions.stocks.index(stock)]
             has_history = shares.any(axis=1, keepdims=True)
             draft = draft.with_shares(stock, np.where(has_history, shares, draft.shares_of(stock)))
         return draft

@@ -27,7 +27,7 @@ from operating_model.interface.numerics.arrays import (
     stack_rows,
 )
 from operating_model.interface.numerics.compiled import kernel, lanes
-from operating_model.interface.provisions import ClosedGrounds, DayLimit
+from operating_model.interface.provisions import ClosedGrounds, DayLimit, MovableDays
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.parameters import stack
@@ -160,6 +160,7 @@ class Effort:
         factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
         self._managed = np.isfinite(factor) | allotted
         self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
+        self._movable = MovableDays.applies(regulations)
         fleets, causes = len(self._context.fleets), len(self._limited_by.flags)
         self._held_back = np.zeros((fleets, self._context.replicates, causes))
 
@@ -193,15 +194,23 @@ class Effort:
         plan.cut(plan.ceiling, plan.ceiling_cause)
         if plan.closures:
             self._keep_out(plan)
+        if self._movable.any():
+            plan.cap(np.where(self._movable, self._allotted, np.inf), LimitedBy.DAYS)
         for account in self.year.day_accounts:
             account.apply(step)
 
     def _manage(self, step: Step) -> None:
         """Scale the days to the effort that managers have set."""
         plan, managed = step.plan, self._managed
-        factor = step.regulations.factor_on(self.year.stated_days * step.fleet_size)
+        planned, most = self.year.stated_days, self._allotted
+        if self._movable.any():
+            # The allotment is for the days that closed seasons leave, so it is checked after them.
+            outlook = self.year.outlook
+            planned = np.where(self._movable, outlook.days.sum(axis=1) + outlook.forgone, planned)
+            most = np.where(self._movable, np.inf, most)
+        factor = step.regulations.factor_on(planned * step.fleet_size)
         # A behaviour may have planned more than was stated, but gets no more days for that.
-        plan.days = np.minimum(plan.days * np.where(managed, factor, 1), self._allotted)
+        plan.days = np.minimum(plan.days * np.where(managed, factor, 1), most)
         plan.cause = np.where(managed, LimitedBy.DAYS, plan.cause)
         plan.lower_ceiling(np.where(managed, plan.days, np.inf), LimitedBy.DAYS)
 

@@ -35,7 +35,7 @@ class Zones:
     @cached_property
     def fisheries(self) -> Mask:
         """(fleet, zone, fishery): whether a zone is in each fishery."""
-        exists = self.members.any(axis=(1, 2))[:, :, None]
+        exists = (self.members.sum(axis=(1, 2)) > 0)[:, :, None]
         return np.equal.outer(self.fishery, np.arange(self.fishery.max() + 1)) & exists
 
     def within(self, areas: Mask) -> Mask:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from operating_model.interface.numerics.arrays import Array, Mask
-from operating_model.interface.regulations import Provision, axes
+from operating_model.interface.regulations import Provision, Regulations, axes
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,21 @@ class DayLimit(Provision):
     days: Array = field(metadata=axes("replicate", "fleet"))
     per_vessel: bool = True
     """Whether `days` is for each vessel, rather than for the whole fleet."""
+
+
+@dataclass(frozen=True)
+class MovableDays(Provision):
+    """Fleets spend all their allotted days, in the seasons that closures leave open."""
+
+    fleets: Mask = field(metadata=axes("fleet"))
+
+    @staticmethod
+    def applies(regulations: Regulations) -> Mask:
+        """(replicate, fleet): whether a fleet has allotted days that it may move."""
+        movable = np.zeros((1, 1), dtype=bool)
+        for provision in regulations.provisions_of(MovableDays):
+            movable = movable | (provision.strength[:, None] > 0) & provision.fleets
+        return movable & np.isfinite(regulations.days)
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,7 @@ class QuotaAccounts:
 
     def is_needed(self, regulations: Regulations) -> bool:
         """Whether any quota can pass between years, or the scenario asks to see the accounts."""
-        carries = regulations.provisions_of(CarryOver) or regulations.provisions_of(BulkTac)
+        carries = [*regulations.provisions_of(CarryOver), *regulations.provisions_of(BulkTac)]
         return bool(self._account or carries) or self._recorder.wants(QUOTA_ISSUED)
 
     def open(self, year: int, regulations: Regulations, ledger: Ledger) -> None:

@@ -249,7 +249,7 @@ def _rows(limits: Allowances, counted: Array) -> _Rows:
     """The quotas, then any `zone_limits`, and then the quotas again if there are `stop_tonnes`."""
     zones, shape = limits.zones, counted.shape[:3]
     caught = zones.in_same_fishery(counted > 0)
-    is_partial = (zones.fisheries.any(axis=2) & ~limits.covers).any(axis=2)
+    is_partial = np.asarray((zones.fisheries.any(axis=2) & ~limits.covers).any(axis=2))
     raises = ~limits.closes & ~limits.pooled
     quotas = _Rows(
         limits.tonnes, limits.overdraft, limits.closes, raises, caught, limits.covers, is_partial
@@ -262,8 +262,8 @@ def _rows(limits: Allowances, counted: Array) -> _Rows:
     others = []
     if limits.zone_limits is not None:
         inside = limits.zone_limits.planned > 0
-        covers = inside.any(axis=0)
-        others.append(closing(limits.zone_limits.days, inside, covers, covers.any(axis=2)))
+        covers, partial = np.asarray(inside.any(axis=0)), np.ones(inside.shape[1:3], dtype=bool)
+        others.append(closing(limits.zone_limits.days, inside, covers, partial))
     if limits.stop_tonnes is not None:
         others.append(closing(limits.stop_tonnes, caught, limits.covers, is_partial))
     if not others:

@@ -224,7 +224,7 @@ class MarketClearing:
     def _offers(self, solution: EffortSolution, margin: Array) -> Offers:
         """The offers at the catch rates of a solution."""
         uses, fisheries = solution.counted * self._traded[..., None], self._limits.zones.fisheries
-        trading = self._limits.zones.in_same_fishery(uses.any(axis=1))
+        trading = self._limits.zones.in_same_fishery(uses.sum(axis=1) > 0)
         most = self._most_fishing(solution) * trading
 
         def by_fishery(by_zone: Array) -> Array:
