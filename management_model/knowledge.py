@@ -188,7 +188,7 @@ class Knowledge:
     memories: dict[Hashable, dict[str, Any]] = field(repr=False)
     usual_fishing: Callable[[], UsualFishing] = field(repr=False)
     """Gives the first year's plans in full."""
-    traded: Mask = field(repr=False)
+    traded: Mask = field(default_factory=lambda: np.zeros((1, 1), dtype=bool), repr=False)
     """(replicate, stock): whether there has been a market in its quota in any earlier year."""
     obligations: Regulations | None = field(default=None, repr=False)
     """This year's landing obligations, wherever they are in the list, if the regime has any."""

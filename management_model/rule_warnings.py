@@ -1,6 +1,6 @@
 """Warnings of rules that are valid, but cannot do all that they seem meant to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import compress
 
 import numpy as np
@@ -10,13 +10,14 @@ from management_model.idle_rules import ADVISING, Finding, PlacedRule, RuleFlow,
 from management_model.knowledge import Remit, central_level
 from management_model.regime import Management
 from management_model.rules.base import effects_of
-from management_model.rules.closures import RotatingClosure
+from management_model.rules.closures import ClosureRule, RotatingClosure
 from management_model.rules.harvest import GroupRule, HarvestRule
 from management_model.rules.mixed_fisheries import CombinedEffortRule, EffortFromAdvice, FCubed
 from management_model.rules.packages import Ladder
 from management_model.rules.quota_systems import LandingObligationRule
 from management_model.rules.shares import FixedShares, RelativeStability
 from management_model.rules.tac import TacChangeLimit
+from management_model.usual_fishing import UsualFishing
 
 
 def _never_in_force(placed: PlacedRule, remit: Remit) -> Iterator[Finding]:
@@ -97,6 +98,30 @@ def _doubtful_days(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterator
         yield (), f"lifts the TAC of {fleet} too, but gives it no days. Add `keep_tacs: true`."
 
 
+def _days_in_closed_season(
+    placed: PlacedRule, flow: RuleFlow, remit: Remit, usual: Callable[[], UsualFishing]
+) -> Iterator[Finding]:
+    rule, register = placed.rule, remit.register
+    if not isinstance(rule, EffortFromAdvice) or "closed_days" in rule.model_fields_set:
+        return
+    for other in flow.rules:
+        ban = other.rule
+        if not isinstance(ban, ClosureRule) or isinstance(ban, RotatingClosure):
+            continue
+        is_whole = ban.fine is None and ban.effort == "displaced" and ban.share.central().max() == 1
+        if is_whole and other.years & placed.years:
+            fished = usual().pattern.any(axis=0)
+            is_shut = ~(fished & ~ban.cell_mask(register)).any(axis=(1, 2))
+            if (is_shut & fished.any(axis=(1, 2)) & rule.fleet_mask(register)).any():
+                message = (
+                    f"allots days of which some fall in the season that {other.place} closes. "
+                    "They are lost, so F will be below the advice. Write `closed_days: moved` to "
+                    "have them fished in the open season, or `closed_days: lost` to keep this."
+                )
+                yield (), message
+                return
+
+
 def _ambiguous_lapse(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterator[Finding]:
     rule = placed.rule
     if not (isinstance(rule, TacChangeLimit) and isinstance(name := rule.lapses_below, str)):
@@ -132,7 +157,9 @@ def _late_obligation(
                 return
 
 
-def rule_warnings(regime: Management, remit: Remit) -> Iterator[Finding]:
+def rule_warnings(
+    regime: Management, remit: Remit, usual: Callable[[], UsualFishing]
+) -> Iterator[Finding]:
     """Each doubtful setting of a regime's rules, with keys that start within the regime."""
     flow, lifted = RuleFlow(regime, remit), effects_of(regime.rules, remit).lifted
     for placed in flow.rules:
@@ -141,6 +168,7 @@ def rule_warnings(regime: Management, remit: Remit) -> Iterator[Finding]:
             *_too_few_years(placed),
             *_doubtful_shares(placed, regime, remit),
             *_doubtful_days(placed, flow, remit),
+            *_days_in_closed_season(placed, flow, remit, usual),
             *_ambiguous_lapse(placed, flow, remit),
             *_late_obligation(placed, flow, lifted),
         ):

@@ -19,9 +19,8 @@ from management_model.knowledge import (
 from management_model.obligation import latest_uptake, restated
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
-from operating_model.interface.regulations import Provision, Regulations, YearlyTac, axes
 from operating_model.interface.provisions import BulkTac
-from operating_model.interface.regulations import Regulations, YearlyTac
+from operating_model.interface.regulations import Provision, Regulations, YearlyTac, axes
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError

@@ -22,6 +22,7 @@ from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
 from mse.simulation import simulate
+from mse.usual_fishing import usual_fishing
 from operating_model.fishery import Fishery, Fleet, Stock
 from operating_model.interface import features
 from operating_model.interface.numerics.arrays import Mask
@@ -246,7 +247,7 @@ def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarnin
     """The warnings about a regime's rules, with keys that start within the regime."""
     remit = regime.remit(fishery.facts, fishery.fleet_register, fishery.years.managed_from)
     yield from _tac_warnings(regime, remit)
-    yield from rule_warnings(regime, remit)
+    yield from rule_warnings(regime, remit, lambda: usual_fishing(fishery))
     for placed in flattened(regime, remit):
         for find in (_legal_size_warnings, _cap_warnings):
             for keys, message in find(placed.rule, fishery):

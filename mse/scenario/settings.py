@@ -12,6 +12,7 @@ from pydantic import Field
 from management_model.regime import Management
 from mse.files.documents import NAME_KEYS
 from operating_model.fishery import Fishery
+from operating_model.interface.recording import Detail
 from operating_model.interface.settings.base import (
     FAMILIES,
     OneOrMore,
@@ -207,9 +208,7 @@ class GeneralSettings(Settings):
     """The number of possible futures."""
     seed: Annotated[int, Field(ge=0)] = 1
     """Picks the random numbers."""
-    detail: (
-        Annotated[list[Literal["period", "age", "area", "rigging", "quota"]], OneOrMore] | None
-    ) = None
+    detail: Annotated[list[Detail], OneOrMore] | None = None
     """Further results to keep."""
 
 

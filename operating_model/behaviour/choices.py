@@ -60,7 +60,7 @@ class Choice:
     def unregulated_revenue(self, step: Step) -> Array:
         """What a day would have fetched, had nothing been closed or thrown back as over quota."""
         by_cell = self.group.of(step.catch.value_per_day)
-        dumped = self.group.of(step.catch.kept.min(axis=1)) < 1
+        dumped = self.group.of(step.catch.kept.min(axis=(1, 3))) < 1
         if dumped.any():
             whole = self._by_cell(step, step.catch.mean_numbers)
             by_cell = np.where(dumped[:, :, None, None], whole, by_cell)

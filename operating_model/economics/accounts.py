@@ -43,10 +43,11 @@ def _for_stock(step: Step, context: Context, floors: list[PriceFloor]) -> Array:
         part.landable[:, curve] * shortfall * weight[:, stock, None]
         for part, weight in gear.by_size(step.fish)
     )
-    exposed = np.einsum("rla,rac->rlc", catch.partial_f[:, pairs], catch.mean_numbers[:, stock])
+    landing_f = catch.partial_f[:, pairs] * catch.kept[:, stock, fleet]
+    exposed = np.einsum("rla,rac->rlc", landing_f, catch.mean_numbers[:, stock])
     by_pair = np.einsum("...lc,...lc->...l", exposed, per_fish) * KG_PER_TONNE
     of_fleet = np.equal.outer(fleet, np.arange(len(context.fleets))).astype(float)
-    return (by_pair @ of_fleet) * catch.kept[:, stock]
+    return np.asarray(by_pair @ of_fleet)
 
 
 Entries = dict[Variable, Array]

@@ -22,7 +22,7 @@ class PeriodCatch:
     pattern: Array
     """(replicate, fleet, rigging, area): shares of those days."""
     kept: Array
-    """(replicate, stock, fleet): the share of the landable catch that was landed."""
+    """(replicate, stock, fleet, area): the share of the landable catch that was landed."""
     indexed_partial_f: Array
     """(replicate, row of `Gear.pair_index`): the fully selected partial F."""
     landings_rate: Array
@@ -30,7 +30,7 @@ class PeriodCatch:
     value_rate: Array
     """(replicate, curve, area): the same at market prices."""
     paid: Array
-    """(replicate, pair): the share of that value which is received."""
+    """(replicate, pair, area): the share of that value which is received."""
 
     fishing_mortality: Array
     """(replicate, stock, area, age class), for the length of the period."""
@@ -59,13 +59,13 @@ class PeriodCatch:
     @cached_property
     def value_per_day(self) -> Array:
         """(replicate, fleet, rigging, area): what one day's landings would fetch, fished or not."""
-        formula = "pair area, curve area, pair -> fleet rigging area"
+        formula = "pair area, curve area, pair area -> fleet rigging area"
         return self.gear.pair_index.sum(formula, self.gear.catchability, self.value_rate, self.paid)
 
     @cached_property
     def landings_per_day(self) -> Array:
         """(replicate, fleet, rigging, area): what one day would land, fished or not."""
-        formula = "pair area, curve area, stock fleet -> fleet rigging area"
+        formula = "pair area, curve area, stock fleet area -> fleet rigging area"
         return self.gear.pair_index.sum(
             formula, self.gear.catchability, self.landings_rate, self.kept
         )
@@ -88,7 +88,7 @@ class PeriodCatch:
         gear, rates = self.gear, self.landings_rate
         if per_fish is not None:
             rates = gear.rates(self.mean_numbers, gear.landable, per_fish)
-        formula = f"row, curve area, stock fleet -> {by}"
+        formula = f"row, curve area, stock fleet area -> {by}"
         return gear.pair_index.sum(formula, self.indexed_partial_f, rates, self.kept)
 
     def discarded(self, per_fish: Array) -> Array:
@@ -112,7 +112,7 @@ class PeriodCatch:
         return dumped + self._numbers(weights, self.kept, self.gear.unwanted, by)
 
     def _numbers(self, weights: Array, share: Array, curves: Array, by: str) -> Array:
-        formula = "row, pair area, stock fleet -> curve area"
+        formula = "row, pair area, stock fleet area -> curve area"
         by_curve = self.gear.pair_index.sum(formula, self.indexed_partial_f, weights, share)
         formula = f"curve area, curve age_class, stock area age_class -> {by}"
         return self.gear.selectivity_index.sum(formula, by_curve, curves, self.mean_numbers)

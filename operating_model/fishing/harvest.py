@@ -103,7 +103,7 @@ def harvest(
 ) -> PeriodCatch:
     """The catch of the step's plan, or of other days in another pattern.
 
-    `kept` is the share of the landable catch that is landed.
+    `kept` is (replicate, stock, fleet, area): the share of the landable catch that is landed.
     """
     fish, gear, pair_index = step.fish, step.gear, step.gear.pair_index
     days = step.plan.days if days is None else days
@@ -125,11 +125,13 @@ def harvest(
     landings = by_fleet(landings_rate)
     discards = by_fleet(gear.unwanted_rates(mean, fish))
     discards_numbers = at_age(by_curve, unwanted)
-    paid = step.prices.pair_factor
+    paid = step.prices.pair_factor[:, :, None]
     if kept.min() < 1:
-        discards = discards + (1 - kept) * landings
-        landings, paid = landings * kept, paid * kept[:, gear.pairs.stock, gear.pairs.fleet]
-        split = "row, stock fleet -> curve area"
+        share = "row, curve area, stock fleet area -> stock fleet"
+        landings = pair_index.sum(share, partial_f, landings_rate, kept)
+        discards = discards + pair_index.sum(share, partial_f, landings_rate, 1 - kept)
+        paid = paid * kept[:, gear.pairs.stock, gear.pairs.fleet]
+        split = "row, stock fleet area -> curve area"
         discards_numbers = discards_numbers + at_age(
             pair_index.sum(split, partial_f, 1 - kept), landable
         )
@@ -150,6 +152,8 @@ def harvest(
         discards_numbers=discards_numbers,
         landings=landings,
         discards=discards,
-        value=pair_index.sum("row, curve area, pair -> stock fleet", partial_f, value_rate, paid),
+        value=pair_index.sum(
+            "row, curve area, pair area -> stock fleet", partial_f, value_rate, paid
+        ),
         effort=gear.cells.sum("fleet, fleet rigging area -> fleet area", days, pattern),
     )

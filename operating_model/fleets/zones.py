@@ -61,13 +61,17 @@ class Zones:
             return flags
         return flags | (flags[..., None, :] & self._companions).any(axis=-1)
 
-    def fishery_mean(self, values: Array, weights: Array) -> Array:
-        """(replicate, fleet, zone): the weighted mean over each zone's fishery, or else 1."""
+    def fishery_total(self, values: Array) -> Array:
+        """The sum of (..., fleet, zone) values over each zone's fishery."""
         if not self._companions.any():
             return values
-        same = self._companions + np.eye(self.count)
-        total, weight = (np.einsum("rfy,fzy->rfz", v, same) for v in (values * weights, weights))
-        return divide(total, weight, otherwise=1)
+        return np.einsum("...fy,fzy->...fz", values, self._companions + np.eye(self.count))
+
+    def fishery_mean(self, values: Array, weights: Array) -> Array:
+        """Their weighted mean over each zone's fishery, or else 1."""
+        if not self._companions.any():
+            return values
+        return divide(self.fishery_total(values * weights), self.fishery_total(weights), 1)
 
 
 def without_padding(cells: Index, dimensions: Dimensions) -> Index:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,8 @@ from operating_model.interface.numerics.arrays import Array, full
 
 MONEY = "currency"
 """Stands in a variable's units for the scenario's currency."""
-DETAILS = ("period", "age", "area", "rigging", "quota")
+Detail = Literal["period", "age", "area", "rigging", "quota"]
+"""The kinds of result that are kept only if a scenario asks for them."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Variable:
     """Those after regime, replicate and year."""
     units: str
     long_name: str
-    detail: str | None = None
+    detail: Detail | None = None
     """The kind of detail that a scenario must ask for, if it is not always kept."""
     flags: tuple[str, ...] = ()
     """What the values 0, 1, 2 and so on mean, if they are codes."""

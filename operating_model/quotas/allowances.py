@@ -55,6 +55,16 @@ class Allowances(NamedTuple):
     stop_tonnes: Array | None = None
     """(replicate, quota, fleet): the catch at which a fleet stops, whatever its compliance."""
 
+    def within_trip_limits(self, landable: Array, planned: Array, factor: Array) -> Array:
+        """(replicate, stock, fleet, zone): the share of the landable catch that trips may land.
+
+        All the trips of a fishery are alike. The arguments are as in `EffortSolution`.
+        """
+        weights = factor + 1e-12  # A fishery that has stopped keeps the mix that it planned.
+        days = np.maximum(self.zones.fishery_total(planned * weights), 1e-300)[:, None]
+        tonnes = self.zones.fishery_total(landable * weights[:, None])
+        return np.minimum(divide(self.most_landed[..., None] * days, tonnes, otherwise=1), 1)
+
 
 class EffortSolution(NamedTuple):
     """The effort that takes the allowances, and its catch."""

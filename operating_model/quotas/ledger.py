@@ -32,14 +32,16 @@ class QuotaStanding:
     left: Array
     """The tonnes that those quotas had left for the fleet. Infinite where there are none."""
     kept: Array
-    """The share of the landable catch that is landed. The rest is discarded as over quota."""
+    """The share of the landable catch that is landed. The rest is discarded as over quota. It has a
+    further axis for the area, of length one unless a regional quota makes the areas differ."""
     hidden: Array
-    """The share of the landings that goes unreported, as over quota."""
+    """The share of the landings that goes unreported as over quota, with the same axes."""
 
     @classmethod
     def unlimited(cls, stocks: int, fleets: int) -> "QuotaStanding":
         shape = (1, stocks, fleets)
-        return cls(np.full(shape, -1.0), np.full(shape, np.inf), np.ones(shape), np.zeros(shape))
+        kept = np.ones((*shape, 1))
+        return cls(np.full(shape, -1.0), np.full(shape, np.inf), kept, 1 - kept)
 
 
 PlannedLandings = Callable[[], Array]
@@ -108,6 +110,11 @@ class Ledger:
         total = inside.sum(axis=2, keepdims=True)
         total = np.where(self.pooled[:, None, None], total.sum(axis=3, keepdims=True), total)
         return applies, np.where(inside > 0, divide(inside, total), 1)
+
+    def by_quota(self, tonnes: Array) -> Array:
+        """(replicate, quota, fleet): the part of (replicate, stock, fleet, area) tonnes in each."""
+        covers = self.stocks[:, :, None] & self.areas[:, None]
+        return np.einsum("rsfa,qsa->rqf", tonnes, covers.astype(float))
 
     def transfer(self, bought: Array) -> None:
         self.held, self.left = self.held + bought, self.left + bought
@@ -183,7 +190,9 @@ class QuotaShortfall:
         """(replicate, route): the share of the plan that its tightest quota does not cover."""
         ledger, catch = self.ledger, self.planned()
         only_tacs = len(ledger.pooled) == ledger.stocks.shape[1]
-        wanted = catch.landings if only_tacs else self._by_quota(catch)
+        wanted = (
+            catch.landings if only_tacs else ledger.by_quota(catch.landed(by="stock fleet area"))
+        )
         wanted = wanted / np.maximum(self.pace, _LEAST_PACE)
         if ledger.pooled.any():
             by_all = (wanted * np.isfinite(ledger.held)).sum(axis=2, keepdims=True)
@@ -199,10 +208,3 @@ class QuotaShortfall:
         ledger = self.ledger
         applies = ledger.stocks[:, routes.stock] & ledger.areas[:, routes.true_area]
         return np.asarray(((ledger.left <= 0)[:, :, routes.fleet] & applies).any(axis=1))
-
-    def _by_quota(self, catch: PeriodCatch) -> Array:
-        """(replicate, quota, fleet): the landings of each quota's stocks in its areas."""
-        ledger, pairs = self.ledger, catch.gear.pairs
-        counts = ledger.stocks[:, pairs.stock, None] & ledger.areas[:, None]
-        of_fleet = np.equal.outer(pairs.fleet, np.arange(ledger.held.shape[2])).astype(float)
-        return np.einsum("rla,qla->rql", catch.landed(), counts.astype(float)) @ of_fleet

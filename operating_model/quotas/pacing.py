@@ -101,9 +101,7 @@ class ForgoneQuota:
 
     def _catch(self, step: Step, days: Array) -> Array:
         """(replicate, quota, fleet): the catch of some days by cell, at the opening numbers."""
-        gear, fish, ledger = step.gear, step.fish, self._ledger
+        gear, fish = step.gear, step.fish
         rates = gear.rates(fish.numbers, gear.selectivity, fish.weight)
         formula = "fleet rigging area, pair area, curve area -> stock fleet area"
-        catch = gear.pair_index.sum(formula, days, gear.catchability, rates)
-        counts = ledger.stocks[:, :, None] & ledger.areas[:, None]
-        return np.einsum("rsfa,qsa->rqf", catch, counts.astype(float))
+        return self._ledger.by_quota(gear.pair_index.sum(formula, days, gear.catchability, rates))

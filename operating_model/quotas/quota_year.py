@@ -12,6 +12,7 @@ from operating_model.fleets.zones import Zones
 from operating_model.interface.numerics.arrays import (
     KG_PER_TONNE,
     Array,
+    Mask,
     divide,
     full,
     normalise,
@@ -36,7 +37,7 @@ from operating_model.quotas.ledger import Ledger, QuotaShortfall, QuotaStanding
 from operating_model.quotas.pacing import EvenPace, ForgoneQuota
 from operating_model.quotas.solver import solve
 from operating_model.quotas.trading import Earnings, MarketClearing, Trades
-from operating_model.sampling.returns import reported_landings
+from operating_model.sampling.returns import reported_by_true_area, reported_landings
 from operating_model.step import Step
 
 _LAST = np.iinfo(np.int32).max
@@ -104,6 +105,7 @@ class QuotaYear:
         self._stocks = len(context.stocks)
         self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
         self._covers = zones.within(ledger.areas)
+        self._is_regional: Mask = np.logical_not(ledger.areas.all(axis=1))
         self._paces = responses.paces & ~ledger.pooled[:, None]
         self._even_pace = EvenPace(context, ledger, zones, effort)
         self._opening_tonnes = limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
@@ -142,7 +144,7 @@ class QuotaYear:
             tonnes=tonnes,
             overdraft=overdraft,
             pooled=self.ledger.pooled,
-            closes=self.ledger.pooled & ~self.ledger.areas.all(axis=1),
+            closes=self.ledger.pooled & self._is_regional,
             stocks=self.ledger.stocks,
             discards_count=responses.counts_discards,
             most_landed=responses.most_landed,
@@ -264,22 +266,37 @@ class QuotaYear:
         if not overruns.any() and np.isinf(responses.most_landed).all():
             return self._opening
         landable = solution.landable * solution.factor[:, None]
-        days = (solution.planned * solution.factor)[:, None]
-        legal = np.minimum(landable, responses.most_landed[..., None] * np.maximum(days, 1e-300))
-        kept = divide(legal.sum(axis=3), landable.sum(axis=3), otherwise=1)
+        legal = limits.within_trip_limits(solution.landable, solution.planned, solution.factor)
+        kept = divide((landable * legal).sum(axis=3), landable.sum(axis=3), otherwise=1)
 
-        counted = solution.taken
         allowed = np.maximum(self.ledger.left + self.ledger.credit + self._bought, 0)
         allowed = np.where(limits.pooled[:, None], limits.tonnes, allowed)
-        excess = 1 - np.minimum(1, divide(allowed, counted, otherwise=1))
-        excess = excess * overruns[:, None] * ~limits.closes[:, None]
-        inside = np.einsum("rsfz,qfz,qs->rqsf", legal, self._covers, self.ledger.stocks)
-        over = divide((inside * excess[:, :, None]).max(axis=1), legal.sum(axis=3))
+        excess = 1 - np.minimum(1, divide(allowed, solution.taken, otherwise=1))
+        over = self._over_quota(excess * overruns[:, None] * ~limits.closes[:, None])
         if np.isfinite(responses.deemed_value).any():
             price = divide(earnings.catch.value, earnings.catch.landings * KG_PER_TONNE)
-            over = np.where(price > responses.deemed_value, 0, over)
-        kept = kept * (1 - over * responses.discards)
-        return replace(self._opening, kept=kept, hidden=over * responses.hides)
+            over = np.where((price > responses.deemed_value)[..., None], 0, over)
+        kept = kept[..., None] * (1 - over * responses.discards[:, None])
+        return replace(self._opening, kept=kept, hidden=over * responses.hides[:, None])
+
+    def _over_quota(self, excess: Array) -> Array:
+        """(replicate, stock, fleet, area): the share of the catch that is over any quota.
+
+        `excess` is the share by (replicate, quota, fleet). What is over a regional quota is set
+        aside in its region first, which leaves less to be over the quotas of the whole sea.
+        """
+        ledger, solution, regional = self.ledger, self._solution, self._is_regional
+        in_regions: Array = np.zeros((1, 1, 1, 1))
+        if (regional_excess := excess * regional[:, None]).any():
+            by_stock = regional_excess[:, :, None] * ledger.stocks[:, :, None]
+            in_regions = (by_stock[..., None] * ledger.areas[:, None, None]).max(axis=1)
+            by_zone = (by_stock[..., None] * self._covers[:, None]).max(axis=1)
+            own = solution.counted[:, : self._stocks] * solution.factor[:, None]
+            aside = np.einsum("rsfz,qs->rqf", own * by_zone, ledger.stocks.astype(float))
+            rest = 1 - divide(aside, solution.taken)
+            excess = np.maximum(1 - divide(1 - excess, rest, otherwise=1), 0)
+        by_stock = excess[:, :, None] * (ledger.stocks & ~regional[:, None])[:, :, None]
+        return np.asarray(in_regions + (1 - in_regions) * by_stock.max(axis=1)[..., None])
 
     @property
     def _bought(self) -> Array | int:
@@ -293,21 +310,28 @@ class QuotaYear:
 
     def count(self, step: Step) -> Array:
         """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""
-        catch, solution = step.catch, self._solution
-        counted = reported_landings(step)
+        catch, counted = step.catch, reported_landings(step)
         if self.responses.counts_discards.any():
             counted = counted + catch.discards * self.responses.counts_discards[:, :, None]
         taken = counted
         if len(self.ledger.pooled) > self._stocks:
             taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)
-        regional = np.logical_not(self.ledger.areas.all(axis=1))
-        if regional.any():
-            inside = solution.taken
-            everywhere = np.einsum("qs,rsf->rqf", self.ledger.stocks, inside[:, : self._stocks])
-            taken = np.where(regional[:, None], taken * divide(inside, everywhere), taken)
+        if self._is_regional.any():
+            taken = np.where(self._is_regional[:, None], self._counted_in_regions(step), taken)
         if self._forgone is not None:
             self._forgone.count(step)
         if self.trades:
             self.ledger.transfer(np.asarray(self._bought))
         self.ledger.take(taken)
         return taken
+
+    def _counted_in_regions(self, step: Step) -> Array:
+        """(replicate, quota, fleet): the reported catch of each quota's stocks, by true area."""
+        counted, on_catch = reported_by_true_area(step), self.responses.counts_discards
+        if on_catch.any():
+            by_pair = sum(part.discarded(kg) for part, kg in step.catch.by_size(step.fish))
+            discards = step.gear.pair_index.sum(
+                "pair area -> stock fleet area", np.asarray(by_pair)
+            )
+            counted = counted + discards * on_catch[:, :, None, None]
+        return self.ledger.by_quota(counted)

@@ -37,8 +37,8 @@ class _PlannedCatch:
             declared = routes.sum(formula, landed, step.declarations.shares)
         counted = declared
         if np.isfinite(limits.most_landed).any():
-            most = limits.most_landed[..., None] * np.maximum(self.days, 1e-300)[:, None]
-            counted = np.maximum(declared - np.maximum(landable - most, 0), 0)
+            legal = limits.within_trip_limits(landable, self.days, factor)
+            counted = np.maximum(declared - landable * (1 - legal), 0)
         if limits.discards_count.any():
             discarded = self._by_zone(gear.unwanted_rates(mean, step.fish))
             counted = np.where(

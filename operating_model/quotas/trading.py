@@ -183,14 +183,16 @@ class MarketClearing:
     def trades(self) -> Trades:
         """None are made if the fleets would earn less from the period with them than without."""
         solution = self._untraded
-        margin = self._earnings.margin_at(solution)
-        without_trade = self._earned(solution, margin, self._limits)
+        margin = first_margin = self._earnings.margin_at(solution)
         for _ in range(_BIDDING_ROUNDS):
             trades = self._trade(self._offers(solution, margin))
-            solution = self._solved(limits := self.after(trades))
+            solution = self._solved(self.after(trades))
             margin = self._earnings.margin_at(solution)
         # Quota that frees a choked fleet adds fishing, which thins everyone's catch rates.
-        gain = self._earned(solution, margin, limits) - without_trade
+        without_trade = self._earned(self._untraded, first_margin, self._own, trades.price)
+        gain = (
+            self._earned(solution, margin, self._own + trades.bought, trades.price) - without_trade
+        )
         gainful = gain >= -1e-9 * np.abs(without_trade)
         return Trades(trades.bought * gainful[:, None, None], trades.price)
 
@@ -213,13 +215,12 @@ class MarketClearing:
             stop = np.where(goes_on, most, np.inf if stop is None else stop)
         return limits._replace(tonnes=np.maximum(limits.tonnes + bought, 0), stop_tonnes=stop)
 
-    def _earned(self, solution: EffortSolution, margin: Array, limits: Allowances) -> Array:
-        """(replicate,): all the owners' margins, less the deemed values that traders pay."""
+    def _earned(self, solution: EffortSolution, margin: Array, held: Array, price: Array) -> Array:
+        """(replicate,): the owners' margins, less the worth of any catch beyond what is `held`."""
+        over = np.maximum(solution.taken - held, 0) * self._traded
+        worth = np.where(np.isfinite(self._charges), self._charges, price[:, :, None])
         earned: Array = np.einsum("rfz,rfz->r", margin, solution.factor)
-        if (payable := np.isfinite(self._charges)).any():
-            over = np.maximum(solution.taken - limits.tonnes, 0)
-            earned = earned - (over * np.where(payable, self._charges, 0)).sum(axis=(1, 2))
-        return earned
+        return earned - (over * worth).sum(axis=(1, 2))
 
     def _offers(self, solution: EffortSolution, margin: Array) -> Offers:
         """The offers at the catch rates of a solution."""

@@ -14,10 +14,21 @@ from operating_model.step import Step
 
 def reported_landings(step: Step) -> Array:
     """(replicate, stock, fleet): the tonnes that fleets report, by the stock that they declare."""
-    declared = step.catch.landings
-    if step.declarations is not None:
-        declared = step.declarations.by_stock(step.catch.landed())
-    return declared * (1 - step.quota.hidden) if step.quota.hidden.any() else declared
+    if step.quota.hidden.any():
+        return np.einsum("rsfa->rsf", reported_by_true_area(step))
+    if step.declarations is None:
+        return step.catch.landings
+    return step.declarations.by_stock(step.catch.landed())
+
+
+def reported_by_true_area(step: Step) -> Array:
+    """(replicate, stock, fleet, area): the same, by where they were really caught."""
+    if step.declarations is None:
+        declared = step.catch.landed(by="stock fleet area")
+    else:
+        routes, formula = step.declarations.by_true_cell, "pair area, row -> stock fleet area"
+        declared = routes.sum(formula, step.catch.landed(), step.declarations.shares)
+    return declared * (1 - step.quota.hidden)
 
 
 def mean_weight(step: Step, numbers: Callable[[PeriodCatch], Array], landed: bool) -> Array:
@@ -37,7 +48,7 @@ def mean_weight(step: Step, numbers: Callable[[PeriodCatch], Array], landed: boo
 def reported_numbers(step: Step, catch: PeriodCatch) -> Array:
     """(replicate, stock, age class): the fish landed that are reported as their true stock."""
     pairs = step.gear.pairs
-    shares = (1 - step.quota.hidden)[:, pairs.stock, pairs.fleet, None]
+    shares = (1 - step.quota.hidden)[:, pairs.stock, pairs.fleet]
     if step.declarations is not None:
         shares = shares * step.declarations.as_true_stock
     return catch.numbers_landed(shares)
@@ -69,7 +80,8 @@ class Returns:
         declared = self.declarations.by_route(step.catch.landed())
         if not step.quota.hidden.any():
             return declared
-        return declared * (1 - step.quota.hidden)[:, routes.stock, routes.fleet]
+        areas = routes.true_area % step.quota.hidden.shape[3]
+        return declared * (1 - step.quota.hidden)[:, routes.stock, routes.fleet, areas]
 
     @cached_property
     def landings(self) -> Array:

@@ -29,6 +29,18 @@
   rule: {rule: fleet_effort_factors}
   changes: {stocks: cod, years: 3, keep_tacs: true, lowest: 0.6, highest: 0.26}
 
+- before: &season [*advice, {rule: closure, from: 1 April, to: 30 June}]
+  rule: {rule: f_cubed}
+  changes: {closed_days: moved}
+
+- before: *season
+  rule: {rule: common_effort_factor}
+  changes: {closed_days: moved}
+
+- before: *season
+  rule: {rule: fleet_effort_factors}
+  changes: {closed_days: moved}
+
 - before:
     - {rule: constant_f, stock: cod, f: {steps: {2010: 0.2, 2014: 2}}}
     - {rule: common_effort_factor}

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from operating_model.quotas.simplex import maximise
-from tests.operating_model.quotas.fisheries import f_for, fishery, fleet, tac
+from tests.operating_model.quotas.fisheries import caught, f_for, fishery, fleet, stock, tac
 from tests.support import outcome
 
 TRADING = {"rule": "quota_trading"}
@@ -92,3 +92,90 @@ def test_a_lease_is_paid_every_year_and_a_sale_once():
     lease, sale = payments(), payments(transfer="sale", interest=0.25)
     assert (lease > 0).all()
     assert sale == approx([5 * lease[0], 0, 0], abs=1)
+
+
+def deemed(per_kg):
+    return {"rule": "deemed_value", "stock": "cod", "per_kg": per_kg}
+
+
+@pytest.mark.parametrize("packages", [False, True])
+def test_nobody_pays_more_for_quota_than_the_deemed_value(packages):
+    rules = [tac("cod", 500), deemed(0.2), TRADING | {"packages": packages}]
+    year = run(cheap_and_dear(cod=1e-4), rules)
+    assert year["quota_price"][0, 0] == approx(0.2, rel=1e-5)
+    assert year["effort"][0, :, 0] == approx([1000, 1000])
+
+
+def test_a_fleet_that_cannot_pay_the_deemed_value_sells_its_quota_at_it():
+    year = run(cheap_and_dear(cod=1e-4), [tac("cod", 500), deemed(1.5), TRADING])
+    assert year["quota_price"][0, 0] == approx(1.5)
+    assert year["landings"][0, 0] == approx([caught(0.1), 0], abs=1e-3)
+    assert year["quota_bought"][0, 0] == approx([250, -250])
+
+
+@pytest.mark.parametrize(
+    ("compliance", "rules"),
+    [
+        ({}, [{"rule": "banking_and_borrowing", "stock": "cod"}]),
+        ({"stop_at": "last", "over_quota": "land"}, [tac("plaice", 9000)]),
+        ({"response": "stop_when_taken"}, []),
+    ],
+)
+def test_a_fleet_that_leases_out_all_its_quota_stops(compliance, rules):
+    fleets = cheap_and_dear(cod=1e-4, plaice=1e-9)
+    fleets["dear"]["compliance"] = compliance
+    year = run(fleets, [tac("cod", 500), *rules, TRADING | {"stocks": "cod"}], periods=2)
+    assert year["quota_bought"][0, 0] == approx([250, -250], rel=1e-6)
+    assert year["effort"][0, 1, 0] == approx(0, abs=1e-4)
+
+
+def test_a_fleet_that_fishes_until_its_quota_is_gone_keeps_what_it_needs_later():
+    fleets = cheap_and_dear(cod=1e-4)
+    fleets["cheap"]["compliance"] = {"response": "stop_when_taken"}
+    year = run(fleets, [tac("cod", 2000), TRADING], periods=4)
+    assert year["effort"][0, 0, 0] == approx(1000)
+
+
+@pytest.mark.parametrize("packages", [False, True])
+@pytest.mark.parametrize("difference", [0, 1e-10, -1e-10])
+def test_fleets_that_earn_alike_do_not_trade(packages, difference):
+    fleets = {
+        "a": fleet(cod=1e-4, plaice=1e-4, costs={"per_day": 500}),
+        "b": fleet(days=3000, cod=1e-4, plaice=1e-4, costs={"per_day": 500 * (1 + difference)}),
+    }
+    rules = [tac("cod", 2000), tac("plaice", 2000), TRADING | {"packages": packages}]
+    year = run(fleets, rules, periods=2)
+    assert year["quota_bought"][0] == approx(np.zeros((2, 2)), abs=0.5)
+    assert year["quota_price"][0, 0] == approx(year["quota_price"][0, 1], rel=1e-4)
+
+
+def test_buyers_that_earn_alike_share_what_is_sold():
+    fleets = cheap_and_dear(cod=1e-4)
+    fleets["twin"] = fleets["cheap"]
+    bought = run(fleets, [tac("cod", 900), TRADING])["quota_bought"][0, 0]
+    assert bought == approx([150, -300, 150], rel=1e-6)
+
+
+@given(st.integers(0, 10_000))
+def test_ties_are_broken_without_leaving_the_optimum_or_heeding_the_order(seed):
+    random = np.random.default_rng(seed)
+    rows, columns = random.integers(1, 6, 2)
+    uses = np.vstack([random.integers(0, 3, (rows, columns)) / 2, np.ones(columns)])
+    gains, limits = random.integers(-1, 3, columns) * 1.0, random.integers(0, 3, rows + 1) / 2
+    nearest = random.random(columns)
+    (amounts,), (prices,) = maximise(gains[None], uses[None], limits[None], nearest[None])
+    best = -linprog(-gains, uses, limits).fun
+    assert (uses @ amounts <= limits + 1e-7).all()
+    assert (gains @ amounts, limits @ prices) == approx((best, best), abs=1e-4)
+    turned = maximise(*(np.flip(part)[None] for part in (gains, uses, limits, nearest)))
+    assert turned[0][0, ::-1] == approx(amounts, abs=1e-5)
+    assert turned[1][0, ::-1] == approx(prices, abs=1e-5)
+
+
+def test_a_fleet_buys_only_what_its_cap_on_days_lets_it_catch():
+    halves = {"west": 0.5, "east": 0.5}
+    fleets = cheap_and_dear(cod=1e-4, areas=halves)
+    cap = {"rule": "days_at_sea", "days": 60, "areas": "west", "fleets": "cheap"}
+    stocks = {"cod": stock(areas={"west": 1})}
+    year = run(fleets, [tac("cod", 900), cap, TRADING], stocks, areas=list(halves))
+    assert year["effort"][0, :, 0] == approx([600, f_for(900) / 1e-4 - 600], rel=1e-4)
