@@ -110,7 +110,7 @@ def _days_in_closed_season(
             continue
         is_whole = ban.fine is None and ban.effort == "displaced" and ban.share.central().max() == 1
         if is_whole and other.years & placed.years:
-            fished = usual().pattern.any(axis=0)
+            fished = usual().pattern.sum(axis=0) > 0
             is_shut = ~(fished & ~ban.cell_mask(register)).any(axis=(1, 2))
             if (is_shut & fished.any(axis=(1, 2)) & rule.fleet_mask(register)).any():
                 message = (
