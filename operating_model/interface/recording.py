@@ -25,8 +25,8 @@ class Variable:
     """Those after regime, replicate and year."""
     units: str
     long_name: str
-    detail: Detail | None = None
-    """The kind of detail that a scenario must ask for, if it is not always kept."""
+    detail: str | None = None
+    """The `Detail` that a scenario must ask for, if it is not always kept."""
     flags: tuple[str, ...] = ()
     """What the values 0, 1, 2 and so on mean, if they are codes."""
 
