@@ -24,7 +24,7 @@ management_cost:                                      # assumed
 stocks:
   eastern_cod:
     ages: {first: 2, last: 8}
-    growth: {linf: 131, k: 0.110, t0: 0, sd: 0.03}    # Table A.2.2; sd assumed
+    growth: {linf: 131, k: 0.110, t0: 0, sd: 0.03, plus_group: first_age}    # Table A.2.2; sd assumed
     length_weight:                                    # Table A.2.2; factor calibrated; sd assumed
       {a: {value: 1e-5, times: 0.907}, b: 3, sd: 0.05}
     maturity: {l50: 38.0, l75: 44.9}                  # Table A.2.4
@@ -65,7 +65,7 @@ stocks:
 
   western_cod:
     ages: {first: 1, last: 7}
-    growth: {linf: 148, k: 0.103, t0: -0.384, sd: 0.03}    # Table A.2.2; sd assumed
+    growth: {linf: 148, k: 0.103, t0: -0.384, sd: 0.03, plus_group: first_age}    # Table A.2.2; sd assumed
     length_weight:                                    # Table A.2.2; factor calibrated; sd assumed
       {a: {value: 1e-5, times: 0.878}, b: 3, sd: 0.05}
     maturity: {l50: 40.2, l75: 46.2}                  # Table A.2.4
@@ -85,7 +85,7 @@ stocks:
 
   sprat:
     ages: {first: 1, last: 8}
-    growth: {linf: 11.32, k: 0.84, t0: -0.75}         # Table A.2.2
+    growth: {linf: 11.32, k: 0.84, t0: -0.75, plus_group: first_age}    # Table A.2.2
     length_weight: {a: 1e-5, b: 3}                    # Table A.2.2
     maturity: {l50: 8.85, l75: 8.94}                  # Table A.2.5
     natural_mortality: [0.64, 0.45, 0.39, 0.36, 0.4, 0.4, 0.47, 0.47]    # Table A.2.6

@@ -8,7 +8,7 @@ areas: [upwelling, shelf, gyre]                         # cells of the same size
 stocks:
   small: &group
     ages: {first: 1, last: 8}
-    growth: {linf: 30, k: 0.6}
+    growth: {linf: 30, k: 0.6, plus_group: first_age}
     length_weight: {a: 1e-5}
     maturity: {l50: 19, l75: 21}                        # at 0.07 kg
     natural_mortality: 0.5
@@ -20,7 +20,7 @@ stocks:
       {model: beverton_holt, a: 25, b: 4e-5, sigma: 0.3, areas: {upwelling: 0.6, shelf: 0.3, gyre: 0.1}}
   medium:
     <<: *group
-    growth: {linf: 90, k: 0.3}
+    growth: {linf: 90, k: 0.3, plus_group: first_age}
     maturity: {l50: 55, l75: 60}                        # at 1.7 kg
     natural_mortality: 0.3
     initial_numbers:
@@ -30,7 +30,7 @@ stocks:
     recruitment: {<<: *recruitment, a: 1, b: 7e-5}
   large:
     <<: *group
-    growth: {linf: 200, k: 0.2}
+    growth: {linf: 200, k: 0.2, plus_group: first_age}
     maturity: {l50: 120, l75: 130}                      # at 17 kg
     natural_mortality: 0.2
     initial_numbers:

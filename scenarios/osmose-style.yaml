@@ -10,7 +10,7 @@ surfaces: {coast: 3000, offshore: 2000}
 stocks:
   sole: &stock
     ages: {first: 1, last: 7}
-    growth: {linf: 40, k: 0.3, t0: -1}
+    growth: {linf: 40, k: 0.3, t0: -1, plus_group: first_age}
     length_weight: {a: 1e-5}
     maturity: {l50: 25, l75: 27}
     natural_mortality: 0.2
@@ -28,8 +28,8 @@ stocks:
       - {from: offshore, to: coast, fraction: 0.06}
     fbar_ages: {first: 3, last: 6}
     reference_points: {blim: 1500, bpa: 2100}
-  plaice: {<<: *stock, growth: {linf: 48, k: 0.22, t0: -1}}
-  horse_mackerel: {<<: *stock, growth: {linf: 36, k: 0.35, t0: -1}}
+  plaice: {<<: *stock, growth: {linf: 48, k: 0.22, t0: -1, plus_group: first_age}}
+  horse_mackerel: {<<: *stock, growth: {linf: 36, k: 0.35, t0: -1, plus_group: first_age}}
 
 fleets:
   beam_trawl:

@@ -18,6 +18,7 @@ from management_model.rules.effort import DaysAtSea
 from management_model.rules.technical import MinimumLandingSize, MinimumMeshSize
 from mse.errors import Problem
 from mse.files.documents import Keys
+from mse.running.plus_group import plus_group_warnings
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
@@ -264,6 +265,7 @@ def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = Non
         found["fleets", name] = _fleet_warnings(fleet)
     for name, regime in scenario.regimes.items():
         found["regimes", name] = _regime_warnings(regime, scenario.fisheries[name])
+    found["stocks",] = plus_group_warnings(scenario)
     found[()] = _percentage_warnings(scenario.document.content)
     problems = [
         problem_at(scenario.document, (*part, *keys), message)

@@ -10,7 +10,7 @@ from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.step import Step
-from operating_model.stocks.state import BiologyAtAge, in_period
+from operating_model.stocks.state import BiologyAtAge
 
 LANDINGS = Variable("landings", ("stock", "fleet"), "t", "landings")
 DISCARDS = Variable("discards", ("stock", "fleet"), "t", "discards")
@@ -51,9 +51,7 @@ class Fishing:
             self._catchability.at(step),
             curves.of_pair,
             curves.stock,
-            in_period(curves.selectivity, step.period),
-            in_period(curves.retention, step.period),
-            None if curves.marketable is None else in_period(curves.marketable, step.period),
+            **curves.in_period(step.period),
         )
 
     def settle(self, step: Step) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from operating_model.interface.numerics.sparse import Sparse
 from operating_model.interface.provisions import LandingSize, MeshSize
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.base import parameters_in
-from operating_model.stocks.state import BiologyAtAge, StockState
+from operating_model.stocks.state import BiologyAtAge, StockState, in_period
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class Curves:
     """The factor in `retention` that is due to waste. None where `survival` is."""
     marketable: Array | None
     """As in `Gear`."""
+
+    def in_period(self, period: int) -> dict[str, Any]:
+        """The fields of a period's `Gear`."""
+        curves = {key: getattr(self, key) for key in ("selectivity", "retention", "marketable")}
+        return {key: in_period(own, period) for key, own in curves.items() if own is not None}
 
 
 class CurveMaker:

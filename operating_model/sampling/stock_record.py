@@ -10,8 +10,8 @@ from operating_model.interface.observations import AbundanceIndex, StockData, Tr
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.sampling.history import History
 from operating_model.sampling.indices import index_sampler
-from operating_model.stocks.population import spawning_biomass
 from operating_model.stocks.state import StockYear
+from operating_model.stocks.totals import spawning_biomass
 
 
 class Series:

@@ -1,11 +1,12 @@
 """Each year's lengths, weights, maturity and natural mortality (Sparre 2008, A.2)."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.numerics.arrays import Array, expand
+from operating_model.interface.numerics.arrays import Array, divide, expand
 from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.settings.base import parameters_in
 from operating_model.interface.settings.parameters import Parameter
@@ -22,6 +23,37 @@ def weight_at_length(length: Array, condition: Array, exponent: Array) -> Array:
     """Weight in kg from length in cm (Sparre 2008, A.2.2.1)."""
     cubed = length * length * length if (exponent == 3).all() else length**exponent
     return condition * cubed
+
+
+def years_in_plus_group(years: Array, staying: Array, joining: Array) -> Array:
+    """How far the plus group's mean age is above its first age, a year after it was `years`."""
+    return divide(staying * (years + 1), staying + joining)
+
+
+class PlusGroupLengths(NamedTuple):
+    """The lengths of the fish in a plus group."""
+
+    mean: Array
+    variance: Array
+    """Over the square of the mean."""
+    third_moment: Array
+    """About the mean, and over its cube."""
+
+    @classmethod
+    def of(cls, first: Array, linf: Array, k: Array, years: Array) -> "PlusGroupLengths":
+        """From the length at its `first` age, if its ages fall off geometrically with a mean of
+        `years` above that age. They do so under a steady mortality."""
+        to_grow = np.maximum(linf - first, 0)
+        one, two, three = (1 / (1 - years * np.expm1(-power * k)) for power in (1, 2, 3))
+        mean = first + to_grow * (1 - one)
+        scale = divide(to_grow, mean)
+        third = 3 * one * two - 2 * one**3 - three
+        return cls(mean, scale**2 * (two - one**2), scale**3 * third)
+
+    def weight_factor(self, exponent: Array) -> Array:
+        """The mean weight over the weight at the mean length. It is exact for an exponent of 3."""
+        spread = self.variance + (exponent - 2) / 3 * self.third_moment
+        return 1 + exponent * (exponent - 1) / 2 * spread
 
 
 class _AtTimes(NamedTuple):
@@ -55,7 +87,8 @@ class _StockGrowth:
             stock.growth,
         ]
         parts += [stock.length_weight, stock.maturity, stock.natural_mortality]
-        self.varies = bool((self._condition_noise != 1).any()) or any(
+        self.varies = stock.plus_group_grows or bool((self._condition_noise != 1).any())
+        self.varies |= any(
             parameter.values(self._draws).varies_by_year
             for _, parameter in parameters_in([*parts, stock.recruitment.periods])
         )
@@ -81,22 +114,40 @@ class _StockGrowth:
         delay = np.stack(np.broadcast_arrays(mean_birth, *births)[1:], axis=-1) / periods
         return (np.array([age_class.age for age_class in self._age_classes]) - delay)[:, None]
 
-    def _grow(self, growth: Growth, year: int) -> tuple[Array, Array]:
-        """Lengths on 1 January and in mid-period, never below last year's (A.12.1)."""
+    def _grow(self, growth: Growth, year: int) -> Array:
+        """Lengths on 1 January and then in mid-period, never below last year's (A.12.1)."""
         dimensions = self._context.dimensions
         times = np.append(0, (np.arange(dimensions.periods) + 0.5) / dimensions.periods)
-        noise = self._growth_noise[:, dimensions.years.index(year), None, None]
-        age = self._new_year_age(year) + times[:, None]
+        k, age = self._growth_rate(growth, year), self._new_year_age(year) + times[:, None]
         length = von_bertalanffy(
-            expand(age, max(len(age), len(noise))),
+            expand(age, max(len(age), len(k))),
             self._number(growth.linf, year),
-            self._number(growth.k, year) * noise,
+            k,
             self._number(growth.t0, year),
         )
         if self._shortest is not None:
             length = np.maximum(length, self._shortest[:, None])
         self._shortest = self._a_year_older(length[:, -1])
-        return length[:, :1], length[:, 1:]
+        return length
+
+    def _growth_rate(self, growth: Growth, year: int) -> Array:
+        noise = self._growth_noise[:, self._context.dimensions.years.index(year), None, None]
+        return self._number(growth.k, year) * noise
+
+    def _with_older_plus_group(
+        self, growth: Growth, year: int, length: Array, years: Array
+    ) -> tuple[Array, Array]:
+        """The lengths with the plus group at its mean, and the factors on the weights at those."""
+        linf, k = self._number(growth.linf, year), self._growth_rate(growth, year)
+        plus = PlusGroupLengths.of(length[..., -1:], linf, k, years[:, None, None])
+        relation, is_plus = (
+            self._stock.length_weight,
+            np.arange(length.shape[2]) == length.shape[2] - 1,
+        )
+        exponent = np.ones(1) if relation is None else self._number(relation.b, year)
+        return np.where(is_plus, plus.mean, length), np.where(
+            is_plus, plus.weight_factor(exponent), 1
+        )
 
     def _a_year_older(self, length: Array) -> Array:
         """The least length of each age class next year: that of the smallest fish that join it."""
@@ -130,11 +181,22 @@ class _StockGrowth:
             return _AtTimes(length, weight, logistic(length, l50, l75))
         return _AtTimes(length, weight, self.at_age(stock.maturity, year))
 
-    def bodies(self, year: int) -> tuple[_AtTimes, _AtTimes]:
+    def bodies(self, year: int, plus_years: Array | None) -> tuple[_AtTimes, _AtTimes]:
         """The fish on 1 January, and in the middle of each period."""
         growth = self._stock.growth
-        first, middle = (None, None) if growth is None else self._grow(growth, year)
-        return self._body(first, year, slice(1)), self._body(middle, year, slice(None))
+        if growth is None:
+            return self._body(None, year, slice(1)), self._body(None, year, slice(None))
+        length, factor = self._grow(growth, year), None
+        if plus_years is not None:
+            length, factor = self._with_older_plus_group(growth, year, length, plus_years)
+        first = self._body(length[:, :1], year, slice(1))
+        middle = self._body(length[:, 1:], year, slice(None))
+        if factor is None or self._stock.weight is not None:
+            return first, middle
+        return (
+            first._replace(weight=first.weight * factor[:, :1]),
+            middle._replace(weight=middle.weight * factor[:, 1:]),
+        )
 
 
 class BiologyModel:
@@ -145,14 +207,16 @@ class BiologyModel:
         self._stocks = [_StockGrowth(context, index) for index in range(len(context.stocks))]
         self._at_age: BiologyAtAge | None = None
 
-    def biology(self, year: int) -> BiologyAtAge:
+    def biology(self, year: int, plus_years: Mapping[int, Array]) -> BiologyAtAge:
+        """`plus_years` has the (replicate,) `years_in_plus_group` of each growing plus group."""
         if self._at_age is None or any(stock.varies for stock in self._stocks):
-            self._at_age = self._work_out(year)
+            self._at_age = self._work_out(year, plus_years)
         return self._at_age
 
-    def _work_out(self, year: int) -> BiologyAtAge:
+    def _work_out(self, year: int, plus_years: Mapping[int, Array]) -> BiologyAtAge:
         age_classes, periods = self._context.age_classes, self._context.dimensions.periods
-        new_year, middle = zip(*(stock.bodies(year) for stock in self._stocks), strict=True)
+        bodies = [stock.bodies(year, plus_years.get(s)) for s, stock in enumerate(self._stocks)]
+        new_year, middle = zip(*bodies, strict=True)
         sizes, landed, discarded, mortality = [], [], [], []
         parts = zip(self._context.stocks, self._stocks, middle, age_classes.by_stock, strict=True)
         for stock, growth, body, members in parts:

@@ -4,56 +4,13 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, Mask, divide, full, zeros
-from operating_model.interface.numerics.sparse import Sparse
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
-from operating_model.stocks.age_classes import AgeClasses
-from operating_model.stocks.growth import BiologyModel
+from operating_model.stocks.growth import BiologyModel, years_in_plus_group
 from operating_model.stocks.migration import Migration
 from operating_model.stocks.recruitment import Recruitment
 from operating_model.stocks.state import BiologyAtAge, StockState, StockYear, in_period
-
-
-class StockTotals:
-    """Sums of (replicate, stock, area, age class) arrays, over the places that can hold fish."""
-
-    def __init__(self, age_classes: AgeClasses, habitat: Mask) -> None:
-        stock, area, age_class = np.nonzero(habitat[:, :, None] & age_classes.exists[:, None])
-        sizes = {"stock": len(habitat), "area": habitat.shape[1], "age_class": age_classes.size}
-        sizes["age"] = age_classes.age_counts.max()
-        age = age_classes.age_index[stock, age_class]
-        self._fish = Sparse(sizes, stock=stock, area=area, age_class=age_class, age=age)
-        self._places = self._at_age(np.ones((1, 1, 1, 1)))
-
-    def by_area(self, numbers: Array, *per_fish: Array) -> Array:
-        """(replicate, stock, area): numbers times some (replicate, stock, age class) quantities."""
-        formula = f"stock area age_class{', stock age_class' * len(per_fish)} -> stock area"
-        return self._fish.sum(formula, numbers, *per_fish)
-
-    def _at_age(self, *factors: Array) -> Array:
-        given = ", ".join(["stock area age_class"] * len(factors))
-        return self._fish.sum(f"{given} -> stock age", *factors)
-
-    def escaping(
-        self,
-        numbers: Array,
-        survivors: Array,
-        natural_survival: Array,
-        fishing_mortality: Array,
-        awaiting_recruits: Mask,
-    ) -> Array:
-        """(replicate, stock, age): exp(-F) of the whole stock (Sparre 2008, A.8.3).
-
-        That is the survivors over those who would have survived without fishing. An age with no
-        fish takes the mean F of the stock's areas, unless it is still waiting for its recruits.
-        """
-        unfished, otherwise = self._at_age(numbers, natural_survival), np.ones(1)
-        places = self._places.copy()
-        places[:, awaiting_recruits, 0] = 0
-        if ((unfished == 0) & (places > 0)).any():
-            otherwise = np.exp(-divide(self._at_age(fishing_mortality), places))
-        return divide(self._at_age(survivors), unfished, otherwise)
-
+from operating_model.stocks.totals import StockTotals, stock_year, whole_stock_f
 
 SSB = Variable("ssb", ("stock",), "t", "spawning stock biomass")
 SSB_REPRODUCTIVE = Variable("ssb_reproductive", ("stock",), "t", "SSB that drives recruitment")
@@ -71,18 +28,7 @@ BIOMASS_BY_PERIOD = Variable(
     "biomass_by_period", ("period", "stock", "area"), "t", "mean stock biomass", "period"
 )
 
-_ROUNDING = 1e-13  # A smaller F is only the rounding of survivors against the unfished.
-_FEWEST_SURVIVORS = 1e-300
-
-
-def spawning_biomass(
-    numbers: Array, weight: Array, maturity: Array, mortality_before: Array | None = None
-) -> Array:
-    """Tonnes of mature fish, summed over the last axis, after any mortality before spawning."""
-    per_fish = weight * maturity
-    if mortality_before is not None:
-        per_fish = per_fish * np.exp(-mortality_before)
-    return np.einsum("...c,...c->...", numbers, per_fish)
+_MOST_PLUS_YEARS = 100.0  # For a first year in which nothing else bounds them.
 
 
 class Population:
@@ -101,6 +47,11 @@ class Population:
         self._escaped = full((*shape[:2], age_classes.age_counts.max()), 1)
         self._last_fishing_mortality = np.zeros_like(self._escaped)
         self._place_initial_numbers()
+        self._plus_years = {
+            index: self._first_plus_years(index)
+            for index, stock in enumerate(context.stocks)
+            if stock.plus_group_grows
+        }
         self.habitat: Mask = self._migration.reach(self._starting_areas())
         self._totals = StockTotals(age_classes, self.habitat)
 
@@ -117,6 +68,18 @@ class Population:
                         numbers = numbers * self._recruitment[index].arriving(year, birth)[:, None]
                     self.numbers[:, index, :, place] = numbers
 
+    def _first_plus_years(self, index: int) -> Array:
+        """The years in the plus group at which the last two ages' initial numbers are steady.
+
+        They are no more than natural mortality alone allows.
+        """
+        context, stock = self._context, self._context.stocks[index]
+        year = context.dimensions.years.start
+        numbers = stock.initial_numbers.at(context.draws, year).sum(axis=2)
+        natural = stock.natural_mortality.values(context.draws).by_period(year)[:, :, -1]
+        unfished = divide(1, np.expm1(natural.mean(axis=1).min(axis=1)), _MOST_PLUS_YEARS)
+        return np.minimum(divide(numbers[:, -1], numbers[:, -2], np.inf), unfished)
+
     def _starting_areas(self) -> Mask:
         starts = np.ones(self._recruits.shape[1:], dtype=bool)
         for row, stock in zip(starts, self._context.stocks, strict=True):
@@ -132,7 +95,7 @@ class Population:
         return starts
 
     def begin_year(self, year: int) -> BiologyAtAge:
-        self._at_age = self._biology.biology(year)
+        self._at_age = self._biology.biology(year, self._plus_years)
         self._escaped.fill(1)
         return self._at_age
 
@@ -146,9 +109,8 @@ class Population:
                     recruitment.settle_ssb(year, self._ssb_before_recruits(index, year))
                 self._recruits[:, index] = recruitment.recruits(year)
             if period in births:
-                split = self._age_classes.by_stock[index][0].birth_period is not None
                 arrivals = self._recruits[:, index] * recruitment.arriving(year, period)[:, None]
-                self.numbers[:, index, :, births.index(period) if split else 0] += arrivals
+                self.numbers[:, index, :, recruitment.first_age_class(period)] += arrivals
         if period == 0:
             self._new_year = self.numbers
         step.fish = StockState(
@@ -193,9 +155,7 @@ class Population:
 
     def end_year(self, year: int) -> list[StockYear]:
         """Sum up the year, and make every fish a year older."""
-        mortality = -np.log(np.maximum(self._escaped, _FEWEST_SURVIVORS))
-        mortality[mortality < _ROUNDING] = 0
-        self._last_fishing_mortality = mortality
+        self._last_fishing_mortality = mortality = whole_stock_f(self._escaped)
         years = [
             self._stock_year(index, year, self._new_year, mortality)
             for index in range(len(self._recruitment))
@@ -205,46 +165,17 @@ class Population:
         for index, successors in enumerate(self._age_classes.successors):
             for age_class, successor in enumerate(successors):
                 older[:, index, :, successor] += self.numbers[:, index, :, age_class]
+        for index, so_far in self._plus_years.items():
+            last = self._age_classes.counts[index] - 1
+            staying, whole = (n[:, index, :, last].sum(axis=1) for n in (self.numbers, older))
+            self._plus_years[index] = years_in_plus_group(so_far, staying, whole - staying)
         self.numbers = older
         return years
 
-    def _stock_year(self, index: int, year: int, by_area: Array, mortality: Array) -> StockYear:
-        context, age_classes, biology = self._context, self._age_classes, self._at_age
-        stock, count = context.stocks[index], age_classes.counts[index]
-        by_area = by_area[:, index, :, :count]
-        by_age_class = np.einsum("rac->rc", by_area)
-        weight = biology.new_year_weight[:, index, :count]
-        maturity = biology.new_year_maturity[:, index, :count]
-        fishing = mortality[:, index, : age_classes.age_counts[index]]
-        natural = self._natural_mortality(index, by_area)
-        f_before = stock.f_before_spawning.at(context.draws, year)
-        m_before = stock.m_before_spawning.at(context.draws, year)
-        before = None
-        if f_before.any() or m_before.any():
-            before = age_classes.spread(index, f_before * fishing + m_before * natural)
-        ssb = spawning_biomass(by_age_class, weight, maturity, before)
-        numbers = age_classes.total(index, by_age_class)
-        if count > age_classes.age_counts[index]:
-            maturity = self._mean_at_age(index, maturity, by_age_class * weight)
-            weight = self._mean_at_age(index, weight, by_age_class)
+    def _stock_year(self, index: int, year: int, numbers: Array, mortality: Array) -> StockYear:
         recruits = np.einsum("ra->r", self._recruits[:, index])
-        numbers[:, 0] = recruits if numbers.shape[1] > 1 else np.maximum(recruits, numbers[:, 0])
-        return StockYear(numbers, fishing, natural, weight, maturity, f_before, m_before, ssb)
-
-    def _mean_at_age(self, index: int, values: Array, weights: Array) -> Array:
-        """(replicate, age): a weighted mean over birth periods, or the plain one if all are 0."""
-        total = self._age_classes.total
-        plain = total(index, values) / total(index, np.ones_like(values))
-        return divide(total(index, values * weights), total(index, weights), plain)
-
-    def _natural_mortality(self, index: int, by_area: Array) -> Array:
-        """(replicate, age) for the year, weighted by where the fish are on 1 January."""
-        by_period = self._at_age.natural_mortality[:, :, index, :, : by_area.shape[-1]]
-        yearly = by_period.mean(axis=1) * self._context.dimensions.periods
-        mean = yearly[:, 0]
-        if (yearly != yearly[:, :1]).any():
-            mean = divide((yearly * by_area).sum(1), by_area.sum(1), yearly.mean(1))
-        return self._mean_at_age(index, mean, np.ones_like(mean))
+        state = numbers[:, index], mortality[:, index], recruits
+        return stock_year(self._context, self._at_age, index, year, *state)
 
     def _record(self, year: int, stocks: list[StockYear]) -> None:
         recorder, fishery = self._context.recorder, self._context.fishery

@@ -1,7 +1,7 @@
 """The settings of a stock's biology."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, PlainValidator
@@ -45,6 +45,9 @@ class Growth(Settings):
     """The age at which length would be zero."""
     sd: Amount = Parameter(0)
     """The standard deviation of a yearly normal factor on `k`. Fish never shrink."""
+    plus_group: Literal["first_age", "mean_age"] = "first_age"
+    """Whether the plus group keeps the size of its first age, as in TEMAS, or grows with the mean
+    age of its fish, which rises when F falls. Stating either ends the warning that it matters."""
 
 
 class LengthWeight(Settings):
@@ -155,6 +158,10 @@ class StockBiology(Settings):
         return self.growth is not None or self.length_weight is not None
 
     @property
+    def plus_group_grows(self) -> bool:
+        return self.growth is not None and self.growth.plus_group == "mean_age"
+
+    @property
     def lag(self) -> int:
         return max(1, self.ages.first) if self.recruitment.lag is None else self.recruitment.lag
 
@@ -184,6 +191,9 @@ class StockBiology(Settings):
             raise SettingError("has no effect beside `weight`. Remove it.", "length_weight", "sd")
         if isinstance(self.maturity, MaturityByLength) and not self.has_lengths:
             raise SettingError("is by length, so the stock needs `growth`.", "maturity")
+        if self.plus_group_grows and len(self.ages.range) == 1:
+            message = "cannot be `mean_age` where recruits join the plus group. Add an age."
+            raise SettingError(message, "growth", "plus_group")
 
     def _check_recruitment(self) -> None:
         recruitment = self.recruitment

@@ -25,7 +25,7 @@ from operating_model.interface.observations import (
     StockFacts,
     Truth,
 )
-from operating_model.stocks.population import spawning_biomass
+from operating_model.stocks.totals import spawning_biomass
 
 STOCK_NAME = "the stock"
 FEWEST_AGES, FEWEST_YEARS = 3, 5

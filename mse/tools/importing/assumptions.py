@@ -273,10 +273,10 @@ def note_long_run(scenario: Scenario, highest_ssb: float, notes: list[str]) -> N
     """Warn if the stock dies out at its recent F, or at Fmsy grows far beyond its highest SSB."""
     (name,), years = scenario.dimensions.stocks, scenario.settings.years
     base_year = BaseYear.take(scenario, name, years.managed_from or years.first)
-    equilibrium = base_year.equilibrium()
-    if equilibrium.ssb(base_year.fbar) == 0:
+    states = base_year.steady_states()
+    if states.at(base_year.fbar).ssb == 0:
         notes.append("With this recruitment and biology, the stock dies out at its recent F.")
-    ssb = equilibrium.ssb(base_year.settings.reference_points.fmsy or 0)
+    ssb = states.at(base_year.settings.reference_points.fmsy or 0).ssb
     if ssb > _NOTABLE_GROWTH * highest_ssb:
         notes.append(
             f"At Fmsy, SSB settles near {rounded(ssb, 2):,.10g} t, which is "

@@ -13,8 +13,11 @@ from management_model.catch import HIGHEST_F
 from mse.errors import UserError
 from mse.scenario.loading import load
 from mse.scenario.scenario import Scenario
-from mse.tools.refpoints.base_year import BaseYear, LongRun, LongRunSettings
+from mse.tools.refpoints.base_year import BaseYear
+from mse.tools.refpoints.caveats import caveats
 from mse.tools.refpoints.equilibrium import EquilibriumCurves
+from mse.tools.refpoints.long_run import LongRun, LongRunSettings
+from mse.tools.refpoints.steady_state import SteadyStates
 from operating_model.interface.settings.scope import unknown
 
 if TYPE_CHECKING:
@@ -51,6 +54,8 @@ class ReferencePointFindings:
     """The deterministic curves, by mean F."""
     simulated: pd.DataFrame
     """The long run at each F that was simulated. It is empty if none was."""
+    caveats: tuple[str, ...] = ()
+    """Why a long run of the scenario would differ from these values, a sentence for each reason."""
 
     def plot(self) -> "Figure":
         """The curves, with the points marked on them."""
@@ -95,9 +100,10 @@ def reference_points(
     stock, year = _chosen(scenario, stock, year)
     _check(spr, risk, settings)
     base_year = BaseYear.take(scenario, stock, year)
-    equilibrium, blim = base_year.equilibrium(), base_year.settings.reference_points.blim
-    points = list(_equilibrium_points(equilibrium, base_year, spr))
-    marks = [p.fbar for p in points if p.point not in ("Fcrash", "Status quo") and p.fbar > 0]
+    states, blim = base_year.steady_states(), base_year.settings.reference_points.blim
+    levels = list(_equilibrium_levels(states, base_year, spr))
+    points = [_equilibrium_point(states, *level) for level in levels]
+    marks = [p.level for p in levels if p.point not in ("Fcrash", "Status quo") and p.level > 0]
     top = min(2 * max(marks, default=1), HIGHEST_F)
     simulated = pd.DataFrame()
     if simulate:
@@ -107,13 +113,16 @@ def reference_points(
             )
             points += _simulated_points(long_run, top, risk, blim)
         simulated = pd.DataFrame([result for _, result in sorted(long_run.results.items())])
-    reach = 1.1 * max(top, *(point.fbar for point in points if point.fbar > 0))
+    marks = [p.level for p in levels] + [point.fbar for point in points]
+    reach = 1.1 * max(top, *(mark for mark in marks if mark > 0))
     curves = pd.DataFrame(
-        [_equilibrium_point(equilibrium, "", "", f) for f in np.linspace(0, reach, 201)]
+        [_equilibrium_point(states, "", "", f) for f in np.linspace(0, reach, 201)]
     )
     curves = curves.drop(columns=["point", "basis", "risk", "note"])
     table = pd.DataFrame(points).set_index("point")
-    return ReferencePointFindings(stock, year, blim, table, curves, simulated)
+    found = [p.level for p in levels if p.level >= 0]
+    notes = tuple(caveats(base_year, states, found, simulate))
+    return ReferencePointFindings(stock, year, blim, table, curves, simulated, notes)
 
 
 def _chosen(scenario: Scenario, stock: str | None, year: int | None) -> tuple[str, int]:
@@ -149,36 +158,39 @@ def _check(spr: Sequence[float], risk: float, settings: LongRunSettings) -> None
             raise UserError(message)
 
 
+class _PointLevel(NamedTuple):
+    point: str
+    basis: str
+    level: float
+    lacking: str = ""
+    """The reason, should there be no such level."""
+
+
 def _equilibrium_point(
-    curves: EquilibriumCurves, name: str, basis: str, fbar: float, lacking: str = ""
+    states: SteadyStates, name: str, basis: str, level: float, lacking: str = ""
 ) -> ReferencePointRow:
-    if np.isnan(fbar):
-        return ReferencePointRow(name, basis, fbar, note=lacking)
-    per_recruit = curves.per_recruit.landings(fbar), curves.per_recruit.ssb(fbar)
-    return ReferencePointRow(
-        name, basis, fbar, curves.landings(fbar), curves.ssb(fbar), *per_recruit
-    )
+    if np.isnan(level):
+        return ReferencePointRow(name, basis, level, note=lacking)
+    found = states.at(level)
+    landings, ssb = (0.0, 0.0) if name == "Fcrash" else (found.landings, found.ssb)
+    each = found.per_recruit
+    return ReferencePointRow(name, basis, each.fbar, landings, ssb, each.landings, each.ssb)
 
 
-def _equilibrium_points(
-    curves: EquilibriumCurves, base_year: BaseYear, spr: Sequence[float]
-) -> Iterator[ReferencePointRow]:
-    per_recruit, beyond = curves.per_recruit, f"not reached by an F of {HIGHEST_F:g}"
-    yield _equilibrium_point(curves, "Unfished", "equilibrium", 0)
-    yield _equilibrium_point(curves, "Status quo", "equilibrium", base_year.fbar)
-    yield _equilibrium_point(curves, "F0.1", "per recruit", per_recruit.f01(), beyond)
-    yield _equilibrium_point(
-        curves, "Fmax", "per recruit", per_recruit.fmax(), "the yield has no peak"
-    )
+def _equilibrium_levels(
+    states: SteadyStates, base_year: BaseYear, spr: Sequence[float]
+) -> Iterator[_PointLevel]:
+    curves = EquilibriumCurves(states)
+    beyond = f"not reached by an F of {states.at(HIGHEST_F).per_recruit.fbar:.3g}"
+    yield _PointLevel("Unfished", "equilibrium", 0)
+    yield _PointLevel("Status quo", "equilibrium", base_year.fbar)
+    yield _PointLevel("F0.1", "per recruit", curves.f01(), beyond)
+    yield _PointLevel("Fmax", "per recruit", curves.fmax(), "the yield has no peak")
     for share in dict.fromkeys(spr):
-        name = f"F{100 * share:g}%"
-        yield _equilibrium_point(curves, name, "per recruit", per_recruit.f_at_share(share), beyond)
-    yield _equilibrium_point(
-        curves, "Fmsy", "equilibrium", curves.fmsy(), "the landings have no peak"
-    )
-    lacking = "the stock dies out even unfished" if curves.ssb(0) == 0 else beyond
-    crash = _equilibrium_point(curves, "Fcrash", "equilibrium", curves.fcrash(), lacking)
-    yield crash if crash.note else crash._replace(landings=0, ssb=0)
+        yield _PointLevel(f"F{100 * share:g}%", "per recruit", curves.f_at_share(share), beyond)
+    yield _PointLevel("Fmsy", "equilibrium", curves.fmsy(), "the landings have no peak")
+    lacking = "the stock dies out even unfished" if states.at(0).recruits == 0 else beyond
+    yield _PointLevel("Fcrash", "equilibrium", curves.fcrash(), lacking)
 
 
 def _simulated_points(

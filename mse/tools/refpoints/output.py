@@ -47,6 +47,8 @@ def print_points(found: ReferencePointFindings, console: Console) -> None:
     for label, note in found.points["note"].items():
         if note:
             console.print(Text(f"There is no {label}: {note}."))
+    for caveat in found.caveats:
+        console.print(Text(f"Not exact: {caveat[0].lower()}{caveat[1:]}"))
 
 
 @all_or_none()

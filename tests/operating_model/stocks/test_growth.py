@@ -21,7 +21,7 @@ def biology(scenario, draws=None):
     biology = BiologyModel(
         Context(scenario.settings, draws, Recorder(scenario.dimensions, len(draws)))
     )
-    return [biology.biology(year) for year in scenario.dimensions.years]
+    return [biology.biology(year, {}) for year in scenario.dimensions.years]
 
 
 def length(age):

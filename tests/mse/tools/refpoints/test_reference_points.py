@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from rich.console import Console
 from scipy.optimize import brentq
 from scipy.stats import norm
 from typer.testing import CliRunner
@@ -11,6 +12,7 @@ from mse.cli import application
 from mse.errors import UserError
 from mse.tools.refpoints.base_year import BaseYear
 from mse.tools.refpoints.findings import reference_points
+from mse.tools.refpoints.output import print_points
 from tests.support import SMALL, outcome, small
 
 FLAT = {"stocks.cod.weight": 1, "stocks.cod.maturity": 1}
@@ -70,6 +72,59 @@ def test_the_operating_model_settles_at_the_equilibrium(multiplies):
     )
 
 
+FOUR_AGES = {
+    "stocks.cod.ages.last": 4,
+    "stocks.cod.weight": [0.5, 1, 2, 3],
+    "stocks.cod.maturity": [0, 1, 1, 1],
+    "stocks.cod.initial_numbers": [10000, 3679, 1353, 788],
+    "fleets.boats.effort.days": 1600,
+}
+
+
+KNIFE_EDGE = {
+    "stocks.cod.growth": {"linf": 100, "k": 0.2, "plus_group": "mean_age"},
+    "fleets.boats.riggings.net.catches.cod.selectivity": {"shape": "knife_edge", "from": 60},
+    "stocks.cod.initial_numbers": [1000, 500, 2000],
+}
+
+
+def test_late_recruits_meet_natural_mortality_only_after_they_arrive():
+    changes = {"periods": 4, "stocks.cod.natural_mortality": {1: 1.2, "default": 0.2}}
+    changes["stocks.cod.recruitment"] = {"model": "constant", "mean": 1e4, "periods": [0, 0, 1, 0]}
+    assert steady(FOUR_AGES | changes).loc["Unfished", "ssb"] == pytest.approx(75359, abs=1)
+
+
+def test_spawning_success_in_inflow_years_acts_before_the_curve():
+    inflow = {"every": 5, "factor": 3, "success": 1}
+    changes = {"stocks.cod.spawning": {"success": 0.2}}
+    changes["stocks.cod.recruitment"] = {
+        "model": "beverton_holt",
+        "a": 3,
+        "b": 1e-4,
+        "inflow": inflow,
+    }
+    assert steady(FOUR_AGES | changes).loc["Status quo", "ssb"] == pytest.approx(5154, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, None),
+        ({"stocks.cod.natural_mortality": {2010: 0.2, 2013: 0.3}}, "held here as in 2010"),
+        ({"fleets.boats.riggings.net.catches.cod.creep": 0.02}, "held here as in 2010"),
+        ({"fleets.boats.riggings.net.catches.cod.biomass_exponent": 0.2}, "boats answers"),
+        ({"stocks.cod.recruitment.inflow": {"every": 4, "factor": 2}}, "inflow years"),
+        ({"stocks.cod.recruitment": {"model": "ricker", "a": 9, "b": 1e-3}}, "cycles"),
+        (KNIFE_EDGE, "crossing a knife edge"),
+    ],
+)
+def test_what_is_not_exact_is_said(changes, words):
+    console = Console(record=True, width=200)
+    print_points(reference_points(small(changes), simulate=False), console)
+    said = [line for line in console.export_text().splitlines() if line.startswith("Not exact")]
+    assert [words in line for line in said] == ([] if words is None else [True])
+
+
 @pytest.mark.parametrize("stock", ["cod", "plaice"])
 def test_the_lasting_stock_keeps_its_areas_seasons_and_fishing(stock):
     scenario = mse.load("shelf-and-deep")
@@ -90,7 +145,7 @@ def test_what_changes_through_time_is_held_at_the_chosen_year(tmp_path):
     snapshot = BaseYear.take(small(changes), "cod", 2012)
     result, survival = outcome(snapshot.held_constant(60)), np.exp([-0.6, -0.5, -0.6])
     ssb = 1210 * survival[0] * (2 + 4 * survival[1] / (1 - survival[2]))
-    assert_allclose([result["ssb"][0, -1, 0], snapshot.equilibrium().ssb(0.3)], ssb)
+    assert_allclose([result["ssb"][0, -1, 0], snapshot.steady_states().at(0.3).ssb], ssb)
 
 
 def test_without_chance_the_simulation_finds_the_equilibrium():
