@@ -36,6 +36,8 @@ def check_copies(folder: Path, record: Record, with_plugins: bool = True) -> Non
 
 def _read_sweep(folder: Path, record: Record) -> Sweep:
     written = read_yaml(folder / SCENARIO)
+    if not isinstance(written.content, Mapping):
+        raise DamageError.of(folder / SCENARIO, "it holds no scenario")
     document = Document(absolute_table_paths(written.content, folder), written.places)
     components = [class_for(plugin, folder) for plugin in record.plugins]
     with registered(components):

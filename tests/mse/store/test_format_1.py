@@ -18,10 +18,12 @@ import mse
 from mse.scenario.plugins import load_plugins
 from tests.mse.commands import mse_command
 from tests.mse.store.folders import (
+    KINDS,
     STORED,
     assert_is_whole_or_refused,
     assert_names,
     contents,
+    damage,
     each_damaged,
 )
 
@@ -124,3 +126,12 @@ def test_a_plausible_change_is_refused(folder, name, old, new):
     assert outcome.status == 2
     assert_names(outcome.errors, name)
     assert contents(folder) == before
+
+
+@pytest.mark.parametrize("name", ["scenario.yaml", "tables/weights.csv"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_damaged_input_is_refused(folder, name, kind):
+    damage(folder / name, kind)
+    with pytest.raises(mse.UserError) as error:
+        mse.open_results(folder)
+    assert_names(str(error.value), name)
