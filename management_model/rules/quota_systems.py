@@ -39,7 +39,7 @@ def _catch_limit(
     Logbooks do not give landings by area, so a region's shares follow the first year's plan.
     """
     fleets = rule.fleet_mask(known.remit.register)
-    landings = known.observations.fleets.landings[:, :, stocks].sum(axis=(1, 2))
+    landings = known.counted(known.observations.fleets)[:, :, stocks].sum(axis=(1, 2))
     shares = normalise(landings * fleets * areas.all())
     return CatchLimit(stocks, areas, fleets, np.asarray(tonnes, dtype=float), pooled, shares)
 

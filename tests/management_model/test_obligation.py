@@ -68,6 +68,7 @@ def test_a_tac_is_phased_in_from_the_catch(first):
         [fixed_tac(CATCH)],
         [fixed_tac(CATCH), {"rule": "relative_stability", "years": 2}],
         [AS_BEFORE, {"rule": "f_cubed"}],
+        [{"rule": "basket_tac", "stocks": "cod", "tonnes": CATCH, "during": {"first": 2012}}],
     ],
 )
 def test_a_fleet_that_discards_keeps_its_share_of_the_catch(rules):
