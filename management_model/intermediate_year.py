@@ -67,11 +67,16 @@ class IntermediateYears:
         self._limits.append((regulations, EffortLimits(self._usual, regulations)))
         return self._limits[-1][1]
 
-    def _capacity(self) -> Array:
-        """(replicate, fleet): the most days that the latest known vessels can fish."""
+    def _within_capacity(self, days: Array | float) -> Array:
+        """(replicate, fleet): as many of some days as the latest known vessels can fish.
+
+        Days are spread over the usual seasons, and each period has its own capacity.
+        """
         usual = self._usual
         most = usual.capacity * divide(self._vessels, usual.vessels, otherwise=_ENDLESS_DAYS)
-        return np.where(usual.capacity > 0, most, _ENDLESS_DAYS)
+        most = np.where(usual.capacity > 0, most, _ENDLESS_DAYS) / len(usual.days)
+        seasons = usual.pattern.sum(axis=(2, 3))[:, None]
+        return np.asarray(np.minimum(seasons * days, most).sum(axis=0))
 
     def _has_quota(self, regulations: Regulations) -> Mask:
         """(replicate, fleet): whether any of the stocks that a fleet catches is limited."""
@@ -89,7 +94,7 @@ class IntermediateYears:
         if allotted.any():
             open_season = self._limits_of(regulations).open_season
             days = np.where(MovableDays.applies(regulations), divide(days, open_season), days)
-            days = np.where(allotted, np.minimum(days, self._capacity()), days)
+            days = np.where(allotted, self._within_capacity(days), days)
         return self._limits_of(regulations).left_of(days, self._vessels)
 
     def observe(
@@ -174,7 +179,7 @@ class IntermediateYears:
         quotas = self._quotas(stock, regulations)
         limited, pooled = np.isfinite(quotas.tonnes), quotas.pooled[:, None]
         days = np.where(self._has_quota(regulations) & ~limited, self._latest_days, self._free_days)
-        most = np.where(quotas.from_basket, self._capacity(), _ENDLESS_DAYS)
+        most = np.where(quotas.from_basket, self._within_capacity(_ENDLESS_DAYS), _ENDLESS_DAYS)
         ceilings = self._partial_f(
             stock, regulations, np.where(limited & ~managed & ~pooled, most, days)
         )

@@ -121,6 +121,14 @@ def test_days_count_by_the_power_of_the_rigging_that_they_move_to(rule, monkeypa
     assert_allclose(assumed, true, atol=1e-4)
 
 
+def test_allotted_days_are_held_to_the_capacity_of_a_fleets_season(monkeypatch):
+    seasonal = {"vessels": 50, "effort": {"days": 4000, "periods": [1, 0, 0, 0]}}
+    world = merge(STEADY, {"periods": 4, "fleets": {"a": seasonal}})
+    rules = [ADVICE | {"f": 0.9}, {"rule": "f_cubed"}]
+    assumed, _ = assumed_and_true_f(rules, monkeypatch, world, 2)
+    assert_allclose(assumed[1:], 1e-4 * 50 * 360 / 4, rtol=1e-3)
+
+
 def test_limits_that_cannot_bind_leave_the_advice_as_it_is():
     slack = [CAP | {"days": 1e6}, {"rule": "closure", "share": 0}]
     tac = run(ADVICE, *slack, world=TWO)["tac"]
