@@ -30,7 +30,10 @@ TREND = {"rule": "catch_rate_trend", "stock": "cod"}
 CAP = {"rule": "days_at_sea"}
 LOW = {"when": {"stock": "cod", "below": 1e9}}
 EARLY, LATE = {"during": {"last": 2013}}, {"during": {"first": 2014}}
-SHORT = {"world": TWO_FLEETS, "changes": {"years.last": 2017}}
+SHORT = {
+    "world": TWO_FLEETS,
+    "changes": {"years.last": 2017, "stocks.cod.growth.plus_group": "first_age"},
+}
 
 
 def warned(*rules):
