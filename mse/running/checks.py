@@ -5,8 +5,9 @@ are rules that cannot do what they seem meant to.
 """
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -165,6 +166,18 @@ def _stock_warnings(stock: Stock, year: StockFirstYear, currency: str) -> Iterat
         yield ("price",), f"reaches {price:g} for a kg. If that is for a tonne, divide it by 1000."
 
 
+def _idle_weight_warnings(name: str, fisheries: Iterable[Fishery]) -> Iterator[SettingWarning]:
+    stating = [each for each in fisheries if each.stocks[name].discards_weight is not None]
+    riggings = (r for each in stating for f in each.fleets.values() for r in f.riggings.values())
+    catches = (rigging.catches[name] for rigging in riggings if name in rigging.catches)
+    if stating and not any(part.takes_small_fish for catch in catches for part in catch.practices):
+        message = (
+            "has no effect, because no rigging sorts out small fish. Fish that go back for a rule "
+            "or a price keep the `landings_weight`. Give a rigging `discards` by age or length."
+        )
+        yield ("discards_weight",), message
+
+
 def _fleet_warnings(fleet: Fleet) -> Iterator[SettingWarning]:
     stated = (fleet.effort.days, fleet.vessels, fleet.max_days)
     days, vessels, most = (float(parameter.central()[0, 0].mean()) for parameter in stated)
@@ -260,7 +273,10 @@ def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = Non
     settings, trial = scenario.settings, trial or FirstYearRun.of(scenario)
     found: dict[Keys, Iterator[SettingWarning]] = {}
     for name, stock in settings.stocks.items():
-        found["stocks", name] = _stock_warnings(stock, trial.stocks[name], settings.currency)
+        found["stocks", name] = chain(
+            _stock_warnings(stock, trial.stocks[name], settings.currency),
+            _idle_weight_warnings(name, scenario.fisheries.values()),
+        )
     for name, fleet in settings.fleets.items():
         found["fleets", name] = _fleet_warnings(fleet)
     for name, regime in scenario.regimes.items():

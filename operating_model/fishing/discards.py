@@ -39,6 +39,11 @@ class Discards(Component, family="discard practice"):
         """The single practices that it is made of."""
         return [self]
 
+    @property
+    def takes_small_fish(self) -> bool:
+        """Whether what it throws back has the stock's `discards_weight`."""
+        return isinstance(self, DiscardsAtAge | DiscardsByLength | CatchTarget)
+
     def kept(self, encounter: Encounter) -> Array:
         """(replicate, period, age class): the share that is landed, before any grading."""
         return np.ones((1, 1, 1))
@@ -115,6 +120,10 @@ class Undersized(Discards, name="undersized"):
     @property
     def needs_lengths(self) -> bool:
         return True
+
+    @property
+    def takes_small_fish(self) -> bool:
+        return self.length is not None
 
     def kept(self, encounter: Encounter) -> Array:
         undersized = encounter.undersized

@@ -48,6 +48,7 @@ CATCHABILITY = "fleets.boats.riggings.net.catches.cod.catchability"
 @pytest.mark.parametrize(
     ("change", "warning"),
     [
+        ("stocks.cod.discards_weight=0.4", "discards_weight has no effect, because no rigging"),
         ("stocks.cod.weight=[1000, 2000, 4000]", "reaches 4000 kg. If that is in grams"),
         ("stocks.cod.landings_weight=[200, 400, 600]", "reaches 600 kg. If that is in grams"),
         (f"{CATCHABILITY}=0.04", "has an F of 40 in the first year"),
