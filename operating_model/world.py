@@ -98,7 +98,7 @@ class World:
         for _ in range(_QUOTA_ROUNDS):
             step.plan = copy(planned)
             self.quotas.limit(step)
-            if not self.fishing.follow_quotas(step, planned.days):
+            if not self.fishing.follow_quotas(step, planned):
                 return
 
     def planned_landings(self) -> Array:

@@ -16,6 +16,7 @@ from operating_model.fishing.discarding import Survival
 from operating_model.fishing.discards import CoCatch, Discards
 from operating_model.fishing.gear import Gear, add_parts
 from operating_model.fishing.imposed import CatchTarget, ImposedCatch, StatedTonnes, instantaneous
+from operating_model.fleets.plan import EffortPlan
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
 from operating_model.interface.recording import Variable
@@ -298,12 +299,13 @@ class CatchTargets:
         self._held_back = np.zeros((self._context.replicates, 1, 1), dtype=bool)
         self._solve(step, ~self._held_back)
 
-    def solve_again(self, step: Step, planned_days: Array) -> bool:
-        """Solve for the days that the quotas leave. False if they have never changed any."""
-        self._held_back |= (step.plan.days != planned_days).any(axis=1)[:, None, None]
+    def solve_again(self, step: Step, planned: EffortPlan) -> bool:
+        """Solve for the days that the quotas leave. False if they have never cut or moved any."""
+        moved = (step.plan.pattern != planned.pattern).any(axis=(2, 3))
+        self._held_back |= (moved | (step.plan.days != planned.days)).any(axis=1)[:, None, None]
         if not self._held_back.any():
             return False
-        days_share = divide(step.plan.days, planned_days, otherwise=1)
+        days_share = divide(step.plan.days, planned.days, otherwise=1)
         for solver in self._solvers:
             solver.hold_to(days_share[:, solver.fleet])
         self._solve(step, self._held_back)

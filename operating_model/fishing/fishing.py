@@ -6,7 +6,7 @@ from operating_model.fishing.catchability import Catchability
 from operating_model.fishing.discarding import Graders, Released, Survival
 from operating_model.fishing.gear import CatchIndices, CurveMaker, Gear
 from operating_model.fishing.harvest import harvest
-from operating_model.interface.numerics.arrays import Array
+from operating_model.fleets.plan import EffortPlan
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.step import Step
@@ -64,9 +64,9 @@ class Fishing:
         else:
             step.gear = self._survival.lethal_part(step.gear)
 
-    def follow_quotas(self, step: Step, planned_days: Array) -> bool:
+    def follow_quotas(self, step: Step, planned: EffortPlan) -> bool:
         """Solve any catch targets again for the days that quotas leave. True if that was needed."""
-        return self._targets.in_use and self._targets.solve_again(step, planned_days)
+        return self._targets.in_use and self._targets.solve_again(step, planned)
 
     def catch(self, step: Step) -> None:
         step.catch = harvest(step, step.quota.kept)
