@@ -37,8 +37,15 @@ def _main_options(
     pass
 
 
+_SEARCHED = ("vary", "between", "maximise", "minimise")
+
+
 class _StrictCommand(TyperCommand):
-    """Refuses two values for an option that takes one. Typer would drop the first unsaid."""
+    """Speaks up about two values for an option that takes one. Typer would drop the first unsaid.
+
+    The last one counts, as scripts expect. But two of what `mse tune` searches for are refused,
+    since they ask for a search that it would not make.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: list[Any] = [p for p in self.params if p.param_type_name == "option"]
@@ -54,10 +61,10 @@ class _StrictCommand(TyperCommand):
             values = given.get(option.name)
             if isinstance(values, list) and len(set(values)) > 1:
                 shown = (v if isinstance(v, str) else " ".join(v) for v in dict.fromkeys(values))
-                raise UserError(
-                    f"{option.opts[0]} is given as {' and as '.join(shown)}, "
-                    "but can be given only once. Keep one."
-                )
+                problem = f"{option.opts[0]} is given as {' and as '.join(shown)}"
+                if option.name in _SEARCHED:
+                    raise UserError(f"{problem}, but can be given only once. Keep one.")
+                warnings.warn(f"{problem}. Only the last counts.", stacklevel=1)
         return super().parse_args(ctx, args)
 
 

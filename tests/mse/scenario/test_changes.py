@@ -19,13 +19,20 @@ SWEPT = {"m": {"set": M, "values": [0.1, 0.2]}}
         ("tune quota --vary a --vary b --between 0 1", "--vary is given as a and as b"),
         ("tune quota --vary a --between 0 1 --between 0 2", "as 0 1 and as 0 2"),
         ("tune quota --vary a --between 0 1 --maximise x --maximize y", "--maximise is given"),
-        ("run quota --seed 1 --seed=2", "--seed is given as 1 and as 2"),
-        ("export a --format csv --format png", "--format is given as csv and as png"),
     ],
 )
 def test_an_option_with_two_values_is_refused(words, message):
     status, _, errors = mse_command(*words.split())
     assert (status, message in errors) == (2, True)
+
+
+@pytest.mark.filterwarnings("default")
+def test_of_any_other_option_the_last_value_counts_with_a_warning(tmp_path):
+    scenario, out = write_scenario(tmp_path / "cod.yaml"), tmp_path / "out"
+    options = ["--replicates", "2", "--no-report", "--seed", "1", "--seed=2"]
+    status, _, errors = mse_command("run", str(scenario), "--out", str(out), *options)
+    assert (status, "--seed is given as 1 and as 2. Only the last" in errors) == (0, True)
+    assert mse.open_results(out).seed == 2
 
 
 def test_a_setting_that_an_option_outranks_is_warned_of(tmp_path):
