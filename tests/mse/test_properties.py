@@ -1,6 +1,7 @@
 """What must hold of any fishery, tried on ones that are made up from a seed."""
 
 import copy
+from random import Random
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import mse
+from tests.laws.components import plain
+from tests.laws.scenarios import unmanaged_fishery
 from tests.support import outcome, small
 
 seeds = st.integers(0, 10_000)
@@ -18,62 +21,14 @@ MANAGED = {
 }
 
 
-def made_up(seed, least_areas=1):
-    random = np.random.default_rng(seed)
-    periods = int(random.choice([1, 2, 3, 4, 6, 12]))
-    areas = [f"a{n}" for n in range(random.integers(least_areas, 4))]
-
-    def shares(labels):
-        return dict(zip(labels, random.dirichlet(np.ones(len(labels))).tolist(), strict=True))
-
-    def stock():
-        first, count = int(random.integers(0, 3)), int(random.integers(2, 7))
-        return {
-            "ages": {"first": first, "last": first + count - 1},
-            "growth": {"linf": 90, "k": 0.2, "t0": -0.5, "sd": 0.1},
-            "length_weight": {"a": 1e-5},
-            "maturity": {"l50": 25, "l75": 30},
-            "natural_mortality": random.uniform(0.1, 0.5, count).tolist(),
-            "initial_numbers": {a: random.uniform(100, 5000, count).tolist() for a in areas},
-            "recruitment": {
-                "model": "beverton_holt",
-                "a": 8,
-                "b": 1e-3,
-                "sigma": 0.4,
-                "areas": shares(areas),
-                "periods": shares(range(1, periods + 1)),
-            },
-            "migration": [
-                {"from": a, "to": b, "fraction": random.uniform(0, 0.4)}
-                for a in areas
-                for b in areas
-                if a != b
-            ],
-            "reference_points": {"blim": 500, "btrigger": 900, "fmsy": 0.3},
-            "price": 2,
-        }
-
-    stocks = {f"s{n}": stock() for n in range(random.integers(1, 3))}
-
-    def rigging():
-        catch = {"selectivity": {"factor": 0.3, "range": 8}, "discards": {"l50": 25, "l25": 30}}
-        caught = [name for name in stocks if name == "s0" or random.random() < 0.5]
-        catches = {name: catch | {"catchability": random.uniform(1e-5, 4e-4)} for name in caught}
-        return {"mesh": random.uniform(60, 120), "catches": catches}
-
-    fleets = {
-        f"f{n}": {
-            "vessels": 10,
-            "max_days": 200,
-            "effort": {"days": random.uniform(200, 2400), "areas": shares(areas)},
-            "riggings": {f"r{n}": rigging() for n in range(random.integers(1, 3))},
-            "costs": {"per_day": 300, "per_vessel": 5000, "crew_share": 0.3},
-        }
-        for n in range(random.integers(1, 4))
-    }
-    years = {"first": 2010, "last": 2015}
-    world = {"years": years, "periods": periods, "areas": areas, "stocks": stocks, "fleets": fleets}
-    return world | {"regimes": {"managed": copy.deepcopy(MANAGED)}}
+def made_up(seed, **limits):
+    written = plain(unmanaged_fishery(Random(seed), periods=(1, 2, 3, 4, 6, 12), **limits))
+    for fleet in written["fleets"].values():
+        fleet["max_days"] = 250
+        for rigging in fleet["riggings"].values():
+            for catch in rigging["catches"].values():
+                catch["discards"] = {"l50": 25, "l25": 30}
+    return written | {"regimes": {"managed": copy.deepcopy(MANAGED)}}
 
 
 @given(seeds)
@@ -103,7 +58,7 @@ def test_two_half_fleets_equal_one_whole(seed):
 
 @given(seeds)
 def test_a_closed_area_yields_nothing(seed):
-    written = made_up(seed, least_areas=2) | {"detail": "area"}
+    written = made_up(seed, least_areas=2, patchy=False) | {"detail": "area"}
     written["regimes"]["managed"]["rules"].append({"rule": "closure", "areas": "a0"})
     results = outcome(mse.load(written), replicates=2)
     assert not results["landings_by_area"][..., 0].any()
