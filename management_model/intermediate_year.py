@@ -5,6 +5,7 @@ run out first, and without a quota F follows the days.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _ENDLESS_DAYS = 1e15  # Set against the caps, to find what they allow a fleet th
 _UNCAPPED_DAYS = 1e9
 _STEPS = 40  # The same for every replicate, so that none depends on the rest of its batch.
 _ROUNDING = 1e-9
+_AMPLE = 2  # A pool of this many times the latest catch is not expected to run out.
 
 
 class StockQuotas(NamedTuple):
@@ -38,10 +40,6 @@ class StockQuotas(NamedTuple):
 
 def _in_force(provisions: Sequence[Provision]) -> Mask:
     return np.asarray(sum((provision.strength for provision in provisions), np.zeros(1)) > 0)
-
-
-def _sea_wide_limits(regulations: Regulations) -> list[CatchLimit]:
-    return [limit for limit in regulations.provisions_of(CatchLimit) if limit.areas.all()]
 
 
 class IntermediateYears:
@@ -78,11 +76,23 @@ class IntermediateYears:
         seasons = usual.pattern.sum(axis=(2, 3))[:, None]
         return np.asarray(np.minimum(seasons * days, most).sum(axis=0))
 
+    def _catch_limits(self, regulations: Regulations) -> list[CatchLimit]:
+        """The baskets and regional quotas, with any ample pool lifted."""
+        limits = []
+        for limit in regulations.provisions_of(CatchLimit):
+            latest = (self._catch[:, limit.stocks] * limit.fleets).sum(axis=(1, 2))
+            is_ample = limit.pooled & (limit.tonnes > _AMPLE * latest)
+            limits.append(replace(limit, tonnes=np.where(is_ample, np.inf, limit.tonnes)))
+        return limits
+
+    def _sea_wide_limits(self, regulations: Regulations) -> list[CatchLimit]:
+        return [limit for limit in self._catch_limits(regulations) if limit.areas.all()]
+
     def _has_quota(self, regulations: Regulations) -> Mask:
         """(replicate, fleet): whether any of the stocks that a fleet catches is limited."""
         catches = self._remit.register.catches
         limited: Mask = np.isfinite(regulations.tac) @ catches
-        for limit in regulations.provisions_of(CatchLimit):
+        for limit in self._catch_limits(regulations):
             holds = np.isfinite(limit.tonnes) & (limit.strength > 0)
             limited = limited | holds[:, None] & limit.fleets & (limit.stocks @ catches)
         return limited
@@ -143,10 +153,12 @@ class IntermediateYears:
             limited = np.isfinite(tonnes)[:, None]
             return np.where(limited, np.where(limited, tonnes[:, None], 0) * shares, np.inf)
 
-        tonnes = own = shared(tac, regulations.shares_of(stock), self._usual.landings[column])
+        usual = self._usual.landings[column]
+        usual = usual if usual.any() else self._remit.register.catches[column].astype(float)
+        tonnes = own = shared(tac, regulations.shares_of(stock), usual)
         pools = [pool for pool in regulations.provisions_of(CommonPool) if pool.stock == stock]
         pooled = _in_force(pools) & np.isfinite(tac)
-        for limit in _sea_wide_limits(regulations):
+        for limit in self._sea_wide_limits(regulations):
             if limit.stocks[column]:
                 counted = regulations.counted(self._landings, self._catch) * limit.stocks[:, None]
                 mix = normalise(counted, axis=1)[:, column]
@@ -159,20 +171,26 @@ class IntermediateYears:
         return StockQuotas(tonnes, pooled, tonnes < own)
 
     def _partial_f(self, stock: str, regulations: Regulations, days: Array) -> Array:
-        """(replicate, fleet): the F of fleets that set out to fish some days."""
+        """(replicate, fleet): the F of fleets that set out to fish some days.
+
+        A fleet that fishes for its quota is not held back while its catchability is unknown.
+        """
         effective = self._effort(regulations, days).effective
         column = self._remit.dimensions.stocks.index(stock) % effective.shape[1]
-        endless = effective[:, column] > _UNCAPPED_DAYS
+        unknown = (days == _ENDLESS_DAYS) & (self._catchability[stock] == 0)
+        endless = effective[:, column] > np.where(unknown, 0, _UNCAPPED_DAYS)
         partial_f = self._catchability[stock] * effective[:, column] + self._unexplained[stock]
         return np.where(endless, np.inf, partial_f)
 
     def fbar(self, stock: str, regulations: Regulations, forecast: Forecast) -> Array:
         """(replicate,): a stock's mean F under a year's regulations, given its state that year."""
         tac, on_catch = regulations.tac_of(stock), regulations.counts_discards(stock)
+        column = self._remit.dimensions.stocks.index(stock)
+        is_fished = self._remit.register.catches[column].any()
         managed = np.isfinite(regulations.days) | np.isfinite(regulations.effort_factor)
         limits, has_tac = self._limits_of(regulations), np.isfinite(tac)
-        for_tac = fbar_taking(np.where(has_tac, tac, 0), forecast, on_catch)
-        shares_matter = regulations.provisions_of(CommonPool) or _sea_wide_limits(regulations)
+        for_tac = fbar_taking(np.where(has_tac & is_fished, tac, 0), forecast, on_catch)
+        shares_matter = regulations.provisions_of(CommonPool) or self._sea_wide_limits(regulations)
         if has_tac.all() and not (managed.any() or limits.any or shares_matter):
             return for_tac
 
@@ -183,7 +201,6 @@ class IntermediateYears:
         ceilings = self._partial_f(
             stock, regulations, np.where(limited & ~managed & ~pooled, most, days)
         )
-        column = self._remit.dimensions.stocks.index(stock)
         forgone = limits.forgone[:, column % limits.forgone.shape[1]] * ~pooled
         tonnes = np.where(limited, quotas.tonnes, 0) * (1 - forgone)
         markets = [m for m in regulations.provisions_of(QuotaMarket) if m.stocks[column]]

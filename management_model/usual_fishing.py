@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.interface.calendar import period_starts
-from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.provisions import ClosedGrounds, DayLimit
 from operating_model.interface.regulations import Regulations
 
@@ -78,21 +78,56 @@ class EffortLimits:
         effective = np.einsum("rpfga,spfga->rsf", cells, self._usual.power)
         return ExpectedEffort(cells.sum(axis=(1, 3, 4)), effective)
 
+    @cached_property
+    def _zones(self) -> tuple[Mask, ExpectedEffort]:
+        """The parts of the year's fishing that come under the same caps.
+
+        They are given as (cap, zone), with the effort in each for a day that a fleet plans.
+        """
+        covered = np.array([cap.periods[:, None, None, None] & cap.cells for cap in self._caps])
+        caps, zone = np.unique(covered.reshape(len(covered), -1), axis=1, return_inverse=True)
+        zone = zone.reshape(covered.shape[1:])
+        totals = [self._total(self._open * (zone == place)) for place in range(caps.shape[1])]
+        return caps, ExpectedEffort(*(np.stack(each, -1) for each in zip(*totals, strict=True)))
+
     def left_of(self, days: Array, vessels: Array) -> ExpectedEffort:
         """What remains of the (replicate, fleet) days that fleets set out to fish."""
         if not self._caps:
             open_days, effective = self._per_day
             return ExpectedEffort(days * open_days, days[:, None] * effective)
-        cells = days[:, None, :, None, None] * self._open
-        for cap in self._caps:
-            covered = cap.periods[:, None, None, None] & cap.cells
-            inside = np.einsum("rpfga,pfga->rf", cells, covered.astype(float))
-            holds = np.isfinite(cap.days)
-            allowed = np.where(holds, cap.days, 0) * (vessels if cap.per_vessel else 1)
-            strength = cap.strength[:, None] * holds
-            kept = 1 - strength + strength * np.minimum(divide(allowed, inside, otherwise=1), 1)
-            cells = np.where(covered, cells * kept[:, None, :, None, None], cells)
-        return self._total(cells)
+        covers, per_day = self._zones
+        planned, allowed = days[..., None] * per_day.days, []
+        for cap, covered in zip(self._caps, covers, strict=True):
+            holds, strength = np.isfinite(cap.days), cap.strength[:, None]
+            most = np.where(holds, cap.days, 0) * (vessels if cap.per_vessel else 1)
+            excess = np.maximum(planned[..., covered].sum(axis=2) - most, 0)
+            allowed.append(np.where(holds & (strength > 0), most + (1 - strength) * excess, np.inf))
+        kept = _share_kept(planned, covers, np.stack(np.broadcast_arrays(*allowed), axis=-1))
+        effective = (days[..., None] * kept)[:, None] * per_day.effective
+        return ExpectedEffort((planned * kept).sum(axis=2), effective.sum(axis=3))
+
+
+def _share_kept(planned: Array, covers: Mask, allowed: Array) -> Array:
+    """(replicate, fleet, zone): the share of the planned days that caps leave.
+
+    Days rise together in all zones, and each stops when a cap on it is reached. So a cap that is
+    never reached changes nothing. `allowed` is (replicate, fleet, cap).
+    """
+
+    def under_each(days: Array) -> Array:
+        return np.asarray(np.einsum("rfz,cz->rfc", days, covers.astype(float)))
+
+    kept = np.ones((len(allowed), *planned.shape[1:]))
+    rising = np.ones(kept.shape, dtype=bool)
+    for _ in covers:
+        room = np.maximum(allowed - under_each(planned * kept * ~rising), 0)
+        reached_at = divide(room, under_each(planned * rising), otherwise=np.inf)
+        first = reached_at.min(axis=2, keepdims=True)
+        stops = rising & (first < 1) & ((reached_at == first) @ covers)
+        if not stops.any():
+            break
+        kept, rising = np.where(stops, first, kept), rising & ~stops
+    return kept
 
 
 def _close(pattern: Array, bans: list[ClosedGrounds]) -> tuple[Array, Array]:

@@ -25,7 +25,7 @@ BATCH_BYTES = 640 * MIB
 
 _BYTES_A_VALUE = 8
 _MANAGEMENT_VALUES_A_STOCK = 8
-_COPIES_OF_RESULTS = 2.5
+_COPIES_OF_RESULTS = 2
 """A worker holds a batch's own results, and the compressed results of up to two more."""
 _COPIES_OF_STATE = 2
 """Allows for temporary arrays, and for those that replicates share only in the first year."""
@@ -42,7 +42,7 @@ class Footprint(NamedTuple):
     """The state of the world and of an assessment, which is freed after each regime."""
 
     def in_memory(self, regimes: int) -> int:
-        return int(_COPIES_OF_RESULTS * regimes * self.results) + self.working
+        return _COPIES_OF_RESULTS * regimes * self.results + self.working
 
 
 def _array_bytes(*roots: object) -> int:

@@ -16,9 +16,10 @@ from operating_model.fishing.discarding import Survival
 from operating_model.fishing.discards import CoCatch, Discards
 from operating_model.fishing.gear import Gear, add_parts
 from operating_model.fishing.imposed import CatchTarget, ImposedCatch, StatedTonnes, instantaneous
-from operating_model.fleets.plan import EffortPlan
+from operating_model.fleets.plan import EffortPlan, LimitedBy
 from operating_model.fleets.stated import StatedEffort
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
+from operating_model.interface.provisions import CatchLimit
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
 from operating_model.stocks.age_classes import AgeClasses
@@ -221,12 +222,26 @@ class TargetSolver:
         where = wanted * self._spread if self.target.by_area else wanted
         return sought * normalise(np.where(total(where) > 0, where, wanted), axis=(1, 2))
 
-    def hold_to(self, days_share: Array) -> None:
-        """Follow the fleet's quotas, which leave it `days_share` of its days, as (replicate,)."""
+    def hold_to(self, days_share: Array, step: Step) -> None:
+        """Follow the fleet's quotas, which leave it `days_share` of its days, as (replicate,).
+
+        Tonnes that count against those quotas fall with the days. Others are still taken in full.
+        """
         self.days_share = days_share[:, None, None]
         self.ceiling = divide(self._most, self.days_share)
-        if isinstance(self.target, ImposedCatch):
-            self.ceiling = np.where(self.days_share < 1 - _ROUNDING, self.level, self.ceiling)
+        if isinstance(self.target, StatedTonnes):
+            falls = days_share < 1 - _ROUNDING
+            if not isinstance(self.target, ImposedCatch):
+                falls = falls & self._discards_use_up_quota(step)
+            self.ceiling = np.where(falls[:, None, None], self.level, self.ceiling)
+
+    def _discards_use_up_quota(self, step: Step) -> Mask:
+        """(replicate,): whether they count against the quota that holds the fleet back."""
+        regulations, stock = step.regulations, self._context.dimensions.stocks[self.stock]
+        limits = regulations.provisions_of(CatchLimit)
+        baskets = [limit.stocks.argmax() for limit in limits if limit.stocks[self.stock]]
+        binds = np.isin(step.plan.cause[:, self.fleet] - LimitedBy.QUOTA, [self.stock, *baskets])
+        return np.asarray(binds & regulations.counts_discards(stock))
 
     @property
     def fishing(self) -> Array:
@@ -307,7 +322,7 @@ class CatchTargets:
             return False
         days_share = divide(step.plan.days, planned.days, otherwise=1)
         for solver in self._solvers:
-            solver.hold_to(days_share[:, solver.fleet])
+            solver.hold_to(days_share[:, solver.fleet], step)
         self._solve(step, self._held_back)
         return True
 

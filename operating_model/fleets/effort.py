@@ -75,7 +75,8 @@ class YearOfEffort:
         self._periods = regulations.dimensions.periods
         closures = regulations.provisions_of(ClosedGrounds)
         self.fined = [closure for closure in closures if closure.fine is not None]
-        self.spells = spells([ban for ban in closures if ban.fine is None], self._periods)
+        self.bans = [closure for closure in closures if closure.fine is None]
+        self.spells = spells(self.bans, self._periods)
         limits = regulations.provisions_of(DayLimit)
         self.day_accounts = [
             DayAccount(limit, *self.outlook[:2], regulations.dimensions) for limit in limits

@@ -29,7 +29,7 @@ from operating_model.interface.numerics.compiled import (
 )
 from operating_model.quotas.allowances import AS_PLANNED, AT_CEILING, Allowances
 
-_TIE = 1e-9  # Of the plan.
+_TIE, _ROUNDING = 1e-9, 1e-13  # Of the plan.
 
 
 class _Fleets(NamedTuple):
@@ -129,8 +129,8 @@ def _next_by_quota(
 ) -> None:
     """Lower the level to where a quota runs out, if that comes sooner.
 
-    One that stops only some zones must come sooner by more than rounding. Otherwise rounding would
-    decide whether the rest of the fishery goes on.
+    It must come sooner by more than rounding, which would otherwise decide what is said to limit
+    the fleet. The margin is wider if it stops only some zones, and so lets the others go on.
     """
     level, event, slope, spent = progress.level, progress.event, progress.slope, progress.spent
     begun = False
@@ -149,7 +149,7 @@ def _next_by_quota(
         return
     allowed, overdraft = fleets.tonnes[quota, fleet], fleets.overdraft[quota, fleet]
     fishes_on, yields = fleets.fishes_on[fleet], not fleets.closes[quota]
-    tie = _TIE if fleets.is_partial[quota, fleet] else 0.0
+    tie = _TIE if fleets.is_partial[quota, fleet] else _ROUNDING
     for r in range(len(level)):
         left, regardless = max(0.0, allowed[r] - spent[r]), of(fishes_on, r)
         stretched = (1 - regardless) * min(slope[r], left + of(overdraft, r)) + regardless * slope[

@@ -255,7 +255,8 @@ class QuotaYear:
         causes = LimitedBy.QUOTA + self.ledger.stocks.argmax(axis=1)
         if limits.zone_limits is not None:
             causes = np.concatenate([causes, limits.zone_limits.causes])
-        raised = (solution.binding == AT_CEILING) & self.responses.paces
+        seeks_quota = (self._paces & np.isfinite(limits.tonnes)).any(axis=1)
+        raised = (solution.binding == AT_CEILING) & seeks_quota
         unmoved = np.where(raised, plan.ceiling_cause, plan.cause)
         stopped = causes.take(solution.binding.T, mode="clip").T
         plan.cause = np.where(solution.binding > AS_PLANNED, stopped, unmoved)

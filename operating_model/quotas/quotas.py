@@ -88,13 +88,20 @@ class Quotas:
         return open_ledger(step.regulations, shares, error, self._planned)
 
     def _zones_of(self, ledger: Ledger) -> Zones:
-        caps = {
-            account.cells.tobytes(): account.cells for account in self._effort.year.day_accounts
-        }
-        key = ledger.areas.tobytes(), frozenset(caps)
+        """Closures alone need no zones, but they divide any that there are.
+
+        A closed part is not fished in every spell, so it may go on when the rest must stop.
+        """
+        year, dimensions = self._effort.year, self._context.dimensions
+        caps = {account.cells.tobytes(): account.cells for account in year.day_accounts}
+        bans = {ban.cells.tobytes(): ban.cells for ban in year.bans}
+        key = ledger.areas.tobytes(), frozenset(caps), frozenset(bans)
         if key not in self._zones:
             parts = [*ledger.areas, *caps.values()]
-            self._zones[key] = zones_for(self._effort.fisheries, parts, self._context.dimensions)
+            zones = zones_for(self._effort.fisheries, parts, dimensions)
+            if bans and zones.count > 1:
+                zones = zones_for(self._effort.fisheries, [*parts, *bans.values()], dimensions)
+            self._zones[key] = zones
         return self._zones[key]
 
     def limit(self, step: Step) -> None:

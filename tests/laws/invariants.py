@@ -10,7 +10,6 @@ import re
 import tempfile
 import warnings
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 from ruamel.yaml import YAML
@@ -19,10 +18,9 @@ import mse
 from mse.commands import check
 from operating_model.interface.provisions import QuotaMarket, StopAfter
 from operating_model.interface.recording import MONEY
-from operating_model.quotas import quota_year
 from tests.laws.components import plain
 from tests.laws.limits import equal
-from tests.laws.runs import Run
+from tests.laws.runs import Run, exactly
 from tests.laws.scenarios import REGIME
 
 AGREEMENT = 1e-6
@@ -69,7 +67,7 @@ def order_changes_nothing(run):
         (fleet, "riggings") for fleet in written["fleets"].values()
     ]:
         part[key] = dict(reversed(part[key].items()))
-    same_results(run, Run(written), but=["limited_by"])
+    same_results(run.exact, exactly(written), but=["limited_by"])
     return len(written["fleets"]) > 1
 
 
@@ -101,7 +99,7 @@ def _with_first(run, rules):
     written = copy.deepcopy(run.written)
     regime = written["regimes"]["amended"] = copy.deepcopy(written["regimes"][REGIME])
     regime["rules"][:0] = copy.deepcopy(rules)
-    return Run(written, "amended")
+    return exactly(written, "amended")
 
 
 def _with_accepted(run, rules):
@@ -114,24 +112,20 @@ def _with_accepted(run, rules):
 
 
 def slack_rules_change_nothing(run):
-    same_results(run, _with_accepted(run, slack_rules(run)))
+    same_results(run.exact, _with_accepted(run, slack_rules(run)))
     return True
 
 
 def slack_limits_on_areas_change_nothing(run):
-    """These divide a fleet's fishing into zones, so that the quota solver takes other steps.
-
-    It stops early in all but a quota's last period, so here both runs are solved in full.
-    """
+    """These divide a fleet's fishing into zones, so that the quota solver takes other steps."""
     stock, area = run.dimensions.stocks[-1], run.dimensions.areas[0]
-    rules = [{"rule": "days_at_sea", "days": 1e6, "areas": area}]
+    rules = [{"rule": "days_at_sea", "days": 1e6, "per": "fleet", "areas": area}]
     # To a fleet that stops at a later quota than its first, one more quota is never slack.
     waits = any(fleet.compliance.stop_at not in ("first", 1) for fleet in run.fleets)
     if not (waits or any(period.regulations.provisions_of(StopAfter) for period in run.periods)):
         pool = {"rule": "regional_tac", "stock": stock, "areas": area, "held_as": "pool"}
         rules.append(pool | {"tonnes": 1e9})
-    with mock.patch.multiple(quota_year, _ROUGH=1e-11, _EXACT=1e-11):
-        same_results(Run(run.written), _with_accepted(run, rules))
+    same_results(run.exact, _with_accepted(run, rules))
     return bool(np.isfinite(run.results["tac"]).any())
 
 
@@ -142,13 +136,13 @@ def untriggered_rules_change_nothing(run):
         other = _with_first(run, [rule | never for rule in rules])
     except mse.ScenarioError:
         return False
-    same_results(run, other, but=["triggered"])
+    same_results(run.exact, other, but=["triggered"])
     return bool(rules)
 
 
 def replicates_are_independent(run):
     last = len(run.draws) - 1
-    alone = Run(run.written, replicates=[last])
+    run, alone = run.exact, exactly(run.written, replicates=[last])
     for name, values in alone.results.items():
         if _has_one_answer(run, name):
             size = _size(run, run.variables[name])

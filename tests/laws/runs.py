@@ -1,7 +1,9 @@
 """Runs a scenario, and keeps the true state of each period."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
+from unittest import mock
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from mse.simulation import simulate
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import coordinates
 from operating_model.interface.regulations import Regulations
+from operating_model.quotas import quota_year
 from operating_model.world import Observer
 from tests.laws.components import plain
 from tests.laws.scenarios import REGIME
@@ -56,6 +59,10 @@ class Run(Observer):
         self.results = {variable.name: values for variable, values in recorded.items()}
         self.labels = coordinates(self.dimensions)
 
+    @cached_property
+    def exact(self):
+        return exactly(self.written)
+
     def after_period(self, world, step):
         def copied(values):
             return np.array(np.broadcast_to(values, (len(self.draws), *np.shape(values)[1:])))
@@ -96,3 +103,12 @@ class Run(Observer):
         """(replicate, fleet): a setting of each fleet."""
         values = [parameter_of(fleet).at(self.draws, year) for fleet in self.fleets]
         return np.column_stack(np.broadcast_arrays(*values))
+
+
+def exactly(*arguments, **options):
+    """A run with its quotas solved in full, to compare with another.
+
+    Before a quota's last period the solver stops early, at a point that rounding can move.
+    """
+    with mock.patch.multiple(quota_year, _ROUGH=1e-11, _EXACT=1e-11):
+        return Run(*arguments, **options)

@@ -51,6 +51,7 @@ def test_a_batch_stays_within_its_bytes(name, changes, monkeypatch):
 def test_batches_keep_their_size_where_they_fit():
     assert RunPlan.of(mse.load("quota")).batch_size == 2000
     assert RunPlan.of(mse.load("baltic-mpa")).batch_size == 250
+    assert RunPlan.of(mse.load("baltic-mixed")).batch_size == 250
 
 
 def test_the_choice_of_regimes_and_replicates_does_not_change_the_size():
