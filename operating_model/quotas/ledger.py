@@ -124,7 +124,8 @@ class Ledger:
         if self.pooled.any():
             in_common = np.where(np.isfinite(self.held), tonnes, 0).sum(axis=2, keepdims=True)
             tonnes = np.where(self.pooled[:, None], in_common, tonnes)
-        self.left = self.left - tonnes
+        left = self.left - tonnes
+        self.left = np.where(np.abs(left) > 1e-9, left, 0)  # Less is the rounding of a sum.
 
 
 def shares_or_planned(shares: Array, planned: Callable[[], Array]) -> Array:
