@@ -23,7 +23,7 @@ class RandomSetting(NamedTuple):
     kind: tuple[str, str, str]
     """The component's name, its stock, and the setting's keys within it."""
     content: frozenset[tuple[str, Hashable]]
-    """All of the component's settings."""
+    """All of the component's settings, and the conditions of any packages that it is in."""
     copy: int
     """Counts the components that one regime has written exactly alike."""
 
@@ -41,28 +41,29 @@ def as_written(part: object) -> Hashable:
 
 
 def _random_parameters(
-    part: object, owner: Component | None = None, keys: str = ""
-) -> Iterator[tuple[Component, str, Parameter]]:
-    """Each random parameter, with the innermost rule or assessment that has it, and its keys."""
+    part: object, owners: tuple[Component, ...] = (), keys: str = ""
+) -> Iterator[tuple[tuple[Component, ...], str, Parameter]]:
+    """Each random parameter, with the rules or assessment around it, and its keys in the last."""
     if isinstance(part, Rule | Assessment):
-        owner, keys = part, ""
+        owners, keys = (*owners, part), ""
     if isinstance(part, Parameter):
-        if part.is_random and owner is not None:
-            yield owner, keys, part
+        if part.is_random and owners:
+            yield owners, keys, part
     elif isinstance(part, Settings | dict):
         for key, item in dict(part).items():
-            yield from _random_parameters(item, owner, f"{keys}.{key}")
+            yield from _random_parameters(item, owners, f"{keys}.{key}")
     elif isinstance(part, list | tuple):
         for item in part:
-            yield from _random_parameters(item, owner, keys)
+            yield from _random_parameters(item, owners, keys)
 
 
 def _random_settings(regime: Management) -> dict[RandomSetting, Parameter]:
     copies: Counter[Hashable] = Counter()
     settings = {}
-    for owner, keys, parameter in _random_parameters(regime):
+    for (*packages, owner), keys, parameter in _random_parameters(regime):
         kind = owner.name, getattr(owner, "stock", None) or "", keys
         content = frozenset((key, as_written(item)) for key, item in owner)
+        content |= {("within", as_written([getattr(outer, "when", None) for outer in packages]))}
         copies[kind, content] += 1
         settings[RandomSetting(kind, content, copies[kind, content])] = parameter
     return settings

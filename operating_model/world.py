@@ -20,7 +20,7 @@ from operating_model.sampling.sampler import Sampler
 from operating_model.step import Step
 from operating_model.stocks.population import Population
 
-_QUOTA_ROUNDS = 6  # The same for every replicate, so that none depends on the rest of its batch.
+_QUOTA_ROUNDS = 7  # The same for every replicate, so that none depends on the rest of its batch.
 
 
 class Observer:
@@ -92,13 +92,14 @@ class World:
         """Scale the plan to the quotas. One round does it, unless there are catch targets.
 
         Quotas and targets each change the mortality that the other was solved on, so they take
-        turns, with the quotas always starting from the same plan.
+        turns, with the quotas always starting from the same plan. The quotas have the last turn,
+        so that any miss is the targets'.
         """
         planned = step.plan
-        for _ in range(_QUOTA_ROUNDS):
+        for turns_left in reversed(range(_QUOTA_ROUNDS)):
             step.plan = copy(planned)
             self.quotas.limit(step)
-            if not self.fishing.follow_quotas(step, planned):
+            if not self.fishing.follow_quotas(step, planned, solve=turns_left > 0):
                 return
 
     def planned_landings(self) -> Array:

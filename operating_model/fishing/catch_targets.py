@@ -314,8 +314,11 @@ class CatchTargets:
         self._held_back = np.zeros((self._context.replicates, 1, 1), dtype=bool)
         self._solve(step, ~self._held_back)
 
-    def solve_again(self, step: Step, planned: EffortPlan) -> bool:
-        """Solve for the days that the quotas leave. False if they have never cut or moved any."""
+    def follow_quotas(self, step: Step, planned: EffortPlan, solve: bool) -> bool:
+        """Take up the days that the quotas leave. False if they have never cut or moved any.
+
+        Unless the targets `solve` again, each keeps its F for a day at sea.
+        """
         moved = (step.plan.pattern != planned.pattern).any(axis=(2, 3))
         self._held_back |= (moved | (step.plan.days != planned.days)).any(axis=1)[:, None, None]
         if not self._held_back.any():
@@ -323,7 +326,7 @@ class CatchTargets:
         days_share = divide(step.plan.days, planned.days, otherwise=1)
         for solver in self._solvers:
             solver.hold_to(days_share[:, solver.fleet], step)
-        self._solve(step, self._held_back)
+        self._solve(step, self._held_back & solve)
         return True
 
     def _solve(self, step: Step, moving: Mask) -> None:

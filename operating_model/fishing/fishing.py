@@ -64,9 +64,9 @@ class Fishing:
         else:
             step.gear = self._survival.lethal_part(step.gear)
 
-    def follow_quotas(self, step: Step, planned: EffortPlan) -> bool:
-        """Solve any catch targets again for the days that quotas leave. True if that was needed."""
-        return self._targets.in_use and self._targets.solve_again(step, planned)
+    def follow_quotas(self, step: Step, planned: EffortPlan, solve: bool) -> bool:
+        """Hold any catch targets to the days that quotas leave. True if that was needed."""
+        return self._targets.in_use and self._targets.follow_quotas(step, planned, solve)
 
     def catch(self, step: Step) -> None:
         step.catch = harvest(step, step.quota.kept)

@@ -52,6 +52,7 @@ class Earnings:
 _BIDDING_ROUNDS = 4  # Trades change catch rates, which change what fleets bid for.
 _CRUMB = 0.01  # A fleet whose allowance is less of its catch than this has little to give up.
 _RELUCTANCE = 1e-7  # A trade must gain this much, so that none is made for nothing.
+_ALIKE = 1e-9
 
 
 class Offers(NamedTuple):
@@ -155,6 +156,29 @@ def trade_in_packages(offers: Offers) -> Trades:
     return Trades(totals[:, :, None] * packages[:, None], per_tonne * (totals > 0))
 
 
+def alike_for_equals(offers: Offers, trades: Trades) -> Trades:
+    """Fleets that make the same offers for their size make the same trades.
+
+    Else the one that rounding favours would buy a little more, fish a little differently, and
+    within a few periods outbid its equal for everything.
+    """
+    size = offers.ceiling
+    alike = (size[:, :, None] > 0) & (size[:, None] > 0)
+    for offer in (
+        offers.gains,
+        offers.days,
+        *(np.moveaxis(x, 2, 1) for x in (offers.own, offers.uses)),
+    ):
+        each = divide(offer.reshape(*offer.shape[:2], -1), size[:, :, None])
+        alike = alike & np.isclose(each[:, :, None], each[:, None], rtol=_ALIKE, atol=0).all(axis=3)
+        if alike.sum(axis=2).max() < 2:
+            return trades
+    together = (alike * size[:, None]).sum(axis=2)
+    weights = divide(alike, np.maximum(together[:, :, None], together[:, None]))
+    due = np.einsum("rfg,rf,rqg->rqfg", weights, size, trades.bought)
+    return trades._replace(bought=trades.bought + (due - due.swapaxes(2, 3)).sum(axis=3))
+
+
 class MarketClearing:
     """One period of a market. A fleet that ignores its quotas makes no trades.
 
@@ -185,7 +209,8 @@ class MarketClearing:
         solution = self._untraded
         margin = first_margin = self._earnings.margin_at(solution)
         for _ in range(_BIDDING_ROUNDS):
-            trades = self._trade(self._offers(solution, margin))
+            offers = self._offers(solution, margin)
+            trades = alike_for_equals(offers, self._trade(offers))
             solution = self._solved(self.after(trades))
             margin = self._earnings.margin_at(solution)
         # Quota that frees a choked fleet adds fishing, which thins everyone's catch rates.

@@ -4,13 +4,25 @@
 """
 
 import os
+from pathlib import Path
 
 import pytest
+from ruamel.yaml import YAML
 
 from operating_model.interface.settings.base import FAMILIES
 from tests.laws.cases import LAWS, describe, shrunk, try_seed
 from tests.laws.components import ours
+from tests.laws.runs import Run
 from tests.laws.scenarios import DRAWN, seeds_for_every_component
+
+MENDED = sorted(Path(__file__).with_name("mended").glob("*.yaml"))
+
+
+@pytest.mark.parametrize("file", MENDED, ids=lambda file: file.stem)
+def test_a_rare_combination_keeps_the_law_on_its_first_line(file):
+    text = file.read_text()
+    (law,) = (law for law in LAWS if text.startswith(f"# {law.__name__}\n"))
+    law(Run(YAML(typ="safe").load(text)))
 
 
 def test_drawn_scenarios_keep_every_law():
