@@ -16,7 +16,7 @@ from management_model.rules.mixed_fisheries import CombinedEffortRule, EffortFro
 from management_model.rules.packages import Ladder
 from management_model.rules.quota_systems import LandingObligationRule
 from management_model.rules.shares import FixedShares, RelativeStability
-from management_model.rules.tac import TacChangeLimit
+from management_model.rules.tac import MultiYearTac, TacChangeLimit
 from management_model.usual_fishing import UsualFishing
 
 
@@ -141,6 +141,17 @@ def _ambiguous_lapse(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterat
                 return
 
 
+def _bulk_twice(placed: PlacedRule, flow: RuleFlow) -> Iterator[Finding]:
+    rule = placed.rule
+    if isinstance(rule, MultiYearTac):
+        for other in flow.before(placed):
+            first = other.rule
+            is_bulk = isinstance(first, MultiYearTac) and first.bulk and first.stock == rule.stock
+            if is_bulk and other.years & placed.years:
+                yield (), f"takes the bulk TAC of {other.place} for one year's. Keep one of them."
+                return
+
+
 def _late_obligation(
     placed: PlacedRule, flow: RuleFlow, lifted: frozenset[str]
 ) -> Iterator[Finding]:
@@ -170,6 +181,7 @@ def rule_warnings(
             *_doubtful_days(placed, flow, remit),
             *_days_in_closed_season(placed, flow, remit, usual),
             *_ambiguous_lapse(placed, flow, remit),
+            *_bulk_twice(placed, flow),
             *_late_obligation(placed, flow, lifted),
         ):
             yield (*placed.keys, *keys), message

@@ -27,6 +27,7 @@ from operating_model.interface.settings.scope import SettingError
 
 OWN_POINTS = ("blim", "bpa", "btrigger")
 """The levels of SSB that a harvest rule may state for itself."""
+_ROUNDING = 1e-5  # Of a TAC: more than fleets leave of it when they mean to take it all.
 _LAPSE_POINTS = (
     *BIOMASS_POINTS,
     *(f"{whose}_{p}" for whose in ("stock", "rule") for p in OWN_POINTS),
@@ -254,8 +255,10 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
         if not self.bulk:
             return draft.with_tac(self.stock, yearly)
         total, shares = self._remainder(known)
+        # Once it is gone, anything that a later rule adds is shared as usual.
+        is_gone = total <= _ROUNDING * yearly
         total = known.remember(self, "left", np.where(renewed, yearly * self.years, total))
-        shares = np.where(renewed[:, None], draft.shares_of(self.stock), shares)
+        shares = np.where((renewed | is_gone)[:, None], draft.shares_of(self.stock), shares)
         draft = draft.with_tac(self.stock, total).with_shares(self.stock, shares)
         draft = draft.with_provision(BulkTac(self.stock, total, age, self.years - 1 - age))
         return draft.with_provision(YearlyTac(self.stock, yearly))

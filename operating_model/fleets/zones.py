@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.numerics.sparse import Sparse
@@ -48,6 +49,11 @@ class Zones:
             zone = self.of_cell[tuple(table.columns[axis] for axis in ("fleet", "rigging", "area"))]
             self._labelled[table] = table.with_axis("zone", self.count, zone)
         return self._labelled[table]
+
+    def by_pair(self, values: Array, pairs: MetierStockPairs) -> Array:
+        """(replicate, stock, fleet, zone) values as (replicate, pair, area)."""
+        zones = self.of_cell[pairs.fleet, pairs.rigging]
+        return values[:, pairs.stock[:, None], pairs.fleet[:, None], zones]
 
     @cached_property
     def _companions(self) -> Mask:

@@ -47,8 +47,8 @@ class _BulkTerms:
             stock = regulations.dimensions.stocks.index(bulk.stock)
             holds = (bulk.strength > 0) & np.isfinite(bulk.tonnes)
             tonnes[:, stock] = np.where(holds, bulk.tonnes, tonnes[:, stock])
-            has_begun[:, stock] |= holds & (bulk.years_gone > 0)
-            goes_on[:, stock] |= holds & (bulk.years_to_come > 0)
+            has_begun[:, stock] = np.where(holds, bulk.years_gone > 0, has_begun[:, stock])
+            goes_on[:, stock] = np.where(holds, bulk.years_to_come > 0, goes_on[:, stock])
         return cls(tonnes[..., None], has_begun[..., None], goes_on[..., None])
 
 

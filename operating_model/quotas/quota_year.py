@@ -195,7 +195,7 @@ class QuotaYear:
         self._solution = solution = solved(limits)
         self._factor = self._zones.fishery_mean(solution.factor, solution.planned)
         self._amend_plan(step, limits)
-        step.quota = self._with_overruns(limits, earnings)
+        step.quota = self._with_overruns(step, limits, earnings)
 
     def _tolerance(self, step: Step, pace: Array) -> Array:
         """(replicate,)"""
@@ -226,7 +226,10 @@ class QuotaYear:
             trades = clearing.trades()
             limits, offered = clearing.after(trades), np.maximum(offered + trades.bought, 0)
             self.trades.append((market, trades))
-        return limits._replace(tonnes=np.where(limits.pooled[:, None], whole_pools, limits.tonnes))
+        # What a buyer has already overshot comes off its purchase, unless it pays for that.
+        overshot = np.maximum(-self.ledger.left - self.ledger.credit, 0) * np.isinf(charges)
+        tonnes = np.maximum(limits.tonnes - overshot, 0)
+        return limits._replace(tonnes=np.where(limits.pooled[:, None], whole_pools, tonnes))
 
     def _with_pools_divided(self, limits: Allowances, solved: Solver) -> Allowances:
         """What is left of a pool goes to the fleets in proportion to what they would catch.
@@ -261,15 +264,24 @@ class QuotaYear:
         stopped = causes.take(solution.binding.T, mode="clip").T
         plan.cause = np.where(solution.binding > AS_PLANNED, stopped, unmoved)
 
-    def _with_overruns(self, limits: Allowances, earnings: Earnings) -> QuotaStanding:
+    def _within_trip_limits(self, step: Step, limits: Allowances) -> Array:
+        """(replicate, stock, fleet, area): the share of the landable catch that trips may land."""
+        if np.isinf(limits.most_landed).all():
+            return np.ones((1, 1, 1, 1))
+        solution = self._solution
+        legal = limits.within_trip_limits(solution.landable, solution.planned, solution.factor)
+        if not self._zones.fishery.any():
+            return legal[..., :1]
+        landable = harvest(step, self._unlimited.kept).landed()
+        landed = landable * self._zones.by_pair(legal, step.gear.pairs)
+        pairs, formula = step.gear.pair_index, "pair area -> stock fleet area"
+        return divide(pairs.sum(formula, landed), pairs.sum(formula, landable), otherwise=1)
+
+    def _with_overruns(self, step: Step, limits: Allowances, earnings: Earnings) -> QuotaStanding:
         responses, solution = self.responses, self._solution
         overruns = (limits.rank > 1) | (limits.fishes_on > 0)
         if not overruns.any() and np.isinf(responses.most_landed).all():
             return self._opening
-        landable = solution.landable * solution.factor[:, None]
-        legal = limits.within_trip_limits(solution.landable, solution.planned, solution.factor)
-        kept = divide((landable * legal).sum(axis=3), landable.sum(axis=3), otherwise=1)
-
         allowed = np.maximum(self.ledger.left + self.ledger.credit + self._bought, 0)
         allowed = np.where(limits.pooled[:, None], limits.tonnes, allowed)
         excess = 1 - np.minimum(1, divide(allowed, solution.taken, otherwise=1))
@@ -277,7 +289,7 @@ class QuotaYear:
         if np.isfinite(responses.deemed_value).any():
             price = divide(earnings.catch.value, earnings.catch.landings * KG_PER_TONNE)
             over = np.where((price > responses.deemed_value)[..., None], 0, over)
-        kept = kept[..., None] * (1 - over * responses.discards[:, None])
+        kept = self._within_trip_limits(step, limits) * (1 - over * responses.discards[:, None])
         return replace(self._opening, kept=kept, hidden=over * responses.hides[:, None])
 
     def _over_quota(self, excess: Array) -> Array:

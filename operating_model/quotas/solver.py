@@ -29,21 +29,22 @@ class _PlannedCatch:
         by_curve = self._pair_index.sum("row, fleet zone -> curve area", self._partial_f, factor)
         mean = mortality_and_mean_numbers(step, by_curve)[1]
         rates = gear.landings_rates(mean, step.fish)
-        landable = declared = self._by_zone(rates)
-        if step.declarations is not None:
-            landed = self._pair_index.sum("row, curve area -> pair area", self._partial_f, rates)
-            routes = limits.zones.label(step.declarations.by_true_cell)
-            formula = "pair area, row -> stock fleet zone"
-            declared = routes.sum(formula, landed, step.declarations.shares)
-        counted = declared
+        landable = kept = self._by_zone(rates)
+        legal = None
         if np.isfinite(limits.most_landed).any():
             legal = limits.within_trip_limits(landable, self.days, factor)
-            counted = np.maximum(declared - landable * (1 - legal), 0)
+            kept = landable * legal
+        counted = kept
+        if step.declarations is not None:
+            landed = self._pair_index.sum("row, curve area -> pair area", self._partial_f, rates)
+            if legal is not None:
+                landed = landed * limits.zones.by_pair(legal, gear.pairs)
+            routes = limits.zones.label(step.declarations.by_true_cell)
+            formula = "pair area, row -> stock fleet zone"
+            counted = routes.sum(formula, landed, step.declarations.shares)
         if limits.discards_count.any():
-            discarded = self._by_zone(gear.unwanted_rates(mean, step.fish))
-            counted = np.where(
-                limits.discards_count[..., None, None], declared + discarded, counted
-            )
+            discarded = self._by_zone(gear.unwanted_rates(mean, step.fish)) + (landable - kept)
+            counted = np.where(limits.discards_count[..., None, None], counted + discarded, counted)
         if len(limits.stocks) > counted.shape[1]:
             counted = np.einsum("qs,rsfz->rqfz", limits.stocks, counted) * limits.covers
         return landable, counted

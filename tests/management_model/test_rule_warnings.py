@@ -27,6 +27,7 @@ FACTOR, F_CUBED = {"rule": "common_effort_factor"}, {"rule": "f_cubed"}
 BANKING = {"rule": "banking_and_borrowing", "stock": "cod"}
 OBLIGATION = {"rule": "landing_obligation", "stock": "cod"}
 TREND = {"rule": "catch_rate_trend", "stock": "cod"}
+BULK = {"rule": "multi_year_tac", "stock": "cod", "years": 3, "bulk": True}
 CAP = {"rule": "days_at_sea"}
 LOW = {"when": {"stock": "cod", "below": 1e9}}
 EARLY, LATE = {"during": {"last": 2013}}, {"during": {"first": 2014}}
@@ -122,6 +123,7 @@ LADDER = {"rule": "ladder", "climb_while": LOW["when"], "rungs": [COD, MSY], "ev
         ([MSY | {"btrigger": 1}, LAPSE], "Write `stock_btrigger` or `rule_btrigger`"),
         ([{"rule": "broken_stick", "stock": "cod", "trigger": 1e6}, LAPSE], "has its own"),
         ([COD, OBLIGATION], "rules.1 comes after `constant_f` (rules.0)"),
+        ([COD, BULK, BULK | {"years": 2}], "rules.2 takes the bulk TAC of"),
         ([fixed_tac(900), LIMIT | LATE | {"initial": 5}], "initial has no effect"),
         ([{"rule": "package", "rules": [COD | LATE], **EARLY}], "no year in common"),
         ([COD | {"when": {"series": yearly(0, 1), "above": 1}}], "never passed"),
