@@ -114,7 +114,8 @@ def test_a_mesh_limit_in_cm_is_doubted():
 
 
 def test_a_lobster_measured_by_its_carapace_is_not_doubted():
-    sizes = {"weight": None, "growth": {"linf": 16, "k": 0.15}, "length_weight": {"a": 7e-4}}
+    growth = {"linf": 16, "k": 0.15, "plus_group": "first_age"}
+    sizes = {"weight": None, "growth": growth, "length_weight": {"a": 7e-4}}
     assert not warn_of_likely_mistakes(small(stocks={"cod": sizes}))
 
 
