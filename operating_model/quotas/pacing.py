@@ -10,6 +10,7 @@ from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.zones import Zones
 from operating_model.interface.numerics.arrays import Array, Mask, divide, stack_rows
 from operating_model.quotas.ledger import Ledger
+from operating_model.sampling.declarations import Routes
 from operating_model.step import Step
 
 _NO_DAYS = 1e-9
@@ -19,9 +20,10 @@ class EvenPace:
     """Each period's share of the days that are left in the year's plan, for each quota."""
 
     def __init__(
-        self, context: Context, ledger: Ledger, zones: Zones, effort: YearOfEffort
+        self, context: Context, ledger: Ledger, zones: Zones, effort: YearOfEffort, routes: Routes
     ) -> None:
         self._context, self._ledger, self._zones, self._effort = context, ledger, zones, effort
+        self._routes = routes
         self._shares: Array | None = None
 
     def at(self, step: Step) -> Array:
@@ -49,10 +51,11 @@ class EvenPace:
 
     def _grounds(self, habitat: Mask) -> Mask:
         """(quota, fleet, rigging, area): the cells whose catch may count against each quota."""
-        pairs, ledger = self._context.pairs, self._ledger
-        caught = np.zeros((len(habitat), *self._zones.of_cell.shape), dtype=bool)
-        caught[pairs.stock, pairs.fleet, pairs.rigging] = habitat[pairs.stock]
-        counted = (ledger.stocks[:, :, None, None, None] & caught).any(axis=1)
+        pairs, ledger, routes = self._context.pairs, self._ledger, self._routes
+        declared = np.zeros((len(habitat), *self._zones.of_cell.shape), dtype=bool)
+        cells = routes.stock, routes.fleet, pairs.rigging[routes.pair], routes.true_area
+        np.logical_or.at(declared, cells, habitat[pairs.stock[routes.pair], routes.true_area])
+        counted = (ledger.stocks[:, :, None, None, None] & declared).any(axis=1)
         return np.asarray(counted & ledger.areas[:, None, None])
 
     def _fisheries(self, grounds: Mask) -> Mask:

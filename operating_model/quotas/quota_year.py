@@ -37,6 +37,7 @@ from operating_model.quotas.ledger import Ledger, QuotaShortfall, QuotaStanding
 from operating_model.quotas.pacing import EvenPace, ForgoneQuota
 from operating_model.quotas.solver import solve
 from operating_model.quotas.trading import Earnings, MarketClearing, Trades
+from operating_model.sampling.declarations import Routes
 from operating_model.sampling.returns import reported_by_true_area, reported_landings
 from operating_model.step import Step
 
@@ -97,7 +98,13 @@ class QuotaYear:
     """Holds the fleets to a ledger of quotas, period by period."""
 
     def __init__(
-        self, context: Context, step: Step, ledger: Ledger, zones: Zones, effort: YearOfEffort
+        self,
+        context: Context,
+        step: Step,
+        ledger: Ledger,
+        zones: Zones,
+        effort: YearOfEffort,
+        routes: Routes,
     ) -> None:
         self._context, self.ledger, self._zones = context, ledger, zones
         self.responses = responses = Responses(context, step.regulations)
@@ -107,7 +114,7 @@ class QuotaYear:
         self._covers = zones.within(ledger.areas)
         self._is_regional: Mask = np.logical_not(ledger.areas.all(axis=1))
         self._paces = responses.paces & ~ledger.pooled[:, None]
-        self._even_pace = EvenPace(context, ledger, zones, effort)
+        self._even_pace = EvenPace(context, ledger, zones, effort, routes)
         self._opening_tonnes = limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
         may_buy = sum(market.strength[:, None, None] for market in self._markets)
         self._has_quota = np.isfinite(ledger.held) & (limited + may_buy > 0)

@@ -80,7 +80,8 @@ class Quotas:
             self._accounts.open(step.year, regulations, ledger)
         if regulations.provisions_of(QuotaMarket):
             self._register.open(regulations, ledger.shares)
-        return QuotaYear(self._context, step, ledger, self._zones_of(ledger), self._effort.year)
+        zones, routes = self._zones_of(ledger), self._misreporting.routes
+        return QuotaYear(self._context, step, ledger, zones, self._effort.year, routes)
 
     def _ledger(self, step: Step, shares: Array) -> Ledger:
         error = self._error[self._context.dimensions.years.index(step.year)]

@@ -18,9 +18,11 @@ class Misreporting:
         self._context = context
         entries = [(f, m) for f, fleet in enumerate(context.fleets) for m in fleet.misreporting]
         self.in_use = bool(entries)
+        self.routes = true = Routes.truthful(context.pairs, len(context.dimensions.areas))
+        """Every way, true or false, in which landings may be declared."""
         if not entries:
             return
-        self._truthful = Declarations.truthful(context.dimensions, context.pairs)
+        self._truthful = Declarations.along(true, context.dimensions, context.pairs)
         self._entries = [misreport for _, misreport in entries]
         self._share = stack([entry.share for entry in self._entries], context.draws)
         self._highest = stack(
@@ -30,15 +32,14 @@ class Misreporting:
 
         cells = [(e, c) for e, entry in enumerate(entries) for c in self._cells_of(*entry)]
         self._entry, self._cell = np.array(cells, dtype=np.intp).reshape(-1, 2).T
-        true = self._truthful.routes
         self._from = Routes(*(labels[self._cell] for labels in true))
         self._is_reported = np.array([self._entries[e].reported_as is not None for e, _ in cells])
         false = [self._false_route(self._entries[e].reported_as, c) for e, c in cells]
         self._to = Routes(*np.array(false, dtype=np.intp).T)
-        routes = Routes(
+        self.routes = Routes(
             *(np.append(a, b[self._is_reported]) for a, b in zip(true, self._to, strict=True))
         )
-        self._declarations = Declarations.along(routes, context.dimensions, context.pairs)
+        self._declarations = Declarations.along(self.routes, context.dimensions, context.pairs)
 
     def _cells_of(self, fleet: int, misreport: Misreport) -> list[int]:
         dimensions, true = self._context.dimensions, self._truthful.routes
