@@ -74,6 +74,7 @@ def test_a_replicate_is_the_same_alone_and_in_any_batch(seed, replicate):
         assert_allclose(together[name][replicate], values[0], rtol=1e-9, atol=1e-9, err_msg=name)
 
 
+@pytest.mark.filterwarnings("ignore:.*gives the plus group")
 @settings(max_examples=4)
 @given(seeds)
 def test_a_regime_is_the_same_beside_any_others(seed):

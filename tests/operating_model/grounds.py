@@ -30,11 +30,13 @@ def stock(abundance, **more):
 def sea(behaviour=(), *, rates=1, areas=None, rules=(), fleet=None, changes=None, **parts):
     """1000 days a year, of a possible 2000, in the areas `a` and `b` unless others are given."""
     areas = areas or {"a": 0.5, "b": 0.5}
-    own = {"behaviour": behaviour or [], "effort.areas": areas, "riggings.net": net(rates)}
+    fleet = fleet or {}
+    usual = {"behaviour": behaviour or [], "effort.areas": areas, "riggings.net": net(rates)}
+    own = {key: value for key, value in usual.items() if key.split(".")[0] not in fleet} | fleet
     settings = {
         "areas": list(areas),
         "stocks.cod": stock(dict.fromkeys(areas, 1)),
-        **{f"fleets.boats.{key}": value for key, value in (own | (fleet or {})).items()},
+        **{f"fleets.boats.{key}": value for key, value in own.items()},
         "regimes": {"only": {"rules": list(rules)}},
         "detail": ["period", "rigging"],
     }

@@ -89,7 +89,8 @@ def test_the_stock_f_of_sparre_table_a81(area_f, by_survival, by_mean_numbers, b
         "stocks.cod.initial_numbers": {"a": [0, 800, 0], "b": [0, 500, 0], "c": [0, 1000, 0]},
         "stocks.cod.weight": 1,
         "stocks.cod.fbar_ages": {"first": 2, "last": 2},
-        "fleets.boats.effort": {"days": 300, "areas": dict.fromkeys(AREAS, 1 / 3)},
+        "fleets.boats.effort.days": 300,
+        "fleets.boats.effort.areas": dict.fromkeys(AREAS, 1 / 3),
         "fleets.boats.riggings.net.catches.cod.catchability": {"area": [f / 100 for f in area_f]},
         "detail": "period",
     }
