@@ -1,4 +1,4 @@
-"""Checks the lowest versions that pyproject.toml allows. `.ci/run` gives the two commands.
+"""Checks the lowest versions that pyproject.toml allows. `.ci/wheel` gives the two commands.
 
 `pins` prints those versions for pip. `compare A B` fails unless two results folders agree.
 """
@@ -10,7 +10,8 @@ from pathlib import Path
 
 
 def pins() -> None:
-    project = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))["project"]
+    text = (Path(__file__).parent.parent / "pyproject.toml").read_text(encoding="utf-8")
+    project = tomllib.loads(text)["project"]
     for requirement in project["dependencies"]:
         if not re.search(r">=\s*\d", requirement):
             sys.exit(f"{requirement} has no lower bound in pyproject.toml")
