@@ -118,26 +118,18 @@ class YearOfEffort:
             patterns.append(pattern)
         return Outlook(stack_rows(days), patterns, forgone)
 
-    def _capped_patterns(self, step: Step) -> list[Array]:
-        """The outlook's patterns, less the share of each cell that its tightest cap will take."""
-        cuts = (a.expected_cut(step)[..., None, None] * a.cells for a in self.day_accounts)
-        left = 1 - reduce(np.maximum, cuts)
-        return [pattern * left[:, p] for p, pattern in enumerate(self.outlook.patterns)]
-
-    def expected_days(self, step: Step) -> Array:
-        """(replicate, period, fleet): the outlook's days, within the limits on days."""
-        days = self.outlook.days
+    def expected(self, step: Step) -> tuple[Array, list[Array]]:
+        """The outlook's days and patterns, less what each cell's tightest cap will take."""
+        days, patterns, _ = self.outlook
         if self.day_accounts:
-            days = days * stack_rows([p.sum(axis=(2, 3)) for p in self._capped_patterns(step)])
+            cuts = (a.expected_cut(step)[..., None, None] * a.cells for a in self.day_accounts)
+            left = 1 - reduce(np.maximum, cuts)
+            capped = [pattern * left[:, period] for period, pattern in enumerate(patterns)]
+            days = days * stack_rows([pattern.sum(axis=(2, 3)) for pattern in capped])
+            patterns = [normalise(pattern, axis=(2, 3)) for pattern in capped]
         if step.plan.season is not None:
             days = days * step.plan.season
-        return np.where(days > 1e-9, days, 0)
-
-    def expected_patterns(self, step: Step) -> list[Array]:
-        """Each period's shares of those days, as (replicate, fleet, rigging, area)."""
-        if not self.day_accounts:
-            return self.outlook.patterns
-        return [normalise(pattern, axis=(2, 3)) for pattern in self._capped_patterns(step)]
+        return np.where(days > 1e-9, days, 0), patterns
 
 
 class Effort:

@@ -38,11 +38,11 @@ class EvenPace:
 
         A period has none if closures and caps shut all of the grounds where its fish are caught.
         """
-        effort, grounds = self._effort, self._grounds(step.fish.habitat)
-        days = effort.expected_days(step)
+        effort = self._effort
+        days, patterns = effort.expected(step)
         if self._zones.count == 1 and not effort.is_restricted:
             return days[:, :, None]
-        patterns = effort.expected_patterns(step)
+        grounds = self._grounds(step.fish.habitat)
         days = days[:, :, None] * _shares_in(patterns, self._fisheries(grounds))
         if effort.is_restricted:
             is_shut = _shares_in(patterns, grounds) == 0
