@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import mse
 from management_model.intermediate_year import IntermediateYears
 from mse.scenario.merging import merge
-from tests.management_model.rules.regimes import fixed_tac, run, yearly
+from tests.management_model.rules.regimes import STEADY_COD, fixed_tac, run, yearly
 from tests.support import outcome
 
 
@@ -19,16 +19,7 @@ def fleet(days, **catch):
 
 STEADY = {
     "years": {"first": 2010, "last": 2019},
-    "stocks": {
-        "cod": {
-            "ages": {"first": 1, "last": 4},
-            "weight": [0.5, 1, 2, 3],
-            "maturity": [0, 1, 1, 1],
-            "natural_mortality": 0.2,
-            "initial_numbers": [10000, 3679, 1353, 788],
-            "recruitment": {"model": "constant", "mean": 10000},
-        }
-    },
+    "stocks": {"cod": STEADY_COD},
     "fleets": {"a": fleet(8000)},
 }
 """At equilibrium with an F of 0.8."""

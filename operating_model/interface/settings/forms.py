@@ -23,11 +23,11 @@ from operating_model.interface.settings.scope import (
     under,
     unknown,
 )
+from operating_model.interface.settings.table_labels import EARLIEST_YEAR
 from operating_model.interface.settings.tables import table_values
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 BASES = ("value", "table", "steps", "cycle", "distribution")
-_EARLIEST_YEAR = 500  # A whole-number key above this is a year, not an age or a period.
 _NUMBERED = ("year", "age", "period")
 _INSTANT = 1e-9
 _LARGEST = 1e100
@@ -206,7 +206,7 @@ class Parser:
             return self._path(raw, used)
         numbers = list(map(as_number, keys))
         if all(isinstance(key, int | float) or _HAS_YEAR.search(str(key)) for key in numbers):
-            if all(not isinstance(key, int | float) or key > _EARLIEST_YEAR for key in numbers):
+            if all(not isinstance(key, int | float) or key > EARLIEST_YEAR for key in numbers):
                 return self._steps(raw, used)
             return self._labelled(raw, self._natural_axis(used, "keyed by number"), used)
         known = [label for name in groups for label in self.axes.dimensions.labels(name)]

@@ -10,13 +10,14 @@ from operating_model.interface.settings.numerals import (
 )
 from operating_model.interface.settings.scope import Table
 
+EARLIEST_YEAR = 500
+"""A whole number above this is a year, not an age or a period."""
 OUTSIDE = -1
 """The place of a year that the run does not cover."""
 
 _PREFIXES = {"age": "age|a|x", "year": "year|y|x", "period": "period|p|x"}
 _PERIOD_WORDS = {12: "month", 4: "quarter"}
 _PLUS_GROUP = re.compile(r"\+ ?(?:gp|group)|plus ?(?:gp|group)?")
-_EARLIEST_YEAR = 500
 
 
 def plain(text: object) -> str:
@@ -101,7 +102,7 @@ class Labels:
         is_plus = name == "age" and word.endswith("+")
         number = whole(re.sub(rf"^(?:{prefixes})[ .]?", "", word).removesuffix("+" * is_plus))
         place = None if number is None else self._matchers[name].place(str(number))
-        if name == "year" and place is None and _EARLIEST_YEAR < (number or 0) < 10_000:
+        if name == "year" and place is None and EARLIEST_YEAR < (number or 0) < 10_000:
             return OUTSIDE
         return None if is_plus and place != last else place
 

@@ -19,6 +19,15 @@ from tests.support import SMALL, outcome
 
 TWO_FLEETS = read_yaml(Path(__file__).parent.parent / "rule_cases" / "world.yaml").content
 TWO_FLEETS = merge(TWO_FLEETS, {"years": {"managed_from": None, "last": 2030}})
+STEADY_COD = {
+    "ages": {"first": 1, "last": 4},
+    "weight": [0.5, 1, 2, 3],
+    "maturity": [0, 1, 1, 1],
+    "natural_mortality": 0.2,
+    "initial_numbers": [10000, 3679, 1353, 788],
+    "recruitment": {"model": "constant", "mean": 10000},
+}
+"""At equilibrium with an F of 0.8."""
 
 
 def scenario(*rules, world=SMALL, changes=None, **regime):

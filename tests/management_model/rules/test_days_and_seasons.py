@@ -7,6 +7,7 @@ from pytest import approx
 
 import mse
 from mse.running.checks import warn_of_likely_mistakes
+from tests.management_model.rules.regimes import STEADY_COD
 from tests.support import outcome
 
 SEASON = {"rule": "closure", "from": "1 April", "to": "30 June"}
@@ -15,14 +16,6 @@ RULES = ["common_effort_factor", "f_cubed"]
 
 def scenario(*rules):
     """A fleet whose 8,000 days give an F of 0.8, under advice of 0.4."""
-    cod = {
-        "ages": {"first": 1, "last": 4},
-        "weight": [0.5, 1, 2, 3],
-        "maturity": [0, 1, 1, 1],
-        "natural_mortality": 0.2,
-        "initial_numbers": [10000, 3679, 1353, 788],
-        "recruitment": {"model": "constant", "mean": 10000},
-    }
     trawl = {"catches": {"cod": {"catchability": 1e-4}}}
     boats = {"vessels": 100, "effort": {"days": 8000}, "riggings": {"trawl": trawl}}
     advice = {"rule": "constant_f", "stock": "cod", "f": 0.4}
@@ -30,7 +23,7 @@ def scenario(*rules):
         {
             "years": {"first": 2010, "last": 2016},
             "periods": 4,
-            "stocks": {"cod": cod},
+            "stocks": {"cod": STEADY_COD},
             "fleets": {"boats": boats},
             "regimes": {"days": {"assessment": "perfect", "rules": [advice, *rules]}},
         }
