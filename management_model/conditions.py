@@ -219,7 +219,7 @@ class ObservedCondition(StockCondition):
 
 
 class IndexCondition(ObservedCondition, name="index"):
-    """One of a stock's indices of abundance in the last year of the data, as biomass."""
+    """One of a stock's indices of abundance in the last year that has come in, as biomass."""
 
     index: str
     """The name of the survey."""

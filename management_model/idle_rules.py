@@ -140,6 +140,9 @@ class RuleFlow:
             data = [s for s in tac_stocks(rule) if s not in never_fails or known_years < 1]
         elif isinstance(rule, CatchRateTrend | TwoOverThree):
             span = rule.years if isinstance(rule, CatchRateTrend) else rule.recent + rule.earlier
+            index = self._remit.stocks[rule.stock].indices.get(rule.index or "")
+            if index is not None and index.lag is not None:
+                known_years += self._regime.lag - index.lag
             data = [(rule.stock, rule.index, count) for count in range(known_years, span)]
         elif isinstance(rule, RelativeStability):
             has_history = known_years > 0 and rule.reference_years is None

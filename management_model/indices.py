@@ -7,7 +7,7 @@ import numpy as np
 
 from management_model.knowledge import Remit
 from operating_model.interface.numerics.arrays import Array, Mask, divide
-from operating_model.interface.observations import FleetData, StockData
+from operating_model.interface.observations import AbundanceIndex, FleetData, StockData
 from operating_model.interface.settings.scope import SettingError, unknown
 
 
@@ -19,13 +19,28 @@ def require_index(remit: Remit, stock: str, index: str) -> None:
         )
 
 
+def over_years(biology: Array, count: int) -> Array:
+    """(replicate, year, age) over a survey's years. The last known year serves for later ones."""
+    known = biology.shape[1]
+    if count <= known:
+        return biology[:, :count]
+    if not known:
+        return np.full((len(biology), count, biology.shape[2]), np.nan)
+    return biology[:, np.minimum(np.arange(count), known - 1)]
+
+
 def biomass_index(data: StockData, name: str) -> Array:
-    """A survey as biomass. One by age is missing in a year that lacks an age it has ever had."""
-    index = data.indices[name]
+    """An index as biomass, up to the latest value that has come in."""
+    return as_biomass(data.index_to_date(name), data.stock_weight)
+
+
+def as_biomass(index: AbundanceIndex, weight: Array) -> Array:
+    """One by age is missing in a year that lacks an age it has ever had."""
     if not index.by_age:
         return index.values
+    weight = over_years(weight, index.values.shape[1])
     covered = np.asarray(np.isfinite(index.values).any(axis=1, keepdims=True))
-    biomass = np.einsum("rya,rya->ry", np.where(covered, index.values, 0), data.stock_weight)
+    biomass = np.einsum("rya,rya->ry", np.where(covered, index.values, 0), weight)
     return np.where(covered.any(axis=2), biomass, np.nan)
 
 

@@ -106,7 +106,7 @@ class Manager:
 
     def regulate(self, year: int, observations: Observations) -> Regulations:
         """The regulations for a year, from the data that have come in by then."""
-        known = observations.until(year - self._regime.lag)
+        known = observations.known_for(year, self._regime.lag)
         self._assess(year, known)
         if self._intermediate is not None:
             self._intermediate.observe(known.fleets, self._past[0], self._estimates())

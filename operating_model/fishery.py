@@ -175,6 +175,7 @@ class Fishery(Economy, Geography, Frame):
                 stock.reference_points,
                 stock.has_lengths,
                 stock.indices_by_age(),
+                {key: index.facts for key, index in stock.indices.items()},
             )
             for name, stock in self.stocks.items()
         }

@@ -14,7 +14,7 @@ from pydantic import Field
 
 from management_model.assessments.base import Assessment, AssessmentFit, NoFitError, Occasion
 from management_model.estimate import Estimate
-from management_model.indices import biomass_index
+from management_model.indices import as_biomass
 from management_model.production import ProductionEstimate, ProductionForecast, share_at_msy
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.numerics.compiled import frozen, kernel
@@ -272,7 +272,7 @@ class SurplusProduction(Assessment, name="surplus_production"):
         """The fit, and its inputs: (replicate, year) catch and (replicate, index, year) indices."""
         discards = np.nansum(data.discards_numbers * data.discards_weight, axis=2)
         catch = _without_gaps(data.landings) + discards
-        indices = np.stack([biomass_index(data, n) for n in self.index or data.indices], axis=1)
+        indices = np.stack([as_biomass(i, data.stock_weight) for i in self._indices(data)], axis=1)
         timing = np.array([_midpoint(index) for index in self._indices(data)])
         fit = fit_production(catch, indices, timing, self._medians(catch), self._controls())
         return fit, catch, indices

@@ -1,10 +1,12 @@
 """The data that management gets about the stocks and the fleets."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.settings.base import Settings
@@ -40,6 +42,17 @@ class ReferencePoints(Settings):
 
 
 @dataclass(frozen=True)
+class IndexFacts:
+    """What an index of abundance measures, and when it reaches management."""
+
+    measures: Literal["numbers", "biomass", "ssb"]
+    ages: range
+    """From the youngest that it covers to the oldest."""
+    lag: int | None = None
+    """Years from a value to the first year that it can regulate. None for the regime's lag."""
+
+
+@dataclass(frozen=True)
 class StockFacts:
     """A stock's fixed specification: its ages, reference points and indices. It holds no data."""
 
@@ -50,6 +63,7 @@ class StockFacts:
     has_lengths: bool = False
     surveys: Mapping[str, bool] = field(default_factory=dict)
     """The name of each index of abundance, and whether it is by age."""
+    indices: Mapping[str, IndexFacts] = field(default_factory=dict)
 
     @property
     def fbar_columns(self) -> slice:
@@ -124,7 +138,14 @@ class StockData:
     f_before_spawning: Array
     m_before_spawning: Array
     indices: Mapping[str, AbundanceIndex]
+    """Over the record's `years`. A value that has yet to come in is missing."""
     truth: Truth
+    _received: Mapping[str, AbundanceIndex] = field(default_factory=dict, repr=False)
+    """The indices that have a lag of their own, each up to its own last year."""
+
+    def index_to_date(self, name: str) -> AbundanceIndex:
+        """All of an index that has come in. With its own lag, it ends before or after `years`."""
+        return self._received.get(name, self.indices[name])
 
     @property
     def catch_numbers(self) -> Array:
@@ -160,24 +181,66 @@ class Observations:
         stocks = {name: until(data, year) for name, data in self.stocks.items()}
         return Observations(stocks, until(self.fleets, year))
 
+    def known_for(self, year: int, lag: int) -> "Observations":
+        """What has come in when a year is regulated. `lag` is that of data without their own."""
+        stocks = {name: _known_for(data, year, lag) for name, data in self.stocks.items()}
+        return Observations(stocks, until(self.fleets, year - lag))
+
 
 Record = TypeVar("Record", StockData, FleetData)
 
 
 def until(record: Record, year: int) -> Record:
     """A record without the years after `year`."""
-    years = record.years[: max(0, year + 1 - record.years.start)]
-    cut: Record = _first_years(record, len(years))
-    return replace(cut, years=years)
+    count = _years_until(record, year)
+    cut: Record = _amended(record, partial(_first_years, count))
+    return replace(cut, years=record.years[:count])
 
 
-def _first_years(part: Any, count: int) -> Any:
+def _known_for(data: StockData, year: int, lag: int) -> StockData:
+    known, received, indices = until(data, year - lag), {}, {}
+    for name, facts in data.facts.indices.items():
+        if facts.lag is not None and facts.lag != lag:
+            count = _years_until(data, year - facts.lag)
+            received[name] = _amended(data.indices[name], partial(_first_years, count))
+            indices[name] = _amended(known.indices[name], partial(_missing_after, count))
+    if not received:
+        return known
+    return replace(known, indices={**known.indices, **indices}, _received=received)
+
+
+def _years_until(record: Record, year: int) -> int:
+    return max(0, year + 1 - record.years.start)
+
+
+def _first_years(count: int, values: NDArray[Any]) -> NDArray[Any]:
+    return values[:, :count]
+
+
+def _missing_after(count: int, values: NDArray[Any]) -> NDArray[Any]:
+    values = values.copy()
+    values[:, count:] = False if values.dtype == bool else np.nan
+    return values
+
+
+_TIMELESS = (str, int, float, range, type(None), StockFacts)
+
+
+def _amended(part: Any, amend: Callable[[NDArray[Any]], NDArray[Any]]) -> Any:
+    """Part of a record with each of its (replicate, year, ...) arrays amended, and read-only.
+
+    What cannot be searched for such arrays is refused, since it might hold the future.
+    """
     if isinstance(part, np.ndarray):
-        view = part[:, :count]
-        view.flags.writeable = False
-        return view
-    if isinstance(part, dict):
-        return {name: _first_years(item, count) for name, item in part.items()}
-    if isinstance(part, StockData | FleetData | Truth | AbundanceIndex):
-        return type(part)(*(_first_years(getattr(part, f.name), count) for f in fields(part)))
-    return part
+        values = amend(part)
+        values.flags.writeable = False
+        return values
+    if isinstance(part, _TIMELESS):
+        return part
+    if isinstance(part, Mapping):
+        return {name: _amended(item, amend) for name, item in part.items()}
+    if is_dataclass(part) and not isinstance(part, type):
+        return type(part)(**{f.name: _amended(getattr(part, f.name), amend) for f in fields(part)})
+    raise TypeError(
+        f"A record cannot hold a {type(part).__name__}, whose later years could not be withheld."
+    )

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from operating_model.interface.calendar import moment
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.observations import IndexFacts
 from operating_model.interface.selection import CellSelection
 from operating_model.interface.settings.base import AgeSpan, AreaName, OneOrMore, Period, Settings
 from operating_model.interface.settings.parameters import (
@@ -106,6 +107,9 @@ class IndexSeries(Noise):
     """The last year in which it is taken."""
     every: Annotated[int, Field(ge=1)] = 1
     """Years from one value to the next, counted from `first_year`."""
+    lag: Annotated[int, Field(ge=1, le=100)] | None = None
+    """Years from a value to the first year that it can regulate; by default the regime's `lag`.
+    With 1, this spring's survey informs the advice for next year."""
 
     @property
     def by_age(self) -> bool:
@@ -127,6 +131,12 @@ class IndexSeries(Noise):
     def years_taken(self, run: range) -> range:
         first = run.start if self.first_year is None else self.first_year
         return range(first, run.stop if self.last_year is None else self.last_year + 1, self.every)
+
+    @property
+    def facts(self) -> IndexFacts:
+        """What management is told about it."""
+        ages = np.array(self.catchability.axes.allowed["age"])[self.covered_ages()]
+        return IndexFacts(self.measures, range(ages[0], ages[-1] + 1), self.lag)
 
     def covered_ages(self) -> Mask:
         """(age,)"""

@@ -120,7 +120,12 @@ class Council:
         fleets = FleetData(years, days, days, landed, none + discards, none + value)
         survey = {"survey": AbundanceIndex(np.array([index] * replicates, dtype=float), 0, 1)}
         stocks = {
-            stock: SimpleNamespace(years=years, landings=landed[:, :, at].sum(2), indices=survey)
+            stock: SimpleNamespace(
+                years=years,
+                landings=landed[:, :, at].sum(2),
+                index_to_date=survey.get,
+                stock_weight=None,
+            )
             for at, stock in enumerate(self.remit.dimensions.stocks)
         }
         return Observations(stocks, fleets)

@@ -80,7 +80,7 @@ def test_two_over_three_builds_on_its_last_tac_and_applies_its_buffer_once():
 def test_an_index_by_age_is_weighed_over_the_ages_that_it_covers():
     numbers = np.array([[[nan, 10, 5], [nan, nan, 5], [nan, 0, 1]]])
     indices = {"survey": AbundanceIndex(numbers, 0, 1)}
-    data = SimpleNamespace(indices=indices, stock_weight=np.tile([1.0, 2, 4], (1, 3, 1)))
+    data = SimpleNamespace(index_to_date=indices.get, stock_weight=np.tile([1.0, 2, 4], (1, 3, 1)))
     assert_allclose(biomass_index(data, "survey"), [[40, nan, 4]])
 
 
