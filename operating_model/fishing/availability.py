@@ -141,4 +141,4 @@ class Escapement(Settings):
         share = encounter.at_age(self.share)
         if self.per_cm is None:
             return share
-        return np.clip(share + encounter.number(self.per_cm) * encounter.sizes.length, 0, 1)
+        return np.clip(share + encounter.number(self.per_cm) * encounter.size(), 0, 1)

@@ -9,8 +9,9 @@ from scipy.special import exprel
 
 from operating_model.context import Context
 from operating_model.fishing.catch import PeriodCatch
+from operating_model.fishing.curves import Curves
 from operating_model.fishing.discards import Grading, HighGrading, LowPrice
-from operating_model.fishing.gear import Curves, Gear, add_parts
+from operating_model.fishing.gear import Gear, add_parts
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
 from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
@@ -197,6 +198,11 @@ class Survival:
             tonnes = tonnes + small.landed(
                 fish.discards_weight - fish.landings_weight, "stock fleet"
             )
+            if (gear := catch.gear).marketable_weight is not None and gear.small_weight is not None:
+                heavier = (self.spared - self.small_spared) * (gear.marketable_weight - 1)
+                heavier = heavier + self.small_spared * (gear.small_weight - 1)
+                selected = _only(catch, self._selectivity * heavier, spared.kept)
+                tonnes = tonnes + selected.landed(fish.landings_weight, "stock fleet")
         over_quota = np.zeros_like(tonnes)
         if (catch.kept < 1).any():
             dumped = _only(catch, catch.gear.landable * self.chance, 1 - catch.kept)

@@ -45,7 +45,7 @@ class Discards(Component, family="discard practice"):
         return isinstance(self, DiscardsAtAge | DiscardsByLength | CatchTarget)
 
     def kept(self, encounter: Encounter) -> Array:
-        """(replicate, period, age class): the share that is landed, before any grading."""
+        """The share that is landed, before any grading, on the axes of the encounter."""
         return np.ones((1, 1, 1))
 
 
@@ -101,7 +101,7 @@ class DiscardsByLength(Discards, name="by_length"):
         return True
 
     def kept(self, encounter: Encounter) -> Array:
-        length = encounter.sizes.length
+        length = encounter.size()
         return logistic(length, encounter.number(self.l50), encounter.number(self.l25))
 
 
@@ -128,7 +128,7 @@ class Undersized(Discards, name="undersized"):
     def kept(self, encounter: Encounter) -> Array:
         undersized = encounter.undersized
         if self.length is not None:
-            too_short = encounter.sizes.length <= encounter.number(self.length)
+            too_short = encounter.no_longer_than(encounter.number(self.length))
             undersized = np.maximum(undersized, too_short)
         return 1 - undersized * (1 - encounter.number(self.retained))
 

@@ -3,8 +3,9 @@
 from operating_model.context import Context
 from operating_model.fishing.catch_targets import CatchTargets
 from operating_model.fishing.catchability import Catchability
+from operating_model.fishing.curves import CurveMaker
 from operating_model.fishing.discarding import Graders, Released, Survival
-from operating_model.fishing.gear import CatchIndices, CurveMaker, Gear
+from operating_model.fishing.gear import CatchIndices, Gear
 from operating_model.fishing.harvest import harvest
 from operating_model.fleets.plan import EffortPlan
 from operating_model.interface.recording import Variable

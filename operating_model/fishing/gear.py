@@ -1,168 +1,18 @@
 """Selectivity, retention and catchability in one period, and the indices that sum over them."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
-from operating_model.fishing.encounter import Encounter
+from operating_model.fishing.curves import ByLength, Curves
 from operating_model.fishing.pairs import MetierStockPairs
-from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, zeros
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.numerics.sparse import Sparse
-from operating_model.interface.provisions import LandingSize, MeshSize
-from operating_model.interface.regulations import Regulations
-from operating_model.interface.settings.base import parameters_in
-from operating_model.stocks.state import BiologyAtAge, StockState, in_period
-
-
-@dataclass(frozen=True)
-class Curves:
-    """Selection and retention as (replicate, period, curve, age class)."""
-
-    of_pair: Index
-    stock: Index
-    selectivity: Array
-    retention: Array
-    survival: Array | None
-    """The share of the fish thrown back whole that lives. None if all die, on every pair."""
-    unwasted: Array | None
-    """The factor in `retention` that is due to waste. None where `survival` is."""
-    marketable: Array | None
-    """As in `Gear`."""
-
-    def in_period(self, period: int) -> dict[str, Any]:
-        """The fields of a period's `Gear`."""
-        curves = {key: getattr(self, key) for key in ("selectivity", "retention", "marketable")}
-        return {key: in_period(own, period) for key, own in curves.items() if own is not None}
-
-
-class CurveMaker:
-    """Groups pairs by their gear and by the rules on it, and gives each group its curves."""
-
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        pairs = context.pairs
-        self._kinds: list[Hashable] = []
-        self._varies = False
-        for pair, (rigging, catch) in enumerate(zip(pairs.riggings, pairs.catches, strict=True)):
-            parts = [catch.selectivity, catch.escapement, catch.discards, catch.discard_survival]
-            described = [*parts, rigging.mesh if catch.selectivity.needs_mesh else None]
-            parameters = [parameter for _, parameter in parameters_in(described)]
-            own = any(parameter.is_random for parameter in parameters)
-            own |= context.fleets[pairs.fleet[pair]].alters_curves
-            own |= bool(catch.targets) or any(isinstance(p, Grading) for p in catch.practices)
-            self._kinds.append(pair if own else (pairs.stock[pair], repr(described)))
-            self._varies |= any(p.values(context.draws).varies_by_year for p in parameters)
-        self._any_survive = any(catch.discard_survival is not None for catch in pairs.catches)
-        self._two_weights = any(stock.discards_weight is not None for stock in context.stocks)
-        self._last: tuple[BiologyAtAge, Curves] | None = None
-
-    def curves(self, year: int, regulations: Regulations, biology: BiologyAtAge) -> Curves:
-        meshes = regulations.provisions_of(MeshSize)
-        sizes = regulations.provisions_of(LandingSize)
-        unruled = not meshes and not sizes
-        if unruled and not self._varies and self._last and self._last[0] is biology:
-            return self._last[1]
-        pairs, dimensions = self._context.pairs, self._context.dimensions
-        places: dict[Hashable, int] = {}
-        of_pair, stocks, own_curves = [], [], []
-        for pair, kind in enumerate(self._kinds):
-            fleet, stock = pairs.fleet[pair], pairs.stock[pair]
-            own_meshes = [rule for rule in meshes if rule.riggings[fleet, pairs.rigging[pair]]]
-            name = dimensions.stocks[stock]
-            own_sizes = [rule for rule in sizes if rule.stock == name and rule.fleets[fleet]]
-            key = (kind, *map(id, own_meshes), *map(id, own_sizes))
-            if key not in places:
-                places[key] = len(places)
-                stocks.append(stock)
-                encounter = self._encounter(pair, year, biology, own_meshes, own_sizes)
-                own_curves.append(self._curves_of(pair, encounter))
-            of_pair.append(places[key])
-        selectivity, retention, survival, unwasted, marketable = zip(*own_curves, strict=True)
-        curves = Curves(
-            np.array(of_pair),
-            np.array(stocks),
-            self._joined(selectivity),
-            self._joined(retention),
-            self._joined(survival) if self._any_survive else None,
-            self._joined(unwasted) if self._any_survive else None,
-            self._joined(marketable) if self._two_weights else None,
-        )
-        self._last = (biology, curves) if unruled else None
-        return curves
-
-    def _encounter(
-        self,
-        pair: int,
-        year: int,
-        biology: BiologyAtAge,
-        meshes: list[MeshSize],
-        sizes: list[LandingSize],
-    ) -> Encounter:
-        context, pairs = self._context, self._context.pairs
-        stock, stated = pairs.stock[pair], pairs.riggings[pair].mesh
-        mesh = np.full((1, 1), np.nan)
-        if stated is not None:
-            mesh = stated.values(context.draws).by_period(year)
-        for least in meshes:
-            mesh = mesh + least.strength[:, None] * np.maximum(least.mesh[:, None] - mesh, 0)
-        fish = biology.sizes[stock]
-        legal = np.ones_like(fish.age, dtype=float)
-        for size in sizes:  # Sparre 2008, A.3.3.2
-            undersized = fish.length <= size.length[:, None, None]
-            legal = legal * (1 - undersized * size.strength[:, None, None])
-        maturity = biology.maturity[:, :, stock, : context.age_classes.counts[stock]]
-        return Encounter(
-            year,
-            context.draws,
-            context.age_classes,
-            stock,
-            fish,
-            maturity,
-            mesh[:, :, None],
-            1 - legal,
-        )
-
-    def _curves_of(self, pair: int, encounter: Encounter) -> tuple[Array, ...]:
-        """One pair's curves, in the order of `Curves`."""
-        catch, target = self._context.pairs.catches[pair], self._context.pairs.targets[pair]
-        held = catch.selectivity.held(encounter)
-        if catch.escapement is not None:
-            held = held * (1 - catch.escapement.escaping(encounter))
-        kept = unwasted = np.ones_like(encounter.undersized)
-        if not any(isinstance(practice, Undersized) for practice in catch.practices):
-            kept = 1 - encounter.undersized
-        for practice in catch.practices:
-            share = practice.kept(encounter)
-            kept = kept * share
-            unwasted = unwasted * share if isinstance(practice, Waste) else unwasted
-        survival = np.zeros((1, 1, 1))
-        if catch.discard_survival is not None:
-            survival = encounter.at_age(catch.discard_survival)
-        if isinstance(target, Discards):
-            return held, 0 * kept, survival, unwasted, 0 * kept
-        return held, kept, survival, unwasted, self._marketable(pair, encounter)
-
-    def _marketable(self, pair: int, encounter: Encounter) -> Array:
-        """The share that the rigging's own sorting by size keeps, whatever the rules are."""
-        marketable = np.ones((1, 1, encounter.undersized.shape[2]))
-        if self._context.stocks[encounter.stock].discards_weight is not None:
-            unruled = replace(encounter, undersized=np.zeros_like(marketable))
-            for practice in self._context.pairs.catches[pair].practices:
-                if not isinstance(practice, Waste):
-                    marketable = marketable * practice.kept(unruled)
-        return marketable
-
-    def _joined(self, curves: Sequence[Array]) -> Array:
-        leading = np.broadcast_shapes(*{curve.shape[:2] for curve in curves})
-        joined = zeros((*leading, len(curves), self._context.age_classes.size))
-        for place, curve in enumerate(curves):
-            joined[:, :, place, : curve.shape[2]] = curve
-        return joined
+from operating_model.stocks.state import StockState
 
 
 def add_parts(parts: Iterable[Array]) -> Array:
@@ -225,6 +75,13 @@ class Gear:
     The rest are small fish, with its discards weight. None if no stock tells the two apart."""
     small_landed: Array | None = None
     """(replicate, curve, age class): the part of `retention` that is small fish. None for none."""
+    marketable_weight: Array | None = None
+    """(replicate, curve, age class): the weight of the marketable fish over that of their age,
+    which selection by length makes differ. None if no stock has a spread of lengths."""
+    small_weight: Array | None = None
+    """The same for the small fish."""
+    by_length: Sequence[ByLength | None] = ()
+    """For each curve, through the whole year. None where the stock has no spread of lengths."""
 
     @cached_property
     def landable(self) -> Array:
@@ -240,13 +97,28 @@ class Gear:
         """The gear as it acts on marketable fish and on small ones, each with their weight.
 
         A fish keeps its weight whatever becomes of it, so all tonnes are sums over these parts.
+        Their selectivity includes any `marketable_weight` and `small_weight`, so it gives tonnes
+        and not numbers.
         """
         if self.marketable is None:
             return [(self, fish.landings_weight)]
-        return list(zip(self._parts, (fish.landings_weight, fish.discards_weight), strict=True))
+        return list(
+            zip(self._weighted_parts, (fish.landings_weight, fish.discards_weight), strict=True)
+        )
 
     @cached_property
-    def _parts(self) -> list["Gear"]:
+    def _weighted_parts(self) -> list["Gear"]:
+        if self.marketable_weight is None or self.small_weight is None:
+            return self.parts
+        weights = self.marketable_weight, self.small_weight
+        return [
+            replace(part, selectivity=part.selectivity * weight)
+            for part, weight in zip(self.parts, weights, strict=True)
+        ]
+
+    @cached_property
+    def parts(self) -> list["Gear"]:
+        """The gear as it acts on the numbers of marketable fish, and of small ones."""
         assert self.marketable is not None
         small = np.zeros_like(self.retention) if self.small_landed is None else self.small_landed
         shares = (self.marketable, self.retention - small), (1 - self.marketable, small)
@@ -279,11 +151,14 @@ class Gear:
     def kg_per_fish(self, fish: StockState, curve: int) -> tuple[Array, Array]:
         """(replicate, age class): the kg landable and the kg unwanted, for each fish caught."""
         retention, stock = self.retention[:, curve], self.curve_stock[curve]
-        weight = fish.landings_weight[:, stock]
+        weight, small_weight = fish.landings_weight[:, stock], fish.discards_weight[:, stock]
+        if self.marketable_weight is not None and self.small_weight is not None:
+            weight = weight * self.marketable_weight[:, curve]
+            small_weight = small_weight * self.small_weight[:, curve]
         landed, unwanted = retention * weight, (1 - retention) * weight
         if self.marketable is None:
             return landed, unwanted
-        small, change = 1 - self.marketable[:, curve], fish.discards_weight[:, stock] - weight
+        small, change = 1 - self.marketable[:, curve], small_weight - weight
         small_landed = 0 if self.small_landed is None else self.small_landed[:, curve]
         return landed + small_landed * change, unwanted + (small - small_landed) * change
 

@@ -5,13 +5,20 @@ The curves of size are those of Atlantis 15.8, OSMOSE 7.2.2 and BOATS.
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 from scipy.special import expit
 
-from operating_model.fishing.encounter import Encounter, Seasonal, SeasonalAmount, SeasonalShare
+from operating_model.fishing.encounter import (
+    Encounter,
+    Measure,
+    Seasonal,
+    SeasonalAmount,
+    SeasonalShare,
+    share_up_to,
+)
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.settings.base import Age, Component
@@ -49,7 +56,7 @@ class Selectivity(Component, family="selectivity", key="shape"):
         return False
 
     def held(self, encounter: Encounter) -> Array:
-        """(replicate, period, age class): the share that is caught."""
+        """The share that is caught, on the axes of the encounter."""
         raise NotImplementedError
 
 
@@ -104,7 +111,7 @@ class MeshSelectivity(Selectivity, name="mesh"):
 
     def held(self, encounter: Encounter) -> Array:
         l50 = encounter.number(self.factor) * encounter.mesh
-        return logistic(encounter.sizes.length, l50, l50 + encounter.number(self.range) / 2)
+        return logistic(encounter.size(), l50, l50 + encounter.number(self.range) / 2)
 
 
 class ChangingSelectivity(Selectivity, name="changing"):
@@ -153,7 +160,7 @@ def _log_ratio(size: Array, reference: Array) -> Array:
 class SizeCurve(Selectivity):
     """A curve of the size of a fish."""
 
-    by: Literal["length", "age", "weight"] = "length"
+    by: Measure = "length"
     """What the curve's sizes are: cm, whole years or kg."""
     for_mesh: Seasonal | None = None
     """The mesh in mm that the curve describes. If it is given, the curve stretches in proportion
@@ -172,11 +179,14 @@ class SizeCurve(Selectivity):
         return self.for_mesh is not None
 
     def held(self, encounter: Encounter) -> Array:
-        size: Array = getattr(encounter.sizes, self.by)
-        if self.for_mesh is not None:
-            stretch = encounter.mesh / encounter.number(self.for_mesh)
-            size = size / stretch ** (3 if self.by == "weight" else 1)
-        return self.at_size(size, encounter)
+        return self.at_size(self._for_stated_mesh(encounter.size(self.by), encounter), encounter)
+
+    def _for_stated_mesh(self, size: Array, encounter: Encounter) -> Array:
+        """The size that is to the curve's mesh as this size is to the rigging's."""
+        if self.for_mesh is None:
+            return size
+        stretch = encounter.mesh / encounter.number(self.for_mesh)
+        return np.asarray(size / stretch ** (3 if self.by == "weight" else 1))
 
     def at_size(self, size: Array, encounter: Encounter) -> Array:
         """The share that is caught of the fish of these sizes."""
@@ -199,9 +209,13 @@ class KnifeEdge(SizeCurve, name="knife_edge"):
             raise SettingError("cannot be below `from`.", "to")
 
     def at_size(self, size: Array, encounter: Encounter) -> Array:
-        caught = size >= encounter.number(self.start)
+        width = encounter.bin_width(self.by)
+        if width is not None:
+            width = self._for_stated_mesh(width, encounter)
+        caught = share_up_to(-encounter.number(self.start), -size, width)
         if self.end is not None:
-            caught = caught & (size <= encounter.number(self.end))
+            too_large = 1 - share_up_to(encounter.number(self.end), size, width)
+            caught = np.maximum(caught - too_large, 0)
         return caught * encounter.number(self.height)
 
 

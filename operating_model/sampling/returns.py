@@ -41,6 +41,9 @@ def mean_weight(step: Step, numbers: Callable[[PeriodCatch], Array], landed: boo
     if step.catch.gear.marketable is None:
         return stated
     marketable, small = (numbers(part) for part, _ in step.catch.by_size(fish))
+    if step.catch.gear.marketable_weight is not None:
+        tonnes = marketable * fish.landings_weight + small * fish.discards_weight
+        return divide(tonnes, numbers(step.catch), otherwise=stated)
     share = divide(small, marketable + small, otherwise=float(not landed))
     return (1 - share) * fish.landings_weight + share * fish.discards_weight
 

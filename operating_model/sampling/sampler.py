@@ -117,7 +117,7 @@ class Sampler:
         self._incomplete = can_misreport or self._discards_known is not None
         self._truthful = Declarations.truthful(context.dimensions, context.pairs)
         self._logbooks = Logbooks(context, can_misreport)
-        changing = np.array([stock.discards_weight is not None for stock in context.stocks])
+        changing = np.array([stock.has_two_weights for stock in context.stocks])
         self._landings, self._discards, self._true_landings, self._true_discards = (
             CatchAtAge(context.age_classes, changing) for _ in range(4)
         )

@@ -10,6 +10,7 @@ from operating_model.interface.numerics.arrays import Array, divide, expand
 from operating_model.interface.numerics.logistic import logistic
 from operating_model.interface.settings.base import parameters_in
 from operating_model.interface.settings.parameters import Parameter
+from operating_model.stocks.lengths import AgeLengthKey, weight_factor
 from operating_model.stocks.settings import Growth, LengthWeight, MaturityByLength
 from operating_model.stocks.state import BiologyAtAge, Sizes
 
@@ -62,6 +63,7 @@ class _AtTimes(NamedTuple):
     length: Array
     weight: Array
     maturity: Array
+    key: AgeLengthKey | None
 
 
 class _StockGrowth:
@@ -86,7 +88,7 @@ class _StockGrowth:
             stock.discards_weight,
             stock.growth,
         ]
-        parts += [stock.length_weight, stock.maturity, stock.natural_mortality]
+        parts += [stock.length_weight, stock.length_spread, stock.maturity, stock.natural_mortality]
         self.varies = stock.plus_group_grows or bool((self._condition_noise != 1).any())
         self.varies |= any(
             parameter.values(self._draws).varies_by_year
@@ -163,23 +165,33 @@ class _StockGrowth:
         return self._number(relation.a, year) * noise, self._number(relation.b, year)
 
     def _body(self, length: Array | None, year: int, periods: slice) -> _AtTimes:
-        stock = self._stock
+        stock, exponent, key = self._stock, np.full(1, 3.0), None
+        cv = None if stock.length_spread is None else self.at_age(stock.length_spread.cv, year)
         if stock.weight is not None:
             weight = self.at_age(stock.weight, year)[:, periods]
         if stock.length_weight is not None:
             condition, exponent = self._condition(stock.length_weight, year)
+            if cv is not None:
+                condition = condition * weight_factor(cv, exponent)
             if length is None:
                 length = (weight / condition[:, periods]) ** (1 / exponent)
             else:
                 weight = weight_at_length(length, condition[:, periods], exponent)
         if length is None:
             length = np.full((1, 1, len(self._age_classes)), np.nan)
-        if isinstance(stock.maturity, MaturityByLength):
-            l50, l75 = (
-                self._number(size, year) for size in (stock.maturity.l50, stock.maturity.l75)
-            )
-            return _AtTimes(length, weight, logistic(length, l50, l75))
-        return _AtTimes(length, weight, self.at_age(stock.maturity, year))
+        if cv is not None:
+            key = AgeLengthKey(stock.length_edges, length, cv, exponent)
+        return _AtTimes(length, weight, self._maturity(length, key, year), key)
+
+    def _maturity(self, length: Array, key: AgeLengthKey | None, year: int) -> Array:
+        """With a spread of lengths, it is the share of an age's weight, so that SSB is exact."""
+        maturity = self._stock.maturity
+        if not isinstance(maturity, MaturityByLength):
+            return self.at_age(maturity, year)
+        l50, l75 = self._number(maturity.l50, year), self._number(maturity.l75, year)
+        if key is None:
+            return logistic(length, l50, l75)
+        return key.share_of_weight(logistic(key.lengths, l50, l75))
 
     def bodies(self, year: int, plus_years: Array | None) -> tuple[_AtTimes, _AtTimes]:
         """The fish on 1 January, and in the middle of each period."""
@@ -221,7 +233,7 @@ class BiologyModel:
         parts = zip(self._context.stocks, self._stocks, middle, age_classes.by_stock, strict=True)
         for stock, growth, body, members in parts:
             ages = np.array([[[float(age_class.age) for age_class in members]]])
-            sizes.append(Sizes(ages, body.length, body.weight))
+            sizes.append(Sizes(ages, body.length, body.weight, body.key))
             stated = stock.landings_weight
             landed.append(body.weight if stated is None else growth.at_age(stated, year))
             stated = stock.discards_weight

@@ -1,11 +1,13 @@
 """The settings of a stock's biology."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, PlainValidator
 
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.observations import ReferencePoints
 from operating_model.interface.settings.base import (
     Age,
@@ -17,9 +19,10 @@ from operating_model.interface.settings.base import (
     Span,
 )
 from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter, Positive
-from operating_model.interface.settings.scope import SettingError, current_scope
+from operating_model.interface.settings.scope import SettingError, current_scope, under
 from operating_model.stocks.age_classes import LAST_SPLIT_AGE, AgeClass
 from operating_model.stocks.curves import PeriodShares, RecruitmentModel, Success
+from operating_model.stocks.lengths import LengthSpread, in_many_futures
 
 Weight = Annotated[Parameter, Over("age", "period")]
 ShareAtAge = Annotated[Parameter, Over("age", maximum=1)]
@@ -131,6 +134,8 @@ class StockBiology(Settings):
     """Length at age, by von Bertalanffy's curve."""
     length_weight: LengthWeight | None = None
     """Gives weights from `growth`, or else lengths from `weight`."""
+    length_spread: LengthSpread | None = None
+    """How lengths differ within an age. By default all the fish of an age have one length."""
     maturity: Annotated[
         MaturityByLength | Parameter,
         PlainValidator(_maturity, json_schema_input_type=MaturityByLength | ShareAtAge),
@@ -157,6 +162,23 @@ class StockBiology(Settings):
     def has_lengths(self) -> bool:
         return self.growth is not None or self.length_weight is not None
 
+    @cached_property
+    def length_edges(self) -> Array:
+        """(bin + 1,): the edges in cm of the bins of its `length_spread`."""
+        assert self.length_spread is not None
+        if self.growth is not None:
+            return self.length_spread.edges(in_many_futures(self.growth.linf).max())
+        assert self.weight is not None
+        assert self.length_weight is not None
+        heaviest, relation = in_many_futures(self.weight).max(), self.length_weight
+        a, b = in_many_futures(relation.a).min(), in_many_futures(relation.b).min()
+        return self.length_spread.edges((heaviest / a) ** (1 / b))
+
+    @property
+    def has_two_weights(self) -> bool:
+        """Whether the fish of one age that are sorted out weigh less than those that are kept."""
+        return self.discards_weight is not None or self.length_spread is not None
+
     @property
     def plus_group_grows(self) -> bool:
         return self.growth is not None and self.growth.plus_group == "mean_age"
@@ -179,6 +201,7 @@ class StockBiology(Settings):
     def check(self) -> None:
         super().check()
         self._check_sizes()
+        self._check_spread()
         self._check_recruitment()
         self._check_migration()
 
@@ -194,6 +217,17 @@ class StockBiology(Settings):
         if self.plus_group_grows and len(self.ages.range) == 1:
             message = "cannot be `mean_age` where recruits join the plus group. Add an age."
             raise SettingError(message, "growth", "plus_group")
+
+    def _check_spread(self) -> None:
+        if self.length_spread is None:
+            return
+        if not self.has_lengths:
+            raise SettingError("needs the stock's `growth` or `length_weight`.", "length_spread")
+        for key in ("landings_weight", "discards_weight"):
+            if getattr(self, key) is not None:
+                raise SettingError("follows from `length_spread` and the gear. Remove one.", key)
+        with under("length_spread"):
+            _ = self.length_edges
 
     def _check_recruitment(self) -> None:
         recruitment = self.recruitment

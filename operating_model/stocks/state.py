@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.stocks.lengths import AgeLengthKey
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Sizes:
     """In cm. NaN if the stock has no lengths."""
     weight: Array
     """In kg."""
+    key: AgeLengthKey | None = None
+    """The spread around those means, if the stock has one."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.fishing.curves import FOLLOWING_SIZE, CurveMaker, Curves
 from operating_model.fishing.discarding import Survival
 from operating_model.fishing.discards import Grading
-from operating_model.fishing.gear import CurveMaker, Curves, Gear, add_parts
+from operating_model.fishing.gear import Gear, add_parts
 from operating_model.interface.numerics.arrays import Array
 from operating_model.step import Step
 from operating_model.stocks.growth import BiologyModel
@@ -65,7 +66,7 @@ class FishingPattern:
         gear = Survival.of(curves, step, self._context.dimensions.stocks).lethal_part(step.gear)
         mixed = {
             key: np.where(self._follows_size[:, None], getattr(gear, key), getattr(used, key))
-            for key in ("selectivity", "retention", "marketable")
+            for key in FOLLOWING_SIZE
             if getattr(used, key) is not None
         }
         return replace(used, **mixed)
