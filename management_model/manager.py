@@ -14,6 +14,7 @@ from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from management_model.intermediate_year import IntermediateYears
 from management_model.knowledge import Knowledge, Remit
+from management_model.outcomes import record_outcomes
 from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.packages import obligations_in
@@ -118,6 +119,7 @@ class Manager:
             self._traded = self._traded | (market.strength[:, None] > 0) & market.stocks
         for variable, values in ((TAC, regulations.tac), (FBAR_ADVISED, regulations.target_f)):
             self._recorder.record(variable, year, np.where(np.isinf(values), np.nan, values))
+        record_outcomes(regulations, self._recorder, year)
         return regulations
 
     def _assess(self, year: int, observations: Observations) -> None:

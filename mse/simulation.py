@@ -6,11 +6,17 @@ from management_model.manager import Manager
 from management_model.regime import Management
 from mse.scenario.scenario import Scenario
 from mse.usual_fishing import usual_fishing
+from operating_model.fishery import Fishery
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder, Variable
 from operating_model.interface.regulations import Regulations
+from operating_model.stocks.population import SSB
 from operating_model.world import Observer, World
+
+SSB_NO_FISHING = Variable(
+    "ssb_no_fishing", ("stock",), "t", "SSB of the same future with no fishing", "no_fishing"
+)
 
 _BATCH_SIZES = (2000, 1000, 500, 250, 100, 50, 25, 10, 5)
 _BALANCE = 2e8
@@ -42,7 +48,22 @@ def simulate(
         else:
             regulations = manager.regulate(year, world.sampler.observations)
         world.run_year(year, regulations, observer)
-    return recorder.results()
+    results = recorder.results()
+    if regime is not None and recorder.wants(SSB_NO_FISHING):
+        unfished = partial(_ssb_with_no_fishing, fishery, draws, stop)
+        results[SSB_NO_FISHING] = draws.keep((SSB_NO_FISHING, id(fishery), stop), unfished)
+    return results
+
+
+def _ssb_with_no_fishing(fishery: Fishery, draws: Draws, stop: int) -> Array:
+    """(replicate, year, stock): the same futures, with every fleet in port from the first year."""
+    dimensions = fishery.dimensions
+    recorder = Recorder(dimensions, len(draws))
+    world = World(fishery, draws, recorder)
+    in_port = Regulations.unregulated(dimensions, len(draws)).with_effort_factor(0)
+    for year in range(dimensions.years.start, stop):
+        world.run_year(year, in_port)
+    return recorder.results()[SSB]
 
 
 def _manager(management: Management, world: World) -> Manager:

@@ -16,6 +16,7 @@ import mse
 from mse.figures.style import save
 from mse.files.writing import replacing, write_text
 from mse.reporting import report_tables, sentences
+from mse.reporting.cautions import cautions
 from mse.reporting.report_figures import ReportFigure, report_figures
 from mse.results.summary import Summary, summary_of
 from mse.results.wording import span_title
@@ -76,7 +77,7 @@ def write_page(results: mse.Results, folder: Path) -> None:
     parts = [
         f"# {escaped(scenario.title)}",
         f"{sentences.introduction(summary)} {CAVEAT}",
-        *map(escaped, sentences.cautions(results, summary)),
+        *map(escaped, cautions(results, summary)),
         table([["Regime", "Rules"], *regimes], numbers_from=2),
         "## The stocks",
         bullets(sentences.about_stocks(summary)),

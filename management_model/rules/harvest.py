@@ -21,12 +21,13 @@ from management_model.knowledge import (
     central_level,
     level_now,
 )
+from management_model.outcomes import ON_SLOPE, with_outcome
 from management_model.rules.base import Rule
 from management_model.rules.tac import OWN_POINTS, OwnPoint, TacRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.base import OneOrMore, StockName
-from operating_model.interface.settings.parameters import Amount, Parameter, Positive
+from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError
 
 
@@ -98,12 +99,17 @@ class HarvestRule(TacRule):
         """(replicate,): the mean F to fish at in the advice year."""
         raise NotImplementedError
 
+    def is_on_slope(self, known: Knowledge) -> Mask:
+        """(replicate,): whether the stock is seen below the level from which F is lowered."""
+        return np.zeros(1, dtype=bool)
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         if self.stock not in known.estimates:
             return draft
         usable = known.estimates[self.stock].is_usable
         for name in self.own_points():
             draft = draft.with_provision(OwnPoint(self.stock, name, self.point(known, name)))
+        draft = with_outcome(draft, ON_SLOPE, self.stock, usable & self.is_on_slope(known))
         return advise(known, draft, self.stock, self.target_f(known), usable)
 
 
@@ -145,6 +151,9 @@ class PrecautionaryRamp(HarvestRule, name="precautionary_ramp"):
         fpa, blim, bpa = (self.point(known, name) for name in self.reference_points)
         return fpa * ramp(known.estimates[self.stock].ssb, blim, bpa)
 
+    def is_on_slope(self, known: Knowledge) -> Mask:
+        return known.estimates[self.stock].ssb < self.point(known, "bpa")
+
 
 class IcesMsy(HarvestRule, name="ices_msy"):
     """Fmsy x min(1, SSB / Btrigger), by the forecast SSB at the start of the advice year."""
@@ -157,13 +166,19 @@ class IcesMsy(HarvestRule, name="ices_msy"):
     """The SSB below which F is lowered; by default the stock's."""
     blim: Amount | None = None
     """The SSB below which `below_blim` applies; by default the stock's."""
-    below_blim: Literal["rebuild", "slope", "close"] = "rebuild"
-    """Below Blim: lower F until the forecast SSB regains Blim, follow the slope, or close."""
+    below_blim: Literal["rebuild", "slope", "close", "hold", "fixed", "floor"] = "rebuild"
+    """Below Blim: `rebuild` lowers F until the forecast SSB regains Blim, `slope` follows the
+    slope, `close` stops the fishery, and `hold` keeps the F that the slope has at Blim. `fixed`
+    fishes at `low_share` of Fmsy, and `floor` at the greater of that and the slope."""
+    low_share: Fraction = Parameter(0.25)
+    """The share of Fmsy for `fixed` and `floor`."""
 
     def check(self) -> None:
         super().check()
         if self.below_blim == "slope":
             self.refuse_unused("when the rule follows its slope below Blim", "blim")
+        if self.below_blim not in ("fixed", "floor"):
+            self.refuse_unused("unless `below_blim` is `fixed` or `floor`", "low_share")
 
     def needed_points(self) -> tuple[str, ...]:
         return self.reference_points[:2] if self.below_blim == "slope" else self.reference_points
@@ -178,8 +193,16 @@ class IcesMsy(HarvestRule, name="ices_msy"):
         below = forecast.ssb < blim
         if self.below_blim == "close" or not below.any():
             return np.where(below, 0, fbar)
-        rebuilding = forecast.fbar_for_next_ssb(np.where(below, blim, np.inf))
-        return np.where(below, np.minimum(fbar, rebuilding), fbar)
+        if self.below_blim == "rebuild":
+            low = np.minimum(fbar, forecast.fbar_for_next_ssb(np.where(below, blim, np.inf)))
+        elif self.below_blim == "hold":
+            low = fmsy * np.minimum(1, blim / btrigger)
+        else:
+            low = fmsy * known.value(self.low_share)
+        return np.where(below, np.maximum(fbar, low) if self.below_blim == "floor" else low, fbar)
+
+    def is_on_slope(self, known: Knowledge) -> Mask:
+        return known.forecast(self.stock).ssb < self.point(known, "btrigger")
 
 
 class GroupRule(Rule):
@@ -259,7 +282,11 @@ class GroupRule(Rule):
         biomass = np.sum([f.biomass if self.biomass == "total" else f.ssb for f in forecasts], 0)
         for name, level in self.own_points().items():
             draft = draft.with_provision(OwnPoint(self.group[0], name, self.tonnes(level, known)))
+        trigger = self.biomass_levels().get("trigger")
         for stock in self.group:
+            if trigger is not None:
+                is_below = usable & (biomass < self.tonnes(trigger, known))
+                draft = with_outcome(draft, ON_SLOPE, stock, is_below)
             draft = advise(known, draft, stock, self.target_f(known, stock, biomass), usable)
         return draft
 

@@ -17,6 +17,7 @@ from management_model.knowledge import (
     level_now,
 )
 from management_model.obligation import latest_uptake, restated
+from management_model.outcomes import CHANGE_LIMITED, outcome_of, with_outcome
 from management_model.rules.base import Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
 from operating_model.interface.provisions import BulkTac
@@ -155,7 +156,8 @@ class TacChangeLimit(TacAmendment, name="tac_change_limit"):
         if self.lapses_below is not None and self.stock in known.estimates:
             lapses = known.forecast(self.stock).ssb < self._lapse_level(known, draft)
             limited = np.where(lapses, tac, limited)
-        return draft.with_tac(self.stock, limited)
+        binds = np.maximum(limited != tac, outcome_of(draft, CHANGE_LIMITED, self.stock))
+        return with_outcome(draft.with_tac(self.stock, limited), CHANGE_LIMITED, self.stock, binds)
 
 
 class TacBounds(TacAmendment, name="tac_bounds"):

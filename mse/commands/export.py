@@ -20,6 +20,9 @@ def command(
     variables: Annotated[
         str | None, typer.Option(metavar="A,B", help="Only these variables, such as ssb,landings.")
     ] = None,
+    percentiles: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Of every measure, such as 5,50,95.")
+    ] = None,
     reference: Reference = None,
     at: At = None,
     plugin: Plugins = None,
@@ -33,6 +36,7 @@ def command(
     kinds = {kind.strip().lower() for kind in formats.split(",")}
     for option, value, users in (
         ("--variables", variables, ("csv", "netcdf")),
+        ("--percentiles", percentiles, ("csv",)),
         ("--at", at, ("svg", "png")),
         ("--reference", reference, ("csv", "svg", "png")),
     ):
@@ -49,6 +53,7 @@ def command(
         overwrite=overwrite or out is None,
         reference=reference,
         at=pairs("--at", at, "m=0.3"),
+        percentiles=[level.strip() for level in percentiles.split(",")] if percentiles else (),
     )
     for path in written:
         print(path)

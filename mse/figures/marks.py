@@ -1,6 +1,6 @@
 """The lines, bands and reference points that many figures are made of."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from mse.figures.style import INK, RegimeStyle, regime_styles
 from mse.measures.futures import regime_reference_points
 from mse.measures.measure import Measure
+from mse.results.choice import MeasureChoice
 from mse.results.summary import Summary
 from mse.results.wording import RISK_LIMIT, Scale, span_name
 from operating_model.interface.numerics.arrays import Array
@@ -19,6 +20,7 @@ from operating_model.interface.numerics.arrays import Array
 MOST_BANDS = 3
 """More bands than this on one panel would hide each other."""
 DASHED, _DOTTED, _MIXED = (0, (5, 3)), (0, (1, 2)), (0, (6, 2, 1, 2))
+PAST: dict[str, Any] = {"color": INK, "linewidth": 1.1, "marker": "o", "markersize": 1.8}
 _REFERENCE_DASHES: dict[str, dict[str, Any]] = {
     "ssb": {"blim": DASHED, "bpa": _DOTTED},
     "fbar": {"fmsy": _MIXED, "fpa": _DOTTED},
@@ -58,6 +60,19 @@ def variable_label(summary: Summary, variable: str, values: Any) -> tuple[str, S
 
 def measure_label(measure: Measure, span: str, scale: Scale) -> str:
     return f"{_SHORT_NAMES.get(measure.name, measure.label)}, {span_name(span)} ({scale.unit})"
+
+
+def choice_label(choice: MeasureChoice, scale: Scale) -> str:
+    if choice.percentile is None:
+        return measure_label(choice.measure, choice.span, scale)
+    return f"{choice.label}, {span_name(choice.span)} ({scale.unit})"
+
+
+def draw_past(axes: Axes, past: Mapping[int, float], scale: Scale) -> None:
+    """A recorded series, with a gap at each year that has no value."""
+    years = range(min(past), max(past) + 1)
+    values = np.array([past.get(year, np.nan) for year in years])
+    axes.plot(years, values / scale.divisor, zorder=3, **PAST)
 
 
 def draw_line(axes: Axes, x: Any, y: Array, style: RegimeStyle, **more: Any) -> None:
@@ -121,3 +136,8 @@ def key_of_reference_lines(summary: Summary, variables: Iterable[str]) -> list[t
         (" and ".join(group), Line2D([], [], color=INK, linestyle=dashes, linewidth=0.9))
         for dashes, group in names.items()
     ]
+
+
+def key_of_past(summary: Summary, variables: Iterable[str]) -> list[tuple[str, Artist]]:
+    is_drawn = not {variable for variable, _ in summary.past}.isdisjoint(variables)
+    return [("On record", Line2D([], [], **PAST))] if is_drawn else []

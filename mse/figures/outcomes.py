@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from mse.errors import UserError
 from mse.figures import marks
 from mse.figures.layout import (
     NothingToShowError,
@@ -18,6 +19,7 @@ from mse.figures.layout import (
     value_axis,
 )
 from mse.figures.style import DANGER, INK, SAFE, WARNING, regime_styles, styled
+from mse.measures.advice import KOBE_BIOMASS, KOBE_MORTALITY
 from mse.measures.futures import WHOLE, regime_reference_points
 from mse.measures.measure import PROBABILITY
 from mse.measures.moments import half_width
@@ -149,6 +151,8 @@ def _default_pairs(summary: Summary) -> list[tuple[Statistic, Statistic]]:
 
 def _chosen(summary: Summary, text: str) -> Statistic:
     choice = MeasureChoice.parse(text, summary.scenario)
+    if choice.percentile is not None:
+        raise UserError(f"{choice.name} is a percentile, and this figure shows means.")
     stat = summary.statistic(choice.measure.name, choice.subject, choice.span)
     if stat is None:
         raise NothingToShowError(f"{choice} has no value in this run.")
@@ -165,8 +169,8 @@ def kobe(results: Results, *, reference: str | None = None, at: At = None) -> Fi
     targets = [
         (place, biomass, mortality)
         for place in range(len(summary.stocks))
-        if (biomass := _target(summary, place, ("bmsy", "btrigger", "bpa")))
-        and (mortality := _target(summary, place, ("fmsy", "fpa")))
+        if (biomass := _target(summary, place, KOBE_BIOMASS))
+        and (mortality := _target(summary, place, KOBE_MORTALITY))
     ]
     if not targets:
         raise NothingToShowError("a Kobe plot needs reference points for both SSB and F.")

@@ -54,7 +54,9 @@ def _surface(
     for axis in axes:
         if axis not in results.axes:
             raise UserError(unknown("sweep axis", axis, results.axes))
-    rows = rows_of(every_measure(results), choice.measure.name, choice.subject, choice.span)
+    is_mean = choice.percentile is None
+    table = every_measure(results) if is_mean else choice.table(results)
+    rows = rows_of(table, choice.name, choice.subject, choice.span)
     for axis, label in fixed_axes(results, axes, at).items():
         rows = rows[rows[axis] == label]
     if rows.empty:
@@ -68,8 +70,8 @@ def _surface(
     scale = marks.axis_scale(rows["unit"].iloc[0], value)
     return _Surface(
         choice.subject.title,
-        marks.measure_label(choice.measure, choice.span, scale),
-        choice.measure.name == "risk3",
+        marks.choice_label(choice, scale),
+        choice.name == "risk3",
         value / scale.divisor,
         half_width(error, replicates) / scale.divisor,
     )

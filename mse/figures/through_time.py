@@ -1,8 +1,9 @@
 """Figures of time series: medians with bands, single futures, and the yearly risk."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mse.errors import UserError
@@ -11,6 +12,7 @@ from mse.figures.layout import NothingToShowError, PanelGrid, legend_of, value_a
 from mse.figures.style import regime_styles, styled
 from mse.results.results import Results
 from mse.results.summary import At, Summary, summary_of
+from mse.results.wording import Scale
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.settings.scope import unknown
 
@@ -27,6 +29,13 @@ def _series(summary: Summary, variable: str) -> tuple[Sequence[str], Array]:
     return ["All fleets"], summary.yearly.series(variable, "whole")
 
 
+def _with_past(axes: Axes, years: range, past: Mapping[int, float], scale: Scale) -> None:
+    """Draw any record, on an axis of years that reaches back to it."""
+    if past:
+        marks.draw_past(axes, past, scale)
+    year_axis(axes, range(min([years.start, *past]), years.stop))
+
+
 @styled
 def time_series(
     results: Results,
@@ -37,7 +46,8 @@ def time_series(
 ) -> Figure:
     """Medians and 90% bands of any variables, by stock or else summed over the whole fishery.
 
-    With more than three regimes, only the reference has a band.
+    They start with the past that is on record. With more than three regimes, only the
+    reference has a band.
     """
     summary = summary_of(results, reference, at)
     styles, years = regime_styles(summary.scenario), summary.scenario.dimensions.years
@@ -49,10 +59,12 @@ def time_series(
         panels += [(variable, n, title, bands[..., n]) for n, title in enumerate(titles)]
     in_pairs = len(panels) == 4 or len(panels) in (2 * len(variables), 4 * len(variables))
     key = legend_of(styles, regimes) + marks.key_of_reference_lines(summary, variables)
+    key += marks.key_of_past(summary, variables)
     grid = PanelGrid(len(panels), 2 if in_pairs else 3, key=key)
     banded = regimes if len(regimes) <= marks.MOST_BANDS else [summary.reference]
     for variable, place, title, bands in panels:
-        label, scale = marks.variable_label(summary, variable, bands)
+        past = summary.past.get((variable, title), {})
+        label, scale = marks.variable_label(summary, variable, np.append(bands, [*past.values()]))
         axes = grid.panel(title, label)
         for number, regime in enumerate(regimes):
             low, median, high = bands[:, number] / scale.divisor
@@ -62,7 +74,7 @@ def time_series(
         marks.draw_reference_lines(
             axes, marks.reference_lines(summary, variable, place, regimes), scale
         )
-        year_axis(axes, years)
+        _with_past(axes, years, past, scale)
         value_axis(axes)
     return grid.figure
 
@@ -89,9 +101,8 @@ def trajectories(
     if len(titles) in (2, 3, 4) and (len(titles) > regimes or regimes % across):
         across = len(titles)
         cells.sort(key=lambda cell: cell[1])
-    grid = PanelGrid(
-        len(cells), across, height=1.3, key=marks.key_of_reference_lines(summary, [variable])
-    )
+    key = marks.key_of_reference_lines(summary, [variable]) + marks.key_of_past(summary, [variable])
+    grid = PanelGrid(len(cells), across, height=1.3, key=key)
     for place, number in cells:
         regime = summary.regimes[number]
         extent = np.nan_to_num(np.append(bands[..., place], shown[..., place]))
@@ -107,7 +118,7 @@ def trajectories(
             axes, marks.reference_lines(summary, variable, place, [regime]), scale
         )
         axes.update_datalim([(years[0], end(extent) / scale.divisor) for end in (np.min, np.max)])
-        year_axis(axes, years)
+        _with_past(axes, years, summary.past.get((variable, titles[place]), {}), scale)
         value_axis(axes)
     return grid.figure
 

@@ -20,7 +20,11 @@ Decorated = TypeVar("Decorated", bound=Formula)
 
 SHARES = PROBABILITY, FRACTION = "probability", "fraction"
 """The units that are stored from 0 to 1, and shown as percentages."""
-_BUILT_IN = tuple(f"mse.measures.{topic}" for topic in ("stocks", "fleets", "management"))
+_RESERVED = tuple(f"mse.measures.{topic}" for topic in ("stocks", "fleets", "management"))
+"""The modules whose names no plugin may take. Those of the others were free in the first release,
+so a user's measure of the same name replaces ours."""
+_BUILT_IN = (*_RESERVED, "mse.measures.advice")
+_HINTS = {"ssb_no_fishing": " Add `detail: no_fishing` to the scenario, and run it again."}
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,8 @@ def measure(
         key = name or formula.__name__
         definition = " ".join((inspect.getdoc(formula) or "").split())
         taken = (_register if formula.__module__ in _BUILT_IN else registered()).get(key)
-        if taken is not None and taken.formula.__module__ != formula.__module__:
+        is_clash = taken is not None and taken.formula.__module__ != formula.__module__
+        if taken and is_clash and (taken.formula.__module__ in _RESERVED or not taken.is_built_in):
             raise UserError(
                 f'there is already a measure "{key}", in {taken.formula.__module__}. '
                 "Give yours another name."
@@ -142,5 +147,6 @@ def measures_for(
     for one in chosen:
         for need in one.needs:
             if need not in variables:
-                raise UserError(f'the measure "{one.name}" needs `{need}`, which this run lacks.')
+                problem = f'the measure "{one.name}" needs `{need}`, which this run lacks.'
+                raise UserError(problem + _HINTS.get(need, ""))
     return chosen

@@ -16,12 +16,13 @@ from mse.files.writing import all_or_none, csv_encoding, csv_text, replacing, wr
 from mse.measures.measure import measures_for
 from mse.measures.tally import against
 from mse.reporting.report_figures import draw_report_figures
+from mse.results.ensembles import ensembles_of
+from mse.results.percentiles import split_percentile
 from mse.results.results import Results
 from mse.results.summary import At, every_measure
 from mse.results.tables import (
     Scores,
     differences_table,
-    ensembles_of,
     measures_table,
     reference_regime,
 )
@@ -41,6 +42,7 @@ def export(
     overwrite: bool = False,
     reference: str | None = None,
     at: At = None,
+    percentiles: Sequence[str] = (),
 ) -> list[Path]:
     """Write the files, and give their paths. If any cannot be written, none is."""
     known = [str(name) for name in results.data.data_vars]
@@ -56,7 +58,7 @@ def export(
 
     files: dict[str, _FileWriter] = {}
     if "csv" in formats:
-        files |= _tables(results, names, reference)
+        files |= _tables(results, names, reference, percentiles)
     if "netcdf" in formats:
         files["results.nc"] = partial(_write_netcdf, results, names)
     if pictures := [suffix for suffix in ("svg", "png") if suffix in formats]:
@@ -76,15 +78,19 @@ def write_figure(figure: Figure, path: Path) -> None:
         save(figure, draft, path.suffix[1:])
 
 
-def _tables(results: Results, names: Sequence[str], reference: str) -> dict[str, _FileWriter]:
+def _tables(
+    results: Results, names: Sequence[str], reference: str, percentiles: Sequence[str]
+) -> dict[str, _FileWriter]:
     tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "measures.csv": lambda: every_measure(results),
-        "variables.csv": lambda: _describe(results.data, names),
+        "variables.csv": lambda: _describe(results.data, names)
     }
-    if results.weights and results.finished:
-        tables["measures-pooled.csv"] = lambda: measures_table(results, pooled=True, described=True)
-    if len(results.regimes) > 1:
-        tables["comparisons.csv"] = lambda: _comparisons(results, reference)
+    for pooled in (False, True) if results.weights and results.finished else (False,):
+        ending = "-pooled.csv" if pooled else ".csv"
+        tables[f"measures{ending}"] = partial(every_measure, results, pooled)
+        if len(results.regimes) > 1:
+            tables[f"comparisons{ending}"] = partial(_comparisons, results, reference, pooled)
+        if percentiles:
+            tables[f"percentiles{ending}"] = partial(_percentiles, results, percentiles, pooled)
     files: dict[str, _FileWriter] = {
         name: partial(_write_table, make) for name, make in tables.items()
     }
@@ -109,10 +115,18 @@ def _describe(data: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["variable", "file", "meaning", "unit"])
 
 
-def _comparisons(results: Results, reference: str) -> pd.DataFrame:
+def _percentiles(results: Results, levels: Sequence[str], pooled: bool) -> pd.DataFrame:
+    for level in levels:
+        if split_percentile(f"ssb.p{level}")[1] is None:
+            raise UserError(f'a percentile is a number from 0 to 100, not "{level}".')
+    names = [f"{each.name}.p{level}" for each in measures_for(results.data) for level in levels]
+    return measures_table(results, names, pooled=pooled, described=True)
+
+
+def _comparisons(results: Results, reference: str, pooled: bool) -> pd.DataFrame:
     measures = measures_for(results.data)
     pairs = against(reference, results.regimes)
-    scores = (Scores(ensemble, measures, pairs) for ensemble in ensembles_of(results))
+    scores = (Scores(ensemble, measures, pairs) for ensemble in ensembles_of(results, pooled))
     return pd.concat([differences_table(each, *pair, True) for each in scores for pair in pairs])
 
 

@@ -10,7 +10,7 @@ from mse.files.writing import WriteError, all_or_none, as_text, write_csv
 from mse.measures.measure import registered
 from mse.results.results import Results
 from mse.results.summary import At, every_measure, summary_of
-from mse.results.tables import DESCRIPTIONS, measures_table
+from mse.results.tables import DESCRIPTIONS
 from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT
 
 
@@ -37,7 +37,8 @@ def write_summaries(
     with all_or_none():
         write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
         if results.weights and results.finished:
-            write_csv(folder / POOLED_MEASURES, measures_table(results, pooled=True))
+            pooled = every_measure(results, pooled=True)
+            write_csv(folder / POOLED_MEASURES, pooled.drop(columns=DESCRIPTIONS))
         if report:
             results.write_report(folder / REPORT, reference=reference, at=at)
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from mse.errors import UserError
 from mse.figures.style import regime_styles, svg_of, with_fixed_ticks
 from mse.reporting import assumptions, report_tables, sentences
+from mse.reporting.cautions import cautions
 from mse.reporting.report_figures import draw_report_figures
 from mse.results.results import Results
 from mse.results.summary import At, Summary, main_summary, summary_of
@@ -75,7 +76,7 @@ def _in_brief(results: Results, summary: Summary) -> dict[str, Any]:
         "scenario": results.scenario,
         "summary": summary,
         "colours": {name: style.colour for name, style in regime_styles(results.scenario).items()},
-        "cautions": sentences.cautions(results, summary),
+        "cautions": cautions(results, summary),
         "introduction": sentences.introduction(summary),
         "scope": sentences.scope(summary, results),
         "about_sweep": sentences.about_sweep(results),

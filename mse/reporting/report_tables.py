@@ -24,7 +24,14 @@ _OF_STOCKS = ("ssb", "fbar", "risk3", "recovery_time")
 _OF_CATCH = ("landings", "discards", "catch_not_taken", "catch_variation", "years_closed")
 _OF_FLEETS = ("effort", "vessels", "revenue", "cash_flow", "profit", "npv", "gear_conflict")
 _OF_SOCIETY = ("employment", "crew_pay", "treasury_npv", "society_npv")
-_OF_MANAGEMENT = ("assessment_bias", "failed_assessments", "quota_uptake")
+_OF_MANAGEMENT = (
+    "assessment_bias",
+    "failed_assessments",
+    "quota_uptake",
+    "fbar_over_advised",
+    "on_slope",
+    "change_limit_binds",
+)
 _KEY_OF_STOCKS = ("ssb", "risk3", "landings")
 _KEY_OF_FLEETS = ("effort", "revenue", "cash_flow", "employment", "treasury_npv", "society_npv")
 _SHORT_LABELS = {"ssb": "SSB", "risk3": "Risk below Blim"}

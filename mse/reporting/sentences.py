@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from mse.measures.futures import WHOLE, Subject, subjects_of
+from mse.measures.futures import WHOLE, subjects_of
 from mse.measures.moments import proportion_interval
 from mse.reporting.report_tables import country_statistics, key_statistics
 from mse.results.results import Results
@@ -16,6 +16,7 @@ from mse.results.wording import (
     RISK_LIMIT,
     Scale,
     Verdict,
+    amount,
     change,
     counted,
     effect_size,
@@ -30,8 +31,7 @@ from mse.results.wording import (
     win_tie_loss_shares,
     years_of,
 )
-from mse.scenario.settings import DEFAULT_SPAN, WHOLE_RUN
-from mse.store.versions import differences
+from mse.scenario.settings import DEFAULT_SPAN
 
 _NAMES = {
     "ssb": "SSB",
@@ -42,11 +42,7 @@ _NAMES = {
 }
 _EARLY = ("landings", "cash_flow")
 """The measures that are also compared in the short term."""
-_SHORTFALL = ("catch_not_taken", "landings")
-_OFTEN, _SLIGHT, _NEGLIGIBLE = 0.05, 0.01, 1e-4
-_BIASES = {"assessment_bias": "SSB", "assessment_bias_fbar": "F"}
-_GROSS = 2
-"""An assessment that is out by this factor on average, either way, gets a caution."""
+_SLIGHT = 0.01
 
 
 class Paragraph(NamedTuple):
@@ -82,77 +78,6 @@ def scope(summary: Summary, results: Results) -> str:
     return " and ".join(parts)
 
 
-def cautions(results: Results, summary: Summary) -> list[str]:
-    """Warnings on the run itself, on catch that was not taken, and on the assessments."""
-    said = []
-    if not results.finished:
-        said.append(f"This run is {results.status}. Only finished replicates are counted here.")
-    said += _mixed_versions(results)
-    for stock, missing in zip(summary.stocks, summary.ensemble.futures_without_ssb, strict=True):
-        if missing:
-            said.append(
-                f"The SSB of {stock.name} has no value in {counted(int(missing), 'future')} or "
-                "more. Its means and risks rest on the others, and may mislead."
-            )
-        missed, landed = (summary.statistic(name, stock, WHOLE_RUN) for name in _SHORTFALL)
-        if missed and landed and np.nanmax(missed.values) > _NEGLIGIBLE * max(landed.values):
-            said.append(
-                f"Some of the catch of {stock.name} that the scenario imposes was not taken: "
-                f"{_amount(missed)}. The stock was too small, or a rule stopped the fishing."
-            )
-        if failed := summary.statistic("failed_assessments", stock, WHOLE_RUN):
-            shares = {name: s.value for name, s in failed.scores.items() if s.value > _OFTEN}
-            if shares:
-                worst = max(shares, key=shares.__getitem__)
-                said.append(
-                    f"Under {quoted(worst)}, {percent(shares[worst])} of the assessments of "
-                    f"{stock.name} failed. The last estimate, if any, then stood in for them."
-                )
-        said += _gross_bias(summary, stock)
-    return said
-
-
-def _gross_bias(summary: Summary, stock: Subject) -> list[str]:
-    """A caution on the estimates that are furthest from the truth in any span, if that is far."""
-    ratios = [
-        (1 + score.value, regime, quantity, span)
-        for measure, quantity in _BIASES.items()
-        for span in summary.spans
-        if (bias := summary.statistic(measure, stock, span))
-        for regime, score in bias.scores.items()
-        if math.isfinite(score.value) and not 1 / _GROSS < 1 + score.value < _GROSS
-    ]
-    if not ratios:
-        return []
-    ratio, regime, quantity, span = min(ratios, key=lambda r: min(r[0], 1 / max(r[0], 1)))
-    said = (
-        f"Under {quoted(regime)}, the assessment put the {quantity} of {stock.name} at "
-        f"{percent(ratio)} of the truth in {years_of(summary.spans[span])}."
-    )
-    if others := [quoted(name) for name in dict.fromkeys(r[1] for r in ratios) if name != regime]:
-        said += f" It was also far out under {listed(others)}."
-    method = summary.scenario.regimes[regime].method_for(stock.name)
-    remedy = "" if method is None else method.if_biased
-    return [f"{said} These results test the assessment as much as the rules. {remedy}".rstrip()]
-
-
-def _mixed_versions(results: Results) -> Iterator[str]:
-    record = results._record
-    for earlier in record.earlier_versions:
-        then, now = differences(earlier.versions, record.versions) or ("the same versions",) * 2
-        parts = [
-            f"{own.first:,} to {min(own.last, record.replicates - 1):,}"
-            + (f" at {counted(len(own.points), 'point')} of the sweep" if record.axes else "")
-            for own in earlier.replicates
-            if own.first < record.replicates
-        ]
-        if parts:
-            yield (
-                f"This run was resumed under other versions. Replicates {listed(parts)} were "
-                f"simulated with {then}, and the latest with {now}."
-            )
-
-
 def about_stocks(summary: Summary) -> list[Paragraph]:
     long_term = f"In the long term ({years_of(summary.spans[DEFAULT_SPAN])})"
     found = []
@@ -162,7 +87,7 @@ def about_stocks(summary: Summary) -> list[Paragraph]:
             found.append(Paragraph(stock.name, [f"{long_term}, SSB or landings have no value."]))
             continue
         ssb, landings, *risk = stats
-        amounts = f"SSB averages {_amount(ssb)} and landings {_amount(landings)}"
+        amounts = f"SSB averages {amount(ssb)} and landings {amount(landings)}"
         varies = ", depending on the regime" if " to " in amounts else ""
         said = [f"{long_term}, {amounts}{varies}."]
         if missing:
@@ -171,11 +96,6 @@ def about_stocks(summary: Summary) -> list[Paragraph]:
             said += _risks(risk[0], summary.replicates)
         found.append(Paragraph(stock.name, said))
     return found
-
-
-def _amount(stat: Statistic) -> str:
-    scale = Scale.of(stat)
-    return f"{scale.show_range(stat.values)} {scale.unit.replace('/year', ' a year')}"
 
 
 def _risks(stat: Statistic, replicates: int) -> Iterator[str]:
@@ -295,10 +215,18 @@ def about_sweep(results: Results) -> list[Paragraph]:
     for stock in subjects_of(results.scenario.dimensions, ["stock"]):
         rows = rows_of(every_measure(results), "risk3", stock, DEFAULT_SPAN).dropna(subset="value")
         counts = [
-            f"{(risks <= RISK_LIMIT).sum()} of {len(risks)} points under {quoted(str(regime))}"
-            for regime, risks in rows.groupby("regime", sort=False)["value"]
+            f"{_points_within(own)} under {quoted(str(regime))}"
+            for regime, own in rows.groupby("regime", sort=False)
         ]
         if counts:
             text = f"The long-term risk is within {RISK_LIMIT:.0%} at {listed(counts)}."
             found.append(Paragraph(stock.name, [text]))
     return found
+
+
+def _points_within(risks: pd.DataFrame) -> str:
+    """A point counts only if all of its interval is within the limit."""
+    low, high = proportion_interval(risks["value"], risks["replicates"])
+    unsure = int(((low <= RISK_LIMIT) & (high > RISK_LIMIT)).sum())
+    note = f" (too few futures to tell at {unsure} more)" if unsure else ""
+    return f"{(high <= RISK_LIMIT).sum()} of {len(risks)} points{note}"

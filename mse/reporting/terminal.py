@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mse.measures.futures import WHOLE
-from mse.reporting.sentences import cautions
+from mse.reporting.cautions import cautions
 from mse.results.results import Results
 from mse.results.summary import At, Statistic, Summary, every_measure, summary_of
 from mse.results.tables import rows_of

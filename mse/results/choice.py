@@ -8,7 +8,8 @@ import pandas as pd
 
 from mse.errors import UserError
 from mse.measures.futures import WHOLE, Subject, spans_of, subjects_of
-from mse.measures.measure import Measure, measure_named
+from mse.measures.measure import PROBABILITY, Measure, measure_named
+from mse.results.percentiles import percentile_words, split_percentile
 from mse.results.tables import measures_table, rows_of
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import DEFAULT_SPAN, span_names
@@ -25,27 +26,45 @@ class MeasureChoice:
     measure: Measure
     subject: Subject
     span: str
+    name: str
+    """The measure's, with any percentile of it, as in `catch.median`."""
 
     @classmethod
     def parse(cls, text: str, scenario: Scenario) -> Self:
-        """Read `measure[:subject[:span]]`, such as `risk3:cod:long` or `revenue::2015-2019`."""
+        """Read `measure[:subject[:span]]`, such as `risk3:cod:long` or `revenue.p5::2015-2019`."""
         name, _, rest = text.partition(":")
         subject, _, span = rest.rpartition(":") if ":" in rest else (rest, "", "")
-        measure = measure_named(name.strip())
+        measure = measure_named(split_percentile(name.strip())[0])
         return cls(
             measure,
             find_subject(measure, subject.strip(), scenario),
             find_span(span.strip() or DEFAULT_SPAN, scenario),
+            name.strip(),
         )
+
+    @property
+    def percentile(self) -> float | None:
+        return split_percentile(self.name)[1]
+
+    @property
+    def label(self) -> str:
+        level = "" if self.percentile is None else f", {percentile_words(self.percentile)}"
+        return self.measure.label + level
+
+    @property
+    def is_probability(self) -> bool:
+        return self.measure.unit == PROBABILITY and self.percentile is None
 
     def __str__(self) -> str:
         subject = "the whole fishery" if self.subject == WHOLE else self.subject.name
-        return f"{self.measure.name} of {subject} over the {self.span} span"
+        return f"{self.name} of {subject} over the {self.span} span"
 
     def table(self, results: "Results", pooled: bool = False) -> pd.DataFrame:
         """Its rows of the measures: one for each regime and sweep point."""
-        table = measures_table(results, self.measure.name, pooled=pooled, described=True)
-        rows = rows_of(table, self.measure.name, self.subject, self.span)
+        return self.rows_in(measures_table(results, self.name, pooled=pooled, described=True))
+
+    def rows_in(self, described: pd.DataFrame) -> pd.DataFrame:
+        rows = rows_of(described, self.name, self.subject, self.span)
         if rows.empty:
             raise UserError(f"{self} has no value in this run. {self.measure.definition}")
         return rows.reset_index(drop=True)

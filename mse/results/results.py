@@ -165,6 +165,7 @@ class Results:
     ) -> "pd.DataFrame":
         """The performance measures, or those named, with their Monte Carlo errors.
 
+        A name such as `catch.median` or `ssb.p5` gives a percentile over the futures.
         `pooled` joins weighted worlds. `described` adds each row's span, label and unit.
         """
         from mse.results.tables import measures_table

@@ -17,16 +17,10 @@ from mse.errors import UserError
 from mse.measures.futures import WHOLE, Kind, Sample, Subject
 from mse.measures.measure import Measure, measures_for
 from mse.measures.moments import half_width, proportion_interval
-from mse.measures.tally import Tallies, against
-from mse.results.tables import (
-    Ensemble,
-    MeasureKey,
-    Scores,
-    below_blim,
-    ensembles_of,
-    reference_regime,
-    tabulate,
-)
+from mse.measures.tally import against
+from mse.results.ensembles import Ensemble, MeasureKey, below_blim, ensembles_of
+from mse.results.past import Past, past_of
+from mse.results.tables import Scores, measures_table, reference_regime, tabulate
 from mse.scenario.settings import DEFAULT_SPAN, WHOLE_RUN
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.settings.scope import unknown
@@ -87,7 +81,7 @@ class Summary:
         self.stocks = [Subject("stock", name) for name in self.scenario.dimensions.stocks]
         self.replicates = len(ensemble.replicates)
         pairs = against(reference, self.regimes)
-        self.scores = Scores(ensemble, measures_for(point.data), pairs, _tallied(ensemble))
+        self.scores = Scores(ensemble, measures_for(point.data), pairs, ensemble.tallies)
         self.spans = self.scores.spans
         self.measured = {row.measure for row in self.scores.places}
         """The names of the measures that have a value."""
@@ -105,6 +99,10 @@ class Summary:
         return YearlySummary(
             self.ensemble, self.reference, self.spans[DEFAULT_SPAN], self.replicates_for_quantiles
         )
+
+    @cached_property
+    def past(self) -> Past:
+        return past_of(self.scenario)
 
     def statistic(self, measure: str, subject: Subject, span: str) -> Statistic | None:
         """One statistic, or None if no regime has a value for it."""
@@ -245,11 +243,6 @@ class YearlySummary:
         return np.array([difference - margin, difference, difference + margin])
 
 
-def _tallied(ensemble: Ensemble) -> Tallies | None:
-    """The tallies that were made during the simulation, if the ensemble is a single world."""
-    return ensemble.first._tallies.get(ensemble.first._point) if len(ensemble.worlds) == 1 else None
-
-
 def summary_of(
     results: "Results", reference: str | None = None, at: At = None, pooled: bool = False
 ) -> Summary:
@@ -297,16 +290,14 @@ def _same(label: Any, given: Any) -> bool:
         return False
 
 
-def every_measure(results: "Results") -> pd.DataFrame:
+def every_measure(results: "Results", pooled: bool = False) -> pd.DataFrame:
     """The described table of measures at every sweep point, worked out once."""
-    measures = measures_for(results.data)
-    key = ("measures", *measures)
+    key = ("measures", pooled, *measures_for(results.data))
     if key not in results._memo:
-        swept = (
-            Scores(ensemble, measures, known=_tallied(ensemble))
-            for ensemble in ensembles_of(results)
+        results._memo[key] = (
+            measures_table(results, pooled=pooled, described=True)
+            if results.axes or pooled
+            else tabulate([summary_of(results).scores], described=True)
         )
-        all_scores = swept if results.axes else [summary_of(results).scores]
-        results._memo[key] = tabulate(all_scores, described=True)
     table: pd.DataFrame = results._memo[key]
     return table

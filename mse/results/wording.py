@@ -96,6 +96,12 @@ class Scale:
         return format_number(value / self.divisor, 3 if signed else 2, signed)
 
 
+def amount(stat: Statistic) -> str:
+    """The range of a statistic over the regimes, with its unit."""
+    scale = Scale.of(stat)
+    return f"{scale.show_range(stat.values)} {scale.unit.replace('/year', ' a year')}"
+
+
 def relative_change(stat: Statistic, score: Score) -> float | None:
     """The difference as a share of the reference's value, where that would not mislead."""
     if stat.unit in SHARES or not (score.reference > 0 and score.value >= 0):

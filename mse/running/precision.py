@@ -8,7 +8,6 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from mse.errors import UserError
-from mse.measures.measure import PROBABILITY
 from mse.scenario.settings import MOST_REPLICATES
 from mse.store.plan import RunPlan, whole_number
 
@@ -86,4 +85,4 @@ def _largest_error(choice: "MeasureChoice", results: "Results") -> float:
     error = float(choice.table(results)["standard_error"].max())
     if math.isnan(error):
         raise UserError(f"{choice} has no standard error in this run. Choose another measure.")
-    return max(error, 1 / results.replicates) if choice.measure.unit == PROBABILITY else error
+    return max(error, 1 / results.replicates) if choice.is_probability else error

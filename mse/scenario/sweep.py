@@ -32,7 +32,7 @@ def _shared_labels(scenario: Scenario) -> dict[str, object]:
     return {
         "regimes": tuple(scenario.regimes),
         "years": scenario.dimensions.years,
-        **{f"{kind} labels": labels[kind] for kind in kinds},
+        **{f"{kind} labels": labels[kind] for kind in kinds if kind in labels},
     }
 
 

@@ -12,7 +12,7 @@ from operating_model.interface.numerics.arrays import Array, full
 
 MONEY = "currency"
 """Stands in a variable's units for the scenario's currency."""
-Detail = Literal["period", "age", "area", "rigging", "quota"]
+Detail = Literal["period", "age", "area", "rigging", "quota", "no_fishing"]
 """The kinds of result that are kept only if a scenario asks for them."""
 
 

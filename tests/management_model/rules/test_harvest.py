@@ -36,6 +36,19 @@ def test_the_msy_rule_slopes_to_the_origin_or_closes(below_blim, lowest):
     assert_allclose(fbar, [lowest, 0.1125, 0.15, 0.3, 0.3])
 
 
+@pytest.mark.parametrize(
+    ("settings", "below"),
+    [
+        ({"below_blim": "hold"}, [0.1125, 0.1125]),
+        ({"below_blim": "fixed"}, [0.075, 0.075]),
+        ({"below_blim": "floor"}, [0.075, 0.105]),
+        ({"below_blim": "fixed", "low_share": 0.1}, [0.03, 0.03]),
+    ],
+)
+def test_the_msy_rule_may_keep_some_f_below_blim(settings, below):
+    assert_allclose(advised("ices_msy", [800, 2800, 4000], **settings), [*below, 0.15])
+
+
 def test_the_msy_rule_looks_at_the_start_of_the_advice_year():
     results = run({"rule": "ices_msy", "stock": "cod", "btrigger": 10000})
     assert_allclose(results["fbar"][2:, 0], 0.3 * results["ssb"][2:, 0] / 10000, rtol=1e-6)

@@ -7,6 +7,7 @@ import pytest
 
 import mse
 from mse.reporting import report_tables, sentences
+from mse.reporting.cautions import cautions
 from mse.results.summary import summary_of
 from mse.results.wording import MINUS, Scale, format_number, percent, whole_percent
 from tests.mse.outcomes import blank, fleet, rewritten, row
@@ -103,7 +104,7 @@ def test_the_long_span_keeps_its_name_when_another_has_the_same_years():
     sweep = {"m": {"set": "stocks.cod.natural_mortality", "values": [0.1, 0.3]}}
     results = blank(spans={"long": {"first": 2011, "last": 2011}}, sweep=sweep)
     (paragraph,) = sentences.about_sweep(results)
-    assert "2 of 2 points under “a”" in paragraph.sentences[0]
+    assert "0 of 2 points (too few futures to tell at 2 more) under “a”" in paragraph.sentences[0]
 
 
 @pytest.mark.parametrize(
@@ -129,7 +130,7 @@ def test_numbers_are_written_as_people_read_them(written, expected):
 def test_assessments_that_often_fail_get_a_caution(run, failures, share):
     failed = both(np.nan, (np.arange(FUTURES) < failures)[:, None])
     results = rewritten(run, assessment_failed=failed)
-    said = sentences.cautions(results, summary_of(results))
+    said = cautions(results, summary_of(results))
     expected = [f"Under “b”, {share} of the assessments of cod failed"] if share else []
     assert [sentence.partition(".")[0] for sentence in said] == expected
 
@@ -138,7 +139,7 @@ def cautions_with(assessment, **stock):
     regime = {"assessment": assessment, "rules": [{"rule": "ices_msy", "stock": "cod"}]}
     scenario = small({"years.last": 2025}, stocks={"cod": stock}, regimes={"a": regime})
     results = mse.run(scenario, deterministic=True)
-    return sentences.cautions(results, summary_of(results))
+    return [each for each in cautions(results, summary_of(results)) if "advised F" not in each]
 
 
 @pytest.mark.parametrize(("bias", "share"), [(1.5, None), (0.7, None), (3, "300%"), (0.4, "40%")])
