@@ -10,7 +10,7 @@ from operating_model.fishery import Fishery
 from operating_model.fishing.fishing import LANDINGS_BY_AREA, Fishing
 from operating_model.fleets.effort import Effort
 from operating_model.fleets.vessels import Vessels
-from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.numerics.arrays import Array, normalise, stack_rows
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
 from operating_model.interface.regulations import Regulations
@@ -36,10 +36,13 @@ class Observer:
 class World:
     """A batch of replicates of one fishery, which obeys the regulations that it is given."""
 
-    def __init__(self, fishery: Fishery, draws: Draws, recorder: Recorder) -> None:
+    def __init__(
+        self, fishery: Fishery, draws: Draws, recorder: Recorder, *, trial: bool = False
+    ) -> None:
+        """A `trial` only finds the pattern of fishing under which depleted stocks start."""
         self.context = context = Context(fishery, draws, recorder)
         self.vessels = Vessels(context)
-        self.stocks = Population(context)
+        self.stocks = Population(context, None if trial else lambda: _first_fishing(context))
         self.fishing = Fishing(context)
         self.market = Market(context)
         self.behaviours = Behaviours(context)
@@ -105,6 +108,22 @@ class World:
     def planned_landings(self) -> Array:
         """(stock, fleet): the first year's reported landings, with no rules and no chance."""
         return _planned_by_area(self.context).sum(axis=2)
+
+
+class _FishingMortality(Observer):
+    def __init__(self) -> None:
+        self.periods: list[Array] = []
+
+    def after_period(self, world: World, step: Step) -> None:
+        self.periods.append(step.catch.fishing_mortality)
+
+
+def _first_fishing(context: Context) -> Array:
+    """(replicate, period, stock, area, age class): the first year's F, with no regulations."""
+    dimensions, replicates, found = context.dimensions, context.replicates, _FishingMortality()
+    world = World(context.fishery, context.draws, Recorder(dimensions, replicates), trial=True)
+    world.run_year(dimensions.years.start, Regulations.unregulated(dimensions, replicates), found)
+    return stack_rows(found.periods)
 
 
 def _planned_by_area(context: Context) -> Array:

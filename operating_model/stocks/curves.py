@@ -1,16 +1,19 @@
 """Stock-recruit curves: thousands of recruits from tonnes of spawners."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.base import Component, OneOrMore, Settings
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.parameters import (
     Amount,
     Correlation,
+    Number,
     Over,
     Parameter,
     Positive,
@@ -20,6 +23,8 @@ from operating_model.interface.settings.scope import SettingError, current_scope
 AreaShares = Annotated[Parameter, Over("area", shares="area")]
 PeriodShares = Annotated[Parameter, Over("period", shares="period")]
 Success = Annotated[Parameter, Over("area", maximum=1, none_in=("area",))]
+
+_LEAST_STEEPNESS = 0.201  # At 0.2 the curve is the line of replacement, with no equilibrium.
 
 
 def beverton_holt(ssb: Array, a: Array | float, b: Array | float) -> Array:
@@ -39,6 +44,21 @@ def deriso_schnute(ssb: Array, a: Array | float, b: Array | float, c: Array | fl
     return np.where(base > 0, a * ssb * np.where(base > 0, base, 1) ** c, 0)
 
 
+def depensatory(ssb: Array, plateau: Array, midpoint: Array, exponent: Array) -> Array:
+    with np.errstate(divide="ignore", over="ignore"):
+        return plateau / (1 + (midpoint / ssb) ** exponent)
+
+
+def beverton_holt_by_steepness(depletion: Array, steepness: Array) -> Array:
+    """Recruits over the unfished, from SSB over the unfished."""
+    return divide(4 * steepness * depletion, 1 - steepness + (5 * steepness - 1) * depletion)
+
+
+def ricker_by_steepness(depletion: Array, steepness: Array) -> Array:
+    """Recruits over the unfished, from SSB over the unfished."""
+    return depletion * (5 * steepness) ** (1.25 * (1 - depletion))
+
+
 def constant(ssb: Array, mean: Array | float) -> Array:
     return mean * np.ones_like(ssb)
 
@@ -46,8 +66,13 @@ def constant(ssb: Array, mean: Array | float) -> Array:
 class Inflow(Settings):
     """Years with a large reproductive volume, which raise the recruitment from that spawning."""
 
-    every: Annotated[Parameter, Over(minimum=1)]
+    every: Annotated[Parameter, Over(minimum=1)] | None = None
     """After an ordinary year, the chance of an inflow year is one in this many."""
+    years: Annotated[list[int], OneOrMore] | None = None
+    """The spawning years that are known to have had an inflow. Without `every`, no other has."""
+    dated_to: int | None = None
+    """The year up to which `years` is complete, and after which inflows come by chance; by default
+    the last of them."""
     autocorrelation: Annotated[Parameter, Over(minimum=-1)] = Parameter(0)
     """After an inflow year, that chance is multiplied by one plus this."""
     factor: Amount = Parameter(1)
@@ -62,12 +87,46 @@ class Inflow(Settings):
     """Stocks that give the same name here draw their inflow years from the same numbers."""
 
     def check(self) -> None:
-        if (1 + self.autocorrelation.central() > self.every.central()).any():
+        if self.years is None:
+            self.refuse_unused("without `years`", "dated_to")
+        elif self.dated_to is not None and self.dated_to < max(self.years):
+            raise SettingError(f"cannot be before {max(self.years)}, which is dated.", "dated_to")
+        if self.every is None:
+            if self.years is None:
+                raise SettingError("needs `every`, or the `years` that have an inflow, or both.")
+            self.refuse_unused("without `every`", "autocorrelation", "shared_as", "dated_to")
+        elif (1 + self.autocorrelation.central() > self.every.central()).any():
             raise SettingError("makes an inflow more than certain. Lower it.", "autocorrelation")
         if "factor" not in self.model_fields_set:
             self.refuse_unused("without a `factor`", "multiplies")
             if self.success is None and self.areas is None:
                 raise SettingError("changes nothing. Give it a `factor`, `success` or `areas`.")
+
+
+class Covariate(Settings):
+    """An outside series, such as temperature. It multiplies recruits by exp(effect x anomaly)."""
+
+    series: Number
+    """Its value in each year in which recruits arrive, usually from a table."""
+    effect: Number
+    """The change in the logarithm of recruitment for each unit of the series."""
+    reference: Number = Parameter(0)
+    """The value at which recruitment is as the curve gives it."""
+
+    def factor(self, draws: Draws) -> Array:
+        """(replicate, year)"""
+        series, effect, reference = (
+            part.values(draws).by_year() for part in (self.series, self.effect, self.reference)
+        )
+        return np.exp(effect * (series - reference))
+
+
+def _only_its_years(written: Any) -> Any:
+    """A mapping by year holds for those years alone, and not from each of them on."""
+    if not isinstance(written, Mapping) or any(type(as_number(key)) is not int for key in written):
+        return written
+    blanks = dict.fromkeys(current_scope().dimensions.years)
+    return blanks | {as_number(year): value for year, value in written.items()}
 
 
 class RecruitmentModel(Component, family="recruitment model"):
@@ -79,6 +138,11 @@ class RecruitmentModel(Component, family="recruitment model"):
     """The correlation of that logarithm from one year to the next."""
     trend: Amount = Parameter(1)
     """A further factor, such as `{value: 1, growth_per_year: -0.02}`."""
+    covariates: dict[str, Covariate] = {}
+    """Outside series that recruitment follows, by name."""
+    stated: Annotated[Parameter, Over(blank=np.nan), BeforeValidator(_only_its_years)] | None = None
+    """Thousands of recruits in some years, as a table or as in `{2006: 900, 2007: 1400}`. They
+    stand in place of the curve with all its factors, and of the first year's initial recruits."""
     lag: Annotated[int, Field(ge=0, le=100)] | None = None
     """Years from spawning to recruitment; by default the first age, or 1 where that is 0."""
     ssb_before: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore] | None = None
@@ -95,6 +159,13 @@ class RecruitmentModel(Component, family="recruitment model"):
             raise SettingError("needs `areas`: the share of the recruits that each area gets.")
         if "sigma" not in self.model_fields_set:
             self.refuse_unused("without `sigma`", "autocorrelation")
+        if self.stated is not None and np.isnan(self.stated.central()).all():
+            raise SettingError("has no value in any year of the run. Remove it.", "stated")
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the first year's recruits per spawner fall at all as the stock grows."""
+        return True
 
     def birth_periods(self) -> list[int]:
         """The periods, counted from zero, in which recruits can arrive."""
@@ -123,16 +194,78 @@ class Constant(RecruitmentModel, name="constant"):
         return constant(ssb, self.mean.at(draws, year))
 
 
-class BevertonHolt(RecruitmentModel, name="beverton_holt"):
+class SteepnessCurve(RecruitmentModel):
+    """A curve that is written by `a` and `b`, or else by `steepness` and `unfished_recruits`."""
+
+    a: Amount | None = None
+    """Thousands of recruits for each tonne of a very small stock."""
+    b: Amount | None = None
+    """Per tonne."""
+    steepness: Annotated[Parameter, Over(minimum=_LEAST_STEEPNESS)] | None = None
+    """In place of `a` and `b`: the share of `unfished_recruits` that a fifth of the unfished SSB
+    gives."""
+    unfished_recruits: Amount | None = None
+    """Thousands of recruits a year in the unfished stock."""
+    unfished_ssb: Positive | None = None
+    """The tonnes of spawners that give `unfished_recruits`; by default those that they grow into,
+    with the biology of the first year and no fishing."""
+
+    def check(self) -> None:
+        super().check()
+        if self.steepness is None:
+            self.refuse_unused("without `steepness`", "unfished_recruits", "unfished_ssb")
+            if self.a is None or self.b is None:
+                raise SettingError("needs `a` and `b`, or `steepness` and `unfished_recruits`.")
+            return
+        self.refuse_unused("beside `steepness`", "a", "b")
+        if self.unfished_recruits is None:
+            raise SettingError("needs `unfished_recruits` beside it.", "steepness")
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.b is None or bool(self.b.central()[:, 0].all())
+
+    @property
+    def needs_spawners_per_recruit(self) -> bool:
+        return self.steepness is not None and self.unfished_ssb is None
+
+    def _coefficients(self, draws: Draws, year: int) -> tuple[Array, Array]:
+        assert self.a is not None
+        assert self.b is not None
+        return self.a.at(draws, year), self.b.at(draws, year)
+
+    def relative_recruits(self, depletion: Array, steepness: Array) -> Array:
+        """Recruits over the unfished, from SSB over the unfished."""
+        raise NotImplementedError
+
+    def by_steepness(self, ssb: Array, draws: Draws, year: int, per_recruit: Array | None) -> Array:
+        """(replicate,): the expected recruits, given the unfished kg of spawners per recruit."""
+        assert self.steepness is not None
+        assert self.unfished_recruits is not None
+        recruits = self.unfished_recruits.at(draws, year)
+        if self.unfished_ssb is None:
+            assert per_recruit is not None
+            unfished = recruits * per_recruit
+        else:
+            unfished = self.unfished_ssb.at(draws, year)
+        steepness = self.steepness.at(draws, year)
+        return recruits * self.relative_recruits(divide(ssb, unfished), steepness)
+
+
+class BevertonHolt(SteepnessCurve, name="beverton_holt"):
     """a S / (1 + b S), which levels off at a / b (Sparre 2008, A.11.5)."""
 
-    a: Amount
-    """Thousands of recruits for each tonne of a very small stock."""
-    b: Amount
+    b: Amount | None = None
     """Per tonne: the inverse of the SSB that gives half of the most recruits."""
+    steepness: Annotated[Parameter, Over(minimum=_LEAST_STEEPNESS, maximum=1)] | None = None
+    """In place of `a` and `b`: the share of `unfished_recruits` that a fifth of the unfished SSB
+    gives. It is above 0.2, and at most 1."""
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return beverton_holt(ssb, self.a.at(draws, year), self.b.at(draws, year))
+        return beverton_holt(ssb, *self._coefficients(draws, year))
+
+    def relative_recruits(self, depletion: Array, steepness: Array) -> Array:
+        return beverton_holt_by_steepness(depletion, steepness)
 
 
 class HockeyStick(RecruitmentModel, name="hockey_stick"):
@@ -147,16 +280,32 @@ class HockeyStick(RecruitmentModel, name="hockey_stick"):
         return hockey_stick(ssb, self.breakpoint.at(draws, year), self.plateau.at(draws, year))
 
 
-class Ricker(RecruitmentModel, name="ricker"):
+class Ricker(SteepnessCurve, name="ricker"):
     """a S exp(-b S), which peaks at an SSB of 1 / b (Sparre 2008, A.11.7)."""
 
-    a: Amount
-    """Thousands of recruits for each tonne of a very small stock."""
-    b: Amount
-    """Per tonne."""
+    def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
+        return ricker(ssb, *self._coefficients(draws, year))
+
+    def relative_recruits(self, depletion: Array, steepness: Array) -> Array:
+        return ricker_by_steepness(depletion, steepness)
+
+
+class Depensatory(RecruitmentModel, name="depensatory"):
+    """plateau / (1 + (midpoint / S) ^ exponent), a sigmoid form of Beverton and Holt's curve.
+
+    Recruits per spawner fall in a small stock, which below some SSB cannot replace itself.
+    """
+
+    plateau: Amount
+    """The thousands of recruits that a large stock approaches."""
+    midpoint: Positive
+    """The tonnes of SSB that give half of them."""
+    exponent: Annotated[Parameter, Over(minimum=1)]
+    """The strength of depensation. At 1 there is none."""
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
-        return ricker(ssb, self.a.at(draws, year), self.b.at(draws, year))
+        parts = self.plateau, self.midpoint, self.exponent
+        return depensatory(ssb, *(parameter.at(draws, year) for parameter in parts))
 
 
 class DerisoSchnute(RecruitmentModel, name="deriso_schnute"):
@@ -176,6 +325,10 @@ class DerisoSchnute(RecruitmentModel, name="deriso_schnute"):
         super().check()
         if (self.b.central() * self.c.central() < 0).any():
             raise SettingError("must have the sign of `b`, or recruitment has no bound.", "c")
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool((self.b.central() * self.c.central())[:, 0].all())
 
     def recruits(self, ssb: Array, draws: Draws, year: int) -> Array:
         a, b, c = (parameter.at(draws, year) for parameter in (self.a, self.b, self.c))

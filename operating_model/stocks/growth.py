@@ -69,7 +69,7 @@ class _AtTimes(NamedTuple):
 class _StockGrowth:
     """One stock's growth. It keeps last year's lengths, so that no fish shrinks."""
 
-    def __init__(self, context: Context, index: int) -> None:
+    def __init__(self, context: Context, index: int, noisy: bool) -> None:
         self._context, self._index = context, index
         self._stock = stock = context.stocks[index]
         self._draws, years = context.draws, context.dimensions.years
@@ -77,7 +77,7 @@ class _StockGrowth:
         self._shortest: Array | None = None
         noise = []
         for key, part in (("growth", stock.growth), ("length_weight", stock.length_weight)):
-            sd = 0 if part is None else part.sd.values(self._draws).by_year()
+            sd = 0 if part is None or not noisy else part.sd.values(self._draws).by_year()
             source = f"stocks.{context.dimensions.stocks[index]}.{key}"
             noise.append(self._draws.normal_factor(source, years, sd))
         self._growth_noise = noise[0]
@@ -214,9 +214,10 @@ class _StockGrowth:
 class BiologyModel:
     """Works out each year's biology at age, or reuses the first year's if nothing changes."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, *, noisy: bool = True) -> None:
+        """Unless it is `noisy`, growth and condition are those of an average year."""
         self._context = context
-        self._stocks = [_StockGrowth(context, index) for index in range(len(context.stocks))]
+        self._stocks = [_StockGrowth(context, s, noisy) for s in range(len(context.stocks))]
         self._at_age: BiologyAtAge | None = None
 
     def biology(self, year: int, plus_years: Mapping[int, Array]) -> BiologyAtAge:

@@ -61,10 +61,21 @@ class Migration:
         self._varies = any(values.varies_by_year for values in fractions)
         self._by_period: dict[int, Flows | None] = {}
 
-    def reach(self, starts: Mask) -> Mask:
-        """(stock, area): everywhere that fish can get to from where they start."""
-        reached = starts.copy()
-        for _ in self._context.dimensions.areas:
+    def habitat(self) -> Mask:
+        """(stock, area): everywhere that fish can get to from where they start or settle."""
+        context = self._context
+        reached = np.ones((len(context.stocks), len(context.dimensions.areas)), dtype=bool)
+        for row, settings in zip(reached, context.stocks, strict=True):
+            recruitment = settings.recruitment
+            sources = [settings.initial_numbers, recruitment.areas]
+            sources += [recruitment.inflow.areas] if recruitment.inflow else []
+            given = [source for source in sources if source is not None]
+            if recruitment.areas is not None and not any(source.is_random for source in given):
+                row[:] = False
+                for source in given:
+                    values = source.central()
+                    row |= values.reshape(-1, values.shape[-1]).any(axis=0)
+        for _ in context.dimensions.areas:
             for stock, origin, destination, _flow in self._flows:
                 reached[stock, destination] |= reached[stock, origin]
         return reached
@@ -74,6 +85,19 @@ class Migration:
             self._by_period[period] = self._gather(year, period)
         flows = self._by_period[period]
         return numbers if flows is None else migrate(numbers, flows)
+
+    def matrix(self, stock: int, year: int, period: int) -> Array:
+        """(replicate, age class, to, from): where a period moves one fish from each area."""
+        context, flows = self._context, self._gather(year, period)
+        count, stay = context.age_classes.counts[stock], np.eye(len(context.dimensions.areas))
+        matrix = np.tile(stay, (1 if flows is None else len(flows.fraction), count, 1, 1))
+        if flows is not None:
+            for flow in np.flatnonzero(flows.stock == stock):
+                origin, destination = flows.origin[flow], flows.destination[flow]
+                moved = np.minimum(flows.fraction[:, flow, :count], matrix[:, :, origin, origin])
+                matrix[:, :, origin, origin] -= moved
+                matrix[:, :, destination, origin] += moved
+        return matrix
 
     def _gather(self, year: int, period: int) -> Flows | None:
         context, age_classes = self._context, self._context.age_classes

@@ -1,14 +1,17 @@
 """The numbers of fish, from one New Year to the next (Sparre 2008, A.6)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from operating_model.context import Context
-from operating_model.interface.numerics.arrays import Array, Mask, divide, full, zeros
+from operating_model.interface.numerics.arrays import Array, Mask, full, zeros
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
 from operating_model.stocks.growth import BiologyModel, years_in_plus_group
 from operating_model.stocks.migration import Migration
 from operating_model.stocks.recruitment import Recruitment
+from operating_model.stocks.start import EquilibriumStart, stated_start
 from operating_model.stocks.state import BiologyAtAge, StockState, StockYear, in_period
 from operating_model.stocks.totals import StockTotals, stock_year, whole_stock_f
 
@@ -28,13 +31,15 @@ BIOMASS_BY_PERIOD = Variable(
     "biomass_by_period", ("period", "stock", "area"), "t", "mean stock biomass", "period"
 )
 
-_MOST_PLUS_YEARS = 100.0  # For a first year in which nothing else bounds them.
-
 
 class Population:
     """Every stock's numbers, as (replicate, stock, area, age class) in thousands."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, first_fishing: Callable[[], Array] | None) -> None:
+        """`first_fishing` gives the first year's F, as (replicate, period, stock, area, age class).
+
+        It shapes the ages of stocks that start depleted. Without it they have the unfished ones.
+        """
         self._context = context
         self._age_classes = age_classes = context.age_classes
         self._biology = BiologyModel(context)
@@ -46,53 +51,28 @@ class Population:
         self._recruits = zeros(shape)
         self._escaped = full((*shape[:2], age_classes.age_counts.max()), 1)
         self._last_fishing_mortality = np.zeros_like(self._escaped)
-        self._place_initial_numbers()
-        self._plus_years = {
-            index: self._first_plus_years(index)
-            for index, stock in enumerate(context.stocks)
-            if stock.plus_group_grows
-        }
-        self.habitat: Mask = self._migration.reach(self._starting_areas())
+        self._plus_years: dict[int, Array] = {}
+        self._start(first_fishing)
+        self.habitat: Mask = self._migration.habitat()
         self._totals = StockTotals(age_classes, self.habitat)
 
-    def _place_initial_numbers(self) -> None:
-        """The first age waits to arrive as recruits. Older fish are split as recruits are."""
+    def _start(self, first_fishing: Callable[[], Array] | None) -> None:
+        """Place the first year's fish. Those of the first age wait to arrive as recruits."""
         context, year = self._context, self._context.dimensions.years.start
-        for index, stock in enumerate(context.stocks):
-            by_age = stock.initial_numbers.at(context.draws, year)
-            self._recruits[:, index] = by_age[:, 0]
-            for place, (age, birth) in enumerate(self._age_classes.by_stock[index]):
-                if age > stock.ages.first:
-                    numbers = by_age[:, age - stock.ages.first]
-                    if birth is not None:
-                        numbers = numbers * self._recruitment[index].arriving(year, birth)[:, None]
-                    self.numbers[:, index, :, place] = numbers
-
-    def _first_plus_years(self, index: int) -> Array:
-        """The years in the plus group at which the last two ages' initial numbers are steady.
-
-        They are no more than natural mortality alone allows.
-        """
-        context, stock = self._context, self._context.stocks[index]
-        year = context.dimensions.years.start
-        numbers = stock.initial_numbers.at(context.draws, year).sum(axis=2)
-        natural = stock.natural_mortality.values(context.draws).by_period(year)[:, :, -1]
-        unfished = divide(1, np.expm1(natural.mean(axis=1).min(axis=1)), _MOST_PLUS_YEARS)
-        return np.minimum(divide(numbers[:, -1], numbers[:, -2], np.inf), unfished)
-
-    def _starting_areas(self) -> Mask:
-        starts = np.ones(self._recruits.shape[1:], dtype=bool)
-        for row, stock in zip(starts, self._context.stocks, strict=True):
-            recruitment = stock.recruitment
-            sources = [stock.initial_numbers, recruitment.areas]
-            sources += [recruitment.inflow.areas] if recruitment.inflow else []
-            given = [source for source in sources if source is not None]
-            if recruitment.areas is not None and not any(source.is_random for source in given):
-                row[:] = False
-                for source in given:
-                    values = source.central()
-                    row |= values.reshape(-1, values.shape[-1]).any(axis=0)
-        return starts
+        depletions = [stock.initial_depletion for stock in context.stocks]
+        depleted = [d is not None and (d.at(context.draws, year) < 1).any() for d in depletions]
+        fishing = first_fishing() if first_fishing and any(depleted) else None
+        for index, recruitment in enumerate(self._recruitment):
+            stock, count = context.stocks[index], self._age_classes.counts[index]
+            if stock.initial_numbers is not None:
+                start = stated_start(context, index, recruitment)
+            else:
+                own = None if fishing is None else fishing[:, :, index, :, :count]
+                start = EquilibriumStart(context, index, recruitment).solve(own)
+            self.numbers[:, index, :, :count] = start.numbers
+            self._recruits[:, index] = recruitment.unless_stated(year, start.recruits)
+            if stock.plus_group_grows:
+                self._plus_years[index] = start.plus_years
 
     def begin_year(self, year: int) -> BiologyAtAge:
         self._at_age = self._biology.biology(year, self._plus_years)

@@ -21,10 +21,11 @@ from operating_model.interface.settings.base import (
 from operating_model.interface.settings.parameters import Amount, Number, Over, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError, current_scope, under
 from operating_model.stocks.age_classes import LAST_SPLIT_AGE, AgeClass
-from operating_model.stocks.curves import PeriodShares, RecruitmentModel, Success
+from operating_model.stocks.curves import PeriodShares, RecruitmentModel, SteepnessCurve, Success
 from operating_model.stocks.lengths import LengthSpread, in_many_futures
 
 Weight = Annotated[Parameter, Over("age", "period")]
+InitialNumbers = Annotated[Parameter, Over("age", "area", amounts="area", yearly=False)]
 ShareAtAge = Annotated[Parameter, Over("age", maximum=1)]
 
 
@@ -121,8 +122,11 @@ class Flow(Settings):
 class StockBiology(Settings):
     ages: Ages
     """The first age and the plus group."""
-    initial_numbers: Annotated[Parameter, Over("age", "area", amounts="area", yearly=False)]
+    initial_numbers: InitialNumbers | None = None
     """Thousands on 1 January of the first year. The first age holds that year's recruits."""
+    initial_depletion: Annotated[Parameter, Over(positive=True, yearly=False)] | None = None
+    """In place of `initial_numbers`: the first SSB over the unfished, so 1 starts it unfished. Its
+    ages are those of an equilibrium under the first year's pattern of fishing."""
     weight: Weight | None = None
     """Weight at age in kg. Without it, weight follows from `growth` and `length_weight`."""
     landings_weight: Weight | None = None
@@ -203,6 +207,7 @@ class StockBiology(Settings):
         self._check_sizes()
         self._check_spread()
         self._check_recruitment()
+        self._check_start()
         self._check_migration()
 
     def _check_sizes(self) -> None:
@@ -247,6 +252,26 @@ class StockBiology(Settings):
             if season is None or season.central()[:, :, recruitment.birth_periods()[0] :].any():
                 message = "cannot be 0 unless spawning ends before the first recruits arrive."
                 raise SettingError(message, "recruitment", "lag")
+
+    def _check_start(self) -> None:
+        curve = self.recruitment
+        if self.initial_numbers is not None:
+            self.refuse_unused("beside `initial_numbers`", "initial_depletion")
+        elif self.initial_depletion is None:
+            raise SettingError("needs `initial_numbers`, or else an `initial_depletion`.")
+        elif not curve.is_bounded:
+            message = "needs an unfished size, but recruitment has no bound. Give it a `b`."
+            raise SettingError(message, "initial_depletion")
+        if self.initial_depletion is not None:
+            self._check_unfished("Give `initial_numbers` instead.", "initial_depletion")
+        if isinstance(curve, SteepnessCurve) and curve.needs_spawners_per_recruit:
+            self._check_unfished("Give `unfished_ssb` beside it.", "recruitment", "steepness")
+
+    def _check_unfished(self, remedy: str, *keys: str) -> None:
+        """Refuse a setting that needs the unfished equilibrium, if the stock has none."""
+        if not self.natural_mortality.central()[0, 0, :, -1].any(axis=0).all():
+            message = f"needs natural mortality in the plus group, in every area. {remedy}"
+            raise SettingError(message, *keys)
 
     def _check_migration(self) -> None:
         periods = current_scope().dimensions.periods

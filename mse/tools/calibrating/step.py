@@ -213,6 +213,7 @@ def _starting_from(
         lists = rounded(by_area.tolist(), digits)
         named = dict(zip(scenario.dimensions.areas, lists, strict=True))
         changes["stocks", stock, "initial_numbers"] = lists[0] if len(lists) == 1 else named
+        changes["stocks", stock, "initial_depletion"] = None
         changes["stocks", stock, "recruitment", "ssb_before"] = None
     return changed(scenario, changes)
 
@@ -256,7 +257,8 @@ def equilibrate(scenario: Scenario, regime: str | None, stocks: list[str]) -> St
                 f"{stock} is not in equilibrium: its SSB still ranges from {ssb.min():,.0f} to "
                 f"{ssb.max():,.0f} t. Look for settings or fleets that change through the years."
             )
-        if scenario.settings.stocks[stock].initial_numbers.is_random:
+        own = scenario.settings.stocks[stock]
+        if any(given and given.is_random for given in (own.initial_numbers, own.initial_depletion)):
             result.notes.append(f"The initial numbers of {stock} are no longer random.")
     return result
 

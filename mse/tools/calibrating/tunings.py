@@ -50,7 +50,7 @@ from operating_model.interface.settings.scope import SettingError
 _MOST_RUNS = 100
 _TOLERANCE, _ACCEPTED_ERROR = 1e-8, 1e-4
 _LARGEST_LOG_FACTOR = np.log(1e6)
-_HEIGHTS = ("mean", "a", "plateau")
+_HEIGHTS = ("mean", "a", "plateau", "unfished_recruits")
 
 
 class Tuning(CalibrationStep):
@@ -173,7 +173,7 @@ class RecruitmentToLandings(Tuning):
         for (name, stock), factor in zip(scenario.settings.stocks.items(), factors, strict=True):
             curve = stock.recruitment
             is_ours = type(curve).__module__.startswith("operating_model.")
-            key = next((key for key in _HEIGHTS if is_ours and hasattr(curve, key)), "trend")
+            key = next((key for key in _HEIGHTS if is_ours and getattr(curve, key, None)), "trend")
             if factor != 1:
                 written = getattr(curve, key).written
                 changes["stocks", name, "recruitment", key] = scaled(written, factor, digits)

@@ -12,7 +12,7 @@ from mse.files.documents import Document
 from mse.scenario.scenario import Scenario
 from mse.simulation import simulate
 from mse.tools.refpoints.fishing_pattern import FishingPattern
-from mse.tools.refpoints.steady_state import Cohorts, SteadyStates
+from mse.tools.refpoints.steady_state import SteadyStates
 from operating_model.context import Context
 from operating_model.fishery import Stock
 from operating_model.interface.numerics.arrays import Array, divide
@@ -20,7 +20,10 @@ from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.base import parameters_in
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.step import Step
+from operating_model.stocks.curves import SteepnessCurve
+from operating_model.stocks.per_recruit import Cohorts
 from operating_model.stocks.population import FBAR
+from operating_model.stocks.recruitment import Recruitment
 from operating_model.stocks.settings import StockBiology
 from operating_model.world import Observer, World
 
@@ -72,9 +75,7 @@ class BaseYear:
         return FishingPattern(self.context, self.index, self.steps)
 
     def steady_states(self) -> SteadyStates:
-        place = self.context, self.index, self.year
-        cohorts = Cohorts(*place, self.steps[0].fish.habitat[self.index])
-        return SteadyStates(*place, cohorts, self.pattern, self.fbar)
+        return SteadyStates(self.context, self.index, self.year, self.pattern, self.fbar)
 
     def held_constant(self, years: int) -> Scenario:
         """The stock alone, with the year's biology for a number of years, and one fleet.
@@ -96,10 +97,30 @@ class BaseYear:
             "years": {"first": dimensions.years.start, "last": dimensions.years.start + years - 1},
             "periods": dimensions.periods,
             "areas": list(dimensions.areas),
-            "stocks": {self.stock: _replaced(biology, constant)},
+            "stocks": {self.stock: self._lasting(_replaced(biology, constant))},
             "fleets": {"all": self._fleet()},
         }
         return Scenario(Document(content), self.scenario.name, self.scenario.tables)
+
+    def _lasting(self, stock: dict[str, Any]) -> dict[str, Any]:
+        """A stock's written settings, without what holds only in stated years.
+
+        A curve by steepness keeps the unfished SSB of the scenario's first year.
+        """
+        model, curve = self.settings.recruitment, dict(stock["recruitment"])
+        curve.pop("stated", None)
+        if model.inflow is not None:
+            inflow = {
+                k: v for k, v in curve.pop("inflow").items() if k not in ("years", "dated_to")
+            }
+            curve |= {} if model.inflow.every is None else {"inflow": inflow}
+        if isinstance(model, SteepnessCurve) and model.unfished_recruits is not None:
+            first = Recruitment(self.context, self.index).spawners_per_recruit
+            own = Cohorts(self.context, self.index, self.year)
+            if first is not None and not np.allclose(first, own.unfished().spawners.ordinary):
+                recruits = model.unfished_recruits.at(self.context.draws, self.year)
+                curve["unfished_ssb"] = float((first * recruits)[0])
+        return stock | {"recruitment": curve}
 
     def _fleet(self) -> dict[str, Any]:
         areas, periods = self.scenario.dimensions.areas, self.scenario.dimensions.periods

@@ -43,7 +43,10 @@ def caveats(
             f"In a run, the fishing of {who} answers to the stock "
             f"or to earnings. Here it keeps the pattern of {year}."
         )
-    if stock.recruitment.inflow is not None:
+    inflow = stock.recruitment.inflow
+    if stock.recruitment.stated is not None or (inflow is not None and inflow.years):
+        yield "Recruits and inflows that are stated for certain years play no part."
+    if inflow is not None and inflow.every is not None:
         yield "The equilibrium weights inflow years by their chance, as a deterministic run does."
     if any(map(states.straddles_an_edge, levels)):
         yield "At some F the plus group's length keeps crossing a knife edge, and never settles."
@@ -58,7 +61,7 @@ def caveats(
 
 def _changes(settings: list[object]) -> bool:
     return any(
-        (parameter.central() != parameter.central()[:, :1]).any()
+        (np.diff(parameter.central(), axis=1) ** 2 > 0).any()
         for _, parameter in parameters_in(settings)
     )
 

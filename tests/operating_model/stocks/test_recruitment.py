@@ -5,7 +5,8 @@ from pytest import approx
 from operating_model.context import Context
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.recording import Recorder
-from operating_model.stocks.recruitment import Recruitment, reproductive_ssb
+from operating_model.stocks.recruitment import Recruitment
+from operating_model.stocks.spawning import reproductive_ssb
 from tests.support import outcome, refusal, small
 
 FIRST_SSB = 500 * 2 + 250 * 4
@@ -141,3 +142,36 @@ def test_recruitment_that_cannot_be_worked_out_is_refused():
     assert "same at any SSB" in refusal({inflow: {"every": 5, "factor": 2, "multiplies": "ssb"}})
     same_year = {"stocks.cod.recruitment.lag": 0, "stocks.cod.spawning": {"success": 1}}
     assert "spawning ends before" in refusal(same_year)
+
+
+def test_a_depensatory_curve_fails_faster_than_in_proportion():
+    curve = {"model": "depensatory", "plateau": 1000, "midpoint": 4000, "exponent": 2}
+    assert recruits(curve)[0, 1] == approx(1000 / (1 + 2**2))
+    assert recruits(curve, **{"stocks.cod.maturity": 0})[0, 1] == 0
+
+
+def test_recruits_follow_an_outside_series():
+    warmth = {"series": {2010: 8, 2012: 10}, "effect": -0.5, "reference": 8}
+    found = recruits({"model": "constant", "mean": 100, "covariates": {"warmth": warmth}})
+    assert found[0, 1:4] == approx([100, 100 / np.e, 100 / np.e])
+
+
+def test_stated_recruits_hold_in_their_years_alone_and_have_no_noise():
+    noisy = {"model": "constant", "mean": 100, "sigma": 0.5}
+    found = recruits(noisy | {"stated": {2010: 5, 2012: 7}}, replicates=3)
+    assert found[:, [0, 2]] == approx(np.array([[5, 7]] * 3))
+    assert found[:, [1, 3, 4]] == approx(recruits(noisy, replicates=3)[:, [1, 3, 4]])
+    assert "no value in any year" in refusal({"stocks.cod.recruitment.stated": {1990: 5}})
+
+
+@pytest.mark.parametrize(
+    ("chance", "expected"),
+    [
+        ({}, [100, 300, 100, 100, 100]),
+        ({"every": 4}, [100, 300, 150, 150, 150]),
+        ({"every": 4, "dated_to": 2013}, [100, 300, 100, 100, 150]),
+    ],
+)
+def test_dated_inflows_come_in_their_years_and_others_by_chance_afterwards(chance, expected):
+    inflow = {"years": [2011], "factor": 3} | chance
+    assert recruits({"model": "constant", "mean": 100, "inflow": inflow})[0, 1:] == approx(expected)
