@@ -18,6 +18,7 @@ from operating_model.interface import features
 from operating_model.interface.dimensions import ONLY_AREA, Dimensions
 from operating_model.interface.numerics.arrays import Mask
 from operating_model.interface.observations import StockFacts
+from operating_model.interface.provisions import Offence
 from operating_model.interface.selection import Register
 from operating_model.interface.settings.base import (
     FleetName,
@@ -80,11 +81,25 @@ class Fleet(
         one_day = (self.effort.days.central() == 1).all()
         return bool(one_day) and not any(catch.needs_effort for catch in catches)
 
+    @property
+    def offences(self) -> dict[Offence, bool]:
+        """Whether it may commit each offence that control can find."""
+        own = self.compliance
+        return {
+            "misreporting": bool(self.misreporting) or "hide" in (own.response, own.over_quota),
+            "discarding": is_stated(own.illegal_discards),
+            "infringement": is_stated(own.infringement),
+        }
+
     def check(self) -> None:
         super().check()
         for name, rigging in self.riggings.items():
             with under("riggings", name):
                 rigging.check_rates(self.effort)
+        for stock in self.compliance.stop_at if isinstance(self.compliance.stop_at, list) else ():
+            if not self.takes(stock):
+                message = f"has {stock}, which the fleet does not catch. Remove it."
+                raise SettingError(message, "compliance", "stop_at")
 
 
 def _not_a_count(areas: object) -> object:
@@ -123,6 +138,7 @@ class Fishery(Economy, Geography, Frame):
             with under("fleets", name):
                 self._check_effort(fleet)
         self.check_fuel(self.fleets)
+        self.check_shadow_prices(self.fleets.values(), any(f.invests for f in self.fleets.values()))
         self.check_markets(self.ports, (port for f in self.fleets.values() for port in f.ports))
         for name, fleet in self.fleets.items():
             with under("fleets", name):
@@ -139,6 +155,8 @@ class Fishery(Economy, Geography, Frame):
         for port in fleet.ports:
             if port not in self.ports:
                 raise SettingError(unknown("port", port, self.ports), "ports")
+        if fleet.costs.per_km is not None:
+            self.require_ports(fleet.ports, "distances", "costs", "per_km")
         with under("effort"):
             fleet.effort.check_against(self, fleet.ports)
         facts = FleetFacts(
@@ -149,6 +167,7 @@ class Fishery(Economy, Geography, Frame):
             characteristics=fleet.characteristics,
             behaviour=fleet.behaviour,
             compliance=fleet.compliance,
+            pays_for_distance=fleet.costs.per_km is not None,
             prices={name: stock.price for name, stock in self.stocks.items() if fleet.takes(name)},
         )
         for place, behaviour in enumerate(fleet.behaviour):
@@ -225,6 +244,8 @@ class Fishery(Economy, Geography, Frame):
             own[features.ENTRY] |= name in joined
             own |= {features.CREW: is_stated(fleet.crew), features.MONEY: self.has_money}
             own[features.DAYS] = not fleet.is_nominal
+            own[features.FREE_CATCH] = not fleet.has_imposed_tonnes
+            own |= {features.OFFENCES[name]: does for name, does in fleet.offences.items()}
             by_fleet.append(own)
         keys = dict.fromkeys(key for own in by_fleet for key in own)
         return {key: np.array([own.get(key, False) for own in by_fleet]) for key in keys}

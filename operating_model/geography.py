@@ -8,7 +8,7 @@ import numpy as np
 from operating_model.interface.numerics.arrays import Array, Mask, stack_rows
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.settings.base import AreaName, OneOrMore, Settings
-from operating_model.interface.settings.parameters import Amount, Over, Parameter
+from operating_model.interface.settings.parameters import Amount, Over, Parameter, stack
 from operating_model.interface.settings.scope import SettingError
 
 PortFact = Literal["population", "distances"]
@@ -59,3 +59,7 @@ class Geography(Settings):
     def of_ports(self, ports: Sequence[str], fact: PortFact, draws: Draws, year: int) -> Array:
         """(replicate, port, ...): a fact about each of a fleet's ports."""
         return stack_rows([getattr(self.ports[name], fact).at(draws, year) for name in ports])
+
+    def port_distances(self, draws: Draws, year: int) -> Array:
+        """(replicate, port, area): the km from every port, or zero where it gives none."""
+        return stack([port.distances for port in self.ports.values()], draws).at(year)

@@ -70,10 +70,10 @@ class World:
         self.vessels.enter_and_leave(step)
         self.stocks.recruit(step)
         self.market.quote(step)
-        self.quotas.open(step)
         self.fishing.rig(step)
 
         self.effort.plan(step)
+        self.quotas.open(step)
         self.behaviours.choose(step)
         self.effort.restrict(step)
         self.fishing.settle(step)

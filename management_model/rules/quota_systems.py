@@ -190,7 +190,11 @@ class LandingObligationRule(AllOrNothingRule, name="landing_obligation"):
     """The stock whose discards count."""
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        return draft.with_provision(LandingObligation(self.stock))
+        fleets, riggings, _ = known.dimensions.cells
+        everyone, all_of_it = np.ones((fleets, riggings), dtype=bool), np.ones((1, fleets))
+        return draft.with_provision(
+            LandingObligation(self.stock, everyone, np.zeros(1), all_of_it, np.ones(1))
+        )
 
 
 class BankingAndBorrowing(FleetQuotaRule, name="banking_and_borrowing"):

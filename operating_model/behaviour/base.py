@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from operating_model.behaviour.avoidance import avoid_bycatch
 from operating_model.behaviour.settings import BehaviourSettings
 from operating_model.context import Context
 from operating_model.fleets.plan import EffortPlan, LimitedBy
@@ -116,7 +117,10 @@ class Behaviour(BehaviourSettings):
 
 
 class Behaviours:
-    """Every fleet's behaviours, each fleet's in the order that it lists them."""
+    """Every fleet's behaviours, each fleet's in the order that it lists them.
+
+    Last comes its response to any limits on bycatch.
+    """
 
     def __init__(self, context: Context) -> None:
         groups: dict[tuple[int, type[Behaviour], Hashable], dict[int, Behaviour]] = {}
@@ -133,6 +137,7 @@ class Behaviours:
     def choose(self, step: Step) -> None:
         for state in self._states:
             state.choose(step)
+        avoid_bycatch(step)
 
     def learn(self, step: Step) -> None:
         for state in self._states:

@@ -76,7 +76,7 @@ class DiscardChoice(Choice):
             prices = step.prices.per_kg[:, stocks] * step.prices.pair_factor[:, self._pairs, None]
             worth_landing = prices >= least[:, :, None]
             graded = retention * np.ones((len(worth_landing), 1, 1))
-            graded[:, curves] *= worth_landing
+            graded[:, curves] *= worth_landing[:, :, None]
         everything = retention.copy()
         everything[:, gear.curve[self._pairs]] = 1
         self._retentions = [everything, retention, graded, graded]
@@ -92,11 +92,11 @@ class DiscardChoice(Choice):
         kept = stack_rows([retention[:, curves] for retention in self._retentions])
         retention = step.gear.retention * np.ones((max(len(shares), len(kept)), 1, 1))
         of_pair = shares[..., 0][:, self._members]
-        retention[:, curves] = np.einsum("...lp,...plc->...lc", of_pair, kept)
+        retention[:, curves] = np.einsum("...lp,...plac->...lac", of_pair, kept)
         small = step.gear.small_landed
         if self._small_landed is not None:
             small = np.zeros_like(retention) + (0 if small is None else small)
-            small[:, curves] = of_pair[:, :, :1] * self._small_landed[:, curves]
+            small[:, curves] = of_pair[:, :, :1, None] * self._small_landed[:, curves]
         step.gear = replace(step.gear, retention=np.minimum(retention, 1), small_landed=small)
         step.plan.fishes_on = self.group.into(step.plan.fishes_on, shares[:, :, -1, 0])
         self._chosen = shares
@@ -139,9 +139,11 @@ class DiscardChoice(Choice):
             return None
         periods = range(step.period, self.group.context.dimensions.periods)
         days = sum(self._stated.days(step.year, period) for period in periods) * step.fleet_size
-        obliged = map(step.regulations.counts_discards, self.group.context.dimensions.stocks)
-        whole_catch = np.stack(np.broadcast_arrays(*obliged), 1)[:, None, None]
-        counted = np.where(whole_catch, self._tonnes[:, :, :1], self._tonnes)
+        counted = self._tonnes
+        if (must_land := step.regulations.must_land()).any():
+            days_by_rigging = joint(step.plan.areas, step.plan.riggings).sum(axis=3)
+            obliged = (must_land * days_by_rigging[:, None]).sum(axis=3).swapaxes(1, 2)
+            counted = counted + self.group.of(obliged)[:, :, None] * (counted[:, :, :1] - counted)
         needed = counted * self.group.of(days)[:, :, None, None]
         lasts = np.minimum(divide(left[:, :, None], needed, otherwise=1), 1)
         landed = lasts.min(axis=3)

@@ -17,7 +17,9 @@ from operating_model.behaviour.choices import (
 )
 from operating_model.behaviour.discard_choice import PRACTICES, DiscardChoice, Practices
 from operating_model.behaviour.experience import Experience, UtilityCoefficients, choose, remember
+from operating_model.behaviour.port_choice import PortChoice
 from operating_model.behaviour.settings import PART_CHOSEN, FleetFacts, Part
+from operating_model.fleets.closures import closed_share
 from operating_model.interface.numerics.arrays import Array, divide, expand
 from operating_model.interface.settings.base import OneOrMore, Settings
 from operating_model.interface.settings.forms import BASES
@@ -55,16 +57,18 @@ class RandomUtility(Behaviour, name="random_utility"):
     same period of last year, and with how much it was used. Unless `constants` are given, the
     first year follows the stated effort, and later years respond to what has changed since."""
 
-    choice: Literal["area", "rigging", "fishing", "discards"]
+    choice: Literal["area", "rigging", "fishing", "discards", "port"]
     """What is chosen. The options are the areas and `outside`; the riggings, in each area; `fish`
-    and `stay`; or the `practices`. One that has no stated share is never chosen."""
+    and `stay`; the `practices`; or the fleet's `ports`. One that has no stated share is never
+    chosen."""
     value: Number = Parameter(1)
     """The utility of one `unit` of expected return per day."""
     unit: Positive | None = None
     """In money. By default it is the fleet's mean revenue per day: that expected in the period,
     or for the choice of fishing that of the same period in the first year."""
     returns: Literal["revenue", "cash_flow"] = "revenue"
-    """Whether a day's return is its revenue, or that less its operating cost."""
+    """Whether a day's return is its revenue, or that less its operating cost. In the choice of
+    port it is always the revenue less the fleet's `costs.per_km`."""
     tradition: Annotated[list[ByOption], OneOrMore] = Field(default=1)  # type: ignore[arg-type]
     """The utility of an option's share of last year's use. A list goes further back in years."""
     closures: Number = Parameter(0)
@@ -74,7 +78,8 @@ class RandomUtility(Behaviour, name="random_utility"):
     characteristics: dict[str, ByOption] = {}
     """For any of the fleet's `characteristics`, the utility of one unit of it in each option."""
     constants: ByOption | None = None
-    """Each option's own utility. By default they are those that reproduce the stated effort."""
+    """Each option's own utility. By default they are those that reproduce the stated effort, and
+    zero for ports."""
     outside: Outside | None = None
     """For the choice of area: grounds beyond the modelled sea."""
     practices: Practices | None = None
@@ -88,6 +93,15 @@ class RandomUtility(Behaviour, name="random_utility"):
     def acts_on(self) -> Part | None:
         return None if self.outside else PART_CHOSEN.get(self.choice)
 
+    @property
+    def sets_afresh(self) -> tuple[Part, ...]:
+        return ("ports",) if self.choice == "port" else ()
+
+    @property
+    def is_anchored(self) -> bool:
+        """Whether its constants are those that reproduce the stated shares."""
+        return self.constants is None and self.choice != "port"
+
     def check(self) -> None:
         for choice, key in (
             ("area", "outside"),
@@ -100,7 +114,9 @@ class RandomUtility(Behaviour, name="random_utility"):
             self.refuse_unused("where all the options cost the same", "returns")
             if self.practices is None:
                 raise SettingError("needs `practices`: the share of the fleet that follows each.")
-        if self.constants is None:
+        if self.choice == "port":
+            self.refuse_unused("on the choice of port, in which distance always counts", "returns")
+        if self.is_anchored:
             reason = "without `constants`, since the stated effort already reflects it"
             self.refuse_unused(reason, "characteristics")
             for name, attribute in self.attributes.items():
@@ -109,12 +125,15 @@ class RandomUtility(Behaviour, name="random_utility"):
                     message = f"never changes, so it has no effect {reason}."
                     raise SettingError(message, "attributes", name)
 
-    def options(self, areas: list[str], riggings: Iterable[str]) -> list[str]:
+    def options(
+        self, areas: list[str], riggings: Iterable[str], ports: Iterable[str] = ()
+    ) -> list[str]:
         return {
             "area": [*areas, OUTSIDE] if self.outside else areas,
             "rigging": list(riggings),
             "fishing": ["fish", "stay"],
             "discards": list(PRACTICES),
+            "port": list(dict.fromkeys(ports)),
         }[self.choice]
 
     def _by_option(self) -> Iterator[tuple[tuple[Key, ...], dict[str, Parameter]]]:
@@ -140,7 +159,9 @@ class RandomUtility(Behaviour, name="random_utility"):
             if name not in fleet.characteristics:
                 message = unknown("vessel characteristic", name, fleet.characteristics)
                 raise SettingError(message, "characteristics", name)
-        options = self.options(fleet.areas, fleet.riggings)
+        options = self.options(fleet.areas, fleet.riggings, fleet.ports)
+        if self.choice == "port":
+            self._check_ports(options, fleet)
         for keys, mapping in self._by_option():
             for option, parameter in mapping.items():
                 if option not in (*options, DEFAULT):
@@ -149,8 +170,19 @@ class RandomUtility(Behaviour, name="random_utility"):
                     message = "can differ by area only in the choice of rigging."
                     raise SettingError(message, *keys, option)
 
+    def _check_ports(self, ports: list[str], fleet: FleetFacts) -> None:
+        if len(ports) < 2:
+            raise SettingError("needs the fleet to have at least two `ports`.", "choice")
+        markets = {fleet.geography.ports[port].market for port in ports}
+        if self.value.central().any() and len(markets) < 2 and not fleet.pays_for_distance:
+            raise SettingError(
+                "has nothing to go by. Give the ports different `market`s, or the fleet "
+                "`costs.per_km`.",
+                "choice",
+            )
+
     def variant(self) -> Hashable:
-        return self.choice, self.constants is None, self.outside is None, len(self.tradition)
+        return self.choice, self.is_anchored, self.outside is None, len(self.tradition)
 
     @classmethod
     def start(cls, members: Sequence[Self], group: FleetGroup) -> BehaviourState:
@@ -160,7 +192,12 @@ class RandomUtility(Behaviour, name="random_utility"):
         elif members[0].outside:
             choice = AreaOrOutsideChoice(group, [m.outside for m in members if m.outside])
         else:
-            kinds = {"area": AreaChoice, "rigging": RiggingChoice, "fishing": FishingChoice}
+            kinds = {
+                "area": AreaChoice,
+                "rigging": RiggingChoice,
+                "fishing": FishingChoice,
+                "port": PortChoice,
+            }
             choice = kinds[members[0].choice](group)
         return _RandomUtilityState(choice, UtilitySettings(list(members), group))
 
@@ -193,15 +230,17 @@ class UtilitySettings:
     def __init__(self, members: Sequence[RandomUtility], group: FleetGroup) -> None:
         fishery = group.context.fishery
         options = [
-            m.options(fishery.areas, f.riggings) for m, f in zip(members, group.fleets, strict=True)
+            m.options(fishery.areas, f.riggings, fishery.ports)
+            for m, f in zip(members, group.fleets, strict=True)
         ]
         if members[0].choice == "rigging":
             options = [
                 names + [""] * (fishery.dimensions.riggings - len(names)) for names in options
             ]
         self._first_year = fishery.years.first
-        self.anchored = members[0].constants is None
-        self.counts_costs = np.array([m.returns == "cash_flow" for m in members])[:, None, None]
+        self.anchored = members[0].is_anchored
+        counts_costs = [m.returns == "cash_flow" or m.choice == "port" for m in members]
+        self.counts_costs = np.array(counts_costs)[:, None, None]
         self.value = group.stack([m.value for m in members])
         self.closures = group.stack([m.closures for m in members])
         units = [m.unit for m in members]
@@ -313,7 +352,7 @@ class _RandomUtilityState(BehaviourState):
 
     def _discouragement(self, step: Step, revenue: Array, unit: Array) -> Array:
         """The utility lost with the revenue on closed grounds (Sparre 2008, C.7.4.2.1)."""
-        closed = sum(spell.share * spell.closed for spell in step.plan.closures)
-        share = self._choice.per_option(step, self._choice.group.of(np.asarray(closed)))
+        closed = self._choice.group.of(closed_share(step.plan.closures))
+        share = self._choice.per_option(step, closed)
         weight = divide(self._settings.closures.at(step.year), unit)
         return weight[:, :, None, None] * share * revenue

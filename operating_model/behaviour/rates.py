@@ -16,7 +16,8 @@ def selected(gear: Gear, numbers: Array, curves: Array, per_fish: Array) -> Arra
     """(replicate, pair, area): a (replicate, stock, age class) quantity, summed over the fish that
     (replicate, curve, age class) curves pick out."""
     weights = curves * per_fish[:, gear.curve_stock]
-    return (numbers[:, gear.curve_stock] @ weights[..., None])[..., 0][:, gear.curve]
+    by_curve = (numbers[:, gear.curve_stock] @ weights[..., None])[..., 0]
+    return by_curve[:, gear.curve, np.arange(by_curve.shape[2])]
 
 
 def tonnes_per_day(step: Step, numbers: Array) -> Array:

@@ -15,10 +15,15 @@ from operating_model.interface.settings.parameters import Parameter
 from operating_model.interface.settings.scope import SettingError
 from operating_model.quotas.settings import Compliance
 
-Part = Literal["days", "areas", "riggings"]
+Part = Literal["days", "areas", "riggings", "ports"]
 """A part of a fleet's plan."""
 
-PART_CHOSEN: dict[str, Part] = {"fishing": "days", "area": "areas", "rigging": "riggings"}
+PART_CHOSEN: dict[str, Part] = {
+    "fishing": "days",
+    "area": "areas",
+    "rigging": "riggings",
+    "port": "ports",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class FleetFacts:
     characteristics: Mapping[str, float]
     behaviour: Sequence["BehaviourSettings"]
     compliance: Compliance
+    pays_for_distance: bool
     prices: Mapping[str, Parameter]
     """Of the stocks that it catches."""
 
@@ -73,7 +79,8 @@ class BehaviourSettings(Component, family="behaviour"):
 
 class FleetBehaviour(Settings):
     ports: Annotated[list[str], AnyNumberOf] = []
-    """The ports that the fleet sails from, in equal parts."""
+    """The ports that the fleet sails from, in equal parts. It lands there too, in the same parts
+    unless it chooses among them."""
     behaviour: Annotated[list[BehaviourSettings], AnyNumberOf] = []
     """How the fleet departs from its stated effort. Each acts on the plan of the one before."""
 
@@ -89,3 +96,7 @@ class FleetBehaviour(Settings):
     @property
     def alters_curves(self) -> bool:
         return any(behaviour.alters_curves for behaviour in self.behaviour)
+
+    @property
+    def chooses_port(self) -> bool:
+        return any("ports" in behaviour.sets_afresh for behaviour in self.behaviour)

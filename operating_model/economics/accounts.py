@@ -6,9 +6,10 @@ from operating_model.context import Context
 from operating_model.economics import variables as result
 from operating_model.economics.books import NOTHING, Activity, PeriodAccounts, VesselPayments, total
 from operating_model.economics.costs import levy_rate
+from operating_model.economics.market import record_landing_places
 from operating_model.fishing.gear import add_parts
 from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, divide, normalise
-from operating_model.interface.provisions import INVESTMENT, PROFIT, PriceFloor
+from operating_model.interface.provisions import INVESTMENT, OFFENCES, PROFIT, Control, PriceFloor
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.parameters import stack
@@ -40,12 +41,12 @@ def _for_stock(step: Step, context: Context, floors: list[PriceFloor]) -> Array:
         shortfall = np.maximum(shortfall, covered * (level - price))
 
     per_fish = add_parts(
-        part.landable[:, curve] * shortfall * weight[:, stock, None]
+        part.landable[:, curve] * (shortfall * weight[:, stock, None])[:, :, None]
         for part, weight in gear.by_size(step.fish)
     )
     landing_f = catch.partial_f[:, pairs] * catch.kept[:, stock, fleet]
-    exposed = np.einsum("rla,rac->rlc", landing_f, catch.mean_numbers[:, stock])
-    by_pair = np.einsum("...lc,...lc->...l", exposed, per_fish) * KG_PER_TONNE
+    exposed = landing_f[..., None] * catch.mean_numbers[:, stock, None]
+    by_pair = np.einsum("...lac,...lac->...l", exposed, per_fish) * KG_PER_TONNE
     of_fleet = np.equal.outer(fleet, np.arange(len(context.fleets))).astype(float)
     return np.asarray(by_pair @ of_fleet)
 
@@ -65,6 +66,7 @@ class Accounts:
         self._has_opportunity = np.array([fleet.opportunity_cost is not None for fleet in fleets])
         if self._has_opportunity.any():
             self._opportunity = stack([fleet.opportunity_cost for fleet in fleets], draws)
+        self._any_chooses_port = any(fleet.chooses_port for fleet in fleets)
         self._named = result.named_costs(context.fishery)
         self._year: Entries = {}
         self._reported = result.reported(context.fishery)
@@ -78,6 +80,8 @@ class Accounts:
         self._post(entries)
         if step.plan.outside_days is not None:
             self._context.recorder.add(result.EFFORT_OUTSIDE, step.year, step.plan.outside_days)
+        if self._any_chooses_port:
+            record_landing_places(self._context, step)
         if step.vessel_payments is not None:
             self._post(_vessel_entries(step.vessel_payments, step.regulations))
         cash_flow = entries[result.CASH_FLOW]
@@ -132,6 +136,8 @@ class Accounts:
             result.CREW_PAY: crew_pay,
             result.PROFIT: profit,
             result.TAXES: taxes,
+            result.FINES: total(step.charges.get(offence, NOTHING) for offence in OFFENCES),
+            result.CONTROL_SPENDING: _control_spending(step),
             result.SUBSIDIES: subsidies,
             result.CASH_FLOW: cash_flow,
             result.OPPORTUNITY_COST: self._cost_of_labour(step.year, activity, unsupported_pay),
@@ -170,11 +176,27 @@ class Accounts:
         year[result.MANAGEMENT_COST] = cost.reshape(len(cost), -1) @ self._management_shares
         paid_out = total(year[variable] for variable in result.TREASURY_OUTLAYS)
         year[result.TREASURY_CASH_FLOW] = year[result.TAXES] - paid_out
-        used_up = total(year[variable] for variable in result.REAL_COSTS)
+        year[result.SHADOW_ADJUSTMENT] = adjustment = self._shadow_adjustment(step.year)
+        used_up = total([*(year[variable] for variable in result.REAL_COSTS), adjustment])
         sales = year[result.REVENUE] - year[result.PRICE_SUPPORT]
         year[result.SOCIETY_CASH_FLOW] = sales - used_up
         for variable in self._reported:
             context.recorder.record(variable, step.year, year[variable])
+
+    def _shadow_adjustment(self, year: int) -> Array:
+        """The year's costs at their shadow prices, less what was paid for them (C.6.2)."""
+        if (prices := self._context.fishery.shadow_prices) is None:
+            return NOTHING
+        factors = {self._named[name]: factor for name, factor in prices.costs.items()}
+        return total(
+            (factor.at(self._context.draws, year) - 1) * self._year[line]
+            for line, factor in [
+                *factors.items(),
+                (result.INVESTMENT, prices.capital),
+                *((line, prices.management) for line in result.MANAGEMENT),
+            ]
+            if factor is not None
+        )
 
 
 def _vessel_entries(vessel_payments: VesselPayments, regulations: Regulations) -> Entries:
@@ -194,6 +216,17 @@ def _vessel_entries(vessel_payments: VesselPayments, regulations: Regulations) -
         result.CREW_COMPENSATION: vessel_payments.paid_to_crew,
         result.CASH_FLOW: subsidies - investment - tax,
     }
+
+
+def _control_spending(step: Step) -> Array:
+    """A period's part of it, divided among the fleets that are inspected by their vessels."""
+    parts = []
+    for control in step.regulations.provisions_of(Control):
+        vessels = step.vessels * control.fleets
+        shares = normalise(np.where(vessels.any(axis=1, keepdims=True), vessels, control.fleets))
+        spending = control.spending * control.strength / step.regulations.dimensions.periods
+        parts.append(spending[:, None] * shares)
+    return total(parts)
 
 
 def _management_shares(context: Context) -> Array:

@@ -94,6 +94,8 @@ class Prices:
     day_cost: Array
     """(replicate, fleet, area): what a day at sea costs the owner, whatever it catches."""
     terms: CostStructure
+    ports: Array
+    """(replicate, fleet, port): where the catch is landed, which prices and costs allow for."""
 
     def margin(self, value_per_day: Array, landings_per_day: Array) -> Array:
         """The owner's gain from one more day, after variable costs, levies and the crew's share.

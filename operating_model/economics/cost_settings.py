@@ -52,6 +52,8 @@ class Costs(Cost):
     reported as `<name>_cost`, and can be taxed, subsidised or deducted on its own."""
     fuel_litres_per_day: PerDay | None = None
     """Fuel burnt, which is bought at the scenario's `fuel_price` as the cost named `fuel`."""
+    per_km: Annotated[Parameter, Over("period")] | None = None
+    """For each day at sea and each km from the area fished to the port of landing."""
     wages_per_day: PerDay = Parameter(0)
     """Wages of one vessel's whole crew for each day at sea, on top of any share."""
     crew_share: Fraction = Parameter(0)
@@ -69,7 +71,7 @@ class Costs(Cost):
     def bases(self) -> set[str]:
         """The costs and groups of costs that the fleet has."""
         quantities = self.quantities.union(*(cost.quantities for cost in self.named.values()))
-        if self.fuel_litres_per_day is not None:
+        if self.fuel_litres_per_day is not None or self.per_km is not None:
             quantities.add("days")
         groups = {name for name, parts in OPERATING_COSTS.items() if quantities & set(parts)}
         return groups | set(self.names)

@@ -36,6 +36,7 @@ class CostModel:
         self._costs = {_UNNAMED: self._stack_costs(costs)}
         self._costs |= {n: self._stack_costs([own.named.get(n) for own in costs]) for n in names}
         self._litres = self._stack(days=[own.fuel_litres_per_day for own in costs])
+        self._per_km = self._stack(km=[own.per_km for own in costs]).get("km")
         self._wages = self._stack(days=[own.wages_per_day for own in costs])
         self._other_revenue = self._stack(
             days=[fleet.other_revenue.per_day for fleet in context.fleets],
@@ -69,12 +70,21 @@ class CostModel:
         }
         return self._stack(**by_quantity)
 
-    def at(self, step: Step) -> CostStructure:
-        if step.period == 0 or self._seasonal:
-            self._current = self._work_out(step)
+    def at(self, step: Step, ports: Array) -> CostStructure:
+        """`ports` is (replicate, fleet, port): the shares of the catch that are landed in each."""
+        if step.period == 0 or self._seasonal or self._per_km is not None:
+            self._current = self._work_out(step, ports)
         return self._current
 
-    def _work_out(self, step: Step) -> CostStructure:
+    def steaming(self, step: Step) -> Array:
+        """(replicate, fleet, port, area): what the way to each port adds to the cost of a day."""
+        context = self._context
+        if self._per_km is None:
+            return np.zeros((1, len(context.fleets), 1, 1))
+        distances = context.fishery.port_distances(context.draws, step.year)
+        return self._per_km.at(step.year, step.period)[:, :, None, None] * distances[:, None]
+
+    def _work_out(self, step: Step, ports: Array) -> CostStructure:
         def rates(stacked: Mapping[str, Values]) -> Rates:
             return Rates({key: v.at(step.year, step.period) for key, v in stacked.items()})
 
@@ -83,6 +93,8 @@ class CostModel:
             items[FUEL] += rates(self._litres).times(
                 self._fuel_price.at(step.year, step.period)[:, None]
             )
+        if self._per_km is not None:
+            items[_UNNAMED] += Rates({"days": (ports[..., None] * self.steaming(step)).sum(axis=2)})
         costs, wages = sum(items.values(), Rates()), rates(self._wages)
         taxes = subsidies = Rates()
         for levy in step.regulations.provisions_of(Levy):

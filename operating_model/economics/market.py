@@ -17,6 +17,7 @@ PORT_VESSELS = Variable("port_vessels", ("port",), "vessels", "vessels based in 
 PORT_LANDINGS = Variable("port_landings", ("port",), "t", "landings of the port's vessels")
 PORT_REVENUE = Variable("port_revenue", ("port",), MONEY, "revenue of the port's vessels")
 PORT_EMPLOYMENT = Variable("port_employment", ("port",), "full-time jobs", "crew from the port")
+LANDED_IN_PORT = Variable("landed_in_port", ("stock", "port"), "t", "landings made in the port")
 
 
 def port_shares(fishery: Fishery) -> Array:
@@ -25,11 +26,9 @@ def port_shares(fishery: Fishery) -> Array:
     return normalise(np.array(uses, dtype=float))
 
 
-def market_shares(fishery: Fishery) -> Array:
-    """(fleet, market): the share of each fleet's landings that is sold in each market."""
-    ports = fishery.ports.values()
-    sells = [[port.market == market for market in fishery.markets] for port in ports]
-    return port_shares(fishery) @ np.array(sells, dtype=float)
+def record_landing_places(context: Context, step: Step) -> None:
+    """Add a period's landings to the ports in which fleets have chosen to make them."""
+    context.recorder.add(LANDED_IN_PORT, step.year, step.catch.landings @ step.prices.ports)
 
 
 def record_port_activity(context: Context, year: int, vessels: Array) -> None:
@@ -57,14 +56,18 @@ class Market:
     def __init__(self, context: Context) -> None:
         self._context = context
         fishery, draws = context.fishery, context.draws
-        self._terms = CostModel(context)
+        self.costs = CostModel(context)
+        self.home_ports = port_shares(fishery)[None]
         self._stated = [stock.price.values(draws) for stock in context.stocks]
         self._fleet_factor = self._market_factor = None
         if any(fleet.price_factor is not None for fleet in context.fleets):
             self._fleet_factor = stack([f.price_factor for f in context.fleets], draws, absent=1)
         if fishery.markets:
             self._market_factor = stack([m.price_factor for m in fishery.markets.values()], draws)
-            self._market_shares = market_shares(fishery)
+            ports = fishery.ports.values()
+            self._sells_in = np.array(
+                [[p.market == m for m in fishery.markets] for p in ports], float
+            )
         self._seasonal = any(
             values is not None and values.varies_by_period
             for values in (*self._stated, self._fleet_factor, self._market_factor)
@@ -72,13 +75,21 @@ class Market:
         self._free_days = np.zeros((1, len(context.fleets), len(context.dimensions.areas)))
 
     def quote(self, step: Step) -> None:
+        """Set `step.prices`, for fleets that land in equal parts in their own ports."""
         if step.period == 0:
             self._supply = self._supply_factors(step.year)
         if step.period == 0 or self._seasonal:
-            self._fish = self._per_kg(step), self._pair_factor(step)
-        terms = self._terms.at(step)
+            self._fish = self._per_kg(step), self._pair_factor(step, self.home_ports)
+        step.prices = self._prices(step, *self._fish, self.home_ports)
+
+    def quote_for_ports(self, step: Step, ports: Array) -> None:
+        """Amend `step.prices` for other (replicate, fleet, port) shares of the landings."""
+        step.prices = self._prices(step, step.prices.per_kg, self._pair_factor(step, ports), ports)
+
+    def _prices(self, step: Step, per_kg: Array, pair_factor: Array, ports: Array) -> Prices:
+        terms = self.costs.at(step, ports)
         day_cost = terms.outgoings.per.get("days", self._free_days)
-        step.prices = Prices(*self._fish, day_cost, terms)
+        return Prices(per_kg, pair_factor, day_cost, terms, ports)
 
     def _supply_factors(self, year: int) -> list[Array]:
         """(replicate,) for each stock."""
@@ -101,12 +112,17 @@ class Market:
         ]
         return age_classes.join(prices)
 
-    def _pair_factor(self, step: Step) -> Array:
+    def _pair_factor(self, step: Step, ports: Array) -> Array:
+        pairs = self._context.pairs
+        return self.price_factor(step, ports)[:, pairs.fleet, pairs.stock]
+
+    def price_factor(self, step: Step, ports: Array) -> Array:
+        """(replicate, fleet, stock): the factor on prices, for (replicate, fleet, port) shares."""
         context = self._context
         factor = np.ones((1, len(context.fleets), len(context.stocks)))
         if self._market_factor is not None:
             premium = self._market_factor.at(step.year, step.period) - 1
-            factor = factor + self._market_shares @ premium
+            factor = factor + ports @ self._sells_in @ premium
         if self._fleet_factor is not None:
             factor = factor * self._fleet_factor.at(step.year, step.period)
-        return factor[:, context.pairs.fleet, context.pairs.stock]
+        return factor

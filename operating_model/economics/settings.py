@@ -121,6 +121,20 @@ class _WholeOrByCountry(Over):
             return Over("country", amounts="country").read(written)
 
 
+ShadowPrice = Annotated[Parameter, Over("fleet")]
+
+
+class ShadowPrices(Settings):
+    """What a unit of money spent costs society, where prices mislead (Sparre 2008, C.6.2)."""
+
+    costs: dict[str, ShadowPrice] = {}
+    """For named costs, as in `{fuel: 1.4}`."""
+    capital: ShadowPrice | None = None
+    """For investment in new vessels and gear."""
+    management: ShadowPrice | None = None
+    """For the `management_cost`, and for spending on control."""
+
+
 class Economy(Settings):
     currency: str = "EUR"
     """The name of the unit of money."""
@@ -129,6 +143,8 @@ class Economy(Settings):
     management_cost: Annotated[Parameter, _WholeOrByCountry("country")] = Parameter(0)
     """What research, administration and control cost in a year: in all, or by country. The
     results divide it among the fleets by their vessels in the first year."""
+    shadow_prices: ShadowPrices | None = None
+    """Factors on costs in society's account. By default it counts them as they are paid."""
     fuel_price: Annotated[Parameter, Over("period")] | None = None
     """Per litre, for fleets that give `costs.fuel_litres_per_day`."""
     markets: dict[str, FishMarket] = {}
@@ -142,6 +158,19 @@ class Economy(Settings):
             raise SettingError(message, "fleets", burning[0], "costs", key)
         if self.fuel_price is not None and not burning:
             raise SettingError(f"has no effect until a fleet gives `costs.{key}`.", "fuel_price")
+
+    def check_shadow_prices(self, fleets: Iterable[FleetEconomics], any_invests: bool) -> None:
+        """Refuse a shadow price of something that no fleet buys."""
+        if (prices := self.shadow_prices) is None:
+            return
+        names = list(dict.fromkeys(name for fleet in fleets for name in fleet.costs.names))
+        for name in prices.costs:
+            if name not in names:
+                message = unknown("named cost", name, names)
+                raise SettingError(message, "shadow_prices", "costs", name)
+        if prices.capital is not None and not any_invests:
+            message = "has no effect until a fleet's `dynamics` buy vessels or change their gear."
+            raise SettingError(message, "shadow_prices", "capital")
 
     def check_markets(self, ports: Mapping[str, Port], in_use: Iterable[str]) -> None:
         """Refuse an unknown market, and one that none of the ports `in_use` sells into."""

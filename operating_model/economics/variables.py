@@ -16,19 +16,23 @@ FIXED_COSTS = _money("fixed_costs", "costs by vessel")
 CREW_PAY = _money("crew_pay", "the crew's share and wages")
 PROFIT = _money("profit", "profit before taxes, subsidies and investment")
 TAXES = _money("taxes", "taxes, fees and fines")
+FINES = _money("fines", "the part of taxes that is fines for offences that control has found")
 SUBSIDIES = _money("subsidies", "subsidies, and decommissioning payments to owners")
 CREW_COMPENSATION = _money("crew_compensation", "decommissioning payments to crew")
 INVESTMENT = _money("investment", "spending on new vessels and gear")
 MANAGEMENT_COST = _money("management_cost", "the fleet's part of the cost of management")
+CONTROL_SPENDING = _money("control_spending", "the fleet's part of the spending on control")
 OPPORTUNITY_COST = _money("opportunity_cost", "the cost of the crew's labour to society")
+SHADOW_ADJUSTMENT = _money("shadow_adjustment", "what shadow prices add to society's costs")
 CASH_FLOW = _money("cash_flow", "net cash flow of the fleet")
 TREASURY_CASH_FLOW = _money("treasury_cash_flow", "net cash flow of the treasury")
 SOCIETY_CASH_FLOW = _money("society_cash_flow", "net benefit to society")
 EMPLOYMENT = Variable("employment", ("fleet",), "full-time jobs", "crew employed")
 EFFORT_OUTSIDE = Variable("effort_outside", ("fleet",), "days", "days outside the modelled sea")
 
-TREASURY_OUTLAYS = (SUBSIDIES, PRICE_SUPPORT, CREW_COMPENSATION, MANAGEMENT_COST)
-REAL_COSTS = (OPERATING_COSTS, FIXED_COSTS, OPPORTUNITY_COST, INVESTMENT, MANAGEMENT_COST)
+MANAGEMENT = (MANAGEMENT_COST, CONTROL_SPENDING)
+TREASURY_OUTLAYS = (SUBSIDIES, PRICE_SUPPORT, CREW_COMPENSATION, *MANAGEMENT)
+REAL_COSTS = (OPERATING_COSTS, FIXED_COSTS, OPPORTUNITY_COST, INVESTMENT, *MANAGEMENT)
 """What society uses up, as against what only changes hands."""
 
 
@@ -45,10 +49,14 @@ def reported(fishery: Fishery) -> list[Variable]:
     lines += [PRICE_SUPPORT, OPERATING_COSTS, FIXED_COSTS, CREW_PAY, PROFIT, TAXES, SUBSIDIES]
     lines += [TREASURY_CASH_FLOW, SOCIETY_CASH_FLOW, *named_costs(fishery).values()]
     fleets = fishery.fleets.values()
+    any_offends = any(any(fleet.offences.values()) for fleet in fleets)
     optional = {
+        FINES: any_offends,
+        CONTROL_SPENDING: any_offends,
         CREW_COMPENSATION: any(is_stated(fleet.crew) for fleet in fleets),
         INVESTMENT: any(fleet.invests for fleet in fleets),
         MANAGEMENT_COST: is_stated(fishery.management_cost),
+        SHADOW_ADJUSTMENT: fishery.shadow_prices is not None,
         OPPORTUNITY_COST: any(fleet.opportunity_cost is not None for fleet in fleets),
     }
     return lines + [line for line, wanted in optional.items() if wanted]

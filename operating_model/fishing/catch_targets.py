@@ -156,7 +156,7 @@ class TargetSolver:
             target.by_area,
             target.by_age,
             divide(pattern, pattern.max(axis=axes, keepdims=True)),
-            lethal[:, None, self._age_classes],
+            lethal[:, :, self._age_classes],
             fish,
         )
         self.level = np.zeros_like(self.fish.pooled(fish))
@@ -168,16 +168,16 @@ class TargetSolver:
             self.wanted = self._regulated(self.stated + self._owed, stated)
 
     def _by_age(self, step: Step) -> Array:
-        """(replicate, 1, age class): selectivity, or else which ages have a share of the tonnes."""
+        """(replicate, area, age class): selectivity, or which ages have a share of the tonnes."""
         if isinstance(self.target, StatedTonnes) and self.target.ages is not None:
             shares = self.target.ages.at(self._context.draws, step.year, step.period)
             return self._context.age_classes.spread(self.stock, np.sign(shares))[:, None]
-        return step.gear.selectivity[:, step.gear.curve[self.pairs[0]], None, self._age_classes]
+        return step.gear.selectivity[:, step.gear.curve[self.pairs[0]], self._age_classes]
 
     def _counted_weight(self, step: Step) -> Array:
         """(replicate, area, age class): the kg that one fish caught counts for."""
-        weights = step.gear.kg_per_fish(step.fish, step.gear.curve[self.pairs[0]])
-        landed, discarded = (kg[:, None, self._age_classes] for kg in weights)
+        weights = step.gear.kg_per_fish(step.fish, self.pairs[0])
+        landed, discarded = (kg[:, :, self._age_classes] for kg in weights)
         if not isinstance(self.target, ImposedCatch):
             return discarded
         recorded = landed * self._share_on_record(step)
@@ -237,11 +237,11 @@ class TargetSolver:
 
     def _discards_use_up_quota(self, step: Step) -> Mask:
         """(replicate,): whether they count against the quota that holds the fleet back."""
-        regulations, stock = step.regulations, self._context.dimensions.stocks[self.stock]
+        regulations = step.regulations
         limits = regulations.provisions_of(CatchLimit)
         baskets = [limit.stocks.argmax() for limit in limits if limit.stocks[self.stock]]
         binds = np.isin(step.plan.cause[:, self.fleet] - LimitedBy.QUOTA, [self.stock, *baskets])
-        return np.asarray(binds & regulations.counts_discards(stock))
+        return np.asarray(binds & regulations.must_land()[:, self.stock, self.fleet, self._rigging])
 
     @property
     def fishing(self) -> Array:
@@ -252,13 +252,17 @@ class TargetSolver:
         """Write into `gear` the catchability and selectivity that give its F."""
         per_day = divide(self.fish.fishing(self.level), self._days)
         highest = per_day.max(axis=2, keepdims=True)
-        catchability = highest.swapaxes(1, 2)
+        catchability, curves = highest.swapaxes(1, 2), gear.curve[self.pairs]
         if len(self.pairs) > 1:
             catchability = catchability * np.eye(len(self.pairs))
+            selectivity = divide(per_day, highest)[:, :, None]
         else:
-            per_day, highest = (part.max(axis=1, keepdims=True) for part in (per_day, highest))
+            # Areas that share a curve take it from any of them that is fished.
+            alike = np.equal.outer(curves[0], curves[0])[:, :, None]
+            per_day, highest = ((part[:, None] * alike).max(axis=2) for part in (per_day, highest))
+            selectivity = divide(per_day, highest)[:, None]
         gear.catchability[:, self.pairs] = catchability
-        gear.selectivity[:, gear.curve[self.pairs], self._age_classes] = divide(per_day, highest)
+        gear.selectivity[:, curves, self._age_classes] = selectivity
 
     def close(self, taken: Array) -> Array:
         """Carry over what was not taken. Gives (replicate,) what the year's tonnes lack so far."""
@@ -339,7 +343,8 @@ class CatchTargets:
         self._background = {}
         for stock in self._stocks:
             own = pairs.stock == stock
-            fishing = self._partial_f[:, own].swapaxes(1, 2) @ lethal[:, gear.curve[own]]
+            selectivity = lethal[:, gear.curve[own]]
+            fishing = np.einsum("...pa,...pac->...ac", self._partial_f[:, own], selectivity)
             self._background[stock] = step.fish.natural_mortality[:, stock] + fishing
 
         for _ in range(_MOST_SWEEPS):
@@ -395,12 +400,12 @@ class CatchTargets:
         """(replicate, area, 1): the tonnes that a pair lands and discards."""
         gear, fish, stock = self._gear, step.fish, self._context.pairs.stock[pair]
         age_classes, curve = slice(self._context.age_classes.counts[stock]), gear.curve[pair]
-        fishing = self._partial_f[:, pair, :, None] * gear.selectivity[:, curve, None, age_classes]
+        fishing = self._partial_f[:, pair, :, None] * gear.selectivity[:, curve, age_classes]
         for solver in self._solvers:
             fishing = solver.fishing if solver.pairs[0] == pair else fishing
-        weight = add_parts(gear.kg_per_fish(fish, curve))
+        weight = add_parts(gear.kg_per_fish(fish, pair))
         mean = mean_numbers(fish.numbers[:, stock, :, age_classes], self._deaths(stock))
-        return np.asarray((fishing * mean) @ weight[:, age_classes, None])
+        return np.asarray((fishing * mean * weight[:, :, age_classes]).sum(axis=2, keepdims=True))
 
     def count(self, step: Step) -> None:
         """Carry shortfalls over, and record those that remain at the end of the year."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.fishing.discards import Discards, Grading, Undersized, Waste
 from operating_model.fishing.encounter import Encounter
+from operating_model.fishing.technical_measures import TechnicalMeasures
 from operating_model.interface.numerics.arrays import Array, Index, divide, zeros
-from operating_model.interface.provisions import LandingSize, MeshSize
+from operating_model.interface.provisions import LandingSize, MeshSize, TechnicalMeasure
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.base import parameters_in
 from operating_model.stocks.lengths import AgeLengthKey
@@ -48,6 +50,9 @@ class Curves:
     """Selection and retention as (replicate, period, curve, age class)."""
 
     of_pair: Index
+    """As `Gear.curve`."""
+    first_pair: Index
+    """(curve,): one of the pairs that use it, which all come under the same rules."""
     stock: Index
     selectivity: Array
     retention: Array
@@ -91,26 +96,24 @@ class CurveMaker:
         self._last: tuple[BiologyAtAge, Curves] | None = None
 
     def curves(self, year: int, regulations: Regulations, biology: BiologyAtAge) -> Curves:
-        meshes = regulations.provisions_of(MeshSize)
-        sizes = regulations.provisions_of(LandingSize)
-        unruled = not meshes and not sizes
-        if unruled and not self._varies and self._last and self._last[0] is biology:
+        measures = TechnicalMeasures(self._context.pairs, regulations)
+        if not (measures.any or self._varies) and self._last and self._last[0] is biology:
             return self._last[1]
-        pairs, dimensions = self._context.pairs, self._context.dimensions
         places: dict[Hashable, int] = {}
-        of_pair, stocks, own_curves = [], [], []
-        for pair, kind in enumerate(self._kinds):
-            fleet, stock = pairs.fleet[pair], pairs.stock[pair]
-            own_meshes = [rule for rule in meshes if rule.riggings[fleet, pairs.rigging[pair]]]
-            name = dimensions.stocks[stock]
-            own_sizes = [rule for rule in sizes if rule.stock == name and rule.fleets[fleet]]
-            key = (kind, *map(id, own_meshes), *map(id, own_sizes))
+        of_pair = np.zeros((len(self._kinds), measures.areas), dtype=np.intp)
+        first_pairs, own_curves = [], []
+        for pair, area in np.ndindex(of_pair.shape):
+            key = (self._kinds[pair], measures.key(pair, area))
             if key not in places:
                 places[key] = len(places)
-                stocks.append(stock)
-                encounter = self._encounter(pair, year, biology, own_meshes, own_sizes)
-                own_curves.append(self._curves_of(pair, encounter))
-            of_pair.append(places[key])
+                first_pairs.append(pair)
+                encounters = [
+                    (share, self._encounter(pair, year, biology, in_force))
+                    for share, in_force in measures.on_sizes(pair, area)
+                ]
+                own_curves.append(self._curves_of(pair, encounters))
+            of_pair[pair, area] = places[key]
+        stocks = self._context.pairs.stock[first_pairs].tolist()
         selectivity, retention, survival, unwasted, marketable, *weights, by_length = zip(
             *own_curves, strict=True
         )
@@ -118,7 +121,8 @@ class CurveMaker:
             self._joined(weight, stocks) if self._any_spread else None for weight in weights
         )
         curves = Curves(
-            np.array(of_pair),
+            of_pair,
+            np.array(first_pairs),
             np.array(stocks),
             self._joined(selectivity, stocks),
             self._joined(retention, stocks),
@@ -129,7 +133,7 @@ class CurveMaker:
             small_weight,
             by_length,
         )
-        self._last = (biology, curves) if unruled else None
+        self._last = (biology, curves) if not measures.any else None
         return curves
 
     def _encounter(
@@ -137,9 +141,10 @@ class CurveMaker:
         pair: int,
         year: int,
         biology: BiologyAtAge,
-        meshes: list[MeshSize],
-        sizes: list[LandingSize],
+        measures: Sequence[TechnicalMeasure],
     ) -> Encounter:
+        meshes = [measure for measure in measures if isinstance(measure, MeshSize)]
+        sizes = [measure for measure in measures if isinstance(measure, LandingSize)]
         context, pairs = self._context, self._context.pairs
         stock, stated = pairs.stock[pair], pairs.riggings[pair].mesh
         mesh = np.full((1, 1), np.nan)
@@ -165,8 +170,9 @@ class CurveMaker:
             legal = legal * (1 - undersized * size.strength[:, None, None])
         return replace(encounter, undersized=1 - legal) if sizes else encounter
 
-    def _curves_of(self, pair: int, encounter: Encounter) -> _Curve:
-        catch, target = self._context.pairs.catches[pair], self._context.pairs.targets[pair]
+    def _sorted(self, pair: int, encounter: Encounter) -> tuple[Array, Array, Array]:
+        """The shares of the fish that are held, of those that are kept, and not wasted."""
+        catch = self._context.pairs.catches[pair]
         held = catch.selectivity.held(encounter)
         if catch.escapement is not None:
             held = held * (1 - catch.escapement.escaping(encounter))
@@ -177,6 +183,18 @@ class CurveMaker:
             share = practice.kept(encounter)
             kept = kept * share
             unwasted = unwasted * share if isinstance(practice, Waste) else unwasted
+        return held, kept, unwasted
+
+    def _curves_of(self, pair: int, encounters: Sequence[tuple[Array, Encounter]]) -> _Curve:
+        """The mean over some encounters, each with its share of every period's days."""
+        catch, target = self._context.pairs.catches[pair], self._context.pairs.targets[pair]
+        encounter = encounters[0][1]
+        held, kept, unwasted = self._sorted(pair, encounter)
+        if len(encounters) > 1:
+            parts = [(share, *self._sorted(pair, own)[:2]) for share, own in encounters]
+            held = reduce(np.add, (share * caught for share, caught, _ in parts))
+            landed = reduce(np.add, (share * caught * keeps for share, caught, keeps in parts))
+            kept = np.minimum(divide(landed, held, otherwise=kept), 1)
         survival = np.zeros((1, 1, 1))
         if catch.discard_survival is not None:
             survival = encounter.at_age(catch.discard_survival)

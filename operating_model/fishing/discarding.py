@@ -1,6 +1,5 @@
 """High-grading, discarding by price, and discards that live (Atlantis 15.9.1, 15.9.9, 15.9.10)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -12,7 +11,7 @@ from operating_model.fishing.catch import PeriodCatch
 from operating_model.fishing.curves import Curves
 from operating_model.fishing.discards import Grading, HighGrading, LowPrice
 from operating_model.fishing.gear import Gear, add_parts
-from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand, normalise
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, normalise
 from operating_model.interface.settings.parameters import stack
 from operating_model.step import Step
 from operating_model.stocks.state import in_period
@@ -31,9 +30,10 @@ def youngest_minor_ages(shares: Array, threshold: Array) -> Mask:
     return ~np.logical_or.accumulate(shares >= threshold - _ROUNDING, axis=-1)
 
 
-def _must_be_landed(step: Step, stocks: Sequence[str]) -> Mask:
-    """(replicate, stock): whether a landing obligation is in force."""
-    return np.stack(np.broadcast_arrays(*map(step.regulations.counts_discards, stocks)), 1)
+def _must_be_landed(step: Step) -> Mask:
+    """(replicate, pair): whether a landing obligation is in force."""
+    pairs = step.gear.pairs
+    return step.regulations.must_land()[:, pairs.stock, pairs.fleet, pairs.rigging]
 
 
 class _Grader:
@@ -63,10 +63,9 @@ class _HighGrader(_Grader):
         near = used >= self._quota_used.at(step.year, step.period) - _ROUNDING
 
         pattern = step.plan.pattern[:, fleets, gear.pairs.rigging[pairs]]
-        met = np.einsum(
-            "...la,...lac->...lc", pattern * gear.catchability[:, pairs], fish.numbers[:, stocks]
-        )
-        tonnes = met * gear.selectivity[:, gear.curve[pairs]] * fish.weight[:, stocks]
+        selected = fish.numbers[:, stocks] * gear.selectivity[:, gear.curve[pairs]]
+        caught = np.einsum("...la,...lac->...lc", pattern * gear.catchability[:, pairs], selected)
+        tonnes = caught * fish.weight[:, stocks]
         shares = normalise(np.einsum("rlc,lcy->rly", tonnes, self._of_age))
         minor = youngest_minor_ages(shares, self._catch_share.at(step.year, step.period)[..., None])
         by_age_class: Mask = np.einsum("rly,lcy->rlc", minor, self._of_age)
@@ -114,16 +113,10 @@ class Graders:
 
     def sort(self, step: Step) -> None:
         """Take what is rejected out of `step.gear.retention`."""
-        gear, stocks = step.gear, self._context.dimensions.stocks
-        retention = expand(gear.retention, self._context.replicates)
-        small = None if gear.small_landed is None else expand(gear.small_landed, len(retention))
-        obliged = _must_be_landed(step, stocks)
+        obliged = _must_be_landed(step)
         for grader in self._graders:
-            rejected = grader.rejected(step) & ~obliged[:, gear.pairs.stock[grader.pairs], None]
-            retention[:, gear.curve[grader.pairs]] *= ~rejected
-            if small is not None:
-                small[:, gear.curve[grader.pairs]] *= ~rejected
-        step.gear = replace(gear, retention=retention, small_landed=small)
+            rejected = grader.rejected(step) & ~obliged[:, grader.pairs, None]
+            step.gear = step.gear.keeping(grader.pairs, ~rejected[:, :, None])
 
 
 class Released(NamedTuple):
@@ -143,8 +136,8 @@ class Survival:
 
     Fish that are sorted out and live are taken out of selectivity, so that the catch equation and
     the quotas see only deaths. What is dumped over quota is known only after the quotas are
-    solved, so its survivors are put back once the period is fished. Under a landing obligation the
-    whole catch comes ashore, so none of it lives.
+    solved, so its survivors are put back once the period is fished. Nothing lives of the catch of
+    a rigging that is under a landing obligation.
     """
 
     chance: Array | None = None
@@ -156,12 +149,12 @@ class Survival:
     _selectivity: Array | None = None
 
     @classmethod
-    def of(cls, curves: Curves, step: Step, stocks: Sequence[str]) -> "Survival":
+    def of(cls, curves: Curves, step: Step) -> "Survival":
         if curves.survival is None or curves.unwasted is None:
             return cls()
         gear, chance = step.gear, in_period(curves.survival, step.period)
-        if (obliged := _must_be_landed(step, stocks)).any():
-            chance = chance * ~obliged[:, gear.curve_stock, None]
+        if (obliged := _must_be_landed(step)).any():
+            chance = chance * ~obliged[:, curves.first_pair, None]
         kept_whole = divide(gear.retention, in_period(curves.unwasted, step.period), 1)
         spared = chance * np.maximum(1 - kept_whole, 0)
         if gear.marketable is None:
@@ -169,9 +162,9 @@ class Survival:
         small = 1 - gear.marketable - (0 if gear.small_landed is None else gear.small_landed)
         return cls(chance, spared, np.clip(chance * small, 0, spared))
 
-    def lethal(self, curve: int) -> Array:
-        """(replicate, age class): the share of one curve's catch that dies."""
-        return np.ones((1, 1)) if self.spared is None else 1 - self.spared[:, curve]
+    def lethal(self, curves: Index) -> Array:
+        """(replicate, area, age class): the share of the catch that dies, on each area's curve."""
+        return np.ones((1, 1, 1)) if self.spared is None else 1 - self.spared[:, curves]
 
     def lethal_part(self, gear: Gear) -> Gear:
         """The gear as if it never caught the fish that it spares."""

@@ -3,11 +3,14 @@
 from operating_model.context import Context
 from operating_model.fishing.catch_targets import CatchTargets
 from operating_model.fishing.catchability import Catchability
+from operating_model.fishing.composition import landable_per_day, limits_by_spell, sorted_to_limits
 from operating_model.fishing.curves import CurveMaker
 from operating_model.fishing.discarding import Graders, Released, Survival
 from operating_model.fishing.gear import CatchIndices, Gear
 from operating_model.fishing.harvest import harvest
 from operating_model.fleets.plan import EffortPlan
+from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.provisions import BycatchLimit
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.step import Step
@@ -26,6 +29,15 @@ LANDINGS_NUMBERS = Variable(
 DISCARDS_NUMBERS = Variable(
     "discards_numbers", ("stock", "age"), "thousands", "discards at age", "age"
 )
+
+
+def _has_shares_to_keep(step: Step) -> bool:
+    """Whether a limit on bycatch depends on the period's mean numbers, as a ban does not.
+
+    One that is in force nowhere counts too, so that no replicate depends on the rest of its batch.
+    """
+    limits = (p for p in step.regulations.provisions if isinstance(p, BycatchLimit))
+    return any(limit.share is not None for limit in limits)
 
 
 class Fishing:
@@ -56,18 +68,34 @@ class Fishing:
         )
 
     def settle(self, step: Step) -> None:
-        """Adjust `step.gear` for grading, for discards that live, and to meet catch targets."""
+        """Adjust `step.gear` for grading, limits on bycatch, survival and catch targets."""
         if self._graders.in_use:
             self._graders.sort(step)
-        self._survival = Survival.of(self._curves, step, self._context.dimensions.stocks)
+        self._graded = step.gear
+        self._settle(step, step.fish.numbers, kept=1.0)
+
+    def _settle(self, step: Step, numbers: Array, kept: Array | float) -> None:
+        """Limits on bycatch go by the catch from `numbers`, of which quotas leave `kept`."""
+        step.gear = gear = self._graded
+        if spells := limits_by_spell(step.regulations, step.period):
+            tonnes = landable_per_day(gear, step.fish, numbers)
+            step.gear = sorted_to_limits(gear, spells, tonnes, kept)
+        self._survival = Survival.of(self._curves, step)
         if self._targets.in_use:
             self._targets.solve(step, self._survival)
         else:
             step.gear = self._survival.lethal_part(step.gear)
 
     def follow_quotas(self, step: Step, planned: EffortPlan, solve: bool) -> bool:
-        """Hold any catch targets to the days that quotas leave. True if that was needed."""
-        return self._targets.in_use and self._targets.follow_quotas(step, planned, solve)
+        """Fit limits on bycatch and catch targets to the days that quotas leave. True if needed."""
+        sorts_again = solve and _has_shares_to_keep(step)
+        if sorts_again:
+            numbers, held = harvest(step, step.quota.kept).mean_numbers, step.plan
+            step.plan = planned
+            self._settle(step, numbers, step.quota.kept[:, :, :, None])
+            step.plan = held
+        follows = self._targets.in_use and self._targets.follow_quotas(step, planned, solve)
+        return follows or sorts_again
 
     def catch(self, step: Step) -> None:
         step.catch = harvest(step, step.quota.kept)

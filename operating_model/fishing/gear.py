@@ -10,7 +10,7 @@ import numpy as np
 from operating_model.context import Context
 from operating_model.fishing.curves import ByLength, Curves
 from operating_model.fishing.pairs import MetierStockPairs
-from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
+from operating_model.interface.numerics.arrays import Array, Index, Mask, divide, expand
 from operating_model.interface.numerics.sparse import Sparse
 from operating_model.stocks.state import StockState
 
@@ -42,7 +42,8 @@ class CatchIndices(NamedTuple):
         pair, area = np.nonzero(habitat[pairs.stock])
         labels = {"fleet": pairs.fleet, "rigging": pairs.rigging, "stock": pairs.stock}
         of_pair = {name: labels[name][pair] for name in labels}
-        pair_index = Sparse(sizes, pair=pair, area=area, curve=curves.of_pair[pair], **of_pair)
+        curve = curves.of_pair[pair, area % curves.of_pair.shape[1]]
+        pair_index = Sparse(sizes, pair=pair, area=area, curve=curve, **of_pair)
 
         fish = habitat[:, :, None] & age_classes.exists[:, None]
         curve, area, age_class = np.nonzero(fish[curves.stock])
@@ -63,7 +64,7 @@ class Gear:
     catchability: Array
     """(replicate, pair, area), per day."""
     curve: Index
-    """(pair,): the curve that each pair uses."""
+    """(pair, area): the curve that each pair uses. The area has length one unless rules differ."""
     curve_stock: Index
     """(curve,)"""
     selectivity: Array
@@ -92,6 +93,18 @@ class Gear:
     def unwanted(self) -> Array:
         """The rest of it."""
         return self.selectivity - self.landable
+
+    def keeping(self, pairs: Index, shares: Array | Mask) -> "Gear":
+        """The gear, if some pairs land only (replicate, pair, area, age class) shares of what they
+        would. Their curves must be their own, wherever a share is below one."""
+
+        def sorted_out(landed: Array) -> Array:
+            landed = expand(landed, max(len(landed), len(shares)))
+            landed[:, self.curve[pairs]] *= shares
+            return landed
+
+        small = None if self.small_landed is None else sorted_out(self.small_landed)
+        return replace(self, retention=sorted_out(self.retention), small_landed=small)
 
     def by_size(self, fish: StockState) -> list[tuple["Gear", Array]]:
         """The gear as it acts on marketable fish and on small ones, each with their weight.
@@ -148,8 +161,9 @@ class Gear:
             part.rates(mean_numbers, part.unwanted, weight) for part, weight in self.by_size(fish)
         )
 
-    def kg_per_fish(self, fish: StockState, curve: int) -> tuple[Array, Array]:
-        """(replicate, age class): the kg landable and the kg unwanted, for each fish caught."""
+    def kg_per_fish(self, fish: StockState, pair: int) -> tuple[Array, Array]:
+        """(replicate, area, age class): the kg landable and the kg unwanted, per fish caught."""
+        curve = self.curve[pair]
         retention, stock = self.retention[:, curve], self.curve_stock[curve]
         weight, small_weight = fish.landings_weight[:, stock], fish.discards_weight[:, stock]
         if self.marketable_weight is not None and self.small_weight is not None:

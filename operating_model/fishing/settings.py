@@ -266,6 +266,11 @@ class FleetGear(Settings):
         written = super().expand(written)
         return with_defaults(written) if isinstance(written, Mapping) else written
 
+    @property
+    def has_imposed_tonnes(self) -> bool:
+        catches = (catch for r in self.riggings.values() for catch in r.catches.values())
+        return any(isinstance(catch.imposed, ImposedCatch) for catch in catches)
+
     def takes(self, stock: str) -> bool:
         return any(stock in rigging.catches for rigging in self.riggings.values())
 

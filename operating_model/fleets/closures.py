@@ -1,14 +1,11 @@
 """The effect of closures on effort: days that are displaced, and days that are lost."""
 
-from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from operating_model.interface.calendar import period_starts
+from operating_model.interface.calendar import overlaps, period_starts
 from operating_model.interface.numerics.arrays import (
     Array,
     Mask,
@@ -34,7 +31,7 @@ class Spell(NamedTuple):
 
 def spells(closures: list[ClosedGrounds], periods: int) -> list[list[Spell]]:
     """Each period's spells with anything closed. Overlapping closures close a day once."""
-    calendar = _calendar(tuple(closure.days.tobytes() for closure in closures), periods)
+    calendar = overlaps([closure.days for closure in closures], periods)
     shares = {
         places: _closed_shares([closures[place] for place in places])
         for places in {places for period in calendar for places in period}
@@ -42,19 +39,6 @@ def spells(closures: list[ClosedGrounds], periods: int) -> list[list[Spell]]:
     return [
         [Spell(share, *shares[places]) for places, share in period.items()] for period in calendar
     ]
-
-
-@lru_cache(maxsize=64)
-def _calendar(closed_days: tuple[bytes, ...], periods: int) -> list[dict[tuple[int, ...], float]]:
-    """For each period, the share of its days on which each set of the closures holds."""
-    calendar = []
-    for start, stop in pairwise(period_starts(periods).tolist()):
-        counts = Counter(
-            tuple(place for place, days in enumerate(closed_days) if days[day])
-            for day in range(start, stop)
-        )
-        calendar.append({places: n / (stop - start) for places, n in counts.items() if places})
-    return calendar
 
 
 def _closed_shares(closures: list[ClosedGrounds]) -> tuple[Array, Array]:
@@ -160,6 +144,18 @@ def close(
         weights,
         is_open,
     )
+
+
+def closed_share(period: Sequence[Spell]) -> Array:
+    """(replicate, fleet, rigging, area): the share of a period for which each cell is closed."""
+    return sum((spell.share * spell.closed for spell in period), np.zeros((1, 1, 1, 1)))
+
+
+def infringing_share(closed: Closed, period: Sequence[Spell], response: ClosureResponse) -> Array:
+    """(replicate, fleet, rigging, area): the share of a cell's days that are fished while it is
+    closed."""
+    infringing = divide(response.infringement, closed.spell_shares[:, 0])[:, :, None, None]
+    return closed.days_by_spell()[:, 0] * infringing * closed_share(period)
 
 
 def lost_share(period: Sequence[Spell], response: ClosureResponse) -> Array:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from operating_model.behaviour.deterrence import deterred_from_closures, fine
 from operating_model.context import Context
 from operating_model.fleets.closures import (
     ClosureResponse,
     close,
     fines_per_day,
+    infringing_share,
     lost_share,
     spells,
 )
@@ -41,6 +43,7 @@ EFFORT_BY_PERIOD = Variable(
 EFFORT_BY_RIGGING = Variable(
     "effort_by_rigging", ("fleet", "rigging", "area"), "days", "days at sea", "rigging"
 )
+EFFORT_INFRINGING = Variable("effort_infringing", ("fleet",), "days", "days on closed grounds")
 
 
 def limited_by(stocks: tuple[str, ...]) -> Variable:
@@ -141,6 +144,7 @@ class Effort:
         self._stated = StatedEffort(context)
         self._max_days = stack([fleet.max_days for fleet in fleets], draws)
         self._infringement = stack([fleet.compliance.infringement for fleet in fleets], draws)
+        self._any_infringes = any(fleet.offences["infringement"] for fleet in fleets)
         self._stays_near = np.array([f.effort.displaced_to == "neighbours" for f in fleets])
         self._near = context.fishery.near(context.dimensions.areas)
         self.fisheries = separate_fisheries(context)
@@ -148,8 +152,8 @@ class Effort:
         self._limited_by = limited_by(context.dimensions.stocks)
 
     def begin_year(self, year: int, regulations: Regulations) -> None:
-        response = ClosureResponse(self._infringement.at(year), self._stays_near, self._near)
-        self.year = YearOfEffort(self._stated, response, year, regulations)
+        self._unchecked = ClosureResponse(self._infringement.at(year), self._stays_near, self._near)
+        self.year = YearOfEffort(self._stated, self._unchecked, year, regulations)
         factor, allotted = regulations.effort_factor, np.isfinite(regulations.days)
         self._managed = np.isfinite(factor) | allotted
         self._allotted = regulations.days * np.where(allotted & np.isfinite(factor), factor, 1)
@@ -160,6 +164,8 @@ class Effort:
     def plan(self, step: Step) -> None:
         """Start from the stated effort, in step with the size of each fleet."""
         year, period, context = step.year, step.period, self._context
+        if period == 0 and self._any_infringes:
+            self._expect_control(step)
         capacity = step.vessels * self._max_days.at(year, period) / context.dimensions.periods
         days = expand(self._stated.days(year, period) * step.fleet_size, context.replicates)
         step.plan = EffortPlan(
@@ -174,6 +180,14 @@ class Effort:
             fines=fines_per_day(self.year.fined, period, context.dimensions.periods),
         )
 
+    def _expect_control(self, step: Step) -> None:
+        """Plan the year on the infringement that would pay with the fish of 1 January."""
+        days = (self._stated.days(step.year, period) for period in range(len(self.year.spells)))
+        periods = list(zip(days, self.year.stated_patterns, self.year.spells, strict=True))
+        response = deterred_from_closures(step, self._unchecked, periods)
+        if response is not self._unchecked:
+            self.year = YearOfEffort(self._stated, response, step.year, step.regulations)
+
     def restrict(self, step: Step) -> None:
         """Obey, in order, the fleet's own choice, managed effort, capacity, closures and limits
         on days."""
@@ -186,7 +200,7 @@ class Effort:
             self._manage(step)
         plan.cut(plan.ceiling, plan.ceiling_cause)
         if plan.closures:
-            self._keep_out(plan)
+            self._keep_out(step)
         if self._movable.any():
             plan.cap(np.where(self._movable, self._allotted, np.inf), LimitedBy.DAYS)
         for account in self.year.day_accounts:
@@ -207,9 +221,12 @@ class Effort:
         plan.cause = np.where(managed, LimitedBy.DAYS, plan.cause)
         plan.lower_ceiling(np.where(managed, plan.days, np.inf), LimitedBy.DAYS)
 
-    def _keep_out(self, plan: EffortPlan) -> None:
+    def _keep_out(self, step: Step) -> None:
+        plan = step.plan
+        period = np.ones((1, 1)), plan.pattern, plan.closures
+        self._response = deterred_from_closures(step, self._unchecked, [period])
         outside = None if plan.outside_days is None else divide(plan.outside_days, plan.days)
-        closed = close(plan.pattern, plan.closures, self.year.response, outside)
+        closed = close(plan.pattern, plan.closures, self._response, outside)
         plan.closed, plan.pattern = closed, closed.pattern
         ceiling = plan.ceiling * closed.remaining
         if self._has_separate.any():
@@ -231,9 +248,19 @@ class Effort:
             self._allotted = np.maximum(self._allotted - step.plan.days, 0)
         if step.plan.fines is not None:
             step.charges["fines"] = step.plan.days * over_cells(step.plan.pattern, step.plan.fines)
+        if self._any_infringes:
+            self._count_infringement(step)
         shape = step.catch.days.shape
         _add_by_cause(self._held_back, lanes(step.plan.cause, shape), lanes(self._wanted, shape))
         self._record(step)
+
+    def _count_infringement(self, step: Step) -> None:
+        plan, days = step.plan, np.zeros((1, 1))
+        if plan.closed is not None:
+            share = infringing_share(plan.closed, plan.closures, self._response)
+            days = plan.days * over_cells(plan.pattern, share)
+        self._context.recorder.add(EFFORT_INFRINGING, step.year, days)
+        fine(step, "infringement", days)
 
     def _record(self, step: Step) -> None:
         recorder, dimensions = self._context.recorder, self._context.dimensions

@@ -55,6 +55,10 @@ class Zones:
         zones = self.of_cell[pairs.fleet, pairs.rigging]
         return values[:, pairs.stock[:, None], pairs.fleet[:, None], zones]
 
+    def by_cell(self, values: Array) -> Array:
+        """(replicate, stock, fleet, zone) values as (replicate, stock, fleet, rigging, area)."""
+        return values[:, :, np.arange(len(self.of_cell))[:, None, None], self.of_cell]
+
     @cached_property
     def _companions(self) -> Mask:
         """(fleet, zone, zone): whether two different zones are in the same fishery."""

@@ -1,6 +1,10 @@
 """Dates in a year of 365 days, and the periods that they fall in."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -76,3 +80,26 @@ def days_between(first: int, last: int) -> Mask:
 def period_starts(periods: int) -> Index:
     """The first day of each period, followed by the length of the year."""
     return _MONTH_STARTS[:: 12 // periods].astype(np.intp)
+
+
+Overlaps = list[dict[tuple[int, ...], float]]
+
+
+def overlaps(seasons: Sequence[Mask], periods: int) -> Overlaps:
+    """For each period, the share of its days on which each set of some seasons holds.
+
+    A set is the places of its seasons. The days on which none holds are left out.
+    """
+    return _overlaps(tuple(days.tobytes() for days in seasons), periods)
+
+
+@lru_cache(maxsize=256)
+def _overlaps(seasons: tuple[bytes, ...], periods: int) -> Overlaps:
+    calendar = []
+    for start, stop in pairwise(period_starts(periods).tolist()):
+        counts = Counter(
+            tuple(place for place, days in enumerate(seasons) if days[day])
+            for day in range(start, stop)
+        )
+        calendar.append({places: n / (stop - start) for places, n in counts.items() if places})
+    return calendar

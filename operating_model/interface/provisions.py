@@ -1,6 +1,8 @@
 """The clauses that regulations may hold: on grounds and gear, payments, capacity and quotas."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -47,22 +49,42 @@ class MovableDays(Provision):
 
 
 @dataclass(frozen=True)
-class LandingSize(Provision):
+class TechnicalMeasure(Provision):
+    """A clause on the gear or the catch of some ways of fishing, on some days."""
+
+    cells: Mask = field(metadata=axes("fleet", "rigging", "area"))
+    days: Mask = field(metadata=axes("day"))
+
+
+@dataclass(frozen=True)
+class LandingSize(TechnicalMeasure):
     """Fish of a stock at or below a length may not be landed."""
 
     stock: str
-    fleets: Mask = field(metadata=axes("fleet"))
     length: Array = field(metadata=axes("replicate"))
     """In cm."""
 
 
 @dataclass(frozen=True)
-class MeshSize(Provision):
+class MeshSize(TechnicalMeasure):
     """Riggings with a smaller mesh must change to this one."""
 
-    riggings: Mask = field(metadata=axes("fleet", "rigging"))
     mesh: Array = field(metadata=axes("replicate"))
     """In mm."""
+
+
+Response = Literal["discard", "move", "change_rigging"]
+
+
+@dataclass(frozen=True)
+class BycatchLimit(TechnicalMeasure):
+    """Some stocks together may make up only a share of what a rigging lands from an area."""
+
+    stocks: Mask = field(metadata=axes("stock"))
+    share: Array | None = field(metadata=axes("replicate"))
+    """By weight. None if they may not be kept at all."""
+    response: Response
+    """What a fleet does first where its catch would have more of them."""
 
 
 QUANTITIES = ("tonnes", "days", "vessels", "revenue")
@@ -253,3 +275,20 @@ class QuotaMarket(Provision):
     """Whether the stocks change hands only together, in the proportions of their TACs."""
     years_of_rent: Array | None
     """(replicate,): the price of a share for good, in years of its lease. None for leasing."""
+
+
+Offence = Literal["misreporting", "discarding", "infringement"]
+OFFENCES: tuple[Offence, ...] = get_args(Offence)
+
+
+@dataclass(frozen=True)
+class Control(Provision):
+    """The treasury pays to have some fleets inspected, and fines the offences that are found."""
+
+    fleets: Mask = field(metadata=axes("fleet"))
+    spending: Array = field(metadata=axes("replicate"))
+    """In the year, on all those fleets together."""
+    detection: Array = field(metadata=axes("replicate"))
+    """The chance that an offence is found."""
+    fines: Mapping[Offence, Array]
+    """(replicate,) for each offence that it looks for: per kg, or per day on closed grounds."""

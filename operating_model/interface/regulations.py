@@ -43,9 +43,17 @@ class YearlyTac(Provision):
 
 @dataclass(frozen=True)
 class LandingObligation(Provision):
-    """A stock's quotas count all of its catch, discards as well as landings."""
+    """A stock's quotas count the discards of some riggings, as well as all landings."""
 
     stock: str
+    riggings: Mask = field(metadata=axes("fleet", "rigging"))
+    de_minimis: Array = field(metadata=axes("replicate"))
+    """The share of their catch of it that they may still discard uncounted."""
+    counted_by_fleet: Array = field(metadata=axes("replicate", "fleet"))
+    """The share of each fleet's known discards that management expects to count, under this
+    obligation and any drafted before it."""
+    counted: Array = field(metadata=axes("replicate"))
+    """The same for all the fleets together."""
 
 
 Kind = TypeVar("Kind", bound=Provision)
@@ -126,12 +134,29 @@ class Regulations:
         return self.shares[:, self._column(stock)]
 
     def counts_discards(self, stock: str) -> Mask:
-        """(replicate,): whether a stock's TAC is on its catch, rather than on its landings."""
+        """(replicate,): whether a stock's TAC counts any discards, besides its landings."""
         counts = np.zeros(1, dtype=bool)
         for obligation in self.provisions_of(LandingObligation):
             if obligation.stock == stock:
                 counts = counts | (obligation.strength > 0)
         return counts
+
+    def de_minimis(self) -> Array:
+        """(replicate, stock, fleet, rigging): the share of the catch that may be discarded
+        uncounted. It is infinite where there is no landing obligation."""
+        dimensions = self.dimensions
+        shares = np.full((1, len(dimensions.stocks), *dimensions.cells[:2]), np.inf)
+        for obligation in self.provisions_of(LandingObligation):
+            covered = (
+                dimensions.mask("stock", [obligation.stock])[:, None, None] & obligation.riggings
+            )
+            own = np.where(obligation.strength > 0, obligation.de_minimis, np.inf)
+            shares = np.minimum(shares, np.where(covered, own[:, None, None, None], np.inf))
+        return shares
+
+    def must_land(self) -> Mask:
+        """(replicate, stock, fleet, rigging): whether a landing obligation holds."""
+        return np.isfinite(self.de_minimis())
 
     def counted(self, landings: Array, catch: Array) -> Array:
         """(replicate, stock, fleet): the landings, or the catch where a TAC is on that."""

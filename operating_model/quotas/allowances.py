@@ -8,6 +8,7 @@ import numpy as np
 from operating_model.fleets.zones import Zones
 from operating_model.interface.numerics.arrays import Array, Index, Mask, divide
 from operating_model.interface.numerics.sparse import Sparse
+from operating_model.quotas.obligation import Obligation
 
 AS_PLANNED, AT_CEILING = -1, -2
 
@@ -36,8 +37,8 @@ class Allowances(NamedTuple):
     """(quota,): whether its running out stops a fleet whatever its compliance settings."""
     stocks: Mask
     """(quota, stock): which stocks' catches count against each quota."""
-    discards_count: Mask
-    """(replicate, stock): whether a stock's discards count too."""
+    obligation: Obligation | None
+    """Which discards count too, if any do."""
     most_landed: Array
     """(replicate, stock, fleet): tonnes a day, beyond which the catch is discarded."""
     planned: Array
@@ -46,6 +47,8 @@ class Allowances(NamedTuple):
     """(replicate, fleet): the most days that a fleet will fish to take its quotas."""
     rank: Index
     """(replicate, fleet): how many quotas must run out before it stops."""
+    ignores: Mask
+    """(replicate, quota, fleet): whether a quota is of no stock that a fleet stops at."""
     fishes_on: Array
     """(replicate, fleet): the share of the fleet that keeps to its plan regardless."""
     zones: Zones
@@ -54,6 +57,11 @@ class Allowances(NamedTuple):
     zone_limits: ZoneLimits | None = None
     stop_tonnes: Array | None = None
     """(replicate, quota, fleet): the catch at which a fleet stops, whatever its compliance."""
+
+    @property
+    def overruns(self) -> Mask:
+        """(replicate, quota, fleet): whether a fleet may go on once a quota is gone."""
+        return ((self.rank > 1) | (self.fishes_on > 0))[:, None] | self.ignores
 
     def within_trip_limits(self, landable: Array, planned: Array, factor: Array) -> Array:
         """(replicate, stock, fleet, zone): the share of the landable catch that trips may land.

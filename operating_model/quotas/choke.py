@@ -251,8 +251,9 @@ def _rows(limits: Allowances, counted: Array) -> _Rows:
     caught = zones.in_same_fishery(counted > 0)
     is_partial = np.asarray((zones.fisheries.any(axis=2) & ~limits.covers).any(axis=2))
     raises = ~limits.closes & ~limits.pooled
+    stops = caught & ~limits.ignores[..., None] if limits.ignores.any() else caught
     quotas = _Rows(
-        limits.tonnes, limits.overdraft, limits.closes, raises, caught, limits.covers, is_partial
+        limits.tonnes, limits.overdraft, limits.closes, raises, stops, limits.covers, is_partial
     )
 
     def closing(most: Array, caught: Mask, covers: Mask, is_partial: Mask) -> _Rows:

@@ -5,10 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.fishing.composition import open_to_retention
 from operating_model.fleets.day_limits import share_of_rest
 from operating_model.fleets.effort import YearOfEffort
 from operating_model.fleets.zones import Zones
 from operating_model.interface.numerics.arrays import Array, Mask, divide, stack_rows
+from operating_model.interface.provisions import BycatchLimit
 from operating_model.quotas.ledger import Ledger
 from operating_model.sampling.declarations import Routes
 from operating_model.step import Step
@@ -36,18 +38,37 @@ class EvenPace:
     def _days(self, step: Step) -> Array:
         """(replicate, period, quota, fleet): the days of the fisheries in which a quota is spent.
 
-        A period has none if closures and caps shut all of the grounds where its fish are caught.
+        A period has none if closures and caps shut all of the grounds where its fish are caught,
+        and fewer as far as the fish may not be kept.
         """
         effort = self._effort
         days, patterns = effort.expected(step)
-        if self._zones.count == 1 and not effort.is_restricted:
+        has_bans = any(p.share is None for p in step.regulations.provisions_of(BycatchLimit))
+        if self._zones.count == 1 and not (effort.is_restricted or has_bans):
             return days[:, :, None]
         grounds = self._grounds(step.fish.habitat)
         days = days[:, :, None] * _shares_in(patterns, self._fisheries(grounds))
         if effort.is_restricted:
             is_shut = _shares_in(patterns, grounds) == 0
             days = days * ~(is_shut & (_shares_in(effort.stated_patterns, grounds) > 0))
+        if has_bans:
+            days = days * divide(self._counting(step, patterns), _shares_in(patterns, grounds), 1)
         return np.where(days > _NO_DAYS, days, 0)
+
+    def _counting(self, step: Step, patterns: list[Array]) -> Array:
+        """(replicate, period, quota, fleet): the share of the days whose catch may count against a
+        quota, despite bans on keeping it."""
+        habitat, must_land = step.fish.habitat, step.regulations.must_land()[..., None]
+        by_stock = [
+            self._grounds(habitat & own[:, None]) for own in np.eye(len(habitat), dtype=bool)
+        ]
+        grounds, shares = np.stack(by_stock, axis=1), []
+        for period, pattern in enumerate(patterns):
+            counts = np.maximum(open_to_retention(step.regulations, period), must_land)
+            shares.append(
+                ((grounds * counts[:, None]).max(axis=2) * pattern[:, None]).sum(axis=(3, 4))
+            )
+        return stack_rows(shares)
 
     def _grounds(self, habitat: Mask) -> Mask:
         """(quota, fleet, rigging, area): the cells whose catch may count against each quota."""

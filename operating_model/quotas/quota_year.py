@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from operating_model.behaviour.deterrence import Undeterred
 from operating_model.context import Context
 from operating_model.fishing.harvest import harvest
 from operating_model.fleets.effort import YearOfEffort
@@ -19,12 +20,8 @@ from operating_model.interface.numerics.arrays import (
     stack_rows,
 )
 from operating_model.interface.provisions import (
-    DeemedValue,
     QuotaMarket,
-    StopAfter,
-    TripLimit,
 )
-from operating_model.interface.regulations import Regulations
 from operating_model.quotas.allowances import (
     AS_PLANNED,
     AT_CEILING,
@@ -34,61 +31,17 @@ from operating_model.quotas.allowances import (
     ZoneLimits,
 )
 from operating_model.quotas.ledger import Ledger, QuotaShortfall, QuotaStanding
+from operating_model.quotas.obligation import Obligation
 from operating_model.quotas.pacing import EvenPace, ForgoneQuota
+from operating_model.quotas.responses import Responses
 from operating_model.quotas.solver import solve
 from operating_model.quotas.trading import Earnings, MarketClearing, Trades
 from operating_model.sampling.declarations import Routes
 from operating_model.sampling.returns import reported_by_true_area, reported_landings
 from operating_model.step import Step
 
-_LAST = np.iinfo(np.int32).max
 _TIE = 1e-9
 _AMPLE = 1e200  # Tonnes of a quota that still counts as one, but never runs out.
-
-
-class Responses:
-    """How each fleet responds to its quotas this year, by its own settings and by the rules.
-
-    Arrays are (replicate, fleet) or (replicate, stock, fleet), with one row if all agree.
-    """
-
-    def __init__(self, context: Context, regulations: Regulations) -> None:
-        stocks = context.dimensions.stocks
-        compliances = [fleet.compliance for fleet in context.fleets]
-        self.paces = np.array(
-            [compliance.response == "adjust_effort" for compliance in compliances]
-        )
-        self.fishes_on = np.array([[float(compliance.fishes_on) for compliance in compliances]])
-        fates = np.array([h.response if h.fishes_on else h.over_quota for h in compliances])
-        self.discards, self.hides = fates == "discard", fates == "hide"
-
-        named = {"first": 1, "last": _LAST}
-        self.rank = np.array([[named.get(str(h.stop_at), h.stop_at) for h in compliances]], np.intp)
-        for stop in regulations.provisions_of(StopAfter):
-            self.rank = np.where(np.outer(stop.strength > 0, stop.fleets), stop.count, self.rank)
-
-        def of(stock: str) -> Array:
-            return np.eye(len(stocks))[stocks.index(stock), :, None]
-
-        shape = (1, len(stocks), len(compliances))
-        self.most_landed = np.full(shape, np.inf)
-        for trip in regulations.provisions_of(TripLimit):
-            most = divide(trip.tonnes_per_day, trip.strength, otherwise=np.inf)[:, None, None]
-            most = np.where(of(trip.stock) * trip.fleets > 0, most, np.inf)
-            self.most_landed = np.minimum(self.most_landed, most)
-
-        self.deemed_value = np.full(shape, np.inf)
-        """Per kg landed over quota. Infinite where that is not allowed."""
-        for deemed in regulations.provisions_of(DeemedValue):
-            applies = of(deemed.stock) * deemed.strength[:, None, None] > 0
-            self.deemed_value = np.where(applies, deemed.per_kg[:, None, None], self.deemed_value)
-
-        self.counts_discards = np.column_stack(
-            np.broadcast_arrays(*(regulations.counts_discards(stock) for stock in stocks))
-        )
-        """(replicate, stock)"""
-
-
 # A miss early in the year is made good later, so only a quota's last period needs to be exact.
 # These bound the error of a guess. The answer's is about half the period's F times as large.
 _EXACT, _ROUGH = 1e-7, 1e-3
@@ -113,6 +66,8 @@ class QuotaYear:
         self._unlimited = QuotaStanding.unlimited(self._stocks, len(context.fleets))
         self._covers = zones.within(ledger.areas)
         self._is_regional: Mask = np.logical_not(ledger.areas.all(axis=1))
+        self._closes = ledger.pooled & self._is_regional
+        self._ignores = ~(ledger.stocks @ responses.stops_at) & ~self._closes[:, None]
         self._paces = responses.paces & ~ledger.pooled[:, None]
         self._even_pace = EvenPace(context, ledger, zones, effort, routes)
         self._opening_tonnes = limited = np.where(np.isfinite(ledger.held), ledger.held, 0)
@@ -135,7 +90,9 @@ class QuotaYear:
             self.ledger, self._even_pace.at(step), lambda: harvest(step, self._unlimited.kept)
         )
 
-    def _allowances(self, step: Step, pace: Array) -> Allowances:
+    def _allowances(
+        self, step: Step, pace: Array, obligation: Obligation | None, fishes_on: Array
+    ) -> Allowances:
         plan, responses, left = step.plan, self.responses, self.ledger.left
         usable = left
         if self._forgone is not None:
@@ -144,20 +101,20 @@ class QuotaYear:
         overdraft = self.ledger.credit
         if overdraft.any():
             overdraft = np.clip(usable + overdraft, 0, overdraft) * pace
-        fishes_on = responses.fishes_on
         if plan.fishes_on is not None:
             fishes_on = np.maximum(fishes_on, plan.fishes_on)
         return Allowances(
             tonnes=tonnes,
             overdraft=overdraft,
             pooled=self.ledger.pooled,
-            closes=self.ledger.pooled & self._is_regional,
+            closes=self._closes,
             stocks=self.ledger.stocks,
-            discards_count=responses.counts_discards,
+            obligation=obligation,
             most_landed=responses.most_landed,
             planned=plan.days,
             ceiling=np.where(responses.paces, plan.ceiling, plan.days),
             rank=responses.rank,
+            ignores=self._ignores,
             fishes_on=fishes_on,
             zones=self._zones,
             covers=self._covers,
@@ -179,14 +136,17 @@ class QuotaYear:
             np.array([limit.cause for limit in limits]),
         )
 
-    def limit(self, step: Step) -> None:
+    def limit(
+        self, step: Step, obligation: Obligation | None, undeterred: Undeterred | None
+    ) -> None:
         """Set each fleet's effort, and what becomes of any catch that it may not land.
 
-        Nothing is booked until `count`, so this may be called again with another plan.
+        `undeterred` is the misreporting that control leaves. Nothing is booked until `count`, so
+        this may be called again with another plan.
         """
         even_pace = self._even_pace.at(step)
         pace = np.where(self._paces, even_pace, 1)
-        limits = self._allowances(step, pace)
+        limits = self._allowances(step, pace, obligation, self.responses.fishing_on(undeterred))
         tolerance = self._tolerance(step, pace)
 
         def solved(limits: Allowances) -> EffortSolution:
@@ -202,7 +162,7 @@ class QuotaYear:
         self._solution = solution = solved(limits)
         self._factor = self._zones.fishery_mean(solution.factor, solution.planned)
         self._amend_plan(step, limits)
-        step.quota = self._with_overruns(step, limits, earnings)
+        step.quota = self._with_overruns(step, limits, earnings, undeterred)
 
     def _tolerance(self, step: Step, pace: Array) -> Array:
         """(replicate,)"""
@@ -284,20 +244,23 @@ class QuotaYear:
         pairs, formula = step.gear.pair_index, "pair area -> stock fleet area"
         return divide(pairs.sum(formula, landed), pairs.sum(formula, landable), otherwise=1)
 
-    def _with_overruns(self, step: Step, limits: Allowances, earnings: Earnings) -> QuotaStanding:
+    def _with_overruns(
+        self, step: Step, limits: Allowances, earnings: Earnings, undeterred: Undeterred | None
+    ) -> QuotaStanding:
         responses, solution = self.responses, self._solution
-        overruns = (limits.rank > 1) | (limits.fishes_on > 0)
+        overruns = limits.overruns
         if not overruns.any() and np.isinf(responses.most_landed).all():
             return self._opening
         allowed = np.maximum(self.ledger.left + self.ledger.credit + self._bought, 0)
         allowed = np.where(limits.pooled[:, None], limits.tonnes, allowed)
         excess = 1 - np.minimum(1, divide(allowed, solution.taken, otherwise=1))
-        over = self._over_quota(excess * overruns[:, None] * ~limits.closes[:, None])
+        over = self._over_quota(excess * overruns * ~limits.closes[:, None])
         if np.isfinite(responses.deemed_value).any():
             price = divide(earnings.catch.value, earnings.catch.landings * KG_PER_TONNE)
             over = np.where((price > responses.deemed_value)[..., None], 0, over)
-        kept = self._within_trip_limits(step, limits) * (1 - over * responses.discards[:, None])
-        return replace(self._opening, kept=kept, hidden=over * responses.hides[:, None])
+        discarded, hidden = (over * share[..., None] for share in responses.fates(undeterred))
+        kept = self._within_trip_limits(step, limits) * (1 - discarded)
+        return replace(self._opening, kept=kept, hidden=divide(hidden, 1 - discarded))
 
     def _over_quota(self, excess: Array) -> Array:
         """(replicate, stock, fleet, area): the share of the catch that is over any quota.
@@ -328,30 +291,23 @@ class QuotaYear:
         self._opening = QuotaStanding(*self.ledger.standing(), kept, hidden)
         return self._opening
 
-    def count(self, step: Step) -> Array:
-        """Take the reported catch off the quotas, and return it as (replicate, quota, fleet)."""
-        catch, counted = step.catch, reported_landings(step)
-        if self.responses.counts_discards.any():
-            counted = counted + catch.discards * self.responses.counts_discards[:, :, None]
+    def count(self, step: Step, discards: Array | None) -> Array:
+        """Take the reported catch off the quotas, and return it as (replicate, quota, fleet).
+
+        `discards` is (replicate, stock, fleet, area): any that count.
+        """
+        counted = reported_landings(step)
+        if discards is not None:
+            counted = counted + discards.sum(axis=3)
         taken = counted
         if len(self.ledger.pooled) > self._stocks:
             taken = np.einsum("qs,rsf->rqf", self.ledger.stocks.astype(float), counted)
         if self._is_regional.any():
-            taken = np.where(self._is_regional[:, None], self._counted_in_regions(step), taken)
+            by_area = reported_by_true_area(step) + (0 if discards is None else discards)
+            taken = np.where(self._is_regional[:, None], self.ledger.by_quota(by_area), taken)
         if self._forgone is not None:
             self._forgone.count(step)
         if self.trades:
             self.ledger.transfer(np.asarray(self._bought))
         self.ledger.take(taken)
         return taken
-
-    def _counted_in_regions(self, step: Step) -> Array:
-        """(replicate, quota, fleet): the reported catch of each quota's stocks, by true area."""
-        counted, on_catch = reported_by_true_area(step), self.responses.counts_discards
-        if on_catch.any():
-            by_pair = sum(part.discarded(kg) for part, kg in step.catch.by_size(step.fish))
-            discards = step.gear.pair_index.sum(
-                "pair area -> stock fleet area", np.asarray(by_pair)
-            )
-            counted = counted + discards * on_catch[:, :, None, None]
-        return self.ledger.by_quota(counted)

@@ -4,11 +4,12 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from operating_model.behaviour.deterrence import fine, undeterred_with_catch
 from operating_model.context import Context
 from operating_model.fleets.effort import Effort
 from operating_model.fleets.zones import Zones, zones_for
 from operating_model.interface.numerics.arrays import KG_PER_TONNE, Array, stack_rows
-from operating_model.interface.provisions import CatchLimit, QuotaMarket, TripLimit
+from operating_model.interface.provisions import CatchLimit, Control, QuotaMarket, TripLimit
 from operating_model.interface.recording import MONEY, Variable
 from operating_model.interface.settings.parameters import stack
 from operating_model.quotas.accounts import QuotaAccounts, ShareRegister
@@ -19,8 +20,9 @@ from operating_model.quotas.ledger import (
     open_ledger,
     shares_or_planned,
 )
+from operating_model.quotas.obligation import Obligation
 from operating_model.quotas.quota_year import QuotaYear
-from operating_model.sampling.misreporting import Misreporting
+from operating_model.sampling.misreporting import Misreporting, misreported
 from operating_model.sampling.returns import reported_landings
 from operating_model.step import Step
 
@@ -28,6 +30,12 @@ QUOTA_TAKEN = Variable("quota_taken", ("stock",), "t", "catch counted against th
 QUOTA_BOUGHT = Variable("quota_bought", ("stock", "fleet"), "t", "quota bought, less that sold")
 QUOTA_PRICE = Variable("quota_price", ("stock",), f"{MONEY}/kg", "mean price of leasing quota")
 QUOTA_PAYMENTS = Variable("quota_payments", ("fleet",), MONEY, "paid for quota, less receipts")
+DISCARDS_COUNTED = Variable(
+    "discards_counted", ("stock", "fleet"), "t", "discards that count against quotas", "quota"
+)
+DISCARDS_ILLEGAL = Variable(
+    "discards_illegal", ("stock", "fleet"), "t", "discards in breach of a landing obligation"
+)
 
 
 class Quotas:
@@ -45,6 +53,8 @@ class Quotas:
 
         compliances = [fleet.compliance for fleet in context.fleets]
         self._bias = stack([compliance.bias for compliance in compliances], draws)
+        self._illegal_discards = stack([own.illegal_discards for own in compliances], draws)
+        self._any_discards_illegally = any(fleet.offences["discarding"] for fleet in context.fleets)
         by_fleet = [
             stack_rows(
                 [
@@ -107,22 +117,40 @@ class Quotas:
 
     def limit(self, step: Step) -> None:
         """Settle what the fleets will report, and hold their effort to their quotas."""
-        quota_year, misreporting = self._quota_year, self._misreporting
-        if quota_year is None:
-            step.declarations = misreporting.declarations(step.year, step.period)
-            return
-        if misreporting.in_use:
-            step.declarations = misreporting.declarations(
-                step.year, step.period, quota_year.shortfall(step)
+        quota_year, undeterred = self._quota_year, undeterred_with_catch(step, "misreporting")
+        self._obligation = Obligation.of(step, self._illegal_discards.at(step.year))
+        if self._misreporting.in_use:
+            step.declarations = self._misreporting.declarations(
+                step.year,
+                step.period,
+                None if quota_year is None else quota_year.shortfall(step),
+                None if undeterred is None else undeterred.by_stock,
             )
-        quota_year.limit(step)
+        if quota_year is not None:
+            quota_year.limit(step, self._obligation, undeterred)
+
+    def _count_discards(self, step: Step) -> Array | None:
+        """(replicate, stock, fleet, area): the discards that quotas count, if they count any."""
+        recorder, counted, illegal = self._context.recorder, None, np.zeros((1, 1, 1))
+        if self._obligation is not None:
+            fates = self._obligation.fates_of_catch(step)
+            counted, illegal = fates.counted.sum(axis=3), fates.illegal.sum(axis=(3, 4))
+            fine(step, "discarding", illegal.sum(axis=1) * KG_PER_TONNE)
+        if self._any_discards_illegally:
+            recorder.add(DISCARDS_ILLEGAL, step.year, illegal)
+        if recorder.wants(DISCARDS_COUNTED):
+            recorder.add(DISCARDS_COUNTED, step.year, 0 if counted is None else counted.sum(axis=3))
+        return counted
 
     def count(self, step: Step) -> None:
         """Take the period's catch off the quotas, and settle what the fleets owe for them."""
         quota_year, stocks = self._quota_year, slice(len(self._context.stocks))
+        discards = self._count_discards(step)
+        if step.regulations.provisions_of(Control):
+            fine(step, "misreporting", misreported(step) * KG_PER_TONNE)
         if quota_year is None:
             return
-        taken = np.einsum("rsf->rs", quota_year.count(step)[:, stocks])
+        taken = np.einsum("rsf->rs", quota_year.count(step, discards)[:, stocks])
         taken = np.where(np.isfinite(step.regulations.tac), taken, np.nan)
         self._context.recorder.add(QUOTA_TAKEN, step.year, taken)
         rate = quota_year.responses.deemed_value

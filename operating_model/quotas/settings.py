@@ -4,9 +4,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from operating_model.interface.settings.base import AreaName, OneOrMore, RiggingName, Settings
+from operating_model.interface.settings.base import (
+    AreaName,
+    OneOrMore,
+    RiggingName,
+    Settings,
+    StockName,
+)
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
 from operating_model.interface.settings.scope import SettingError
+
+Stocks = Annotated[list[StockName], Field(min_length=1)]
 
 
 class SeparateFishery(Settings):
@@ -28,8 +36,9 @@ class Compliance(Settings):
     response: Literal["adjust_effort", "stop_when_taken", "discard", "hide"] = "adjust_effort"
     """Under a quota: spread effort to take it over the year, fish as planned until it is gone,
     go on and discard, or go on and not report."""
-    stop_at: Literal["first", "last"] | Annotated[int, Field(ge=1)] = "first"
-    """Which of its quotas the fleet stops at when they run out: the first, the last or the n-th."""
+    stop_at: Literal["first", "last"] | Annotated[int, Field(ge=1)] | Stocks = "first"
+    """Which of its quotas the fleet stops at when they run out: the first, the last, the n-th, or
+    the first of those of a list of stocks, as in `[cod]`."""
     over_quota: Literal["discard", "hide", "land"] = "discard"
     """What it does with the fish of quotas that ran out before it stopped."""
     separate: Annotated[list[SeparateFishery], OneOrMore] | None = None
@@ -39,7 +48,10 @@ class Compliance(Settings):
     sigma: Amount = Parameter(0)
     """The standard deviation of the logarithm of a yearly error in that, for each stock."""
     infringement: Fraction = Parameter(0)
-    """The share of the fleet's effort that ignores closures."""
+    """The share of the fleet's effort that ignores closures, unless `control` deters it."""
+    illegal_discards: Fraction = Parameter(0)
+    """The share of the unwanted catch under a landing obligation that it throws back all the same,
+    so that it counts against no quota, unless `control` deters it."""
 
     @property
     def fishes_on(self) -> bool:

@@ -7,6 +7,7 @@ from operating_model.interface.numerics.arrays import Array, full, replicate_las
 from operating_model.interface.numerics.compiled import flat_lanes, kernel, lanes
 from operating_model.quotas.allowances import Allowances, EffortSolution
 from operating_model.quotas.choke import ChokeLimitedEffort
+from operating_model.quotas.obligation import caught_by_cell
 from operating_model.step import Step
 
 _MOST_ROUNDS = 500
@@ -29,12 +30,11 @@ class _PlannedCatch:
         by_curve = self._pair_index.sum("row, fleet zone -> curve area", self._partial_f, factor)
         mean = mortality_and_mean_numbers(step, by_curve)[1]
         rates = gear.landings_rates(mean, step.fish)
-        landable = kept = self._by_zone(rates)
+        landable = counted = self._by_zone(rates)
         legal = None
         if np.isfinite(limits.most_landed).any():
             legal = limits.within_trip_limits(landable, self.days, factor)
-            kept = landable * legal
-        counted = kept
+            counted = landable * legal
         if step.declarations is not None:
             landed = self._pair_index.sum("row, curve area -> pair area", self._partial_f, rates)
             if legal is not None:
@@ -42,9 +42,11 @@ class _PlannedCatch:
             routes = limits.zones.label(step.declarations.by_true_cell)
             formula = "pair area, row -> stock fleet zone"
             counted = routes.sum(formula, landed, step.declarations.shares)
-        if limits.discards_count.any():
-            discarded = self._by_zone(gear.unwanted_rates(mean, step.fish)) + (landable - kept)
-            counted = np.where(limits.discards_count[..., None, None], counted + discarded, counted)
+        if limits.obligation is not None:
+            kept = 1.0 if legal is None else limits.zones.by_cell(legal)
+            caught = caught_by_cell(gear, step.fish, self._partial_f, mean)
+            discards = limits.obligation.fates(*caught, kept).counted
+            counted = counted + np.einsum("rsfga,fgaz->rsfz", discards, limits.zones.members)
         if len(limits.stocks) > counted.shape[1]:
             counted = np.einsum("qs,rsfz->rqfz", limits.stocks, counted) * limits.covers
         return landable, counted

@@ -230,7 +230,7 @@ class MarketClearing:
         """
         limits, bought = self._limits, trades.bought
         stop = None if limits.stop_tonnes is None else limits.stop_tonnes + bought
-        overruns = ((limits.rank > 1) | (limits.fishes_on > 0))[:, None] | (limits.overdraft > 0)
+        overruns = limits.overruns | (limits.overdraft > 0)
         goes_on = self._traded & (overruns | (self._own < limits.tonnes))
         if goes_on.any():
             excess = np.maximum(self._untraded.taken - self._own, 0)

@@ -82,6 +82,12 @@ class Declarations:
         true = self.routes.stock == self.pairs.stock[self.routes.pair]
         return self.by_true_cell.sum("row, row -> pair area", self.shares, true[None] * 1.0)
 
+    @property
+    def truthful_share(self) -> Array:
+        """(replicate, pair, area): the share of the landings that has only true labels."""
+        areas = self.routes.true_area.max() + 1
+        return self.shares[:, : len(self.pairs) * areas].reshape(-1, len(self.pairs), areas)
+
     def by_route(self, landed: Array) -> Array:
         """(replicate, route): what is declared, of (replicate, pair, area) true landings."""
         return landed[:, self.routes.pair, self.routes.true_area] * self.shares

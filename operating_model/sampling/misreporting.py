@@ -5,10 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.settings.parameters import stack
 from operating_model.quotas.ledger import QuotaShortfall
 from operating_model.sampling.declarations import Declarations, Routes, add_up
 from operating_model.sampling.settings import FalseLabels, Misreport
+from operating_model.step import Step
+
+
+def misreported(step: Step) -> Array:
+    """(replicate, fleet): the tonnes that are landed, and are not reported as what they are."""
+    pairs = step.gear.pairs
+    truthful = (1 - step.quota.hidden)[:, pairs.stock, pairs.fleet]
+    if step.declarations is not None:
+        truthful = truthful * step.declarations.truthful_share
+    formula = "pair area, pair area -> fleet"
+    return step.gear.pair_index.sum(formula, step.catch.landed(), 1 - truthful)
 
 
 class Misreporting:
@@ -69,9 +81,12 @@ class Misreporting:
         return list(route.values())
 
     def declarations(
-        self, year: int, period: int, quotas: QuotaShortfall | None = None
+        self, year: int, period: int, quotas: QuotaShortfall | None, undeterred: Array | None
     ) -> Declarations | None:
-        """How the period's landings will be reported, or None if no fleet misreports."""
+        """How the period's landings will be reported, or None if no fleet misreports.
+
+        `undeterred` is (replicate, stock, fleet): the share of it that control leaves.
+        """
         if not self.in_use:
             return None
         true, false = self._from, self._to
@@ -86,5 +101,8 @@ class Misreporting:
             shares = shares * ~barred if barred.any() else shares
         total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = shares / np.maximum(1, total[:, self._cell])
+        if undeterred is not None:
+            shares = shares * undeterred[:, true.stock, true.fleet]
+            total = add_up(shares, (self._cell,), self._truthful.shares.shape[1:])
         shares = np.hstack([np.maximum(1 - total, 0), shares[:, self._is_reported]])
         return replace(self._declarations, shares=shares)

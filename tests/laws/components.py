@@ -95,6 +95,9 @@ HINTS = {
     **dict.fromkeys(["fine", "unit", "revenue_per_day"], money(300, 3000)),
     **dict.fromkeys(["per_vessel", "crew_payment", "cost"], money(1e3, 3e4)),
     **dict.fromkeys(["payment", "Debt.limit", "initial_reserves"], money(1e4, 2e5)),
+    **dict.fromkeys(["spending", "halving_cost"], money(1e4, 2e5)),
+    **dict.fromkeys(["misreporting_fine", "discarding_fine"], money(0.5, 4)),
+    "infringement_fine": money(300, 3000),
     "threshold.cash_flow": money(0, 1e5),
     **{
         f"random_utility.{key}": per_money(-1e-5, 1e-5)

@@ -196,6 +196,7 @@ def money_is_conserved(run):
             outside = outside + earned[:, :, place] - sold
     gains = total("cash_flow", "crew_pay", "crew_compensation", "treasury_cash_flow")
     spent = total("operating_costs", "fixed_costs", "investment", "management_cost")
+    spent = spent + total("control_spending")
     equal(gains, sales + outside - spent, "money", size=sales.max())
     equal(total("quota_payments"), 0, "payments for quota", size=sales.max())
     equal(run.result("quota_bought", "landings").sum(axis=3), 0, "quota bought", size=1e3)

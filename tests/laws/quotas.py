@@ -4,8 +4,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from operating_model.interface.calendar import period_starts
 from operating_model.interface.provisions import (
     BulkTac,
+    BycatchLimit,
     CarryOver,
     CatchLimit,
     CommonPool,
@@ -55,11 +57,43 @@ def _of_stocks(run, regulations, kind, value=lambda provision: 1):
     return values
 
 
-def counted_catch(run, place, regulations):
+def counted_catch(run, place):
     """(replicate, stock, fleet): a year's reported landings, and any discards that count."""
     landed = run.results.get("landings_reported", run.results["landings"])[:, place]
-    obliged = np.broadcast_arrays(*map(regulations.counts_discards, run.dimensions.stocks))
-    return landed + run.results["discards"][:, place] * np.column_stack(obliged)[:, :, None]
+    return landed + run.results["discards_counted"][:, place]
+
+
+def discards_count_unless_exempt(run):
+    """Where all of a fleet's riggings must land a stock, no more escapes than the allowance and the
+    illegal discards. Where none must, nothing counts."""
+    tested, results = False, run.results
+    illegal = run.result("discards_illegal", "landings")
+    exists = np.arange(run.dimensions.riggings) < [[len(fleet.riggings)] for fleet in run.fleets]
+    for place, regulations, _ in run.years():
+        landed, discarded, counted = (
+            results[name][:, place] for name in ("landings", "discards", "discards_counted")
+        )
+        accounted, must_land = counted + illegal[:, place], regulations.must_land()
+        at_most(accounted, discarded * (must_land & exists).any(axis=3), "discards that count")
+        share = np.minimum((regulations.de_minimis()).max(axis=3, where=exists, initial=0), 1)
+        at_most(discarded - accounted, share * (landed + discarded), "discards that are exempt")
+        tested |= bool(counted.any())
+    return tested
+
+
+def bycatch_keeps_to_its_share(run):
+    """In the periods that a limit covers wholly. Its share is found in turns with the quotas."""
+    reached = False
+    for period in run.periods:
+        start, stop = period_starts(run.dimensions.periods)[period.period : period.period + 2]
+        for limit in period.regulations.provisions_of(BycatchLimit):
+            if limit.days[start:stop].all():
+                landed = period.landings_by_rigging * limit.cells
+                share = np.zeros(1) if limit.share is None else limit.share
+                most = in_full(limit, share[:, None, None, None] * landed.sum(axis=1))
+                bycatch, what = landed[:, limit.stocks].sum(axis=1), f"bycatch in {period.year}"
+                reached |= at_most(bycatch, most, what, 1e-3 * run.dimensions.periods)
+    return reached
 
 
 def _has_own_quota(run, regulations):
@@ -76,7 +110,7 @@ def _accounts(run):
         account = SimpleNamespace(**entries, carried_in=carried_in)
         account.held = account.carried_in + account.issued + account.bought
         account.year = run.dimensions.years[place]
-        yield regulations, counted_catch(run, place, regulations), account
+        yield regulations, counted_catch(run, place), account
         carried_in = account.carried
 
 
@@ -149,6 +183,8 @@ def baskets_and_regional_quotas_hold(run):
 
 LAWS = [
     trip_limits_hold,
+    bycatch_keeps_to_its_share,
+    discards_count_unless_exempt,
     quota_is_conserved,
     complying_fleets_keep_to_their_quotas,
     baskets_and_regional_quotas_hold,

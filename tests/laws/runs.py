@@ -31,8 +31,8 @@ class Period:
     """(fleet, rigging, area)"""
     outside_days: np.ndarray
     """(fleet)"""
-    landings: np.ndarray
-    """(stock, fleet, area)"""
+    landings_by_rigging: np.ndarray
+    """(stock, fleet, rigging, area)"""
     discards: np.ndarray
     """(stock, fleet)"""
     natural_deaths: np.ndarray
@@ -42,6 +42,11 @@ class Period:
     """(stock): the numbers landed, times their weights and prices."""
     sales: np.ndarray
     """(stock, fleet)"""
+
+    @property
+    def landings(self):
+        """(stock, fleet, area)"""
+        return self.landings_by_rigging.sum(axis=3)
 
 
 class Run(Observer):
@@ -80,7 +85,7 @@ class Run(Observer):
                 vessels=copied(step.vessels),
                 days=copied(catch.days[:, :, None, None] * catch.pattern),
                 outside_days=copied(0 * catch.days if outside is None else outside),
-                landings=copied(catch.landed(by="stock fleet area")),
+                landings_by_rigging=copied(catch.landed(by="stock fleet rigging area")),
                 discards=copied(catch.discards),
                 natural_deaths=copied((fish.natural_mortality * catch.mean_numbers).sum((2, 3))),
                 fewest_fish=world.stocks.numbers.min(),

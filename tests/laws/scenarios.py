@@ -6,6 +6,7 @@ from itertools import pairwise
 from random import Random
 
 import mse
+from management_model.rules.control import ControlRule
 from operating_model.fleets.vessel_settings import AddedGear, Debt, GearSwitch
 from operating_model.interface.settings.base import FAMILIES, Component, Settings
 from operating_model.quotas.settings import Compliance, SeparateFishery
@@ -26,6 +27,7 @@ DRAWN = (
 THEMES = (
     ("closure", "days_at_sea", "days_at_sea", "regional_tac", "trip_limit"),
     ("closure", "days_at_sea", "regional_tac", "common_pool", "quota_trading"),
+    ("closure", "landing_obligation", "control", "retention_ban", "minimum_landing_size"),
     ("multi_year_tac", "banking_and_borrowing", "quota_trading", "landing_obligation", "closure"),
 )
 """Rules that act on the same thing, and so are often drawn together."""
@@ -88,7 +90,7 @@ def _fleet(chance, areas, periods, stocks, patchy):
             "displaced_to": chance.one_of(["anywhere", "anywhere", "neighbours"]),
         },
         "riggings": {name: rigging(share) for name, share in shares.items()},
-        "ports": ["harbour"],
+        "ports": ["harbour", "city"],
         "crew": 3,
         "characteristics": {"tonnage": chance.one_of([1, 2])},
         "vessel_ages": {5: 4, 15: 3, 25: 3},
@@ -96,6 +98,7 @@ def _fleet(chance, areas, periods, stocks, patchy):
         "costs": {
             "per_day": Money(chance.between(100, 1200)),
             "per_vessel": Money(chance.between(2e3, 5e4)),
+            "per_km": Money(chance.between(0, 2)),
             "crew_share": 0.3,
         },
     }
@@ -122,7 +125,10 @@ def unmanaged_fishery(random, least_areas=1, periods=(1, 2, 3, 4), patchy=True):
         "periods": periods,
         "areas": areas,
         "neighbours": dict(pairwise(areas)),
-        "ports": {"harbour": {"distances": {area: chance.between(10, 200) for area in areas}}},
+        "ports": {
+            name: {"distances": {area: chance.between(10, 200) for area in areas}}
+            for name in ("harbour", "city")
+        },
         "stocks": stocks,
         "fleets": fleets,
     }
@@ -185,8 +191,17 @@ class ScenarioDraw:
 
     def _rule(self, written, kind):
         rules = written["regimes"][REGIME]["rules"]
+        if kind is ControlRule:
+            self._offender(written)
         place = len(rules) if self.draw.happens(0.8) else self.draw.one_of(range(len(rules) + 1))
         rules.insert(place, self.draw.valid(kind))
+
+    def _offender(self, written):
+        """Control is refused where nobody offends, so some fleet commits every offence."""
+        fleet = self._any_fleet(written)
+        fleet.setdefault("misreporting", {"share": self.draw.between(0.1, 0.5)})
+        for key in ("infringement", "illegal_discards"):
+            fleet.setdefault("compliance", {}).setdefault(key, self.draw.between(0.1, 0.9))
 
     def _condition(self, written, kind):
         rule = self.draw.one_of(written["regimes"][REGIME]["rules"] or [{}])

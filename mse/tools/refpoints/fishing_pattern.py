@@ -63,7 +63,7 @@ class FishingPattern:
         """A period's gear with other curves, where they follow from the size of the fish."""
         used, step = step.gear, copy(step)
         step.gear = replace(used, small_landed=None, **curves.in_period(step.period))
-        gear = Survival.of(curves, step, self._context.dimensions.stocks).lethal_part(step.gear)
+        gear = Survival.of(curves, step).lethal_part(step.gear)
         mixed = {
             key: np.where(self._follows_size[:, None], getattr(gear, key), getattr(used, key))
             for key in FOLLOWING_SIZE

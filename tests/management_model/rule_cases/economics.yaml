@@ -38,3 +38,16 @@
         vessel_ages: {5: 1, 25: 1}
         dynamics: {decommissioning: {model: given, share: 0.05}}
       netters: *willing
+
+- world:
+    fleets:
+      trawlers: &offends
+        misreporting: {share: 0.2}
+        compliance: {infringement: 0.3, illegal_discards: 0.5}
+        riggings: {fine: {catches: {cod: {discards: 0.2}}}}
+      netters: *offends
+  before: [{rule: closure, areas: north, effort: lost}, {rule: landing_obligation, stock: cod}]
+  rule: {rule: control, spending: 1e5, halving_cost: 4e5, misreporting_fine: 2}
+  changes:
+    {spending: 2e5, detection: 0.1, halving_cost: 1e5, misreporting_fine: 4, discarding_fine: 1,
+     infringement_fine: 500}

@@ -1,8 +1,23 @@
 - rule: {rule: minimum_landing_size, stock: cod, length: 45}
-  changes: {stock: plaice, length: 60}
+  changes: {stock: plaice, length: 60, from: 1 March, to: 31 May}
 
 - rule: {rule: minimum_mesh_size, mm: 130}
-  changes: {mm: 140}
+  changes: {mm: 140, from: 1 March, to: 31 May}
+
+- rule: {rule: minimum_target_share, stocks: cod, share: 0.95}
+  changes: {stocks: plaice, share: 0.99, from: 1 March, to: 31 May}
+- rule: {rule: minimum_target_share, stocks: cod, share: 0.95, areas: north}
+  changes: {response: move}
+
+- rule: {rule: maximum_bycatch_share, stocks: cod, share: 0.05}
+  changes: {stocks: plaice, share: 0.01, from: 1 March, to: 31 May}
+- rule: {rule: maximum_bycatch_share, stocks: cod, share: 0.05, riggings: fine}
+  changes: {response: change_rigging}
+
+- rule: {rule: retention_ban, stocks: cod}
+  changes: {stocks: plaice, from: 1 March, to: 31 May}
+- rule: {rule: retention_ban, stocks: cod, areas: north}
+  changes: {response: move}
 
 - rule: {rule: closure, from: 1 March, to: 31 May}
   changes: {from: 1 April, to: 31 July, share: 0.5, fine: 100}
