@@ -149,6 +149,11 @@ class Fishery(Economy, Geography, Frame):
         for name, stock in self.stocks.items():
             with under("stocks", name):
                 stock.check_catch_rates(name, self.fleet_register, self.fleets)
+                if predators := self.predators_of(name):
+                    stock.refuse_unfished(f"cannot be worked out for prey of {predators[0]}")
+
+    def predators_of(self, prey: str) -> list[str]:
+        return [name for name, s in self.stocks.items() if s.diet and prey in s.diet.prey]
 
     def _check_effort(self, fleet: Fleet) -> None:
         """Refuse ports, effort and behaviours that need what the rest of the fishery lacks."""

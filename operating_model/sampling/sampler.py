@@ -9,6 +9,7 @@ from operating_model.fishery import Fleet
 from operating_model.interface.numerics.arrays import Array, Mask, divide, full
 from operating_model.interface.observations import Observations
 from operating_model.interface.settings.parameters import stack
+from operating_model.sampling.assumed_mortality import AssumedMortality
 from operating_model.sampling.declarations import Declarations
 from operating_model.sampling.logbooks import Logbooks
 from operating_model.sampling.returns import Returns
@@ -129,6 +130,7 @@ class Sampler:
             o for r in self._records.values() for o in r.index_samplers.values()
         ]
         self._late_recruits = LateRecruits.by_stock(context)
+        self._assumed = [AssumedMortality(context, s) for s in range(len(context.stocks))]
 
     @property
     def observations(self) -> Observations:
@@ -165,6 +167,7 @@ class Sampler:
             catch = YearsCatch(tonnes[:, index], *landed[index], *discarded[index], *true)
             late = self._late_recruits.get(index)
             stock = stocks[index] if late is None else late.restate(year, stocks[index])
+            stock = self._assumed[index].restate(year, stocks[index], stock)
             record.end_year(year, stock, catch)
 
 

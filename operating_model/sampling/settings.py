@@ -2,10 +2,10 @@
 
 import itertools
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from operating_model.fishing.settings import FleetGear
 from operating_model.interface import features
@@ -93,6 +93,21 @@ class CatchSampling(Settings):
     """The error in the discards that are known."""
 
 
+AtAge = Annotated[Parameter, Over("age")]
+
+
+def _assumed_mortality(written: object) -> Parameter | Literal["actual"]:
+    return (
+        "actual" if isinstance(written, str) and written == "actual" else Over("age").read(written)
+    )
+
+
+AssumedM = Annotated[
+    Parameter | Literal["actual"],
+    PlainValidator(_assumed_mortality, json_schema_input_type=Literal["actual"] | AtAge),
+]
+
+
 class StockSampling(Settings):
     """How a stock is observed."""
 
@@ -102,6 +117,10 @@ class StockSampling(Settings):
     """Research surveys, by name."""
     catch_rates: dict[str, CatchRate] = {}
     """Commercial catch rates, by name. Assessments and rules use them as they do surveys."""
+    assumed_natural_mortality: AssumedM | None = None
+    """The M at age that assessments and forecasts use in the years of the run, or `actual` for the
+    true one. By default it is `natural_mortality`, plus what predators and density added to that
+    in the first year."""
     history: History | None = None
     """The real record from before the run."""
 

@@ -8,8 +8,10 @@ from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, Mask, full, zeros
 from operating_model.interface.recording import Variable
 from operating_model.step import Step
+from operating_model.stocks.density import DensityDependence
 from operating_model.stocks.growth import BiologyModel, years_in_plus_group
 from operating_model.stocks.migration import Migration
+from operating_model.stocks.predation import Predation
 from operating_model.stocks.recruitment import Recruitment
 from operating_model.stocks.start import EquilibriumStart, stated_start
 from operating_model.stocks.state import BiologyAtAge, StockState, StockYear, in_period
@@ -55,6 +57,8 @@ class Population:
         self._start(first_fishing)
         self.habitat: Mask = self._migration.habitat()
         self._totals = StockTotals(age_classes, self.habitat)
+        self._predation = Predation(context, self.habitat)
+        self._density = DensityDependence(context)
 
     def _start(self, first_fishing: Callable[[], Array] | None) -> None:
         """Place the first year's fish. Those of the first age wait to arrive as recruits."""
@@ -75,9 +79,27 @@ class Population:
                 self._plus_years[index] = start.plus_years
 
     def begin_year(self, year: int) -> BiologyAtAge:
-        self._at_age = self._biology.biology(year, self._plus_years)
+        self._at_age = self._stated = self._biology.biology(year, self._plus_years)
+        if self._density.in_use:
+            if not self._density.sizes:
+                self._measure_first_density(year)
+            self._at_age = self._density.apply(self._stated, year)
         self._escaped.fill(1)
         return self._at_age
+
+    def _measure_first_density(self, year: int) -> None:
+        """With no year before it, the first takes its own fish, with their stated biology."""
+        numbers = self.numbers.copy()
+        for index, recruitment in enumerate(self._recruitment):
+            numbers[:, index, :, 0] += (
+                self._recruits[:, index] * recruitment.arriving(year, 0)[:, None]
+            )
+        stocks = self._stock_years(year, numbers, self._last_fishing_mortality)
+        self._density.measure(stocks, self._biomass(numbers).sum(axis=2))
+
+    def _biomass(self, numbers: Array) -> Array:
+        """(replicate, stock, area): the tonnes of some fish on 1 January."""
+        return np.einsum("...sac,...sc->...sa", numbers, self._at_age.new_year_weight)
 
     def recruit(self, step: Step) -> None:
         """Let the period's recruits in, and describe the fish that fleets will meet."""
@@ -93,12 +115,17 @@ class Population:
                 self.numbers[:, index, :, recruitment.first_age_class(period)] += arrivals
         if period == 0:
             self._new_year = self.numbers
+        natural, weight = (
+            in_period(x, period) for x in (biology.natural_mortality, biology.weight)
+        )
+        if self._predation.in_use:
+            natural = self._predation.add_to(natural, self.numbers, weight, year, period)
         step.fish = StockState(
             numbers=self.numbers,
-            natural_mortality=in_period(biology.natural_mortality, period),
+            natural_mortality=natural,
             habitat=self.habitat,
             length=in_period(biology.length, period),
-            weight=in_period(biology.weight, period),
+            weight=weight,
             landings_weight=in_period(biology.landings_weight, period),
             discards_weight=in_period(biology.discards_weight, period),
             maturity=in_period(biology.maturity, period),
@@ -114,12 +141,13 @@ class Population:
     def die(self, step: Step) -> None:
         """Keep the survivors of the period, and count its spawners and its fishing mortality."""
         fish, catch = step.fish, step.catch
+        survival = in_period(self._at_age.natural_survival, step.period)
+        awaiting = np.array([step.period < stock.birth_periods[0] for stock in self._recruitment])
+        if self._predation.in_use:
+            survival = self._predation.count_survivors(fish.numbers, survival, awaiting)
+            self._predation.count_eaten(step.year, catch.mean_numbers, fish.weight)
         self._escaped *= self._totals.escaping(
-            fish.numbers,
-            catch.survivors,
-            in_period(self._at_age.natural_survival, step.period),
-            catch.fishing_mortality,
-            np.array([step.period < stock.birth_periods[0] for stock in self._recruitment]),
+            fish.numbers, catch.survivors, survival, catch.fishing_mortality, awaiting
         )
         self._last_biomass = self._totals.by_area(catch.mean_numbers, fish.weight)
         spawners = self._totals.by_area(catch.mean_numbers, fish.weight, fish.maturity)
@@ -136,11 +164,15 @@ class Population:
     def end_year(self, year: int) -> list[StockYear]:
         """Sum up the year, and make every fish a year older."""
         self._last_fishing_mortality = mortality = whole_stock_f(self._escaped)
-        years = [
-            self._stock_year(index, year, self._new_year, mortality)
-            for index in range(len(self._recruitment))
-        ]
-        self._record(year, years)
+        if self._predation.in_use:
+            self._predation.end_year(year)
+        years, biomass = (
+            self._stock_years(year, self._new_year, mortality),
+            self._biomass(self._new_year),
+        )
+        self._record(year, years, biomass)
+        if self._density.in_use:
+            self._density.measure(years, biomass.sum(axis=2))
         older = np.zeros_like(self.numbers)
         for index, successors in enumerate(self._age_classes.successors):
             for age_class, successor in enumerate(successors):
@@ -155,12 +187,15 @@ class Population:
     def _stock_year(self, index: int, year: int, numbers: Array, mortality: Array) -> StockYear:
         recruits = np.einsum("ra->r", self._recruits[:, index])
         state = numbers[:, index], mortality[:, index], recruits
-        return stock_year(self._context, self._at_age, index, year, *state)
+        m2 = self._predation.last_m2.get(index)
+        return stock_year(self._context, self._at_age, index, year, *state, m2, self._stated)
 
-    def _record(self, year: int, stocks: list[StockYear]) -> None:
+    def _stock_years(self, year: int, numbers: Array, mortality: Array) -> list[StockYear]:
+        return [self._stock_year(s, year, numbers, mortality) for s in range(numbers.shape[1])]
+
+    def _record(self, year: int, stocks: list[StockYear], biomass: Array) -> None:
         recorder, fishery = self._context.recorder, self._context.fishery
         youngest = min(stock.ages.first for stock in self._context.stocks)
-        biomass = np.einsum("...sac,...sc->...sa", self._new_year, self._at_age.new_year_weight)
         recorder.record(BIOMASS, year, np.einsum("rsa->rs", biomass))
         recorder.record(RECRUITS, year, np.einsum("rsa->rs", self._recruits))
         if recorder.wants(BIOMASS_BY_AREA):

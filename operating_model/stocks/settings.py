@@ -12,6 +12,7 @@ from operating_model.interface.observations import ReferencePoints
 from operating_model.interface.settings.base import (
     Age,
     AgeSpan,
+    AnyNumberOf,
     AreaName,
     OneOrMore,
     Period,
@@ -22,6 +23,8 @@ from operating_model.interface.settings.parameters import Amount, Number, Over, 
 from operating_model.interface.settings.scope import SettingError, current_scope, under
 from operating_model.stocks.age_classes import LAST_SPLIT_AGE, AgeClass
 from operating_model.stocks.curves import PeriodShares, RecruitmentModel, SteepnessCurve, Success
+from operating_model.stocks.density_responses import DensityResponse
+from operating_model.stocks.diets import Diet
 from operating_model.stocks.lengths import LengthSpread, in_many_futures
 
 Weight = Annotated[Parameter, Over("age", "period")]
@@ -146,7 +149,11 @@ class StockBiology(Settings):
     ]
     """The share that is mature at each age, or `{l50: ..., l75: ...}` by length."""
     natural_mortality: Annotated[Parameter, Over("age", "period", "area")]
-    """Per year."""
+    """Per year, without what the stocks that have it in their `diet` add."""
+    diet: Diet | None = None
+    """The stocks that it eats, and so adds to the natural mortality of."""
+    density_dependence: Annotated[list[DensityResponse], AnyNumberOf] = []
+    """How its weight, maturity and natural mortality follow the size of this stock or another."""
     f_before_spawning: ShareAtAge = Parameter(0)
     """The share of the year's fishing mortality that comes before `ssb` is counted."""
     m_before_spawning: ShareAtAge = Parameter(0)
@@ -254,24 +261,26 @@ class StockBiology(Settings):
                 raise SettingError(message, "recruitment", "lag")
 
     def _check_start(self) -> None:
-        curve = self.recruitment
         if self.initial_numbers is not None:
             self.refuse_unused("beside `initial_numbers`", "initial_depletion")
         elif self.initial_depletion is None:
             raise SettingError("needs `initial_numbers`, or else an `initial_depletion`.")
-        elif not curve.is_bounded:
+        elif not self.recruitment.is_bounded:
             message = "needs an unfished size, but recruitment has no bound. Give it a `b`."
             raise SettingError(message, "initial_depletion")
-        if self.initial_depletion is not None:
-            self._check_unfished("Give `initial_numbers` instead.", "initial_depletion")
-        if isinstance(curve, SteepnessCurve) and curve.needs_spawners_per_recruit:
-            self._check_unfished("Give `unfished_ssb` beside it.", "recruitment", "steepness")
-
-    def _check_unfished(self, remedy: str, *keys: str) -> None:
-        """Refuse a setting that needs the unfished equilibrium, if the stock has none."""
         if not self.natural_mortality.central()[0, 0, :, -1].any(axis=0).all():
-            message = f"needs natural mortality in the plus group, in every area. {remedy}"
-            raise SettingError(message, *keys)
+            self.refuse_unfished("needs natural mortality in the plus group, in every area")
+        if self.density_dependence:
+            self.refuse_unfished("cannot be worked out beside `density_dependence`")
+
+    def refuse_unfished(self, reason: str) -> None:
+        """Refuse any setting that rests on the stock's unfished equilibrium."""
+        curve = self.recruitment
+        if self.initial_depletion is not None:
+            raise SettingError(f"{reason}. Give `initial_numbers` instead.", "initial_depletion")
+        if isinstance(curve, SteepnessCurve) and curve.needs_spawners_per_recruit:
+            message = f"{reason}. Give `unfished_ssb` beside it."
+            raise SettingError(message, "recruitment", "steepness")
 
     def _check_migration(self) -> None:
         periods = current_scope().dimensions.periods

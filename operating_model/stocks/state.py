@@ -87,3 +87,5 @@ class StockYear:
     m_before_spawning: Array
     ssb: Array
     """(replicate,)"""
+    stated_natural_mortality: Array | None = None
+    """M without what predators and density add to it. None if they add nothing."""

@@ -78,11 +78,14 @@ def stock_year(
     by_area: Array,
     mortality: Array,
     recruits: Array,
+    m2: Array | None = None,
+    stated: BiologyAtAge | None = None,
 ) -> StockYear:
     """Sum up one stock's year.
 
     `by_area` is its (replicate, area, age class) numbers on 1 January, `mortality` its
-    (replicate, age) F, and `recruits` all those of the year, as (replicate,).
+    (replicate, age) F, and `recruits` all those of the year, as (replicate,). `m2` is any
+    (replicate, age) predation, and `stated` the biology before any response to density.
     """
     age_classes = context.age_classes
     stock, count = context.stocks[index], age_classes.counts[index]
@@ -91,7 +94,11 @@ def stock_year(
     weight = biology.new_year_weight[:, index, :count]
     maturity = biology.new_year_maturity[:, index, :count]
     fishing = mortality[:, : age_classes.age_counts[index]]
-    natural = _natural_mortality(context, biology, index, by_area)
+    natural, as_stated = _natural_mortality(context, biology, index, by_area), None
+    if stated is not None and stated.natural_mortality is not biology.natural_mortality:
+        as_stated = _natural_mortality(context, stated, index, by_area)
+    if m2 is not None:
+        natural, as_stated = natural + m2, natural if as_stated is None else as_stated
     f_before = stock.f_before_spawning.at(context.draws, year)
     m_before = stock.m_before_spawning.at(context.draws, year)
     before = None
@@ -103,7 +110,9 @@ def stock_year(
         maturity = _mean_at_age(age_classes, index, maturity, by_age_class * weight)
         weight = _mean_at_age(age_classes, index, weight, by_age_class)
     numbers[:, 0] = recruits if numbers.shape[1] > 1 else np.maximum(recruits, numbers[:, 0])
-    return StockYear(numbers, fishing, natural, weight, maturity, f_before, m_before, ssb)
+    return StockYear(
+        numbers, fishing, natural, weight, maturity, f_before, m_before, ssb, as_stated
+    )
 
 
 def _mean_at_age(age_classes: AgeClasses, index: int, values: Array, weights: Array) -> Array:

@@ -1,6 +1,7 @@
 """The engine against plain loops, on fisheries that are made up from a seed."""
 
 import random
+from itertools import product
 
 import pytest
 from numpy.testing import assert_allclose
@@ -64,6 +65,30 @@ class Inventor(random.Random):
         spawning = {"periods": season, "success": self.by_area(self.numbers(0.1, 1, 3))}
         return stock | self.choice([{}, {"spawning": spawning}])
 
+    def respond(self, stocks):
+        """Give each stock a diet, responses to density, and recruits that are partly known."""
+        counts = {name: len(stock["natural_mortality"]) for name, stock in stocks.items()}
+        for name, stock in stocks.items():
+            linear = {"model": "linear", "mortality_per_tonne": self.numbers(0, 1e-4, counts[name])}
+            ration = {"model": "saturating", "ration": self.numbers(0, 2, counts[name])}
+            stock["diet"] = self.choice([linear, ration | {"other_food": 5000}])
+            stock["diet"]["prey"] = {
+                prey: {"suitability": self.numbers(0, 1, counts[prey])}
+                | {"size_preference": {"ratio": 5, "sigma": 1}}
+                for prey in self.some(stocks)
+            }
+            stock["density_dependence"] = [
+                self.choice(
+                    [{"model": "power", "exponent": -0.2}, {"model": "linear", "slope": 0.1}]
+                )
+                | {"affects": part, "stock": self.choice(list(stocks)), "reference": 8000}
+                | {"measure": self.choice(["biomass", "ssb", "numbers"])}
+                for part in self.some(["weight", "maturity", "natural_mortality"])
+            ]
+            timing = {key: stock["recruitment"][key] for key in ("areas", "periods")}
+            curve = {"model": "depensatory", "plateau": 6000, "midpoint": 2000, "exponent": 2}
+            stock["recruitment"] = curve | timing | {"stated": {2012: 3000}}
+
     def catch(self):
         return {
             "catchability": self.by_area(self.numbers(1e-4, 6e-4, 3)),
@@ -105,9 +130,14 @@ class Inventor(random.Random):
         }
 
 
-@pytest.mark.parametrize("seed", range(18))
-def test_the_engine_agrees_with_plain_loops(seed):
-    world = Inventor(seed).world()
-    found = outcome(mse.load(world))
+@pytest.mark.parametrize(
+    ("seed", "responsive"), [*product(range(18), [False]), *product(range(18, 23), [True])]
+)
+def test_the_engine_agrees_with_plain_loops(seed, responsive):
+    inventor = Inventor(seed)
+    world = inventor.world()
+    if responsive:
+        inventor.respond(world["stocks"])
+    found = {"eaten": [0]} | outcome(mse.load(world))
     for name, expected in plain_run(world).items():
         assert_allclose(found[name][0], expected, rtol=1e-8, atol=1e-9, err_msg=name)

@@ -38,6 +38,20 @@ class _LatestYear(Observer):
         self.world, self.steps = world, [*(self.steps if step.period else ()), step]
 
 
+def _refuse_feedback(scenario: Scenario, stock: str) -> None:
+    """Refuse biology that would change with the level of fishing."""
+    if scenario.settings.stocks[stock].density_dependence:
+        cause = "has `density_dependence`"
+    elif stock in scenario.settings.predators_of(stock):
+        cause = "is in its own `diet`"
+    else:
+        return
+    raise UserError(
+        f"{stock} {cause}, and reference points hold the biology constant. Remove that, or "
+        "sweep a constant F in the whole scenario."
+    )
+
+
 @dataclass(frozen=True)
 class BaseYear:
     """A stock and the fishing on it in one year of a deterministic run with no regulation."""
@@ -51,6 +65,7 @@ class BaseYear:
 
     @classmethod
     def take(cls, scenario: Scenario, stock: str, year: int) -> "BaseYear":
+        _refuse_feedback(scenario, stock)
         index, latest = scenario.dimensions.stocks.index(stock), _LatestYear()
         simulate(scenario, None, Draws.central(), last_year=year, observer=latest)
         context = latest.world.context
@@ -103,7 +118,7 @@ class BaseYear:
         return Scenario(Document(content), self.scenario.name, self.scenario.tables)
 
     def _lasting(self, stock: dict[str, Any]) -> dict[str, Any]:
-        """A stock's written settings, without what holds only in stated years.
+        """A stock's written settings, without other stocks or what holds only in stated years.
 
         A curve by steepness keeps the unfished SSB of the scenario's first year.
         """
@@ -120,7 +135,18 @@ class BaseYear:
             if first is not None and not np.allclose(first, own.unfished().spawners.ordinary):
                 recruits = model.unfished_recruits.at(self.context.draws, self.year)
                 curve["unfished_ssb"] = float((first * recruits)[0])
+        stock = {key: item for key, item in stock.items() if key != "diet"}
+        if self.scenario.settings.predators_of(self.stock):
+            stock["natural_mortality"] = self._natural_mortality()
         return stock | {"recruitment": curve}
+
+    def _natural_mortality(self) -> dict[str, Any]:
+        """By area, age and period: the year's M with its predation, as a setting."""
+        dimensions = self.scenario.dimensions
+        natural = self.pattern.as_fished().biology.natural_mortality[0, :, self.index]
+        by_age = self._mean_at_age(natural[..., : self.context.age_classes.counts[self.index]])
+        by_area = map(_compact, by_age * dimensions.periods)
+        return {"area": dict(zip(dimensions.areas, by_area, strict=True))}
 
     def _fleet(self) -> dict[str, Any]:
         areas, periods = self.scenario.dimensions.areas, self.scenario.dimensions.periods
@@ -138,21 +164,18 @@ class BaseYear:
         return {"vessels": 1, "max_days": 365, "effort": effort, "riggings": riggings}
 
     def _at_age(self) -> tuple[Array, Array]:
-        """(area, age, period): F for the length of a period, and the share that is discarded.
-
-        The age classes of one age count by their numbers, or alike if there are none.
-        """
+        """(area, age, period): F for the length of a period, and the share that is discarded."""
         fished = self.pattern.as_fished()
+        fishing, landed = self._mean_at_age(fished.fishing), self._mean_at_age(fished.landed)
+        return fishing, np.clip(1 - divide(landed, fishing, otherwise=1), 0, 1)
+
+    def _mean_at_age(self, values: Array) -> Array:
+        """(period, area, age class) to (area, age, period), by numbers, or alike if none live."""
         alive = np.stack([step.catch.mean_numbers[0, self.index] for step in self.steps])
-        alive = alive[..., : fished.fishing.shape[-1]]
+        alive = alive[..., : values.shape[-1]]
         total = partial(self.context.age_classes.total, self.index)
-
-        def mean(values: Array) -> Array:
-            plain = total(values) / total(np.ones_like(values))
-            return np.moveaxis(divide(total(values * alive), total(alive), plain), 0, -1)
-
-        fishing = mean(fished.fishing)
-        return fishing, np.clip(1 - divide(mean(fished.landed), fishing, otherwise=1), 0, 1)
+        plain = total(values) / total(np.ones_like(values))
+        return np.moveaxis(divide(total(values * alive), total(alive), plain), 0, -1)
 
 
 def _compact(by_age_and_period: Array) -> Any:

@@ -43,6 +43,8 @@ def caveats(
             f"In a run, the fishing of {who} answers to the stock "
             f"or to earnings. Here it keeps the pattern of {year}."
         )
+    if predators := context.fishery.predators_of(base_year.stock):
+        yield f"The mortality from {' and '.join(predators)} is held as in {year}."
     inflow = stock.recruitment.inflow
     if stock.recruitment.stated is not None or (inflow is not None and inflow.years):
         yield "Recruits and inflows that are stated for certain years play no part."

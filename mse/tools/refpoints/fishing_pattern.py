@@ -51,13 +51,19 @@ class FishingPattern:
 
     def as_fished(self) -> FishedStock:
         """With the gear as it was, and a plus group that has the size of its first age."""
-        return self._fished(self._biology.biology(self._year, {}), [s.gear for s in self._steps])
+        return self._fished(self._biology_with({}), [step.gear for step in self._steps])
 
     def with_plus_group(self, years: float) -> FishedStock:
         """With a plus group whose mean age is so many years above its first age."""
-        biology = self._biology.biology(self._year, {self._stock: np.full(1, years)})
+        biology = self._biology_with({self._stock: np.full(1, years)})
         curves = self._curve_maker.curves(self._year, self._steps[0].regulations, biology)
         return self._fished(biology, [self._gear(step, curves) for step in self._steps])
+
+    def _biology_with(self, plus_years: dict[int, Array]) -> BiologyAtAge:
+        """The year's biology. Its natural mortality holds what predators caused in each period."""
+        natural = np.stack([step.fish.natural_mortality for step in self._steps], axis=1)
+        biology = self._biology.biology(self._year, plus_years)
+        return replace(biology, natural_mortality=natural, natural_survival=np.exp(-natural))
 
     def _gear(self, step: Step, curves: Curves) -> Gear:
         """A period's gear with other curves, where they follow from the size of the fish."""
