@@ -24,7 +24,10 @@ _QUOTA_ROUNDS = 7  # The same for every replicate, so that none depends on the r
 
 
 class Observer:
-    """Reads the true state of a world as it runs, and changes nothing."""
+    """Reads the true state of a world as it runs, and changes nothing unless it forces it."""
+
+    def before_catch(self, world: "World", step: Step) -> None:
+        """Called when a period's days and gear are settled. A hindcast amends them here."""
 
     def after_period(self, world: "World", step: Step) -> None:
         """Called when every stage of a period has run."""
@@ -59,14 +62,14 @@ class World:
         self.effort.begin_year(year, regulations)
         for period in range(self.context.dimensions.periods):
             step = Step(year, period, regulations)
-            self.run_period(step)
+            self.run_period(step, observer)
             if observer is not None:
                 observer.after_period(self, step)
         self.sampler.end_year(year, self.stocks.end_year(year))
         if observer is not None:
             observer.after_year(self, year)
 
-    def run_period(self, step: Step) -> None:
+    def run_period(self, step: Step, observer: Observer | None = None) -> None:
         self.vessels.enter_and_leave(step)
         self.stocks.recruit(step)
         self.market.quote(step)
@@ -78,6 +81,8 @@ class World:
         self.effort.restrict(step)
         self.fishing.settle(step)
         self._hold_to_quotas(step)
+        if observer is not None:
+            observer.before_catch(self, step)
 
         self.fishing.catch(step)
         self.stocks.die(step)

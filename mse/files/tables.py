@@ -189,7 +189,10 @@ def _cell(table: Table, text: str, path: Path, line: int) -> Cell:
 
 def read_records(path: Path, sheet: str | None = None) -> Records:
     """The header and the rows beneath it. Any title above is passed over."""
-    table = read_table(path, sheet)
+    return records_of(read_table(path, sheet), path)
+
+
+def records_of(table: Table, path: Path) -> Records:
     try:
         top = header_row(table, lambda cell: cell.casefold() in _USUAL_HEADINGS)
     except SettingError as error:

@@ -17,7 +17,7 @@ Past = dict[tuple[str, str], dict[int, float]]
 
 
 def past_of(scenario: Scenario) -> Past:
-    """The stocks' recorded SSB, F, recruits and landings."""
+    """What the stocks' `history` and the scenario's `observations` hold. The second prevails."""
     past: Past = {}
     for name, stock in scenario.settings.stocks.items():
         if stock.history is not None:
@@ -25,6 +25,10 @@ def past_of(scenario: Scenario) -> Past:
                 series = enumerate(values.tolist(), stock.history.first_year)
                 if known := {year: value for year, value in series if not np.isnan(value)}:
                     past[variable, name] = known
+    for quantity, tables in scenario.settings.observations.items():
+        for table in tables:
+            for name, year, value in table.yearly_totals(scenario.dimensions.stocks):
+                past.setdefault((quantity, name), {})[year] = value
     return past
 
 

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from management_model.regime import Management
 from mse.files.documents import NAME_KEYS
+from mse.scenario.observations import ObservationSettings
 from operating_model.fishery import Fishery
 from operating_model.interface.recording import Detail
 from operating_model.interface.settings.base import (
@@ -212,7 +213,7 @@ class GeneralSettings(Settings):
     """Further results to keep."""
 
 
-class StudySettings(SweepSettings, ReportSettings, GeneralSettings):
+class StudySettings(ObservationSettings, SweepSettings, ReportSettings, GeneralSettings):
     """Everything in a scenario that is not the true world."""
 
     regimes: Annotated[dict[str, Regime], Field(min_length=1)] = {"unregulated": {}}  # type: ignore[dict-item]

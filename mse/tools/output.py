@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 import xarray as xr
@@ -35,6 +35,17 @@ def listed(notes: Iterable[str], margin: str = "") -> str:
         100, f"{margin}- ", f"{margin}  ", break_long_words=False, break_on_hyphens=False
     )
     return "\n".join(wrapper.fill(printable(note)) for note in notes)
+
+
+def aligned(rows: list[list[str]], labels: int, most: int) -> Iterator[str]:
+    """The first rows of a table, with its columns of `labels` to the left."""
+    shown = [[printable(cell) for cell in row] for row in rows[: most + 1]]
+    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
+    for row in shown:
+        cells = (f"{c:{'<' if n < labels else '>'}{widths[n]}}" for n, c in enumerate(row))
+        yield f"  {'  '.join(cells)}".rstrip()
+    if len(rows) > len(shown):
+        yield f"  and {len(rows) - len(shown)} more"
 
 
 def rounded(value: float, digits: int) -> float:

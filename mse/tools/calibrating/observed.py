@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from mse.errors import Problem, ScenarioError
-from mse.files.tables import read_records
+from mse.files.tables import Records, read_records
 from mse.scenario.scenario import Scenario
 from mse.tools.calibrating.quantities import BLANK, Quantity, axis, model_outputs
 from operating_model.fishery import Fishery
@@ -29,8 +29,9 @@ def _text(cell: float | str | None) -> str:
 class TableRows:
     """The rows of a file. Headings and labels are compared without regard to case."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, table = path, read_records(path)
+    def __init__(self, path: Path, records: Records | None = None) -> None:
+        """`records` are those of the file, if it has been read already."""
+        self.path, table = path, records or read_records(path)
         self.columns = [_text(heading).casefold() for heading in table.header]
         for heading in self.columns:
             if self.columns.count(heading) > 1:
@@ -131,9 +132,14 @@ class ObservedTable:
     """
 
     def __init__(
-        self, path: Path, kind: type[Quantity], fishery: Fishery, relative_over: str | None = None
+        self,
+        path: Path,
+        kind: type[Quantity],
+        fishery: Fishery,
+        relative_over: str | None = None,
+        read: Records | None = None,
     ) -> None:
-        self.records = records = TableRows(path)
+        self.records = records = TableRows(path, read)
         self.quantity = kind(fishery, records.columns)
         own_axes = self.quantity.axes()
         known = {str(name): list(frame[name].unique()) for frame in own_axes for name in frame}
@@ -203,9 +209,24 @@ class ObservedTable:
         """The rows, less one for each series that is scaled to its observed total."""
         return len(self.values) - (0 if self._series is None else int(self._series.max()) + 1)
 
+    @property
+    def is_relative(self) -> bool:
+        return self._series is not None
+
+    def rows_in(self, year: int, modelled: Array) -> Array:
+        """(row, replicate), from one year's (replicate, ...) values. Other years' rows are zero."""
+        cells = modelled.sum(axis=self._summed).reshape(len(modelled), -1)
+        start = self._years.index(year) * cells.shape[1]
+        return np.asarray(self._cells[:, start : start + cells.shape[1]] @ cells.T)
+
     def calculated(self, modelled: Array) -> Array:
         """(row,): the model's value for each observation."""
-        values = self._cells @ modelled[: len(self._years)].sum(axis=self._summed).ravel()
+        return self.rescaled(
+            self._cells @ modelled[: len(self._years)].sum(axis=self._summed).ravel()
+        )
+
+    def rescaled(self, values: Array) -> Array:
+        """(row,): some of the model's values, with each relative series at its observed total."""
         self.records.refuse(np.isnan(values), "is for a year in which the index is not taken.")
         if self._series is None:
             return values

@@ -23,7 +23,7 @@ from mse.tools.calibrating.calibration import Calibration
 from mse.tools.calibrating.estimators import chi_residuals
 from mse.tools.calibrating.observed import groups_of
 from mse.tools.calibrating.step import FitComparison, StepResult
-from mse.tools.output import BLUE, MARGIN, listed, png_of, printable
+from mse.tools.output import BLUE, MARGIN, aligned, listed, png_of, printable
 from operating_model.interface.numerics.arrays import Array, Index, divide
 
 FILES = ("scenario.yaml", "estimates.csv", "fitted.csv", "fitted.png")
@@ -163,23 +163,12 @@ def _formatted(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def _aligned(rows: list[list[str]], labels: int) -> Iterator[str]:
-    """The first rows of a table, with its columns of `labels` to the left."""
-    shown = [[printable(cell) for cell in row] for row in rows[: _MOST_ROWS + 1]]
-    widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
-    for row in shown:
-        cells = (f"{c:{'<' if n < labels else '>'}{widths[n]}}" for n, c in enumerate(row))
-        yield f"  {'  '.join(cells)}".rstrip()
-    if len(rows) > len(shown):
-        yield f"  and {len(rows) - len(shown)} more"
-
-
 def _step_lines(result: StepResult) -> Iterator[str]:
     has_errors = any(np.isfinite(estimate.standard_error) for estimate in result.estimates)
     rows = [["", "estimate", "standard error" * has_errors]]
     for name, kind, value, error in result.estimates:
         rows.append([name, "x " * (kind == "factor") + _formatted(value), _formatted(error)])
-    yield from _aligned(rows, labels=1)
+    yield from aligned(rows, 1, _MOST_ROWS)
     if notes := result.notes + [note for table in result.tables for note in table.notes]:
         yield listed(notes, "  ")
 
@@ -199,7 +188,7 @@ def _comparison_lines(comparison: FitComparison) -> Iterator[str]:
     for *cells, difference in table.itertuples(index=False):
         percent = "" if np.isnan(difference) else f"{difference:+z.1f}%"
         rows.append([*cells[:count], *map(_formatted, cells[count:]), percent])
-    yield from _aligned(rows, count)
+    yield from aligned(rows, count, _MOST_ROWS)
 
 
 def summary(calibration: Calibration) -> str:

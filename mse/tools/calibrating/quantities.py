@@ -1,4 +1,4 @@
-"""The quantities that can be observed, taken in full detail from a deterministic run."""
+"""The quantities that can be observed, taken in full detail from a run."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import ClassVar
@@ -13,8 +13,10 @@ from operating_model.fishing.gear import add_parts
 from operating_model.fishing.pairs import MetierStockPairs
 from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.numerics.draws import Draws
+from operating_model.interface.recording import Variable
 from operating_model.step import Step
-from operating_model.stocks.population import FBAR, SSB
+from operating_model.stocks.population import BIOMASS, FBAR, RECRUITS, SSB
+from operating_model.stocks.predation import EATEN, M2
 from operating_model.world import Observer, World
 
 
@@ -78,6 +80,14 @@ def pair_axis(fishery: Fishery) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["stock", "fleet", "rigging", "country", "gear", "size"])
 
 
+def fleet_axis(fishery: Fishery) -> pd.DataFrame:
+    rows = [
+        (fleet.name, *(label or BLANK for label in (fleet.country, fleet.gear, fleet.size)))
+        for fleet in fishery.dimensions.fleet_labels
+    ]
+    return pd.DataFrame(rows, columns=["fleet", "country", "gear", "size"])
+
+
 class Quantity(ModelOutput):
     """An observable output, which is summed over any label that an observation leaves out."""
 
@@ -97,6 +107,20 @@ class Quantity(ModelOutput):
     def caveats(self) -> list[str]:
         """Notes for the user on comparing it with observations."""
         return []
+
+    def of_period(self, world: World, step: Step) -> Array:
+        """(replicate, ...): its values in a period that is over."""
+        return np.zeros((1, 0))
+
+    def of_year(self, world: World, year: int, periods: Array) -> Array:
+        """(replicate, *axes) in a year that is over, from its (replicate, period, ...) values."""
+        return periods
+
+    def in_period(self, world: World, step: Step) -> Array:
+        return self.of_period(world, step)[0]
+
+    def in_year(self, world: World, year: int, periods: Array) -> Array:
+        return self.of_year(world, year, periods[None])[0]
 
 
 class LandingsQuantity(Quantity):
@@ -119,9 +143,9 @@ class LandingsQuantity(Quantity):
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
         parts = step.catch.by_size(step.fish)
-        return add_parts(part.landed(weight * counted)[0] for part, weight in parts)
+        return add_parts(part.landed(weight * counted) for part, weight in parts)
 
-    def in_period(self, world: World, step: Step) -> Array:
+    def of_period(self, world: World, step: Step) -> Array:
         youngest = np.array([[stock.ages.first] for stock in world.context.stocks])
         ages = world.context.age_classes.age_index + youngest
         counted = [ages == age for age in self._ages()] if "age" in self._columns else [ages >= 0]
@@ -133,8 +157,26 @@ class DiscardsQuantity(LandingsQuantity):
 
     def _tonnes(self, step: Step, counted: Array) -> Array:
         parts = step.catch.by_size(step.fish)
-        tonnes = add_parts(part.discarded(weight * counted)[0] for part, weight in parts)
+        tonnes = add_parts(part.discarded(weight * counted) for part, weight in parts)
         return np.maximum(tonnes, 0)
+
+
+class CatchQuantity(DiscardsQuantity):
+    description = "catch"
+
+    def _tonnes(self, step: Step, counted: Array) -> Array:
+        return LandingsQuantity._tonnes(self, step, counted) + super()._tonnes(step, counted)
+
+
+class EffortQuantity(Quantity):
+    description, units, never_summed = "effort", "days", ()
+
+    def axes(self) -> list[pd.DataFrame]:
+        fishery = self._fishery
+        return [period_axis(fishery), fleet_axis(fishery), axis("area", fishery.areas)]
+
+    def of_period(self, world: World, step: Step) -> Array:
+        return step.catch.effort
 
 
 class PartialFQuantity(Quantity):
@@ -146,29 +188,58 @@ class PartialFQuantity(Quantity):
         fishery = self._fishery
         return [period_axis(fishery), pair_axis(fishery), axis("area", fishery.areas)]
 
-    def in_period(self, world: World, step: Step) -> Array:
-        return step.catch.partial_f[0]
+    def of_period(self, world: World, step: Step) -> Array:
+        return step.catch.partial_f
 
 
-class SsbQuantity(Quantity):
-    description, units = "SSB", "t"
+class StockQuantity(Quantity):
+    """A variable of the results that has one value for each stock."""
+
+    variable: ClassVar[Variable]
 
     def axes(self) -> list[pd.DataFrame]:
         return [axis("stock", self._fishery.stocks)]
 
-    def in_year(self, world: World, year: int, periods: Array) -> Array:
-        return world.context.recorder.year_of(SSB, year)[0]
+    def of_year(self, world: World, year: int, periods: Array) -> Array:
+        """It is zero where the model has no such thing, as with predation and no predator."""
+        return np.nan_to_num(world.context.recorder.year_of(self.variable, year))
 
 
-def _stock_f(world: World, step: Step) -> list[Array]:
-    """Each stock's F at age in a period, over all areas together (Sparre 2008, A.8.3)."""
-    unfished = (step.fish.numbers * np.exp(-step.fish.natural_mortality))[0]
-    fished = unfished * np.exp(-step.catch.fishing_mortality[0])
+class SsbQuantity(StockQuantity):
+    description, units, variable = "SSB", "t", SSB
+
+
+class BiomassQuantity(StockQuantity):
+    description, units, variable = "biomass", "t", BIOMASS
+
+
+class RecruitsQuantity(StockQuantity):
+    description, units, variable = "recruits", "thousands", RECRUITS
+
+
+class M2Quantity(StockQuantity):
+    description, units, variable = "predation mortality", "per year", M2
+
+
+class EatenQuantity(StockQuantity):
+    description, units, variable = "eaten by predators", "t", EATEN
+
+
+def _stock_f(world: World, step: Step, fishing: Array) -> list[Array]:
+    """Each stock's (replicate, age) F in a period, over all its areas (Sparre 2008, A.8.3)."""
+    unfished = step.fish.numbers * np.exp(-step.fish.natural_mortality)
+    left, most = (numbers.sum(axis=2) for numbers in (unfished * np.exp(-fishing), unfished))
     total, by_stock = world.context.age_classes.total, []
-    for stock in range(len(fished)):
-        left, most = (total(stock, numbers[stock].sum(axis=0)) for numbers in (fished, unfished))
-        by_stock.append(-np.log(np.maximum(divide(left, most, otherwise=1), np.finfo(float).tiny)))
+    for stock in range(left.shape[1]):
+        escaping = divide(total(stock, left[:, stock]), total(stock, most[:, stock]), otherwise=1)
+        by_stock.append(-np.log(np.maximum(escaping, np.finfo(float).tiny)))
     return by_stock
+
+
+def mean_f(world: World, step: Step, fishing: Array) -> Array:
+    """(replicate, stock): what a period's F by area and age class adds to `fbar`."""
+    stocks = zip(_stock_f(world, step, fishing), world.context.fishery.facts.values(), strict=True)
+    return np.stack([f[:, facts.fbar_columns].mean(axis=1) for f, facts in stocks], axis=1)
 
 
 class FAtAgeQuantity(Quantity):
@@ -179,8 +250,8 @@ class FAtAgeQuantity(Quantity):
         rows = [(stock, str(age)) for stock in ages for age in ages[stock]]
         return [period_axis(self._fishery), pd.DataFrame(rows, columns=["stock", "age"])]
 
-    def in_period(self, world: World, step: Step) -> Array:
-        return np.concatenate(_stock_f(world, step))
+    def of_period(self, world: World, step: Step) -> Array:
+        return np.hstack(_stock_f(world, step, step.catch.fishing_mortality))
 
 
 class MeanFQuantity(Quantity):
@@ -191,12 +262,11 @@ class MeanFQuantity(Quantity):
     def axes(self) -> list[pd.DataFrame]:
         return [period_axis(self._fishery), axis("stock", self._fishery.stocks)]
 
-    def in_period(self, world: World, step: Step) -> Array:
-        stocks = zip(_stock_f(world, step), self._fishery.facts.values(), strict=True)
-        return np.array([f[facts.fbar_columns].mean() for f, facts in stocks])
+    def of_period(self, world: World, step: Step) -> Array:
+        return mean_f(world, step, step.catch.fishing_mortality)
 
-    def in_year(self, world: World, year: int, periods: Array) -> Array:
-        return world.context.recorder.year_of(FBAR, year) * normalise(periods, axis=0)
+    def of_year(self, world: World, year: int, periods: Array) -> Array:
+        return world.context.recorder.year_of(FBAR, year)[:, None] * normalise(periods, axis=1)
 
 
 class IndexQuantity(Quantity):
@@ -215,13 +285,13 @@ class IndexQuantity(Quantity):
         ]
         return [pd.DataFrame(rows, columns=["stock", "index", "age"])]
 
-    def in_year(self, world: World, year: int, periods: Array) -> Array:
+    def of_year(self, world: World, year: int, periods: Array) -> Array:
         values, record = [], world.sampler.observations.stocks
         for name, stock in self._fishery.stocks.items():
             for key, index in stock.indices.items():
-                latest = record[name].indices[key].values[0, -1]
-                values += list(latest[index.covered_ages()]) if index.by_age else [latest]
-        return np.array(values)
+                latest = record[name].indices[key].values[:, -1]
+                values.append(latest[:, index.covered_ages()] if index.by_age else latest[:, None])
+        return np.hstack(values)
 
 
 QUANTITIES: dict[str, type[Quantity]] = {
@@ -232,3 +302,13 @@ QUANTITIES: dict[str, type[Quantity]] = {
     "fbar": MeanFQuantity,
     "f_at_age": FAtAgeQuantity,
 }
+"""Those that a calibration can fit."""
+OBSERVABLE: dict[str, type[Quantity]] = QUANTITIES | {
+    "biomass": BiomassQuantity,
+    "recruits": RecruitsQuantity,
+    "catch": CatchQuantity,
+    "effort": EffortQuantity,
+    "m2": M2Quantity,
+    "eaten": EatenQuantity,
+}
+"""Those that a scenario's `observations` can hold."""

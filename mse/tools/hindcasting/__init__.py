@@ -1,0 +1,1 @@
+"""`mse hindcast`: a scenario run through the past, beside what was observed."""
