@@ -8,10 +8,16 @@ from pydantic import Field
 
 from management_model.assessments.base import Assessment
 from management_model.knowledge import Remit
+from management_model.reference_points import BelievedPoints
 from management_model.rules.base import Rule, effects_of, problems_of
 from operating_model.interface.observations import StockFacts
 from operating_model.interface.selection import Register
-from operating_model.interface.settings.base import AnyNumberOf, Settings, register_package
+from operating_model.interface.settings.base import (
+    AnyNumberOf,
+    Settings,
+    StockName,
+    register_package,
+)
 from operating_model.interface.settings.scope import SettingError, under
 
 register_package("management_model.assessments")
@@ -25,6 +31,8 @@ class Management(Settings):
     """One assessment for every stock, or a list of them that name their `stocks`."""
     rules: list[Rule] = []
     """Applied in order, each to the regulations that those before it have drafted."""
+    reference_points: dict[StockName, BelievedPoints] = {}
+    """By stock: the reference points that the rules go by, where those are not the stock's."""
     lag: Annotated[int, Field(ge=1, le=100)] = 2
     """Years from the last data to the year that is regulated."""
 
@@ -49,6 +57,11 @@ class Management(Settings):
     ) -> Remit:
         years = register.dimensions.years
         managed = range(managed_from or years.start, years.stop)
+        believed = {
+            name: replace(stocks[name], reference_points=own.over(stocks[name].reference_points))
+            for name, own in self.reference_points.items()
+        }
+        stocks = {**stocks, **believed}
         return Remit(stocks, register, frozenset(filter(self.method_for, stocks)), managed)
 
     def problems(self, remit: Remit) -> Iterator[SettingError]:

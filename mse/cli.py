@@ -14,6 +14,7 @@ import typer
 from typer.core import TyperCommand
 
 from mse import commands
+from mse.commands._options import PAIR
 from mse.errors import OutOfMemoryError, UserError, plugin_fault
 
 BAD_INPUT = 2
@@ -37,18 +38,32 @@ def _main_options(
     pass
 
 
-_SEARCHED = ("vary", "between", "maximise", "minimise")
+_SEARCHED = ("maximise", "minimise")
+
+
+def _with_pairs_apart(args: list[str], names: set[str]) -> list[str]:
+    """Repeat each of some options before its second value: `--between 1 --between 2`."""
+    words = list(args)
+    for place in reversed(range(len(args))):
+        name, joined, _ = args[place].partition("=")
+        if name in names:
+            second = place + (1 if joined else 2)
+            if second >= len(args) or args[second].startswith("--"):
+                raise UserError(f"{name} needs two values, as in {name} 0.1 0.5.")
+            words.insert(second, name)
+    return words
 
 
 class _StrictCommand(TyperCommand):
     """Speaks up about two values for an option that takes one. Typer would drop the first unsaid.
 
-    The last one counts, as scripts expect. But two of what `mse tune` searches for are refused,
+    The last one counts, as scripts expect. But two aims for `mse tune` are refused,
     since they ask for a search that it would not make.
     """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: list[Any] = [p for p in self.params if p.param_type_name == "option"]
+        args = _with_pairs_apart(args, {o.opts[0] for o in options if o.metavar == PAIR})
         single = [option for option in options if not (option.multiple or option.is_flag)]
         for option in single:
             option.multiple = True

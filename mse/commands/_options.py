@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from mse.results.results import Results
     from mse.scenario.scenario import Scenario
 
+PAIR = "LOW HIGH"
+"""Marks a repeatable option that takes two values each time, and gets them in one list."""
+
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a bundled scenario's name.")
 ]

@@ -1,10 +1,12 @@
 """`mse tune`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mse.commands import _options as options
+from mse.commands._options import PAIR
 from mse.errors import UserError
 
 NO_ANSWER = 1
@@ -13,11 +15,16 @@ NO_ANSWER = 1
 def command(
     scenario: options.ScenarioName,
     vary: Annotated[
-        str, typer.Option(metavar="KEY", help="The setting, as in regimes.msy.rules.0.fmsy.")
-    ],
+        list[str] | None,
+        typer.Option(
+            metavar="KEY",
+            help="A setting, as in regimes.msy.rules.0.fmsy; by default the sweep's. Repeatable.",
+        ),
+    ] = None,
     between: Annotated[
-        tuple[float, float], typer.Option(metavar="LOW HIGH", help="The range to search.")
-    ],
+        list[float] | None,
+        typer.Option(metavar=PAIR, help="The range of each --vary, in their order."),
+    ] = None,
     maximise: Annotated[
         str | None,
         typer.Option("--maximise", "--maximize", metavar="MEASURE", help="As in landings:cod."),
@@ -34,10 +41,24 @@ def command(
         list[str] | None,
         typer.Option(metavar="MEASURE=LIMIT", help="As in landings:cod=20000. Repeatable."),
     ] = None,
-    step: Annotated[
-        float | None,
-        typer.Option(metavar="SIZE", help="The spacing of the values; by default a power of ten."),
+    target: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MEASURE=VALUE", help="A value to reach, as in kobe_green=0.6."),
     ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="SIZE", help="How near the target is near enough.")
+    ] = None,
+    step: Annotated[
+        list[float] | None,
+        typer.Option(metavar="SIZE", help="The spacing of a --vary; by default a power of ten."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the trials, a figure and the tuned scenario."),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Start afresh, whatever search --out holds.")
+    ] = False,
     replicates: options.Replicates = None,
     seed: options.Seed = None,
     changes: options.Changes = None,
@@ -45,32 +66,44 @@ def command(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Find the best value of a rule's setting, within limits on other measures."""
+    """Find the best settings of a regime, within limits on other measures or at a target."""
     from rich.console import Console
 
-    from mse.results.choice import MeasureChoice
-    from mse.tools.tuning import (
-        MeasureLimit,
-        TuningProblem,
-        ValueGrid,
-        print_tuning,
-        tune,
-    )
+    from mse.scenario.settings import AdviceSettings
+    from mse.tools.tuning.output import check_folder, print_tuning, write_tuning
+    from mse.tools.tuning.problem import Goal, settings_by_regime
+    from mse.tools.tuning.tuning import tune
 
-    objective = maximise or minimise
-    if not objective or (maximise and minimise):
+    if maximise and minimise:
         raise UserError("name one measure, with either --maximise or --minimise.")
+    if overwrite and out is None:
+        raise UserError("--overwrite has no effect without --out.")
     loaded = options.load_scenario(scenario, changes, plugins, seed=seed, replicates=replicates)
-    limits = [
-        (MeasureChoice.parse(measure, loaded), MeasureLimit(bound, is_upper))
-        for flag, given, is_upper in (("--at-most", at_most, True), ("--at-least", at_least, False))
-        for measure, bound in options.numbers(flag, given, "risk3:cod=0.05").items()
-    ]
-    values = ValueGrid.between(*between, step)
-    problem = TuningProblem(
-        vary, values, MeasureChoice.parse(objective, loaded), bool(maximise), limits
+    asked = AdviceSettings.model_construct(
+        maximise=maximise,
+        minimise=minimise,
+        at_most=options.numbers("--at-most", at_most, "risk3:cod=0.05"),
+        at_least=options.numbers("--at-least", at_least, "landings:cod=20000"),
     )
-    result = tune(loaded, problem, replicates, seed, workers, scheduler)
-    print_tuning(problem, result, Console(highlight=False))
-    if result.value is None:
+    goal = Goal.of(loaded, asked, options.numbers("--target", target, "kobe_green=0.6"), tolerance)
+    ranges = list(zip(between[::2], between[1::2], strict=True)) if between else []
+    settings = settings_by_regime(loaded, vary or [], ranges, step or [])
+    folder = None if out is None else out.expanduser()
+    if folder is not None:
+        check_folder(folder, loaded, overwrite)
+    tuning = tune(
+        loaded,
+        settings,
+        goal,
+        replicates=replicates,
+        seed=seed,
+        journal_in=folder,
+        overwrite=overwrite,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    print_tuning(tuning, Console(highlight=False))
+    if folder is not None:
+        typer.echo(f"Wrote {', '.join(map(str, write_tuning(tuning, folder)))}")
+    if not tuning.is_answered:
         raise typer.Exit(NO_ANSWER)

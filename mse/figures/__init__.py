@@ -4,6 +4,7 @@
 picks the point to show, as in `at={"m": 0.3}`; an axis left out stands at its first value.
 """
 
+from mse.figures.advice import advice_grid
 from mse.figures.diagnostics import believed_ssb, convergence
 from mse.figures.fleets import effort_shift, limits, winners_and_losers
 from mse.figures.outcomes import final_state, kobe, trade_off
@@ -11,6 +12,7 @@ from mse.figures.sweeps import heat_map, response_curves
 from mse.figures.through_time import risk_by_year, time_series, trajectories
 
 __all__ = [
+    "advice_grid",
     "believed_ssb",
     "convergence",
     "effort_shift",

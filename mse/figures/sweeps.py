@@ -131,7 +131,7 @@ def response_curves(
             number_axis(axes.xaxis)
         else:
             axes.set_xlim(-0.5, len(x) - 0.5)
-            _label_cells(axes.xaxis, labels, grid.panel_width)
+            label_cells(axes.xaxis, labels, grid.panel_width)
         if surface.is_risk:
             marks.draw_risk_limit(axes)
         value_axis(axes)
@@ -157,7 +157,7 @@ def heat_map(
         raise NothingToShowError(f"{choice} has no value in this run.")
     columns, rows = results.axes[x], results.axes[y]
     height = min(max(1.2, 0.3 * len(rows)), 2.6)
-    margin = 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
+    margin = margin_for(rows)
     grid = PanelGrid(
         len(results.regimes), height=height, left=margin, gap=margin, below=0.7, x_label=True
     )
@@ -178,16 +178,16 @@ def heat_map(
             text = percent(value / 100, suffix="") if surface.is_risk else format_number(value)
             axes.text(column, row, text, ha="center", va="center", size=7.5, color=ink)
         if surface.is_risk:
-            axes.plot(*_border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)
-        _label_cells(axes.xaxis, columns, grid.panel_width)
-        _label_cells(axes.yaxis, rows, height)
+            axes.plot(*border(values > 100 * RISK_LIMIT, values <= 100 * RISK_LIMIT), color=INK)
+        label_cells(axes.xaxis, columns, grid.panel_width)
+        label_cells(axes.yaxis, rows, height)
         axes.set_ylabel(shortened(y, height / LETTER), size=8.5)
         axes.yaxis.set_label_coords((0.25 - margin) / grid.panel_width, 0.5)
     colour_bar(grid, 0, mesh, surface.quantity)
     return grid.figure
 
 
-def _border(above: Mask, within: Mask) -> tuple[list[float], list[float]]:
+def border(above: Mask, within: Mask) -> tuple[list[float], list[float]]:
     """The line between the cells that are above a limit and those that are within it."""
     x: list[float] = []
     y: list[float] = []
@@ -202,7 +202,12 @@ def _written(label: Any) -> str:
     return f"{label:,.6g}" if isinstance(label, float) else str(label)
 
 
-def _label_cells(axis: Axis, labels: Sequence[Any], length: float) -> None:
+def margin_for(rows: Sequence[Any]) -> float:
+    """The room that the labels of some rows of cells need, with the name of their axis."""
+    return 0.5 + LETTER * max(len(shortened(_written(label), 14)) for label in rows)
+
+
+def label_cells(axis: Axis, labels: Sequence[Any], length: float) -> None:
     """Name as many of the cells along an axis as there is room for."""
     texts = [shortened(_written(label), 14) for label in labels]
     vertical = isinstance(axis, YAxis)

@@ -63,6 +63,8 @@ class Document:
     places: dict[Keys, tuple[str, int | None]] = field(default_factory=dict)
     parts: dict[Any, Any] = field(default_factory=dict)
     """A scenario's `parts`, once they are out of its content. A later change may `use` them."""
+    uses: tuple[Any, ...] = ()
+    """Its regimes and sweep as they were written, each time that parts were written out in them."""
 
     def problem(self, keys: Keys, message: str) -> Problem:
         """A problem at the deepest of these keys that was written down."""

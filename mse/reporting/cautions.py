@@ -1,14 +1,15 @@
 """The cautions that come first in a report and in the terminal: reasons to doubt what follows."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mse.measures.futures import Subject
+from mse.results.advice import advice_of, rows_at
 from mse.results.results import Results
-from mse.results.summary import Summary
+from mse.results.summary import Summary, main_summary
 from mse.results.wording import (
     amount,
     counted,
@@ -35,10 +36,11 @@ _SHORTEST_RECORD = 5
 
 def cautions(results: Results, summary: Summary) -> list[str]:
     """Warnings on implausible futures, the run itself, catch not taken, and the assessments."""
+    shown = _as_advised(results, summary)
     said = [
         caution
         for stock in summary.stocks
-        for caution in (*_far_from_advice(summary, stock), *_beyond_record(summary, stock))
+        for caution in (*_far_from_advice(shown, stock), *_beyond_record(shown, stock))
     ]
     if not results.finished:
         said.append(f"This run is {results.status}. Only finished replicates are counted here.")
@@ -67,25 +69,41 @@ def cautions(results: Results, summary: Summary) -> list[str]:
     return said
 
 
+def _as_advised(results: Results, summary: Summary) -> dict[str, Summary]:
+    """The summary to judge each regime by. Under advice, that is the one of its own best cell."""
+    summaries, advice = dict.fromkeys(summary.regimes, summary), advice_of(results)
+    if advice is not None and advice.point.items() <= summary.ensemble.labels.items():
+        conditions = {axis: advice.point[axis] for axis in advice.conditions}
+        for cell in rows_at(advice.leading, conditions).to_dict("records"):
+            point = advice.point | advice.settings_of(cell)
+            summaries[cell["regime"]] = main_summary(results, summary.reference, point)
+    return summaries
+
+
 class _Outlier(NamedTuple):
     """A regime's value over a span, and the factor by which that is out."""
 
     factor: float
     value: float
     regime: str
-    span: str
+    years: range
 
 
 def _outside(
-    summary: Summary, measure: str, stock: Subject, low: float, high: float, factor: float
+    shown: Mapping[str, Summary],
+    measure: str,
+    stock: Subject,
+    low: float,
+    high: float,
+    factor: float,
 ) -> list[_Outlier]:
     """Where a measure lies outside a range by at least a factor, the furthest first."""
     found = [
-        _Outlier(max(value / high, low / value if value > 0 else math.inf), value, regime, span)
-        for span in summary.spans
+        _Outlier(max(value / high, low / value if value > 0 else math.inf), value, regime, years)
+        for regime, summary in shown.items()
+        for span, years in summary.spans.items()
         if (stat := summary.statistic(measure, stock, span))
-        for regime, value in zip(stat.scores, stat.values, strict=True)
-        if math.isfinite(value)
+        and math.isfinite(value := stat.scores[regime].value)
     ]
     return sorted((each for each in found if each.factor >= factor), key=lambda o: -o.factor)
 
@@ -95,27 +113,27 @@ def _also(outliers: Sequence[_Outlier]) -> str:
     return f" The same goes for {listed(map(quoted, others))}." if others else ""
 
 
-def _far_from_advice(summary: Summary, stock: Subject) -> Iterator[str]:
-    outliers = _outside(summary, "fbar_over_advised", stock, 1, 1, _FAR_FROM_ADVICE)
-    for _, ratio, regime, span in outliers[:1]:
+def _far_from_advice(shown: Mapping[str, Summary], stock: Subject) -> Iterator[str]:
+    outliers = _outside(shown, "fbar_over_advised", stock, 1, 1, _FAR_FROM_ADVICE)
+    for _, ratio, regime, years in outliers[:1]:
         yield (
             f"Under {quoted(regime)}, the realised F of {stock.name} is far from the advised F: "
-            f"{format_number(ratio, 2)} times it in {years_of(summary.spans[span])}."
+            f"{format_number(ratio, 2)} times it in {years_of(years)}."
             f"{_also(outliers)} So the results owe much to something other than the harvest rule, "
             "such as a limit on change, the assessment, or what the fleets can catch."
         )
 
 
-def _beyond_record(summary: Summary, stock: Subject) -> Iterator[str]:
-    record = summary.past.get(("ssb", stock.name), {}).values()
+def _beyond_record(shown: Mapping[str, Summary], stock: Subject) -> Iterator[str]:
+    record = next(iter(shown.values())).past.get(("ssb", stock.name), {}).values()
     if len(record) < _SHORTEST_RECORD or not max(record) > 0:
         return
-    outliers = _outside(summary, "ssb", stock, min(record), max(record), _BEYOND_RECORD)
-    for _, ssb, regime, span in outliers[:1]:
+    outliers = _outside(shown, "ssb", stock, min(record), max(record), _BEYOND_RECORD)
+    for _, ssb, regime, years in outliers[:1]:
         end, level = ("highest", max(record)) if ssb > max(record) else ("lowest", min(record))
         yield (
             f"Under {quoted(regime)}, {stock.name} goes far beyond its record: SSB averages "
-            f"{format_number(ssb)} t in {years_of(summary.spans[span])}, and the {end} on record "
+            f"{format_number(ssb)} t in {years_of(years)}, and the {end} on record "
             f"is {format_number(level)} t.{_also(outliers)} Nothing shows that it grows and "
             "recruits at that size as the model assumes."
         )

@@ -8,10 +8,11 @@ from mse.errors import UserError
 from mse.files.shell import as_argument, command_line
 from mse.files.writing import WriteError, all_or_none, as_text, write_csv
 from mse.measures.measure import registered
+from mse.results.advice import advice_of, leading_point, world_table
 from mse.results.results import Results
 from mse.results.summary import At, every_measure, summary_of
 from mse.results.tables import DESCRIPTIONS
-from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT
+from mse.store.layout import ADVICE, MEASURES, POOLED_MEASURES, REPORT, WORLDS
 
 
 def refuse_to_drop_measures(folder: Path) -> None:
@@ -33,12 +34,15 @@ def write_summaries(
     results: Results, folder: Path, report: bool = True, reference: str | None = None, at: At = None
 ) -> None:
     """Write the measures and, if it is wanted, the report."""
-    summary_of(results, reference, at)  # Refuse a wrong name before anything is written.
+    summary_of(results, reference, leading_point(results, at))  # Refuse a wrong name first.
     with all_or_none():
         write_csv(folder / MEASURES, every_measure(results).drop(columns=DESCRIPTIONS))
         if results.weights and results.finished:
             pooled = every_measure(results, pooled=True)
             write_csv(folder / POOLED_MEASURES, pooled.drop(columns=DESCRIPTIONS))
+            write_csv(folder / WORLDS, world_table(results, at))
+        if advice := advice_of(results):
+            write_csv(folder / ADVICE, advice.cells)
         if report:
             results.write_report(folder / REPORT, reference=reference, at=at)
 

@@ -1,6 +1,7 @@
 """The report as one HTML file that needs nothing else, and its short form for notebooks."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -11,12 +12,14 @@ from matplotlib.figure import Figure
 from mse.errors import UserError
 from mse.figures.style import regime_styles, svg_of, with_fixed_ticks
 from mse.reporting import assumptions, report_tables, sentences
+from mse.reporting.advice import VERDICT_NOTE, advice_tables, answers, question
 from mse.reporting.cautions import cautions
-from mse.reporting.report_figures import draw_report_figures
+from mse.reporting.report_figures import ADVICE, draw_report_figures
+from mse.results.advice import advice_of, leading_point
 from mse.results.results import Results
 from mse.results.summary import At, Summary, main_summary, summary_of
 from mse.results.wording import span_title, sweep_point
-from mse.scenario.settings import DEFAULT_SPAN, span_names
+from mse.scenario.settings import DEFAULT_SPAN, span_names, value_in_words
 
 
 @cache
@@ -31,7 +34,8 @@ def _template(name: str) -> Template:
 
 
 def report_html(results: Results, reference: str | None = None, at: At = None) -> str:
-    summary, point = main_summary(results, reference, at), summary_of(results, reference, at)
+    place = leading_point(results, at)
+    summary, point = main_summary(results, reference, place), summary_of(results, reference, place)
     spans = span_names(summary.spans)
     chapters: dict[str, list[Any]] = {}
     for entry, figure in draw_report_figures(results, reference, at):
@@ -39,7 +43,7 @@ def report_html(results: Results, reference: str | None = None, at: At = None) -
     main_groups, all_groups = report_tables.main_groups, report_tables.all_groups
     titles = {name: span_title(name, years) for name, years in summary.spans.items()}
     return _template("report.html").render(
-        **_in_brief(results, summary),
+        **_in_brief(results, summary, at, chapters.pop(ADVICE, [])),
         tables=[
             (name, titles[name], main_groups(summary, name), all_groups(summary, name))
             for name, years in summary.spans.items()
@@ -50,6 +54,7 @@ def report_html(results: Results, reference: str | None = None, at: At = None) -
         head_to_head={name: report_tables.head_to_head(summary, name) for name in summary.others},
         chapters=chapters,
         figures_at=sweep_point(point.ensemble.labels),
+        in_words=value_in_words,
         sizes=assumptions.sizes(results.scenario),
         parts=assumptions.regime_parts(results.scenario, results.regimes),
         reference_points=assumptions.reference_point_table(results.scenario),
@@ -60,7 +65,7 @@ def report_html(results: Results, reference: str | None = None, at: At = None) -
 def notebook_view(results: Results) -> str:
     """The opening sentences and the long-term table."""
     try:
-        summary = main_summary(results)
+        summary = main_summary(results, at=leading_point(results, None))
     except UserError as error:
         return str(Markup("<p>{}</p>").format(str(error)))
     return _template("notebook.html").render(
@@ -70,8 +75,16 @@ def notebook_view(results: Results) -> str:
     )
 
 
-def _in_brief(results: Results, summary: Summary) -> dict[str, Any]:
+def _in_brief(
+    results: Results, summary: Summary, at: At = None, advice_figures: Sequence[Any] = ()
+) -> dict[str, Any]:
+    advice = advice_of(results)
     return {
+        "question": advice and question(advice.request),
+        "answers": answers(results),
+        "advice_figures": advice_figures,
+        "advice_tables": list(advice_tables(results, at)),
+        "verdict_note": VERDICT_NOTE,
         "results": results,
         "scenario": results.scenario,
         "summary": summary,

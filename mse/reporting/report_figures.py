@@ -13,12 +13,13 @@ from mse.figures.layout import NothingToShowError
 from mse.figures.marks import MOST_BANDS
 from mse.figures.sweeps import fixed_axes
 from mse.measures.futures import WHOLE
+from mse.results.advice import leading_point
 from mse.results.results import Results
 from mse.results.summary import At, Summary, summary_of
 from mse.results.wording import quoted, sweep_point, years_of
 from mse.scenario.settings import DEFAULT_SPAN
 
-SWEEP, STOCKS, TRADE_OFFS = "The sweep", "Stocks", "Trade-offs"
+ADVICE, SWEEP, STOCKS, TRADE_OFFS = "Advice", "The sweep", "Stocks", "Trade-offs"
 FLEETS, CHECKS = "Fleets", "How far to trust it"
 _MOST_STOCKS_MAPPED = 4
 _OF_FLEETS = ("effort", "vessels", "revenue", "profit", "cash_flow", "employment")
@@ -38,8 +39,18 @@ class ReportFigure(NamedTuple):
 def report_figures(
     results: Results, reference: str | None = None, at: At = None
 ) -> list[ReportFigure]:
-    summary = summary_of(results, reference, at)
-    return [*_of_sweep(results, summary), *_of_point(results, summary, reference, at)]
+    caption = (
+        "Each cell is one choice of settings, on the same futures. A line parts the cells that "
+        "meet the limits from those that break one. The shades span the range of the former."
+    )
+    grid = partial(figures.advice_grid, results, at=at)
+    point = leading_point(results, at)
+    summary = summary_of(results, reference, point)
+    return [
+        ReportFigure(ADVICE, "advice_grid", "The grid of choices", caption, grid),
+        *_of_sweep(results, summary),
+        *_of_point(results, summary, reference, point),
+    ]
 
 
 def draw_report_figures(

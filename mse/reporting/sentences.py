@@ -72,7 +72,8 @@ def scope(summary: Summary, results: Results) -> str:
     """Says which part of a sweep a summary is for."""
     parts = []
     if any(axis not in summary.ensemble.labels for axis in results.axes):
-        parts.append(f"pool the worlds of {listed(results.weights)} by their weights")
+        axes = "the reference set" if results.scenario.settings.worlds else listed(results.weights)
+        parts.append(f"pool the worlds of {axes} by their weights")
     if summary.ensemble.labels:
         parts.append(f"are for {sweep_point(summary.ensemble.labels)}")
     return " and ".join(parts)

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
 from mse.measures.futures import WHOLE
+from mse.reporting.advice import VERDICT_NOTE, advice_tables, answers, question
 from mse.reporting.cautions import cautions
+from mse.results.advice import advice_of, leading_point
 from mse.results.results import Results
-from mse.results.summary import At, Statistic, Summary, every_measure, summary_of
+from mse.results.summary import At, Statistic, Summary, every_measure, main_summary, summary_of
 from mse.results.tables import rows_of
 from mse.results.wording import Scale, Verdict, change, counted, printable, span_title, verdict
 from mse.scenario.settings import DEFAULT_SPAN
@@ -24,13 +26,17 @@ _CELL_WIDTH = 11
 def print_summary(
     results: Results, console: Console, reference: str | None = None, at: At = None
 ) -> None:
-    """Print the main long-term measures. For a sweep, each is its range over the points."""
-    summary = summary_of(results, reference, at)
+    """Print the main long-term measures. For a sweep, each is its range over the points.
+
+    Any advice, and any table of worlds, comes last, where it stays in view.
+    """
+    point = leading_point(results, at)
+    summary = summary_of(results, reference, point)
     futures = "a run without chance" if results.deterministic else None
     span = span_title(DEFAULT_SPAN, summary.spans[DEFAULT_SPAN])
     console.print(Text(printable(results.scenario.title), "bold"))
     console.print(Text(f"{span}, from {futures or counted(summary.replicates, 'future')}"))
-    for caution in cautions(results, summary):
+    for caution in cautions(results, main_summary(results, reference, point)):
         console.print(Text(printable(caution), "bold yellow"))
     rows = list(_rows(results, summary))
     room = console.width - max(len(row[0]) + len(row[1]) for row in rows) - 4
@@ -48,6 +54,28 @@ def print_summary(
             table.add_row(subject, label, *cells[start : start + across])
         console.print(table)
     console.print(Text(_footnote(results, summary), "dim"))
+    _print_advice(results, console, at)
+
+
+def _print_advice(results: Results, console: Console, at: At) -> None:
+    if advice := advice_of(results):
+        console.print("", Text(printable(question(advice.request)), "bold"), sep="\n")
+        for regime, said in answers(results):
+            console.print(Text(printable(f"{regime}: {' '.join(said)}")))
+    for plain in advice_tables(results, at, with_settings=False):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        for place, heading in enumerate(plain.headings):
+            side: JustifyMethod = "left" if place < plain.labels else "right"
+            table.add_column(Text(printable(heading)), justify=side, overflow="fold")
+        for row in plain.rows:
+            table.add_row(*(Text(_in_ascii(c.text), "yellow" * c.over_limit) for c in row))
+        console.print("", Text(plain.caption, "bold"), table, sep="\n")
+    if advice and advice.request.limits:
+        console.print(Text(VERDICT_NOTE, "dim"))
+
+
+def _in_ascii(text: str) -> str:
+    return printable(text).replace("\N{MINUS SIGN}", "-")
 
 
 def _rows(results: Results, summary: Summary) -> Iterator[list[Text]]:
@@ -68,7 +96,7 @@ def _values(stat: Statistic, scale: Scale) -> Iterator[Text]:
         outcome = verdict(stat, score)
         notes = {Verdict.NONE: "", Verdict.SAME: " (=)", Verdict.UNCLEAR: " (?)"}
         note = notes.get(outcome, f" ({change(stat, score)})").replace(" points", "")
-        text = (scale.show(score.value) + note).replace("\N{MINUS SIGN}", "-")
+        text = _in_ascii(scale.show(score.value) + note)
         yield Text(text, _STYLES.get(outcome, ""))
 
 
@@ -76,7 +104,7 @@ def _ranges(results: Results, stat: Statistic, scale: Scale) -> Iterator[Text]:
     table = rows_of(every_measure(results), stat.measure.name, stat.subject, stat.span)
     for regime in stat.scores:
         values = table.loc[table["regime"] == regime, "value"]
-        yield Text(scale.show_range(values).replace("\N{MINUS SIGN}", "-"))
+        yield Text(_in_ascii(scale.show_range(values)))
 
 
 def _footnote(results: Results, summary: Summary) -> str:

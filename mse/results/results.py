@@ -186,6 +186,20 @@ class Results:
 
         return comparison_table(self, first, second, names, pooled=pooled, described=described)
 
+    def advice(self) -> "pd.DataFrame":
+        """Each regime at each point, over the reference set, judged by the scenario's `advice`."""
+        from mse.results.advice import advice_of
+
+        if (advice := advice_of(self)) is None:
+            raise UserError("advice needs a finished run of a scenario that states `advice`.")
+        return advice.cells.copy()
+
+    def worlds(self) -> "pd.DataFrame":
+        """The main measures of every regime in every world, and pooled over the reference set."""
+        from mse.results.advice import world_table
+
+        return world_table(self)
+
     def write_report(
         self,
         path: str | Path,

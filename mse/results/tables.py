@@ -49,6 +49,10 @@ class Differences(NamedTuple):
     """Whether the interval leaves out zero, and the difference is more than rounding."""
 
 
+def unit_of(measure: Measure, scenario: Scenario) -> str:
+    return measure.unit.replace(MONEY, scenario.settings.currency)
+
+
 def _keys_of(measure: Measure, scenario: Scenario) -> list[MeasureKey]:
     subjects = subjects_of(scenario.dimensions, measure.per)
     return [
@@ -79,7 +83,7 @@ class Estimates:
         return {self.rows[place]: place for place in np.flatnonzero(defined).tolist()}
 
     def unit_of(self, measure: Measure) -> str:
-        return measure.unit.replace(MONEY, self.ensemble.first.scenario.settings.currency)
+        return unit_of(measure, self.ensemble.first.scenario)
 
 
 class Percentiles(Estimates):

@@ -17,13 +17,13 @@ from management_model.rule_warnings import rule_warnings
 from management_model.rules.base import Rule, effects_of
 from management_model.rules.effort import DaysAtSea
 from management_model.rules.technical import MinimumLandingSize, MinimumMeshSize
-from mse.errors import Problem
+from mse.errors import Problem, ScenarioError
 from mse.files.documents import Keys
 from mse.running.plus_group import plus_group_warnings
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import Regime
 from mse.scenario.validation import problem_at
-from mse.simulation import simulate
+from mse.simulation import SSB_NO_FISHING, simulate
 from mse.usual_fishing import usual_fishing
 from operating_model.fishery import Fishery, Fleet, Stock
 from operating_model.interface import features
@@ -266,6 +266,19 @@ def _regime_warnings(regime: Regime, fishery: Fishery) -> Iterator[SettingWarnin
         for find in (_legal_size_warnings, _cap_warnings):
             for keys, message in find(placed.rule, fishery):
                 yield (*placed.keys, *keys), message
+
+
+def check_request(scenario: Scenario) -> None:
+    """Refuse a scenario's `advice` now, if a run could not answer it."""
+    if scenario.settings.advice is None:
+        return
+    from mse.results.advice import Request  # It needs pandas.
+
+    request, detail = Request.stated_in(scenario), scenario.settings.detail or ()
+    for choice in request.measures.values() if request else ():
+        if SSB_NO_FISHING.name in choice.measure.needs and SSB_NO_FISHING.detail not in detail:
+            message = f"needs `detail: {SSB_NO_FISHING.detail}` in the scenario, for {choice.name}."
+            raise ScenarioError([problem_at(scenario.document, ("advice",), message)])
 
 
 def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = None) -> list[Problem]:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from mse.errors import UserError
 from mse.measures.tally import Tallies
 from mse.running.batches import TallyAccumulator
-from mse.running.checks import warn_of_likely_mistakes
+from mse.running.checks import check_request, warn_of_likely_mistakes
 from mse.running.cluster.executor import SMALL_JOB_SECONDS, Executor
 from mse.running.costs import check_disk, result_bytes
 from mse.running.precision import Precision
@@ -118,6 +118,7 @@ class Job:
         return Results(memory.dataset(record), record, plan.sweep)
 
     def in_folder(self, folder: Path, overwrite: bool, report: bool) -> "Results":
+        check_request(self._plan.scenario)
         self._plan, copies = replace(self._plan, measured=True), self._inputs.copies()
         self._deferred_imports += ["mse.reporting.page"] * report
         if not overwrite:

@@ -26,6 +26,8 @@ def sizes(scenario: Scenario) -> Iterator[str]:
     yield _named("regime", list(scenario.regimes))
     for name, axis in scenario.settings.sweep.items():
         yield f"a sweep over {name}, with " + _named("value", list(map(str, axis.labels)))
+    if scenario.settings.worlds:
+        yield _named("world", list(scenario.settings.worlds))
 
 
 def first_year(scenario: Scenario, trial: FirstYearRun) -> Iterator[str]:

@@ -2,14 +2,15 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mse.errors import UserError
+from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, Keys
 from mse.files.text import locate
 from mse.scenario.merging import find_keys, is_at, is_written, merge, with_setting
-from mse.scenario.parts import PARTS, USE, expand_parts
+from mse.scenario.parts import USE, expand_parts, is_about_parts, paths_in_regimes
 from operating_model.interface.settings.forms import TABLE_SUFFIXES
 from operating_model.interface.settings.scope import closest
 
@@ -25,10 +26,6 @@ def absolute_table_paths(value: Any, folder: Path) -> Any:
     if isinstance(value, str) and value.casefold().endswith(TABLE_SUFFIXES):
         return str(locate(folder, value).absolute())
     return value
-
-
-def is_about_parts(dotted: str) -> bool:
-    return dotted.partition(".")[0] == PARTS
 
 
 def _with_change(document: Document, dotted: str, value: Any) -> Document:
@@ -80,10 +77,31 @@ def with_changes(document: Document, changes: Mapping[str, Any]) -> Document:
                     warnings.warn(message, stacklevel=2)
         if value is not None and is_at(document.content, keys):
             made[dotted] = keys
+    document = _with_paths_in_regimes(document)
     for dotted, keys in made.items():
         if reason := next(_replacers(document.content, keys), None):
             warnings.warn(f"setting {dotted} has no effect, since {reason}.", stacklevel=2)
     return document
+
+
+def _with_paths_in_regimes(document: Document) -> Document:
+    """Point the axes and worlds that set something in a part at the regimes that use it."""
+    content = dict(document.content)
+    for section in ("sweep", "worlds"):
+        for name, entry in _mappings_in(content, section).items():
+            written = entry.get("set")
+            paths = list(map(str, written if isinstance(written, list | dict) else [written]))
+            if not any(map(is_about_parts, paths)):
+                continue
+            try:
+                found = {path: old for old in paths for path in paths_in_regimes(document, old)}
+            except UserError as error:
+                problem = document.problem((section, name, "set"), f"{section}.{name}.set: {error}")
+                raise ScenarioError([problem]) from None
+            is_world = isinstance(written, dict)
+            own = {path: written[old] for path, old in found.items()} if is_world else list(found)
+            content[section] = content[section] | {name: entry | {"set": own}}
+    return replace(document, content=content)
 
 
 def _mappings_in(content: Any, key: str) -> dict[Any, Any]:

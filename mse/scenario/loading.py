@@ -11,11 +11,10 @@ from mse.files.text import EXTENDS_DEPTH
 from mse.scenario.bundled import find_scenario
 from mse.scenario.changes import (
     absolute_table_paths,
-    is_about_parts,
     with_changes,
     with_parts_expanded,
 )
-from mse.scenario.parts import extended_by
+from mse.scenario.parts import extended_by, is_about_parts
 from mse.scenario.plugins import load_entry_points
 from mse.scenario.scenario import Scenario
 from mse.scenario.sweep import Sweep

@@ -1,7 +1,8 @@
 """Lays one set of settings over another, for `extends`, `override`, `--set`, sweeps and `use`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from mse.errors import UserError
@@ -47,11 +48,17 @@ def merge(base: Any, over: Any) -> Any:
 def find_keys(content: Any, dotted: str) -> Keys:
     """The keys that a path such as `regimes.msy.rules.0.fmsy` stands for.
 
-    An item of a list goes by its place, from 0, or by the name of its component.
+    An item of a list goes by its place, from 0, or by the name of its component. A name
+    also reaches a rule inside a package, a ladder or a list of rules, if no outer rule has it.
     """
     keys: list[Any] = []
     parts = dotted.replace("[", ".").replace("]", "").split(".")
     while parts:
+        is_part = len(keys) == 2 and keys[0] == "parts" and isinstance(content, dict)
+        if is_part and parts[1:] and parts[0] == content.get("rule") and parts[0] not in content:
+            parts = parts[1:]  # A part that is one rule may be followed by that rule's name.
+        if inner := _inner_rule(content, parts[0], ".".join(map(str, keys))):
+            parts = [*map(str, inner), *parts[1:]]
         count, key = 1, _key_in(content, parts[0], ".".join(map(str, keys)))
         if isinstance(content, dict):  # A name may itself hold dots.
             written = {str(name): name for name in content}
@@ -63,6 +70,30 @@ def find_keys(content: Any, dotted: str) -> Keys:
         known = isinstance(content, list) or (isinstance(content, dict) and key in content)
         content = content[key] if known else None
     return tuple(keys)
+
+
+def _rules_in(content: Any, keys: Keys = ()) -> Iterator[tuple[Keys, Any]]:
+    """The keys and name of each rule that is written here, however deep."""
+    if isinstance(content, list):
+        for place, item in enumerate(content):
+            yield from _rules_in(item, (*keys, place))
+    elif isinstance(content, dict):
+        yield keys, content.get("rule")
+        for key in ("rules", "rungs"):
+            yield from _rules_in(content.get(key), (*keys, key))
+
+
+def _inner_rule(content: Any, name: str, where: str) -> Keys:
+    """The keys of the one rule of this name that lies deeper than the items here, or none."""
+    if isinstance(content, dict) and (name in content or "rule" not in content):
+        return ()
+    found = [keys for keys, own in _rules_in(content) if own == name]
+    if any(len(keys) <= 1 for keys in found):
+        return ()
+    if len(found) > 1:
+        places = " or ".join(".".join(map(str, keys)) for keys in found)
+        raise UserError(f'{where} has several "{name}". Pick one by its place: {places}.')
+    return found[0] if found else ()
 
 
 def is_written(content: Any, dotted: str) -> bool:
@@ -127,4 +158,4 @@ def with_setting(document: Document, dotted: str, value: Any, origin: str) -> Do
     places = {at: place for at, place in document.places.items() if at[: len(keys)] != keys}
     for depth in range(1, len(keys) + 1):
         places.setdefault(keys[:depth], (origin, None))
-    return Document(_set(document.content, keys, value), places, document.parts)
+    return replace(document, content=_set(document.content, keys, value), places=places)

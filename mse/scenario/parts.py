@@ -1,13 +1,15 @@
 """A scenario's `parts`, which `use` names. They are like YAML's anchors, but reach across files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from functools import reduce
+from operator import getitem
 from typing import Any, NoReturn
 
-from mse.errors import ScenarioError
+from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, Keys
 from mse.files.text import EXTENDS_DEPTH, YAML_VALUES
-from mse.scenario.merging import merge
+from mse.scenario.merging import find_keys, is_at, merge, with_setting
 from operating_model.interface.settings.base import FAMILIES
 from operating_model.interface.settings.scope import unknown
 
@@ -16,6 +18,7 @@ _HOLDERS = ("assessment", "rules", "rungs")
 """The keys under which `use` may stand."""
 _INHERITED = ("inherited",)
 """The key that holds what a `use` was laid over, until the part is known. No file can write it."""
+_MARK = "\0mark"
 
 
 def _uses_part(value: Any) -> bool:
@@ -124,7 +127,9 @@ def expand_parts(document: Document) -> Document:
         }
     if isinstance(sweep := content.get("sweep"), dict):
         content["sweep"] = {name: _expand_axis(expander, name, sweep[name]) for name in sweep}
-    return Document(content, expander.places, parts)
+    written = {key: document.content[key] for key in ("regimes", "sweep") if key in content}
+    has_uses = any(content[key] != own for key, own in written.items())
+    return Document(content, expander.places, parts, (*document.uses, *[written] * has_uses))
 
 
 def _expand_axis(expander: _PartExpander, name: Any, axis: Any) -> Any:
@@ -138,3 +143,53 @@ def _expand_axis(expander: _PartExpander, name: Any, axis: Any) -> Any:
     keys = ("sweep", name, "values")
     own = {k: expander.expand(values[k], (*keys, k), (*keys, k)) for k in _keys_in(values)}
     return axis | {"values": own if isinstance(values, dict) else list(own.values())}
+
+
+def is_about_parts(dotted: str) -> bool:
+    return dotted.partition(".")[0] == PARTS
+
+
+def paths_in_regimes(document: Document, dotted: str) -> list[str]:
+    """Where a setting of a part has been written out, in every regime that leaves it as it is.
+
+    A mark is put in the setting's place, and followed. Any other path stands for itself.
+    """
+    if not is_about_parts(dotted):
+        return [dotted]
+    if dotted.count(".") < 2:
+        raise UserError(f"name a setting inside a part, as in {PARTS}.plan.ices_msy.fmsy.")
+    parts = with_setting(Document({PARTS: document.parts}), dotted, _MARK, dotted).content
+    if (name := str(find_keys(parts, dotted)[1])) not in map(str, document.parts):
+        raise UserError(unknown("part", name, map(str, document.parts)))
+    paths = []
+    for written in document.uses:
+        marked = expand_parts(Document(parts | written)).content
+        for keys in _marked_keys(marked):
+            if keys[0] == "sweep":
+                raise UserError(
+                    f"the sweep over {keys[1]} uses that part too. Name the rule by its regime, "
+                    "as in regimes.NAME.rules.ices_msy.fmsy."
+                )
+            if is_at(document.content, keys[:2]):
+                _check_in_place(document.content, marked, keys)
+                paths.append(".".join(map(str, keys)))
+    if not paths:
+        raise UserError(f"no regime takes {dotted} from the part.")
+    return list(dict.fromkeys(paths))
+
+
+def _marked_keys(value: Any, keys: Keys = ()) -> Iterator[Keys]:
+    if isinstance(value, str) and value == _MARK:
+        yield keys
+    for key in _keys_in(value):
+        yield from _marked_keys(value[key], (*keys, key))
+
+
+def _check_in_place(content: Any, marked: Any, keys: Keys) -> None:
+    """Refuse a path whose rule a later change has moved or replaced."""
+    for depth in range(2, len(keys)):
+        then = reduce(getitem, keys[:depth], marked)
+        now = reduce(getitem, keys[:depth], content) if is_at(content, keys[:depth]) else None
+        names = [k for k in ("rule", "method", "stock") if k in _keys_in(then) and k != keys[-1]]
+        if any(not isinstance(now, dict) or now.get(name) != then[name] for name in names):
+            raise UserError(f"regime {keys[1]} was changed after it used the part. Name its rule.")

@@ -16,6 +16,7 @@ from operating_model.fishery import Fishery
 from operating_model.interface.recording import Detail
 from operating_model.interface.settings.base import (
     FAMILIES,
+    AnyNumberOf,
     OneOrMore,
     Settings,
     Span,
@@ -39,6 +40,9 @@ _COLUMNS = (
 _RESERVED = f"{_DIMENSIONS} {_COLUMNS}".split()
 """Names that the results use, and so a sweep's axis cannot."""
 
+WORLD = "world"
+"""The axis of the results along which a scenario's `worlds` lie."""
+
 _FRACTION = re.compile(r"-?(?:[0-9]*\.[0-9]+|[0-9.]+[eE]-[0-9]+)")
 
 Label = int | float | str
@@ -60,6 +64,25 @@ class YearSpan(Span):
                 raise SettingError(f"must be from {years[0]} to {years[-1]}.", key)
 
 
+class AdviceSettings(Settings):
+    """What a request for advice asks for. Each measure is written as in `risk3:cod:long`."""
+
+    maximise: str | None = None
+    """The measure that is to be as high as the limits allow; by default `catch`."""
+    minimise: str | None = None
+    """In its place, a measure that is to be as low as they allow."""
+    at_most: dict[str, float] = {}
+    """Upper limits, as in `{risk3: 0.05}`."""
+    at_least: dict[str, float] = {}
+    """Lower limits."""
+    show: Annotated[list[str], AnyNumberOf] = []
+    """Further measures for the tables, such as `catch.median`."""
+
+    def check(self) -> None:
+        if self.maximise:
+            self.refuse_unused("beside `maximise`", "minimise")
+
+
 class ReportSettings(Settings):
     """The keys of a scenario that shape its measures and its report."""
 
@@ -68,6 +91,8 @@ class ReportSettings(Settings):
     defaults, which are managed years 1 to 5, 6 to 10 and the rest, or thirds if there are fewer
     than 15. Any other name adds a span. `whole`, from the first year to the last, is always there.
     """
+    advice: AdviceSettings | None = None
+    """An aim and limits. The report then leads with the regimes and settings that meet them."""
 
     def check(self) -> None:
         super().check()
@@ -89,13 +114,15 @@ class ReportSettings(Settings):
         return {name: span for name, span in (terms | stated).items() if span} | {WHOLE_RUN: years}
 
 
-def _in_words(value: Any) -> str:
+def value_in_words(value: Any) -> str:
     if isinstance(value, str):
         return PurePath(value).name if value.casefold().endswith(TABLE_SUFFIXES) else value
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {_in_words(item)}" for key, item in value.items()) + "}"
+        return (
+            "{" + ", ".join(f"{key}: {value_in_words(item)}" for key, item in value.items()) + "}"
+        )
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_in_words, value)) + "]"
+        return "[" + ", ".join(map(value_in_words, value)) + "]"
     return str(value) if isinstance(value, Numeral) else json.dumps(value, default=str)
 
 
@@ -111,8 +138,8 @@ def _labels(values: list[Any], are_names: bool) -> tuple[Label, ...]:
     if are_numbers and not (are_names and any(isinstance(v, Numeral) for v in values)):
         whole = all(isinstance(value, int) for value in values)
         return tuple(int(value) if whole else float(value) for value in values)
-    names = [_component_name(value) or _in_words(value) for value in values]
-    return tuple(names if len(set(names)) == len(names) else map(_in_words, values))
+    names = [_component_name(value) or value_in_words(value) for value in values]
+    return tuple(names if len(set(names)) == len(names) else map(value_in_words, values))
 
 
 def _own_labels(keys: list[Any]) -> list[Any]:
@@ -161,8 +188,41 @@ class Axis(Settings):
         return _labels(list(self.values), are_known or ends <= {"country", "gear", "size"})
 
     @property
+    def is_managed(self) -> bool:
+        """Whether it varies something that managers choose, and not the true world."""
+        return all(path.startswith("regimes.") and ".override" not in path for path in self.set)
+
+    @property
     def choices(self) -> list[Any]:
         return list(self.values.values() if isinstance(self.values, Mapping) else self.values)
+
+
+class AlternativeWorld(Settings):
+    """An operating model with a name: the scenario, with a bundle of changes."""
+
+    description: str = ""
+    """What the world stands for, in a sentence, for the report."""
+    set: dict[str, Any] = {}
+    """The settings that differ, each by its path as for `--set`."""
+    weight: Annotated[float, Field(gt=0)] = 1
+    """How plausible it is, beside the other worlds of the reference set."""
+    robustness: bool = False
+    """Whether it is in the robustness set, which is shown but neither pooled nor tuned on."""
+    recondition: bool = False
+    """Whether a stock whose M it changes is fitted to its `history` again."""
+    known: bool = False
+    """Whether management is told the world's M and reference points. If it is not, assessments
+    and rules keep those of the scenario."""
+
+    @classmethod
+    def expand(cls, written: Any) -> Any:
+        return {} if written is None else written
+
+    def check(self) -> None:
+        if self.robustness:
+            self.refuse_unused("in the robustness set, which is not pooled", "weight")
+        if not self.set:
+            self.refuse_unused("in a world that changes nothing", "recondition", "known")
 
 
 class SweepSettings(Settings):
@@ -170,10 +230,14 @@ class SweepSettings(Settings):
 
     sweep: dict[str, Axis] = {}
     """Settings to vary, each under a name of your own. Every combination of values is run."""
+    worlds: dict[str, AlternativeWorld] = {}
+    """Alternative operating models, by name. Every regime and point of a sweep is run in each."""
 
     def check(self) -> None:
         super().check()
-        taken = set(_RESERVED)
+        if self.worlds and all(world.robustness for world in self.worlds.values()):
+            raise SettingError("needs one in the reference set. Add `base: {}`.", "worlds")
+        taken = {*_RESERVED, *[WORLD] * bool(self.worlds)}
         for name in self.sweep:
             if name.casefold() in taken:  # Each is a folder's name, and some disks ignore case.
                 raise SettingError("is a name that the results use. Pick another.", "sweep", name)

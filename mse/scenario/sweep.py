@@ -10,11 +10,13 @@ from mse.errors import Problem, ScenarioError, UserError
 from mse.files.documents import Document, Keys
 from mse.files.yaml_writing import plain_settings
 from mse.scenario.changes import is_overridden
-from mse.scenario.merging import find_keys, with_setting
+from mse.scenario.conditioning import Change
+from mse.scenario.merging import find_keys, is_written, with_setting
 from mse.scenario.plugins import registered
 from mse.scenario.scenario import Scenario
-from mse.scenario.settings import Label, StudySettings
+from mse.scenario.settings import WORLD, AlternativeWorld, Label, StudySettings
 from mse.scenario.validation import problem_at
+from mse.scenario.worlds import changes_of_belief, changes_of_history, with_implied
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.base import Component
 
@@ -51,7 +53,10 @@ def _warn_of_own_starts(scenario: Scenario) -> None:
 
 
 class Sweep:
-    """A grid of scenarios, numbered with the last axis fastest. Without axes it has one point."""
+    """A grid of scenarios, numbered with the last axis fastest. Without axes it has one point.
+
+    A scenario's `worlds` make a last axis, on which the robustness set has no weight.
+    """
 
     def __init__(self, scenario: Scenario, components: Sequence[type[Component]] = ()) -> None:
         """`components` are classes for the points to use, where those are not registered."""
@@ -59,6 +64,10 @@ class Sweep:
         self._components = components
         self._axes = scenario.settings.sweep
         self.labels = {name: axis.labels for name, axis in self._axes.items()}
+        self._worlds = scenario.settings.worlds
+        if self._worlds:
+            self.labels[WORLD] = tuple(self._worlds)
+        self._implied: dict[tuple[int, ...], list[Change]] = {}
         self.shape = tuple(map(len, self.labels.values()))
         self._latest: tuple[int, Scenario] | None = None
 
@@ -68,10 +77,14 @@ class Sweep:
     @property
     def weights(self) -> dict[str, tuple[float, ...]]:
         """Weights that add to one, for each axis that has them."""
+        stated = {name: axis.weights for name, axis in self._axes.items()}
+        stated[WORLD] = stated.get(WORLD) or [
+            0 if world.robustness else world.weight for world in self._worlds.values()
+        ]
         return {
-            name: tuple(weight / math.fsum(axis.weights) for weight in axis.weights)
-            for name, axis in self._axes.items()
-            if axis.weights is not None
+            name: tuple(weight / math.fsum(weights) for weight in weights)
+            for name, weights in stated.items()
+            if weights
         }
 
     def places(self, point: int) -> tuple[int, ...]:
@@ -84,7 +97,7 @@ class Sweep:
 
     def scenario_at(self, point: int) -> Scenario:
         """The plain scenario, with no sweep, that a point stands for."""
-        if not self._axes:
+        if not self.labels:
             return self.base
         latest = self._latest
         if latest is None or latest[0] != point:
@@ -113,7 +126,7 @@ class Sweep:
 
     def _why_unused(self, name: str) -> str | None:
         """Why the values of an axis all give the same simulation, if they do."""
-        first, count = dict.fromkeys(self._axes, 0), len(self.labels[name])
+        first, count = dict.fromkeys(self.labels, 0), len(self.labels[name])
         content = self._document(first).content
         others = (self._document(first | {name: place}).content for place in range(1, count))
         if count > 1 and all(_spelt(other) == _spelt(content) for other in others):
@@ -127,11 +140,10 @@ class Sweep:
         return None
 
     def _build(self, point: int) -> Scenario:
-        places = dict(zip(self._axes, self.places(point), strict=True))
+        places = dict(zip(self.labels, self.places(point), strict=True))
         document = self._document(places)
         try:
-            with registered(self._components):
-                scenario = Scenario(document, self.base.name, self.base.tables)
+            scenario = self._scenario(with_implied(document, self._implied_by_world(places)))
         except ScenarioError as error:
             messages = [problem.message for problem in error.problems]
         else:
@@ -145,13 +157,61 @@ class Sweep:
         if messages:
             moved = max(places, key=lambda name: places[name] > 0)
             keys, where = ("sweep", moved, "values", places[moved]), in_words(self.labels_at(point))
+            if moved not in self._axes:
+                keys = ("worlds", str(self.labels[WORLD][places[WORLD]]))
             problem = self.base.document.problem
             raise ScenarioError(problem(keys, f"in the sweep at {where}, {m}") for m in messages)
         return scenario
 
+    def _scenario(self, document: Document) -> Scenario:
+        with registered(self._components):
+            return Scenario(document, self.base.name, self.base.tables)
+
+    def _world_at(self, places: Mapping[str, int]) -> tuple[str, AlternativeWorld]:
+        if not self._worlds or WORLD not in places:
+            return "", AlternativeWorld()
+        return list(self._worlds.items())[places[WORLD]]
+
+    def _implied_by_world(self, places: Mapping[str, int]) -> list[Change]:
+        """The changes that follow from a world's own. They are the same whatever is managed."""
+        name, world = self._world_at(places)
+        if not world.set:
+            return []
+        fixed = {axis: 0 for axis in self._axes if self._axes[axis].is_managed}
+        places = {**places, **fixed}
+        if (key := tuple(places.values())) not in self._implied:
+            document = self._document(places)
+            base = self._scenario(self._document({axis: places[axis] for axis in self._axes}))
+            own, changes = self._scenario(document), []
+            if _shared_labels(own) != _shared_labels(base):
+                return []  # The point is then refused for that.
+            if world.recondition:
+                try:
+                    changes = list(changes_of_history(world, base, own))
+                except UserError as error:
+                    keys = ("worlds", name, "recondition")
+                    raise ScenarioError(
+                        [problem_at(self.base.document, keys, str(error))]
+                    ) from None
+                own = self._scenario(with_implied(document, changes))
+            self._implied[key] = [*changes, *changes_of_belief(world, base, own)]
+        return self._implied[key]
+
     def _document(self, places: Mapping[str, int]) -> Document:
-        document = with_setting(self.base.document, "sweep", None, "sweep")
+        document = self.base.document
+        for key in ("sweep", "worlds"):
+            document = with_setting(document, key, None, "sweep")
         already: list[Keys] = []
+        name, world = self._world_at(places)
+        for dotted, value in world.set.items():
+            try:
+                already.append(_settable(document, dotted, already))
+                if value is None and not is_written(document.content, dotted):
+                    raise UserError(f"there is no {dotted} to remove.")
+            except UserError as error:
+                at, message = ("worlds", name, "set", dotted), f"worlds.{name}.set: {error}"
+                raise ScenarioError([self.base.document.problem(at, message)]) from None
+            document = with_setting(document, dotted, value, "worlds")
         for name, axis in self._axes.items():
             for dotted in axis.set:
                 try:
@@ -173,5 +233,7 @@ def _settable(document: Document, dotted: str, already: list[Keys]) -> Keys:
     if keys[0] in _FIXED_KEYS:
         raise UserError(f"`{keys[0]}` cannot be swept. Name a setting of the world or a regime.")
     if any(earlier[: len(keys)] == keys for earlier in already):
-        raise UserError(f"{dotted} would undo what the sweep has already set. Set it once, first.")
+        raise UserError(
+            f"{dotted} would undo what the sweep or a world has set. Set it once, first."
+        )
     return keys

@@ -15,13 +15,13 @@ from mse.errors import UserError
 from mse.files.writing import PARTIAL, UNSUPPORTED, move_together, remove_together, write_durably
 from mse.store.damage import DamageError, file_checksum
 from mse.store.inputs import Inputs
-from mse.store.layout import MEASURES, POOLED_MEASURES, REPORT, STORE
+from mse.store.layout import ADVICE, MEASURES, POOLED_MEASURES, REPORT, STORE, WORLDS
 from mse.store.record import RECORD, Record
 
 _LOCK = ".lock"
 _REPLACED = "replaced-run-"
 """Starts the name of the folder in which a run waits while it is being overwritten."""
-_REPORTS = (MEASURES, POOLED_MEASURES, REPORT)
+_REPORTS = (MEASURES, POOLED_MEASURES, ADVICE, WORLDS, REPORT)
 _IGNORED_FILES = {_LOCK, ".DS_Store", "Thumbs.db"}
 _REMEDY = "Choose another folder with --out, or pass --overwrite (overwrite=True in Python)"
 

@@ -25,7 +25,7 @@ from operating_model.interface.settings.numerals import Numeral, as_number
 from operating_model.interface.settings.scope import Table, all_labels
 
 SCENARIO = "scenario.yaml"
-_NOT_SIMULATED = set(StudySettings.model_fields) - {"regimes", "sweep", "detail"}
+_NOT_SIMULATED = set(StudySettings.model_fields) - {"regimes", "sweep", "worlds", "detail"}
 
 
 def _table_digest(table: Table) -> str:
@@ -50,6 +50,9 @@ def fingerprint_of(settings: Any, tables: Tables, names: Container[str] = ()) ->
     content = plain_settings(settings, counted)
     for axis in content.get("sweep", {}).values():
         axis.pop("weights", None)
+    for world in filter(None, content.get("worlds", {}).values()):
+        for key in ("weight", "robustness", "description"):
+            world.pop(key, None)
     return digest_of([(key, content[key]) for key in sorted(content.keys() - _NOT_SIMULATED)])
 
 

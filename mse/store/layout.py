@@ -10,6 +10,7 @@ from mse.store.shards import dimension_names
 from operating_model.interface.recording import MONEY, Variable
 
 MEASURES, POOLED_MEASURES, REPORT = "measures.csv", "measures-pooled.csv", "report.html"
+ADVICE, WORLDS = "measures-advice.csv", "measures-worlds.csv"
 STORE = "results.zarr"
 DONE = "replicates_done"
 VERSION = "format_version"

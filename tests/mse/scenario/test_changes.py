@@ -16,8 +16,8 @@ SWEPT = {"m": {"set": M, "values": [0.1, 0.2]}}
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("tune quota --vary a --vary b --between 0 1", "--vary is given as a and as b"),
-        ("tune quota --vary a --between 0 1 --between 0 2", "as 0 1 and as 0 2"),
+        ("tune quota --vary a --vary b --between 0 1 --maximise ssb", "for each --vary"),
+        ("tune quota --vary a --between 0 1 --between 0 2 --maximise ssb", "for each --vary"),
         ("tune quota --vary a --between 0 1 --maximise x --maximize y", "--maximise is given"),
     ],
 )

@@ -131,3 +131,40 @@ def test_changes_and_sweeps_may_use_parts_and_change_them():
         Sweep(small(sweep={"tac": axis}, **both)).scenario_at(1),
     ]
     assert [outcome(scenario)["tac"][0, -1, 0] for scenario in scenarios] == [200] * 5
+
+
+FIXED = {"rule": "fixed_tac", "stock": "cod", "tonnes": 100}
+CAPPED = {"rule": "tac_bounds", "stock": "cod", "at_most": 900}
+SHARING = {
+    "parts": {"plan": [FIXED, CAPPED], "fixed": FIXED},
+    "regimes": {
+        "whole": {"rules": {"use": "plan"}},
+        "inside": {"rules": [{"use": "plan"}]},
+        "single": {"rules": [{"use": "fixed"}]},
+        "own": {"rules": [{"use": "fixed", "tonnes": 50}]},
+    },
+}
+
+
+@pytest.mark.parametrize(
+    ("path", "tacs"),
+    [
+        ("regimes.inside.rules.fixed_tac.tonnes", [100, 7, 100, 50]),
+        ("parts.plan.fixed_tac.tonnes", [7, 7, 100, 50]),
+        ("parts.fixed.fixed_tac.tonnes", [100, 100, 7, 50]),
+    ],
+)
+def test_a_rule_inside_a_part_is_reached_by_its_name(path, tacs):
+    short = SHARING | {"years": {"last": 2010}}
+    swept = small(sweep={"tonnes": {"set": path, "values": [7]}}, **short)
+    for scenario in (small({path: 7}, **short), swept):
+        assert mse.run(scenario, deterministic=True).data.tac.values.ravel().tolist() == tacs
+
+
+def test_a_path_into_a_part_is_refused_where_it_could_go_astray():
+    sweep = {"cap": {"set": "parts.plan.tac_bounds.at_most", "values": [7]}}
+    with pytest.raises(mse.ScenarioError, match="changed after it used the part"):
+        small({"regimes.whole.rules.1": FIXED}, sweep=sweep, **SHARING)
+    twice = {"a": {"rules": [[FIXED], [FIXED]]}}
+    with pytest.raises(mse.UserError, match=r"by its place: 0\.0 or 1\.0"):
+        small({"regimes.a.rules.fixed_tac.tonnes": 7}, regimes=twice)

@@ -3,34 +3,56 @@
 import math
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mse.tools import tuning
-from mse.tools.tuning import GridSearch, MeasureLimit, MeasureValue, Performance
+import mse
+from mse.tools.tuning.problem import values_between
+from mse.tools.tuning.search import search
+from mse.tools.tuning.trials import Trials
 from tests.mse.commands import mse_command, write_scenario
 
 TAC = "regimes.quota.rules.0.tonnes"
 
 
+def searched(shape, rank):
+    tried = set()
+
+    def ranks(cells):
+        tried.update(cells)
+        return [rank(*cell) for cell in cells]
+
+    return search(shape, ranks), len(tried)
+
+
 @given(st.integers(2, 500), st.data())
 def test_the_search_agrees_with_trying_every_value(length, data):
     peak, edge = (data.draw(st.integers(0, length - 1)) for _ in range(2))
-
-    def trials(places):
-        return [Performance(MeasureValue(-abs(p - peak), 0), (MeasureValue(p, 0),)) for p in places]
-
-    search = GridSearch(length, trials, [MeasureLimit(edge, is_upper=True)], maximise=True)
-    assert search.best() == min(peak, edge)
-    assert len(search.trials) <= 30
+    best, runs = searched([length], lambda place: (max(place - edge, 0), abs(place - peak)))
+    assert best == (min(peak, edge),)
+    assert runs <= 30
 
 
-def test_a_value_without_a_measure_is_never_the_best():
-    def trials(places):
-        return [Performance(MeasureValue(math.nan if p < 3 else p, 0), ()) for p in places]
+@given(
+    st.lists(st.integers(12, 25), min_size=2, max_size=3),
+    st.lists(st.floats(0.1, 0.9), min_size=3, max_size=3),
+    st.floats(-1, 1),
+    st.floats(0.2, 0.9),
+)
+def test_the_edge_leads_to_the_best_cell_in_under_a_third_of_the_grid(shape, peak, tilt, edge):
+    def rank(*cell):
+        x = [place / (length - 1) for place, length in zip(cell, shape, strict=True)]
+        risk = x[0] + tilt * (np.mean(x[1:], axis=0) - 0.5)
+        return np.maximum(risk - edge, 0), sum((a - b) ** 2 for a, b in zip(x, peak, strict=False))
 
-    assert GridSearch(10, trials, [], maximise=False).best() == 3
+    best, runs = searched(shape, rank)
+    excess, loss = rank(*np.indices(shape))
+    assert rank(*best)[0] == 0
+    assert rank(*best)[1] <= loss[excess == 0].min() + 0.01 * np.ptp(loss)
+    assert runs < math.prod(shape) / 3
 
 
 @pytest.mark.parametrize(
@@ -38,8 +60,8 @@ def test_a_value_without_a_measure_is_never_the_best():
     [((0.1, 0.9), 81, 0.11), ((0, 50000), 51, 1000), ((0, 1), 101, 0.01)],
 )
 def test_values_are_round_numbers(span, count, second):
-    values = tuning.ValueGrid.between(*span, None)
-    assert (values.count, values.at(1), values.at(count - 1)) == (count, second, span[1])
+    values = values_between(*span, None, 40)
+    assert (len(values), values[1], values[-1]) == (count, second, span[1])
 
 
 @pytest.fixture
@@ -84,23 +106,98 @@ def test_it_says_when_no_value_will_do(tune):
 def test_an_answer_that_fails_on_fresh_replicates_is_not_given(
     tune, monkeypatch, luck, status, words
 ):
-    def trials(plan, question, values, seed, executor):
-        shift = 0 if seed == plan.seed else luck
+    def trials(self, regime, settings, values, seed):
+        shift = 0 if seed == 1 else luck
         return [
-            Performance(MeasureValue(value, 1), (MeasureValue(value + shift, 45),))
-            for value in values
+            {"landings": v, "landings_se": 1, "fbar": v + shift, "fbar_se": 45} for (v,) in values
         ]
 
-    monkeypatch.setattr(tuning, "_simulate", trials)
+    monkeypatch.setattr(Trials, "_simulate", trials)
     outcome = tune("--maximise", "landings", "--at-most", "fbar=500")
     assert outcome.status == status
     assert words in outcome.printed
+
+
+def test_a_value_without_a_measure_is_never_the_best(tune, monkeypatch):
+    def trials(self, regime, settings, values, seed):
+        return [{"fbar": math.nan if v < 300 else v, "fbar_se": 0} for (v,) in values]
+
+    monkeypatch.setattr(Trials, "_simulate", trials)
+    assert f"Best: {TAC} = 300," in tune("--minimise", "fbar").printed
+
+
+def test_regimes_that_share_a_part_are_each_tuned_to_one_target(tmp_path):
+    fixed = [{"rule": "fixed_tac", "stock": "cod", "tonnes": 1}]
+    halved = {"rule": "tac_bounds", "stock": "cod", "times": 0.5}
+    file = write_scenario(
+        tmp_path / "cod.yaml",
+        parts={"fixed": fixed},
+        regimes={"a": {"rules": {"use": "fixed"}}, "b": {"rules": [{"use": "fixed"}, halved]}},
+        worlds={"base": {}, "empty": {"robustness": True, "set": {"fleets.boats.vessels": 0.1}}},
+        years={"last": 2010},
+        replicates=2,
+    )
+    vary = ["--vary", "parts.fixed.fixed_tac.tonnes", "--between", 100, 900, "--step", 50]
+    outcome = mse_command("tune", file, *vary, "--target", "catch.median=300", "--out", tmp_path)
+    assert outcome.status == 0, outcome.errors
+    tuned = mse.load(tmp_path / "tuned.yaml")
+    assert tuned.regimes["a"].rules[0].tonnes.written == 300
+    assert tuned.regimes["b"].rules[0].rules[0].tonnes.written == 600
+    assert list(tuned.settings.worlds) == ["base", "empty"]
+
+
+def test_two_settings_are_tuned_to_the_best_cell_of_the_grid_and_a_search_resumes(
+    tmp_path, monkeypatch
+):
+    rule = {"rule": "ices_msy", "stock": "cod", "below_blim": "slope"}
+    fmsy, btrigger = (f"regimes.msy.rules.ices_msy.{key}" for key in ("fmsy", "btrigger"))
+    file = write_scenario(
+        tmp_path / "cod.yaml",
+        regimes={"msy": {"assessment": "perfect", "lag": 1, "rules": [rule]}},
+        years={"last": 2012},
+        replicates=50,
+    )
+    sweep = {
+        "f": {"set": fmsy, "values": [n / 10 for n in range(1, 11)]},
+        "b": {"set": btrigger, "values": list(range(1000, 5001, 500))},
+    }
+    advice = {"at_least": {"ssb.p10": 2300}}
+    grid = mse.run(
+        mse.load(file, {"sweep": sweep, "advice": advice}), progress=False, workers=1
+    ).advice()
+    (best,) = grid[grid.best].itertuples()
+
+    words = ["tune", file, "--vary", fmsy, "--between", 0.1, 1, "--step", 0.1, "--vary", btrigger]
+    words += ["--between", 1000, 5000, "--step", 500, "--out", tmp_path / "tuned"]
+    words += ["--maximise", "catch", "--at-least", "ssb.p10=2300"]
+    runs, simulate = [], Trials._simulate
+
+    def killed_once(self, regime, settings, values, seed):
+        runs.append((seed, *values))
+        if len(runs) == 5:
+            raise KeyboardInterrupt
+        return simulate(self, regime, settings, values, seed)
+
+    monkeypatch.setattr(Trials, "_simulate", killed_once)
+    assert mse_command(*words).status != 0
+    assert mse_command(*words).status == 0
+    assert len(runs) == len(set(runs)) + 1
+    trials = pd.read_csv(tmp_path / "tuned" / "trials.csv")
+    assert len(trials) == len(set(runs)) < len(grid) / 3
+    found = trials[trials.answer].iloc[0]
+    assert (found[fmsy], found[btrigger]) == (best.f, best.b)
+    assert found.catch == pytest.approx(best.catch)
+    assert (tmp_path / "tuned" / "tuning.png").stat().st_size
+    assert "another scenario" in mse_command(*words, "--set", "stocks.cod.price=3").errors
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         ([], "either --maximise or --minimise"),
+        (["--target", "risk3=60"], "Write 5% as 0.05"),
+        (["--maximise", "ssb", "--tolerance", 1], "needs a --target"),
+        (["--maximise", "on_slope"], "no value under quota"),
         (["--maximise", "landing"], 'Did you mean "landings"'),
         (["--maximise", "landings", "--at-most", "fbar=low"], "needs a number"),
         (["--maximise", "landings", "--at-most", "risk3=5"], "Write 5% as 0.05"),
