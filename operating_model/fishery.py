@@ -31,6 +31,7 @@ from operating_model.interface.settings.base import (
 from operating_model.interface.settings.scope import SettingError, current_scope, under, unknown
 from operating_model.quotas.settings import FleetCompliance
 from operating_model.sampling.settings import FleetReporting, StockSampling
+from operating_model.stocks.known_biology import known_life_history
 
 
 class Years(Span):
@@ -51,6 +52,10 @@ class Years(Span):
 
 class Stock(StockSampling, CatchableStock):
     """A fish stock."""
+
+    def check(self) -> None:
+        super().check()
+        self.check_lengths(self)
 
 
 class FleetIdentity(Settings):
@@ -200,6 +205,9 @@ class Fishery(Economy, Geography, Frame):
                 stock.has_lengths,
                 stock.indices_by_age(),
                 {key: index.facts for key, index in stock.indices.items()},
+                known_life_history(stock, stock.assumed_natural_mortality),
+                stock.catch_lengths is not None,
+                stock.history.first_year if stock.history else None,
             )
             for name, stock in self.stocks.items()
         }

@@ -53,6 +53,26 @@ class IndexFacts:
 
 
 @dataclass(frozen=True)
+class LifeHistory:
+    """A stock's biology in the first year of a deterministic run. None for what it lacks."""
+
+    linf: float | None = None
+    """Von Bertalanffy's asymptotic length, in cm."""
+    k: float | None = None
+    """His growth rate, per year."""
+    natural_mortality: float | None = None
+    """Of the oldest fish."""
+    maturity_l50: float | None = None
+    """The length at which half are mature."""
+    maturity_l95: float | None = None
+    length_cv: float | None = None
+    """Of the oldest fish."""
+    weight_exponent: float | None = None
+    compensation_ratio: float | None = None
+    """Recruits per spawner in a very small stock, over those in the unfished one."""
+
+
+@dataclass(frozen=True)
 class StockFacts:
     """A stock's fixed specification: its ages, reference points and indices. It holds no data."""
 
@@ -64,11 +84,34 @@ class StockFacts:
     surveys: Mapping[str, bool] = field(default_factory=dict)
     """The name of each index of abundance, and whether it is by age."""
     indices: Mapping[str, IndexFacts] = field(default_factory=dict)
+    life_history: LifeHistory = LifeHistory()
+    has_catch_lengths: bool = False
+    first_year: int | None = None
+    """Of its record, if that begins before the run."""
 
     @property
     def fbar_columns(self) -> slice:
         """Where the ages of the mean F are on the age axis."""
         return slice(self.fbar_ages.start - self.ages.start, self.fbar_ages.stop - self.ages.start)
+
+
+@dataclass(frozen=True)
+class LengthFrequencies:
+    """Yearly samples of length, in classes of equal width."""
+
+    counts: Array
+    """(replicate, year, class): the fish measured. NaN in a year without a sample."""
+    class_width: float
+    """In cm."""
+    due: Mask
+    """(1, year): the years in which a sample is meant to be taken."""
+    start: float = 0.0
+    """The lower edge of the first class."""
+
+    @property
+    def lengths(self) -> Array:
+        """(class,): the middle of each class, in cm."""
+        return self.start + self.class_width * (np.arange(self.counts.shape[2]) + 0.5)
 
 
 @dataclass(frozen=True)
@@ -82,6 +125,8 @@ class AbundanceIndex:
     """When it is taken, in fractions of the year."""
     due: Mask | None = None
     """(1, year): the years in which it is meant to be taken. None for all."""
+    lengths: LengthFrequencies | None = None
+    """The lengths of the fish that a survey caught, if they are sampled."""
 
     @property
     def by_age(self) -> bool:
@@ -140,6 +185,8 @@ class StockData:
     indices: Mapping[str, AbundanceIndex]
     """Over the record's `years`. A value that has yet to come in is missing."""
     truth: Truth
+    catch_lengths: LengthFrequencies | None = None
+    """The lengths of the fish in the catch, if they are sampled."""
     _received: Mapping[str, AbundanceIndex] = field(default_factory=dict, repr=False)
     """The indices that have a lag of their own, each up to its own last year."""
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
+from operating_model.fishing.selectivity import Selectivity
 from operating_model.interface.calendar import moment
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.numerics.draws import Draws
@@ -19,6 +20,7 @@ from operating_model.interface.settings.parameters import (
     Positive,
 )
 from operating_model.interface.settings.scope import SettingError
+from operating_model.sampling.length_settings import LengthSample
 
 AtAge = Annotated[Parameter, Over("age")]
 
@@ -154,9 +156,15 @@ class Survey(IndexSeries):
     """When it ends; by default at once."""
     areas: Annotated[list[AreaName], OneOrMore] | None = None
     """The areas that it covers; by default all."""
+    selectivity: Selectivity | None = None
+    """The share of the fish of each size that its gear holds, which multiplies `catchability`."""
+    lengths: LengthSample | None = None
+    """A sample of the lengths that it catches. The stock needs a `length_spread`."""
 
     def check(self) -> None:
         super().check()
+        if self.selectivity is not None and self.selectivity.needs_mesh:
+            raise SettingError("cannot follow a mesh. State it by length.", "selectivity")
         if self.end is not None and self.end < self.start:
             raise SettingError("cannot be before `start`: a survey lies within one year.", "end")
 

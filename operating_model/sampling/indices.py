@@ -6,6 +6,7 @@ from scipy.special import exprel
 from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.sampling.index_settings import CatchRate, IndexSeries, Survey
+from operating_model.sampling.lengths import LengthSampler, SurveyGear
 from operating_model.sampling.returns import Returns, mean_weight
 
 
@@ -24,6 +25,7 @@ class IndexSampler:
         self._noise = index.factors(context.draws, source)
         self._covered = index.covered_ages()
         self._seen = np.zeros((context.replicates, len(self._covered)))
+        self.length_sampler: LengthSampler | None = None
 
     def observe(self, returns: Returns, effort_error: Array) -> None:
         """Take in a period. `effort_error` is (replicate, fleet): reported days for each true."""
@@ -60,6 +62,12 @@ class SurveySampler(IndexSampler):
     def __init__(self, context: Context, stock: int, name: str, survey: Survey) -> None:
         super().__init__(context, stock, name, survey)
         self._areas = np.flatnonzero(context.dimensions.mask("area", survey.areas))
+        if survey.lengths is not None:
+            source = f"indices.{name}.lengths"
+            self.length_sampler = LengthSampler(context, stock, survey.lengths, source, self._years)
+        self._gear = None
+        if survey.selectivity is not None or survey.lengths is not None:
+            self._gear = SurveyGear(context, stock, survey.selectivity, self.length_sampler)
         periods = context.dimensions.periods
         start, end = (round(time * periods, 9) for time in survey.timing)
         self._parts: dict[int, tuple[float, float, float]] = {}
@@ -85,11 +93,14 @@ class SurveySampler(IndexSampler):
             numbers = numbers * mean_survival(
                 fishing + fish.natural_mortality[:, stock, areas], start, end
             )
-        seen = np.einsum("rac->rc", numbers) * weight
+        seen, kg = np.einsum("rac->rc", numbers) * weight, fish.weight[:, stock]
+        if self._gear is not None:
+            catchability = self._index.catchability.at(self._context.draws, step.year)
+            seen, kg = self._gear.catch(step, seen, catchability * self._covered)
         if self._index.measures != "numbers":
-            seen = seen * fish.weight[:, stock]
+            seen = seen * kg
         if self._index.measures == "ssb":
-            seen = seen * fish.maturity[:, stock]
+            seen = seen * fish.maturity[:, stock, : seen.shape[1]]
         self._seen += self._context.age_classes.total(stock, seen)
 
     def _abundance(self) -> Array:

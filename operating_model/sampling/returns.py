@@ -48,13 +48,13 @@ def mean_weight(step: Step, numbers: Callable[[PeriodCatch], Array], landed: boo
     return (1 - share) * fish.landings_weight + share * fish.discards_weight
 
 
-def reported_numbers(step: Step, catch: PeriodCatch) -> Array:
-    """(replicate, stock, age class): the fish landed that are reported as their true stock."""
+def reported_numbers(step: Step, catch: PeriodCatch, by: str = "stock age_class") -> Array:
+    """The fish landed that are reported as their true stock, on the axes that `by` names."""
     pairs = step.gear.pairs
     shares = (1 - step.quota.hidden)[:, pairs.stock, pairs.fleet]
     if step.declarations is not None:
         shares = shares * step.declarations.as_true_stock
-    return catch.numbers_landed(shares)
+    return catch.numbers_landed(shares, by)
 
 
 @dataclass(frozen=True)
@@ -125,15 +125,16 @@ class Returns:
             return catch.discards_numbers
         if (known == known[:, :, :1]).all():
             return catch.discards_numbers * known[:, :, :1]
-        return self._known_discards(catch)
+        return self.known_discards(catch)
 
     @property
     def discards_weight(self) -> Array:
         """(replicate, stock, age class): their mean weight."""
-        return mean_weight(self.step, self._known_discards, landed=False)
+        return mean_weight(self.step, self.known_discards, landed=False)
 
-    def _known_discards(self, catch: PeriodCatch) -> Array:
+    def known_discards(self, catch: PeriodCatch, by: str = "stock age_class") -> Array:
+        """The fish of a catch whose discarding is known, on the axes that `by` names."""
         known, pairs = self.discards_known, self.declarations.pairs
         if known is None:
-            return catch.numbers_discarded()
-        return catch.numbers_discarded(known[:, pairs.stock, pairs.fleet, None])
+            return catch.numbers_discarded(by=by)
+        return catch.numbers_discarded(known[:, pairs.stock, pairs.fleet, None], by)

@@ -129,6 +129,9 @@ class Sampler:
         self._index_samplers = [
             o for r in self._records.values() for o in r.index_samplers.values()
         ]
+        self._length_samplers = [
+            r.catch_length_sampler for r in self._records.values() if r.catch_length_sampler
+        ]
         self._late_recruits = LateRecruits.by_stock(context)
         self._assumed = [AssumedMortality(context, s) for s in range(len(context.stocks))]
 
@@ -152,6 +155,8 @@ class Sampler:
             self._true_discards.add(catch.discards_numbers, fish.discards_weight)
         for index_sampler in self._index_samplers:
             index_sampler.observe(returns, self._logbooks.effort_error(step.year))
+        for length_sampler in self._length_samplers:
+            length_sampler.observe(returns)
         for recruits in self._late_recruits.values():
             recruits.observe(step)
 

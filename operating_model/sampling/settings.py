@@ -29,6 +29,8 @@ from operating_model.sampling.index_settings import (
     Survey,
     varies_by_age,
 )
+from operating_model.sampling.length_settings import CatchLengthSample, LengthSample
+from operating_model.stocks.settings import StockBiology
 
 
 class FalseLabels(Settings):
@@ -113,6 +115,8 @@ class StockSampling(Settings):
 
     sampling: CatchSampling | None = None
     """By default the catch at age is known exactly, as far as it is reported."""
+    catch_lengths: CatchLengthSample | None = None
+    """A yearly sample of the lengths in the catch. The stock needs a `length_spread`."""
     surveys: dict[str, Survey] = {}
     """Research surveys, by name."""
     catch_rates: dict[str, CatchRate] = {}
@@ -146,6 +150,23 @@ class StockSampling(Settings):
             if name not in past and not set(index.years_taken(run)) & set(run):
                 key = "surveys" if name in self.surveys else "catch_rates"
                 raise SettingError("is taken in no year of the run. Change its years.", key, name)
+
+    def check_lengths(self, biology: StockBiology) -> None:
+        """Refuse samples and surveys that need lengths which the stock does not have."""
+        samples: dict[tuple[str, ...], LengthSample | None] = {
+            ("catch_lengths",): self.catch_lengths
+        }
+        for name, survey in self.surveys.items():
+            samples["surveys", name, "lengths"] = survey.lengths
+            if survey.selectivity and survey.selectivity.needs_lengths and not biology.has_lengths:
+                message = "is by length, so the stock needs `growth` or `length_weight`."
+                raise SettingError(message, "surveys", name, "selectivity")
+        for keys, sample in samples.items():
+            with under(*keys):
+                if sample is not None and biology.length_spread is None:
+                    raise SettingError("needs the stock's `length_spread`, such as 0.1.")
+                if sample is not None:
+                    sample.bins_in_a_class(biology.length_edges)
 
     def _check_past_values(self, name: str, values: Parameter) -> None:
         if name not in self.indices:

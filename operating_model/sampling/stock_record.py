@@ -6,10 +6,16 @@ import numpy as np
 
 from operating_model.context import Context
 from operating_model.interface.numerics.arrays import Array, divide, empty
-from operating_model.interface.observations import AbundanceIndex, StockData, Truth
+from operating_model.interface.observations import (
+    AbundanceIndex,
+    LengthFrequencies,
+    StockData,
+    Truth,
+)
 from operating_model.interface.settings.parameters import Parameter
 from operating_model.sampling.history import History
 from operating_model.sampling.indices import index_sampler
+from operating_model.sampling.lengths import CatchLengthSampler, LengthSampler
 from operating_model.stocks.state import StockYear
 from operating_model.stocks.totals import spawning_biomass
 
@@ -40,6 +46,23 @@ class Series:
         values = self._values[:, : self._count]
         values.flags.writeable = False
         return values
+
+
+class LengthRecord:
+    """One series of length samples. The years before the run have none."""
+
+    def __init__(self, sampler: LengthSampler, years: range, run: range, rows: int) -> None:
+        self._sampler = sampler
+        self._counts = Series(len(years), sampler.classes, rows=rows)
+        self._counts.extend(np.full((1, 1, 1), np.nan), run.start - years.start)
+        self._due = np.isin(years, sampler.years)[None]
+
+    def end_year(self, year: int) -> None:
+        self._counts.append(self._sampler.end_year(year))
+
+    def data(self) -> LengthFrequencies:
+        counts = self._counts.values
+        return LengthFrequencies(counts, self._sampler.class_width, self._due[:, : counts.shape[1]])
 
 
 _NUMBERS = ("landings_numbers", "discards_numbers")
@@ -102,6 +125,17 @@ class StockRecord:
             key: index_sampler(context, index, key, settings)
             for key, settings in stock.indices.items()
         }
+        self.catch_length_sampler = None
+        if stock.catch_lengths is not None:
+            self.catch_length_sampler = CatchLengthSampler(context, index, stock.catch_lengths)
+        samplers: dict[str | None, LengthSampler | None] = {None: self.catch_length_sampler}
+        samplers |= {key: sampler.length_sampler for key, sampler in self.index_samplers.items()}
+        self._lengths = {
+            key: LengthRecord(sampler, self._years, run, rows)
+            for key, sampler in samplers.items()
+            if sampler is not None
+        }
+        """By the name of the survey, or None for the catch."""
         self._errors = {
             kind: error.factors(context.draws, f"stocks.{name}.sampling.{kind}")
             for kind, error in stock.sampling or ()
@@ -178,6 +212,8 @@ class StockRecord:
             series.append(tables[key])
         for key, series in self._indices.items():
             series.append(self.index_samplers[key].end_year(year))
+        for record in self._lengths.values():
+            record.end_year(year)
 
     def _sampled(self, year: int, catch: YearsCatch) -> dict[str, Array]:
         """The catch in the statistics. Fish that are passed off as this stock take its ages."""
@@ -198,10 +234,21 @@ class StockRecord:
         values = {key: series.values for key, series in self._data.items()}
         truth = Truth(**{key: series.values for key, series in self._truth.items()})
         count = truth.ssb.shape[1]
+        lengths = {key: record.data() for key, record in self._lengths.items()}
         indices = {
             key: AbundanceIndex(
-                self._indices[key].values, *settings.timing, self._due[key][:, :count]
+                self._indices[key].values,
+                *settings.timing,
+                self._due[key][:, :count],
+                lengths.get(key),
             )
             for key, settings in self._stock.indices.items()
         }
-        return StockData(self._facts, self._years[:count], **values, indices=indices, truth=truth)
+        return StockData(
+            self._facts,
+            self._years[:count],
+            **values,
+            indices=indices,
+            truth=truth,
+            catch_lengths=lengths.get(None),
+        )

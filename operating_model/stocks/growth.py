@@ -181,6 +181,7 @@ class _StockGrowth:
             length = np.full((1, 1, len(self._age_classes)), np.nan)
         if cv is not None:
             key = AgeLengthKey(stock.length_edges, length, cv, exponent)
+            key = key if self.varies else key.shared_through(self._draws)
         return _AtTimes(length, weight, self._maturity(length, key, year), key)
 
     def _maturity(self, length: Array, key: AgeLengthKey | None, year: int) -> Array:

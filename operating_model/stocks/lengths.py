@@ -75,6 +75,11 @@ class AgeLengthKey:
     exponent: Array
     """The power of length that weight follows."""
 
+    def shared_through(self, draws: Draws) -> "AgeLengthKey":
+        """One copy for a whole batch, so that its regimes and its start work it out only once."""
+        parts = self.edges, self.mean_length, self.cv, self.exponent
+        return draws.keep(tuple((part.shape, part.tobytes()) for part in parts), lambda: self)
+
     @property
     def width(self) -> float:
         return float(self.edges[1])

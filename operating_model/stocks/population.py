@@ -129,6 +129,7 @@ class Population:
             landings_weight=in_period(biology.landings_weight, period),
             discards_weight=in_period(biology.discards_weight, period),
             maturity=in_period(biology.maturity, period),
+            sizes=biology.sizes,
             last_biomass=self._last_biomass,
         )
 

@@ -65,6 +65,8 @@ class StockState:
     landings_weight: Array
     discards_weight: Array
     maturity: Array
+    sizes: list[Sizes]
+    """Each stock's, through the whole year."""
     last_biomass: Array
     """(replicate, stock, area): the mean over the period before, in tonnes. Zero at first."""
 
