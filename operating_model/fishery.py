@@ -32,6 +32,7 @@ from operating_model.interface.settings.scope import SettingError, current_scope
 from operating_model.quotas.settings import FleetCompliance
 from operating_model.sampling.settings import FleetReporting, StockSampling
 from operating_model.stocks.known_biology import known_life_history
+from operating_model.stocks.life_history import StockDefaults
 
 
 class Years(Span):
@@ -50,7 +51,7 @@ class Years(Span):
             raise SettingError(f"must be from {self.first} to {self.last}.", "managed_from")
 
 
-class Stock(StockSampling, CatchableStock):
+class Stock(StockDefaults, StockSampling, CatchableStock):
     """A fish stock."""
 
     def check(self) -> None:
@@ -205,9 +206,9 @@ class Fishery(Economy, Geography, Frame):
                 stock.has_lengths,
                 stock.indices_by_age(),
                 {key: index.facts for key, index in stock.indices.items()},
-                known_life_history(stock, stock.assumed_natural_mortality),
+                known_life_history(stock),
                 stock.catch_lengths is not None,
-                stock.history.first_year if stock.history else None,
+                getattr(stock.history, "first_year", None),
             )
             for name, stock in self.stocks.items()
         }

@@ -46,7 +46,7 @@ class World:
         self.context = context = Context(fishery, draws, recorder)
         self.vessels = Vessels(context)
         self.stocks = Population(context, None if trial else lambda: _first_fishing(context))
-        self.fishing = Fishing(context)
+        self.fishing = Fishing(context, self.stocks.catchability_scales)
         self.market = Market(context)
         self.behaviours = Behaviours(context)
         self.effort = Effort(context)

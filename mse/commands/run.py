@@ -85,10 +85,13 @@ def command(
         executor = Executor(workers, scheduler, Progress(shown=True), processes)
         executor.expect(plan)
 
+        from mse.reporting.assumptions import assumed_values
         from mse.running.checks import warn_of_likely_mistakes
         from mse.running.job import Job
         from mse.running.precision import Precision
 
+        if assumed := assumed_values(loaded):
+            print("Assumed:", *assumed, sep="\n  ", flush=True)
         goal = Precision.of(plan, errors, max_replicates)
         with executor.progress.watching():
             warn_of_likely_mistakes(loaded)

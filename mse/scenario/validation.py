@@ -32,6 +32,7 @@ from operating_model.interface.settings.base import (
 )
 from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import Scope, SettingError, closest, reading, shown
+from operating_model.stocks.life_history import ages_as_written
 
 _MOST = {"years": 1000, "areas": 1000, "stocks": 200, "fleets": 2000, "regimes": 200}
 _MOST_CELLS = 200_000_000
@@ -96,12 +97,15 @@ class StatedDimensions:
         self.guessed: list[Keys] = []
         """The settings that could not be read, and so have a placeholder."""
         stocks, fleets = (self._named(key) for key in ("stocks", "fleets"))
+        years = self._span(content.get("years"), 9999, "years")
         self.dimensions = Dimensions(
-            years=self._span(content.get("years"), 9999, "years"),
+            years=years,
             periods=self._periods(),
             areas=self._areas(),
             ages={
-                str(name): self._span(_mapping(stock).get("ages"), 200, "stocks", name, "ages")
+                str(name): self._span(
+                    ages_as_written(_mapping(stock), years), 200, "stocks", name, "ages"
+                )
                 for name, stock in stocks.items()
             },
             fleet_labels=tuple(_fleet(*item) for item in fleets.items()),

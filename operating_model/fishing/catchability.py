@@ -1,5 +1,7 @@
 """Each pair's catchability in each area and period (Sparre 2008, A.5.1.6)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from operating_model.context import Context
@@ -72,7 +74,8 @@ class Catchability:
     whatever then moves or cuts those days does the same to the F.
     """
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, scales: Mapping[int, Array]) -> None:
+        """`scales` has a (replicate,) factor for some stocks."""
         self._pairs = pairs = context.pairs
         self._years = years = context.dimensions.years
         draws, catches = context.draws, pairs.catches
@@ -96,6 +99,8 @@ class Catchability:
             for fleet, stock, catch in zip(pairs.fleet, pairs.stock, catches, strict=True)
         ]
         self._factor = np.exp(crept + effect) * stack_rows(noise).swapaxes(1, 2)
+        for stock, scale in scales.items():
+            self._factor = self._factor * np.where(pairs.stock == stock, scale[:, None, None], 1)
 
     def at(self, step: Step) -> Array:
         """(replicate, pair, area), per day."""

@@ -1,5 +1,7 @@
 """The fishing stages of a period: set the gear, catch the fish, and record the catch."""
 
+from collections.abc import Mapping
+
 from operating_model.context import Context
 from operating_model.fishing.catch_targets import CatchTargets
 from operating_model.fishing.catchability import Catchability
@@ -43,9 +45,9 @@ def _has_shares_to_keep(step: Step) -> bool:
 class Fishing:
     """The fishing of every fleet."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, catchability_scales: Mapping[int, Array]) -> None:
         self._context = context
-        self._catchability = Catchability(context)
+        self._catchability = Catchability(context, catchability_scales)
         self._curve_maker = CurveMaker(context)
         self._graders = Graders(context)
         self._targets = CatchTargets(context)

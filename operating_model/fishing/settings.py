@@ -245,6 +245,9 @@ class Rigging(Settings):
                 self.reach.check_against(whereabouts, caught)
         for name, catch in self.catches.items():
             stock = stocks[name]
+            if stock.hold_depletion and catch.targets:
+                message = f"takes stated tonnes, which the `hold_depletion` of {name} cannot scale."
+                raise SettingError(message, "catches", name)
             for key in ("selectivity", "escapement", "discards"):
                 curve = getattr(catch, key)
                 if curve is not None and curve.needs_lengths and not stock.has_lengths:

@@ -37,14 +37,14 @@ class LengthSample(Settings):
         """How many of the bins with these edges make one class of the sample."""
         if self.class_width is None:
             return next(n for n in _BINS_IN_A_CLASS if len(edges) - 1 <= n * _MOST_CLASSES)
-        bins = self.class_width / edges[1]
+        bins = self.class_width / float(edges[1])
         if not math.isclose(bins, round(bins)) or bins > len(edges) / 5:
             raise SettingError(
                 f"must be a multiple of the stock's bins of {edges[1]:g} cm, and leave at least "
                 f"5 classes below {edges[-1]:g} cm.",
                 "class_width",
             )
-        return int(round(bins))
+        return round(bins)
 
 
 class CatchLengthSample(LengthSample):

@@ -1,6 +1,6 @@
 """One stock's record: its real history, and then a row for each year of the run."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -231,7 +231,7 @@ class StockRecord:
         return {"landings": tonnes, "landings_numbers": landed, "discards_numbers": discarded}
 
     def data(self) -> StockData:
-        values = {key: series.values for key, series in self._data.items()}
+        values: dict[str, Any] = {key: series.values for key, series in self._data.items()}
         truth = Truth(**{key: series.values for key, series in self._truth.items()})
         count = truth.ssb.shape[1]
         lengths = {key: record.data() for key, record in self._lengths.items()}

@@ -208,7 +208,7 @@ class SteepnessCurve(RecruitmentModel):
     """Thousands of recruits a year in the unfished stock."""
     unfished_ssb: Positive | None = None
     """The tonnes of spawners that give `unfished_recruits`; by default those that they grow into,
-    with the biology of the first year and no fishing."""
+    with the biology of the first year and no fishing. Given alone, it sets those recruits."""
 
     def check(self) -> None:
         super().check()
@@ -218,8 +218,10 @@ class SteepnessCurve(RecruitmentModel):
                 raise SettingError("needs `a` and `b`, or `steepness` and `unfished_recruits`.")
             return
         self.refuse_unused("beside `steepness`", "a", "b")
-        if self.unfished_recruits is None:
-            raise SettingError("needs `unfished_recruits` beside it.", "steepness")
+        if self.unfished_recruits is None and self.unfished_ssb is None:
+            raise SettingError(
+                "needs `unfished_recruits` or `unfished_ssb` beside it.", "steepness"
+            )
 
     @property
     def is_bounded(self) -> bool:
@@ -227,7 +229,7 @@ class SteepnessCurve(RecruitmentModel):
 
     @property
     def needs_spawners_per_recruit(self) -> bool:
-        return self.steepness is not None and self.unfished_ssb is None
+        return self.steepness is not None and not (self.unfished_ssb and self.unfished_recruits)
 
     def _coefficients(self, draws: Draws, year: int) -> tuple[Array, Array]:
         assert self.a is not None
@@ -241,13 +243,12 @@ class SteepnessCurve(RecruitmentModel):
     def by_steepness(self, ssb: Array, draws: Draws, year: int, per_recruit: Array | None) -> Array:
         """(replicate,): the expected recruits, given the unfished kg of spawners per recruit."""
         assert self.steepness is not None
-        assert self.unfished_recruits is not None
-        recruits = self.unfished_recruits.at(draws, year)
-        if self.unfished_ssb is None:
+        stated = self.unfished_recruits, self.unfished_ssb
+        recruits, unfished = (None if part is None else part.at(draws, year) for part in stated)
+        if recruits is None or unfished is None:
             assert per_recruit is not None
+            recruits = divide(np.asarray(unfished), per_recruit) if recruits is None else recruits
             unfished = recruits * per_recruit
-        else:
-            unfished = self.unfished_ssb.at(draws, year)
         steepness = self.steepness.at(draws, year)
         return recruits * self.relative_recruits(divide(ssb, unfished), steepness)
 

@@ -66,6 +66,8 @@ class Population:
         depletions = [stock.initial_depletion for stock in context.stocks]
         depleted = [d is not None and (d.at(context.draws, year) < 1).any() for d in depletions]
         fishing = first_fishing() if first_fishing and any(depleted) else None
+        self.catchability_scales: dict[int, Array] = {}
+        """(replicate,) for each stock with `hold_depletion`."""
         for index, recruitment in enumerate(self._recruitment):
             stock, count = context.stocks[index], self._age_classes.counts[index]
             if stock.initial_numbers is not None:
@@ -75,6 +77,8 @@ class Population:
                 start = EquilibriumStart(context, index, recruitment).solve(own)
             self.numbers[:, index, :, :count] = start.numbers
             self._recruits[:, index] = recruitment.unless_stated(year, start.recruits)
+            if stock.hold_depletion and first_fishing:
+                self.catchability_scales[index] = start.holding * (fishing is not None)
             if stock.plus_group_grows:
                 self._plus_years[index] = start.plus_years
 

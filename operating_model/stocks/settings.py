@@ -130,6 +130,9 @@ class StockBiology(Settings):
     initial_depletion: Annotated[Parameter, Over(positive=True, yearly=False)] | None = None
     """In place of `initial_numbers`: the first SSB over the unfished, so 1 starts it unfished. Its
     ages are those of an equilibrium under the first year's pattern of fishing."""
+    hold_depletion: bool = False
+    """Whether all catchabilities on the stock are scaled so that the first year's fishing holds it
+    at `initial_depletion`. That is then its present depletion too, while effort stays the same."""
     weight: Weight | None = None
     """Weight at age in kg. Without it, weight follows from `growth` and `length_weight`."""
     landings_weight: Weight | None = None
@@ -261,6 +264,9 @@ class StockBiology(Settings):
                 raise SettingError(message, "recruitment", "lag")
 
     def _check_start(self) -> None:
+        depletion = self.initial_depletion
+        if self.hold_depletion and (depletion is None or (depletion.central() >= 1).any()):
+            raise SettingError("needs an `initial_depletion` below 1.", "hold_depletion")
         if self.initial_numbers is not None:
             self.refuse_unused("beside `initial_numbers`", "initial_depletion")
         elif self.initial_depletion is None:
@@ -279,7 +285,7 @@ class StockBiology(Settings):
         if self.initial_depletion is not None:
             raise SettingError(f"{reason}. Give `initial_numbers` instead.", "initial_depletion")
         if isinstance(curve, SteepnessCurve) and curve.needs_spawners_per_recruit:
-            message = f"{reason}. Give `unfished_ssb` beside it."
+            message = f"{reason}. Give both `unfished_recruits` and `unfished_ssb`."
             raise SettingError(message, "recruitment", "steepness")
 
     def _check_migration(self) -> None:

@@ -26,6 +26,8 @@ class Start(NamedTuple):
     """(replicate, area)"""
     plus_years: Array
     """(replicate,): how far a growing plus group's mean age is above its first age."""
+    holding: Array = np.ones(1)
+    """(replicate,): the multiple of the first year's fishing that would hold the stock there."""
 
 
 def stated_start(context: Context, index: int, recruitment: Recruitment) -> Start:
@@ -85,15 +87,18 @@ class EquilibriumStart:
             recruits = self._unfished_recruits(state)
             areas = self._settled(state, recruits)
         ssb = self._depletion * recruits * state.ssb
+        holding = np.ones(1)
         if fishing is not None:
             highest = fishing.sum(axis=1).max(axis=(1, 2))[:, None, None, None]
             pattern = divide(fishing, highest) * (self._depletion < 1)[:, None, None, None]
             for _ in range(self._rounds):
-                state = self._held_at(ssb, pattern, areas)
+                f, state = self._held_at(ssb, pattern, areas)
                 areas = self._settled(state, divide(ssb, state.ssb))
+            holding = divide(f * (self._depletion < 1), highest[:, 0, 0, 0])
         recruits = divide(ssb, state.ssb)[:, None]
         numbers = state.numbers
-        return Start(recruits[:, :, None] * numbers.new_year, recruits * areas, numbers.plus_years)
+        fish = recruits[:, :, None] * numbers.new_year
+        return Start(fish, recruits * areas, numbers.plus_years, holding)
 
     def _state(self, fishing: Array, areas: Array) -> SteadyYear:
         return self._cohorts.steady_year(self._cohorts.biology(fishing, areas), fishing, areas)
@@ -119,7 +124,7 @@ class EquilibriumStart:
         high = low * TRIAL_RECRUITS[1] / TRIAL_RECRUITS[0]
         return _bisect(lambda recruits: self._replaces_itself(state, recruits), low, high)
 
-    def _held_at(self, ssb: Array, pattern: Array, areas: Array) -> SteadyYear:
+    def _held_at(self, ssb: Array, pattern: Array, areas: Array) -> tuple[Array, SteadyYear]:
         def state_at(f: Array) -> SteadyYear:
             return self._state(f[:, None, None, None] * pattern, areas)
 
@@ -127,4 +132,5 @@ class EquilibriumStart:
             state = state_at(f)
             return self._replaces_itself(state, divide(ssb, state.ssb))
 
-        return state_at(_bisect(would_grow, np.zeros(1), np.full(1, _HIGHEST_F)))
+        f = _bisect(would_grow, np.zeros(1), np.full(1, _HIGHEST_F))
+        return f, state_at(f)

@@ -55,6 +55,6 @@ def multinomial(uniforms: Array, sizes: Array, shares: Array) -> Array:
     promise. The cost hardly grows with the size.
     """
     counts = np.empty(uniforms.shape)
-    sizes = np.broadcast_to(sizes, counts.shape[:1])
-    _share_out(*map(frozen, (uniforms, sizes, np.broadcast_to(shares, counts.shape))), counts)
+    sizes, shares = np.broadcast_to(sizes, len(counts)), np.broadcast_to(shares, counts.shape)
+    _share_out(frozen(uniforms), frozen(sizes), frozen(shares), counts)
     return counts
