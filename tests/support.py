@@ -10,6 +10,7 @@ from mse.simulation import simulate
 from operating_model.interface.numerics.draws import Draws
 
 ROOT = Path(__file__).parent.parent
+SIMULATED = ROOT / "tests" / "data" / "simulated"
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
 needs_public_data = pytest.mark.skipif(
     not PUBLIC_DATA.is_dir(), reason="the ICES working groups' files are not part of the project"

@@ -8,7 +8,7 @@ from mse.tools.assessing.assessment import assess
 from mse.tools.assessing.methods import MethodChoice
 from mse.tools.assessing.record import DataSource
 from tests.mse.commands import mse_command
-from tests.support import PUBLIC_DATA, needs_public_data
+from tests.support import PUBLIC_DATA, SIMULATED, needs_public_data
 from tests.working_group import NATURAL, WEIGHT, read_by_year, simulated, write_stock
 
 PLAICE = PUBLIC_DATA / "plaice"
@@ -25,6 +25,14 @@ def assert_agrees_with_flr(choice, case, tolerance):
 def test_xsa_agrees_with_flxsa(case):
     settings = PLAICE / f"xsa_{case}" / "settings.yaml"
     assert_agrees_with_flr(MethodChoice("xsa", settings), f"xsa_{case}", 1e-4)
+
+
+def test_xsa_agrees_with_flxsa_on_a_simulated_stock():
+    folder = SIMULATED / "xsa"
+    fitted = assess(
+        DataSource(folder), MethodChoice("xsa", folder / "settings.yaml"), peels=0
+    ).fitted
+    assert_allclose(fitted.stock.numbers, read_by_year(folder / "expected-numbers.csv"), rtol=1e-4)
 
 
 @needs_public_data
