@@ -1,8 +1,8 @@
 """An assessment's estimate of a stock in the last year of its data."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -34,6 +34,16 @@ class Estimate:
     """(replicate,) in tonnes. NaN where there is no estimate."""
     fbar: Array
     """(replicate,)"""
+    ssb_log_se: Array | None = field(default=None, kw_only=True)
+    """(replicate,): the standard error of log SSB when last assessed, if the method gives one."""
+    fbar_log_se: Array | None = field(default=None, kw_only=True)
+    at_boundary: Mask | None = field(default=None, kw_only=True)
+    """(replicate,): whether the fit had a parameter at its limit, if the method can tell."""
+
+    def arrays(self) -> dict[str, Array]:
+        """The fields that have values, by name."""
+        values = {part.name: getattr(self, part.name) for part in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
 
     @cached_property
     def is_usable(self) -> Mask:
@@ -42,6 +52,10 @@ class Estimate:
     def state(self, data: StockData) -> Forecast:
         """The stock at the start of the last year of `data`, ready to be projected."""
         raise NotImplementedError
+
+    def next_year(self, data: StockData) -> Forecast:
+        """The stock at the end of the last year of `data`."""
+        return self.state(data).after(self.fbar)
 
     def advanced(self, data: StockData) -> Self:
         """Last year's estimate projected to the last year of `data`, through its catch."""
@@ -53,10 +67,11 @@ class Estimate:
 
     def replaced(self, where: Mask, other: Self) -> Self:
         """This estimate, with `other` in its place in some replicates."""
-        values = {}
-        for field in fields(self):
-            own, others = getattr(self, field.name), getattr(other, field.name)
-            values[field.name] = np.where(where.reshape(-1, *[1] * (own.ndim - 1)), others, own)
+        values: dict[str, Any] = {}
+        others = other.arrays()
+        for name, own in self.arrays().items():
+            rows = where.reshape(-1, *[1] * (own.ndim - 1))
+            values[name] = np.where(rows, others.get(name, np.nan), own)
         return replace(self, **values)
 
 
@@ -135,8 +150,11 @@ class AgeEstimate(Estimate):
             caught_weight=landed + (1 - share) * data.discards_weight[:, -1],
         )
 
+    def next_year(self, data: StockData) -> AgeForecast:
+        return self.state(data).after(self.fbar)
+
     def advanced(self, data: StockData) -> Self:
-        numbers = self.state(until(data, data.years[-1] - 1)).after(self.fbar).numbers
+        numbers = self.next_year(until(data, data.years[-1] - 1)).numbers
         state = replace(self, numbers=numbers).state(data)
         fbar = state.fbar_for_landings(data.landings[:, -1])
         fbar = np.where(np.isnan(data.landings[:, -1]), self.fbar, fbar)

@@ -82,6 +82,8 @@ class Remit:
     """While a rule is verified: what the rules before it may set."""
     overall: RuleEffects = RuleEffects()
     """What any of the regime's rules may set."""
+    with_standard_errors: frozenset[str] = frozenset()
+    """The stocks whose assessment gives them."""
 
     @property
     def dimensions(self) -> Dimensions:

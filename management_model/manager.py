@@ -19,7 +19,7 @@ from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.packages import obligations_in
 from management_model.usual_fishing import UsualFishing
-from operating_model.interface.numerics.arrays import Array, normalise
+from operating_model.interface.numerics.arrays import Array, Mask, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, until
 from operating_model.interface.provisions import QuotaMarket
@@ -32,6 +32,15 @@ TRIGGERED = Variable("triggered", (), "1", "greatest strength of the rules with 
 SSB_ESTIMATED = Variable("ssb_estimated", ("stock",), "t", "SSB as first assessed")
 FBAR_ESTIMATED = Variable("fbar_estimated", ("stock",), "1/year", "mean F as first assessed")
 ASSESSMENT_FAILED = Variable("assessment_failed", ("stock",), "1", "1 if the assessment failed")
+SSB_LOG_SE = Variable(
+    "ssb_estimated_log_se", ("stock",), "1", "standard error of log SSB as assessed"
+)
+FBAR_LOG_SE = Variable(
+    "fbar_estimated_log_se", ("stock",), "1", "standard error of log mean F as assessed"
+)
+AT_BOUNDARY = Variable(
+    "assessment_at_boundary", ("stock",), "1", "1 if a parameter was at its limit"
+)
 
 
 def _no_estimate(stock: str) -> KeyError:
@@ -94,6 +103,10 @@ class Manager:
         )
         for variable in (SSB_ESTIMATED, FBAR_ESTIMATED, ASSESSMENT_FAILED):
             recorder.record(variable, self._years.start, np.nan)
+        for variable in (
+            (SSB_LOG_SE, FBAR_LOG_SE, AT_BOUNDARY) if remit.with_standard_errors else ()
+        ):
+            recorder.record(variable, self._years.start, np.nan)
 
     def _forecasts_regulations(self) -> bool:
         methods = [assessor.method for assessor in self._assessors.values()]
@@ -137,6 +150,17 @@ class Manager:
                     (ASSESSMENT_FAILED, np.nan if assessor.failed is None else assessor.failed),
                 ):
                     self._recorder.year_of(variable, data.years[-1])[:, column] = values
+                if assessor.method.gives_standard_errors and assessor.failed is not None:
+                    self._record_uncertainty(estimate, assessor.failed, data.years[-1], column)
+
+    def _record_uncertainty(self, estimate: Estimate, failed: Mask, year: int, column: int) -> None:
+        for variable, values in (
+            (SSB_LOG_SE, estimate.ssb_log_se),
+            (FBAR_LOG_SE, estimate.fbar_log_se),
+            (AT_BOUNDARY, estimate.at_boundary),
+        ):
+            if values is not None:
+                self._recorder.year_of(variable, year)[:, column] = np.where(failed, np.nan, values)
 
     def _knowledge(self, year: int, observations: Observations, logbooks: FleetData) -> Knowledge:
         between, estimates = self._past[1:], self._estimates()

@@ -62,7 +62,11 @@ class Management(Settings):
             for name, own in self.reference_points.items()
         }
         stocks = {**stocks, **believed}
-        return Remit(stocks, register, frozenset(filter(self.method_for, stocks)), managed)
+        methods = {stock: method for stock in stocks if (method := self.method_for(stock))}
+        with_errors = frozenset(s for s, method in methods.items() if method.gives_standard_errors)
+        return Remit(
+            stocks, register, frozenset(methods), managed, with_standard_errors=with_errors
+        )
 
     def problems(self, remit: Remit) -> Iterator[SettingError]:
         """Everything that the assessments and rules need, and the scenario lacks."""

@@ -1,5 +1,6 @@
 """The loop that joins the true world to its management."""
 
+from collections.abc import Iterable
 from functools import partial
 
 from management_model.manager import Manager
@@ -22,6 +23,8 @@ _BATCH_SIZES = (2000, 1000, 500, 250, 100, 50, 25, 10, 5)
 _BALANCE = 2e8
 """A batch's size squared, times the model's cells, is at most this. Each batch has a fixed cost,
 so a model four times as large gets half the batch, and takes twice the memory."""
+_LONGEST_BATCH = 10.0
+"""In seconds of assessment, so that a run with a slow one can use many cores and show progress."""
 
 
 def simulate(
@@ -77,9 +80,18 @@ def _manager(management: Management, world: World) -> Manager:
 
 
 def batch_size(scenario: Scenario) -> int:
-    """How many replicates run together. It depends on the scenario's sizes and nothing else."""
+    """How many replicates run together. It depends on the scenario and nothing else."""
     dimensions = scenario.dimensions
     fleets, riggings, areas = dimensions.cells
     ages = sum(len(ages) for ages in dimensions.ages.values())
     cells = areas * (4 * ages + 4 * fleets * riggings)
-    return next((size for size in _BATCH_SIZES if size**2 * cells <= _BALANCE), _BATCH_SIZES[-1])
+    seconds = seconds_of_assessment(scenario, scenario.regimes)
+    sizes = (n for n in _BATCH_SIZES if n**2 * cells <= _BALANCE and n * seconds <= _LONGEST_BATCH)
+    return next(sizes, _BATCH_SIZES[-1])
+
+
+def seconds_of_assessment(scenario: Scenario, regimes: Iterable[str]) -> float:
+    """About what the slow assessments of some regimes cost for one replicate."""
+    dimensions = scenario.dimensions
+    methods = [scenario.regimes[r].method_for(s) for r in regimes for s in dimensions.stocks]
+    return len(dimensions.years) * sum(m.seconds_a_fit / m.every for m in methods if m is not None)

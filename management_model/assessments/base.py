@@ -1,7 +1,7 @@
 """The interface of assessment methods, their assumed biology, and the fallback for a failed fit."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -132,6 +132,10 @@ class AssessmentFit:
     """Further tables by name, such as catchabilities, each as its columns."""
     is_sequential: bool = False
     """Whether each year was estimated from the data up to it alone, and so is never revised."""
+    log_errors: Mapping[str, Array] = field(default_factory=dict)
+    """The standard errors of the logarithms of `numbers`, `fishing_mortality` or any series."""
+    warnings: Sequence[str] = ()
+    """Reasons to doubt the fit, in a sentence or two each."""
 
 
 class Assessment(Component, family="assessment method", key="method"):
@@ -142,6 +146,11 @@ class Assessment(Component, family="assessment method", key="method"):
     """What to tell a user whose run finds the estimates far from the truth."""
     years_needed: ClassVar[int] = 1
     """Until it has this many years of data there is no estimate, and fleets fish as planned."""
+    gives_standard_errors: ClassVar[bool] = False
+    """Whether its estimates have `ssb_log_se` and `fbar_log_se`, to record and for rules to use."""
+    seconds_a_fit: ClassVar[float] = 0
+    """About what one replicate's fit costs, if that is a millisecond or more. It makes batches
+    smaller, so that they spread over more cores."""
 
     stocks: Annotated[list[StockName], OneOrMore] | None = None
     """The stocks that it assesses; by default all that no other assessment names."""
@@ -223,7 +232,7 @@ class StockAssessor:
         Each of `between` gives the F of one intermediate year, from the stock at its start.
         """
         assert self.estimate is not None
-        forecast = self.estimate.state(self._data).after(self.estimate.fbar)
+        forecast = self.estimate.next_year(self._data)
         for expected_f in between:
             is_regulated = self.method.intermediate_year == "tac"
             forecast = forecast.after(expected_f(forecast) if is_regulated else self.estimate.fbar)
@@ -284,9 +293,10 @@ def _check_shape(estimate: object, replicates: int) -> None:
             f"`estimate` gave {type(estimate).__name__}, but must give an Estimate, "
             "such as AgeEstimate.of(...)."
         )
-    for name in (part.name for part in fields(estimate)):
-        shape = np.shape(getattr(estimate, name))
-        if shape[:1] != (replicates,) or (name in ("ssb", "fbar") and len(shape) > 1):
+    single = "ssb", "fbar", "ssb_log_se", "fbar_log_se", "at_boundary"
+    for name, values in estimate.arrays().items():
+        shape = np.shape(values)
+        if shape[:1] != (replicates,) or (name in single and len(shape) > 1):
             raise ValueError(
                 f"the estimate's `{name}` has the shape {shape}, "
                 f"but needs one row for each of the {replicates} replicates."

@@ -310,11 +310,12 @@ class Xsa(Assessment, XsaSettings, name="xsa"):
         )
         if unused := [name for name in names if name not in residuals]:
             description += f" These have too few values with any weight: {', '.join(unused)}."
-        true_ages = data.facts.ages[:-1]
+        columns = {q: getattr(fit, q)[0] for q in ("catchability", "power", "standard_error")}
+        surveys, ages = np.nonzero(~np.isnan(list(columns.values())).any(axis=0))
         catchability = {
-            "survey": [name for name in names for _ in true_ages],
-            "age": list(true_ages) * len(names),
-            **{q: getattr(fit, q).ravel() for q in ("catchability", "power", "standard_error")},
+            "survey": [names[survey] for survey in surveys],
+            "age": [data.facts.ages[age] for age in ages],
+            **{name: values[surveys, ages] for name, values in columns.items()},
         }
         return AssessmentFit(
             description,

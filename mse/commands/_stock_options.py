@@ -53,15 +53,17 @@ MethodName = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="xsa, vpa, surplus_production or a plugin's. By default XSA if there is a survey by "
-        "age, or else the VPA.",
+        help="sam, xsa, vpa, surplus_production or a plugin's. By default XSA if there is a "
+        "survey by age, or else the VPA.",
         rich_help_panel=_ASSESSMENT,
     ),
 ]
 SettingsFile = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE", help="The method's settings, in YAML.", rich_help_panel=_ASSESSMENT
+        metavar="FILE",
+        help="The method's settings, in YAML, or SAM's model.cfg.",
+        rich_help_panel=_ASSESSMENT,
     ),
 ]
 TerminalF = Annotated[
@@ -69,6 +71,15 @@ TerminalF = Annotated[
     typer.Option(
         metavar="F",
         help="The VPA's F in the last year: a number, a list by age, or a CSV table.",
+        rich_help_panel=_ASSESSMENT,
+    ),
+]
+Fixed = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fix",
+        metavar="NAME=VALUE",
+        help="Hold a parameter of SAM, as in catch_sd_1=0.1. Repeatable.",
         rich_help_panel=_ASSESSMENT,
     ),
 ]
@@ -88,6 +99,21 @@ def roles(written: list[str] | None) -> dict[str, list[str]]:
             raise UserError(f'--role needs a role and a file, as in maturity=mo.txt, not "{text}".')
         files.setdefault(role.lower().replace("-", "_"), []).append(name)
     return files
+
+
+def fixed(written: list[str] | None) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for text in written or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if name in values:
+            raise UserError(f'--fix names "{name}" twice. Remove one.')
+        try:
+            values[name] = float(value)
+        except ValueError:
+            name = ""
+        if not name:
+            raise UserError(f'--fix needs a name and a number, as in catch_sd_1=0.1, not "{text}".')
+    return values
 
 
 def age_range(written: str | None) -> range | None:

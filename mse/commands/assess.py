@@ -14,6 +14,7 @@ def command(
     method: options.MethodName = None,
     settings: options.SettingsFile = None,
     terminal_f: options.TerminalF = None,
+    fix: options.Fixed = None,
     fbar_ages: options.FbarAges = None,
     peels: Annotated[
         int, typer.Option(min=0, metavar="N", help="How many years the retrospective goes back.")
@@ -27,7 +28,7 @@ def command(
     plugins: Plugins = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Assess a real stock from its ICES files, by XSA, VPA, surplus production or a plugin."""
+    """Assess a real stock from its ICES files, by SAM, XSA, VPA, surplus production or a plugin."""
     from mse.files.writing import write_files
     from mse.scenario.plugins import load_plugins
     from mse.tools.assessing.assessment import assess
@@ -38,7 +39,7 @@ def command(
     source = DataSource(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in
     )
-    choice = MethodChoice(method, settings, terminal_f)
+    choice = MethodChoice(method, settings, terminal_f, options.fixed(fix))
     assessment = assess(source, choice, options.age_range(fbar_ages), peels)
     files = assessment.files()
     write_files(out, files, [settings, *choice.tables_read], overwrite)

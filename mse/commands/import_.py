@@ -26,6 +26,7 @@ def command(
     method: options.MethodName = None,
     settings: options.SettingsFile = None,
     terminal_f: options.TerminalF = None,
+    fix: options.Fixed = None,
     fbar_ages: options.FbarAges = None,
     name: Annotated[
         str | None, _option("TEXT", "The stock's name; by default from the title.")
@@ -72,7 +73,7 @@ def command(
     source = DataSource(
         path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in
     )
-    choice = MethodChoice(method, settings, terminal_f)
+    choice = MethodChoice(method, settings, terminal_f, options.fixed(fix))
     choices = ImportOptions(
         name=name,
         years=years,

@@ -12,7 +12,7 @@ from mse.errors import UserError
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import MOST_REPLICATES
 from mse.scenario.sweep import Sweep
-from mse.simulation import batch_size
+from mse.simulation import batch_size, seconds_of_assessment
 from mse.store.footprint import most_in_a_batch
 from operating_model.interface.recording import coordinates
 from operating_model.interface.settings.scope import unknown
@@ -118,7 +118,8 @@ class RunPlan:
             _SECONDS_A_REPLICATE_YEAR / dimensions.periods + cells * _SECONDS_A_CELL
         )
         steps = len(dimensions.years) * dimensions.periods
-        return step * steps * len(self.regimes) * len(self.sweep)
+        assessing = self.replicates * seconds_of_assessment(self.scenario, self.regimes)
+        return (step * steps * len(self.regimes) + assessing) * len(self.sweep)
 
 
 def batch_sizes(replicates: int, size: int) -> Counts:

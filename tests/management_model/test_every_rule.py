@@ -4,7 +4,8 @@ The cases are in `rule_cases/*.yaml`, and run in `rule_cases/world.yaml`. Each h
 
 - `rule`: the rule, with settings under which it has an effect;
 - `changes`: for some of its keys, another value that must give other results (null leaves it out);
-- optionally `before` and `after`, lists of other rules, and `world`, merged into the fishery.
+- optionally `before` and `after`, lists of other rules, `world`, merged into the fishery, and an
+  `assessment`.
 
 The keys that many rules share are changed as `SHARED` says, in a rule's first case, unless one of
 its cases changes them itself.
@@ -44,7 +45,7 @@ SHARED = {
     "mesh": {"below": 110},
     "areas": "north",
 }
-SAYS_ONLY_THAT_A_RULE_RAN = {"triggered", "fbar_advised"}
+SAYS_ONLY_THAT_A_RULE_RAN = {"triggered", "fbar_advised", "rule_on_slope", "tac_change_limited"}
 BUILT_IN = sorted(
     name for name, rule in Rule.members.items() if rule.__module__.startswith("management_model.")
 )
@@ -78,7 +79,7 @@ def idle_keys(case):
     variants = {k: {n: v for n, v in r.items() if v is not None} for k, r in variants.items()}
     variants |= {"as given": rule, "rule": {**rule, "when": {"series": 0, "above": 1}}}
     regimes = {
-        key: {"assessment": "perfect", "rules": [*before, variant, *after]}
+        key: {"assessment": case.get("assessment", "perfect"), "rules": [*before, variant, *after]}
         for key, variant in variants.items()
     }
     scenario = mse.load(merge(WORLD, case.get("world", {})) | {"regimes": regimes})

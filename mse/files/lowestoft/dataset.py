@@ -19,7 +19,8 @@ from mse.files.lowestoft.tuning import TuningFleet, read_tuning_file
 from mse.files.text import file_error
 from operating_model.interface.numerics.arrays import Array, divide
 
-_NEEDED = ("catch_numbers", "catch_weight", "stock_weight", "natural_mortality", "maturity")
+_BIOLOGY = ("stock_weight", "natural_mortality", "maturity")
+_NEEDED = ("catch_numbers", "catch_weight", *_BIOLOGY)
 _NONE_IF_ABSENT = ("f_before_spawning", "m_before_spawning")
 _DESCRIPTIONS = {
     **{part: (part, "t") for part in PARTS},
@@ -100,13 +101,18 @@ def spans(labels: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
 
 
-def _along(file: DataFile, values: Array, axis: int, wanted: range) -> Array:
-    """Values on the years (axis 0) or the ages (axis 1) of the catch, with NaN where they lack."""
+Axes = tuple[range, range]
+"""Years and ages."""
+
+
+def _along(file: DataFile, values: Array, axis: int, axes: Axes, of_catch: Axes) -> Array:
+    """Values on the dataset's years (axis 0) or ages (axis 1), with NaN where they lack."""
     own, unit = ((file.years, "years"), (file.ages, "ages"))[axis]
-    if not set(own) & set(wanted):
-        message = f"has the {unit} {spans(own)}, but the catch at age has {spans(wanted)}."
+    wanted, caught = axes[axis], of_catch[axis]
+    if not set(own) & set(caught):
+        message = f"has the {unit} {spans(own)}, but the catch at age has {spans(caught)}."
         raise file.source.error(None, f"{message} Correct the header.")
-    if lacking := set(wanted) - set(own):
+    if lacking := set(caught) - set(own):
         file.source.note(None, f"lacks these {unit} of the catch at age: {spans(lacking)}.")
     if surplus := set(own) - set(wanted):
         file.source.note(None, f"has {unit} with no catch at age, left out: {spans(surplus)}.")
@@ -115,15 +121,16 @@ def _along(file: DataFile, values: Array, axis: int, wanted: range) -> Array:
     return np.where(inside, values.take(places, axis, mode="clip"), np.nan)
 
 
-def _aligned(role: str, file: DataFile, years: range, ages: range) -> Array:
+def _aligned(role: str, file: DataFile, axes: Axes, of_catch: Axes) -> Array:
+    years, ages = axes
     series = file.by_year() if role in PARTS else None
     values = file.values if series is None else series[:, None]
     if file.format in (FormatCode.TABLE, FormatCode.BY_YEAR):
-        values = _along(file, values, 0, years)
+        values = _along(file, values, 0, axes, of_catch)
     if role in PARTS:
         return np.broadcast_to(values[: len(years), 0], len(years)).copy()
     if file.format in (FormatCode.TABLE, FormatCode.BY_AGE) and values.shape[1] == len(file.ages):
-        values = _along(file, values, 1, ages)
+        values = _along(file, values, 1, axes, of_catch)
     return np.broadcast_to(values, (len(years), len(ages))).copy()
 
 
@@ -138,12 +145,32 @@ def _missing_tables_error(files: StockFiles, roles: list[str]) -> ScenarioError:
     return file_error(files.origin, message)
 
 
-def _tables(files: StockFiles) -> tuple[dict[str, Array], range, range]:
+def _over_surveys(of_catch: Axes, files: StockFiles, surveys: xr.Dataset) -> Axes:
+    """The catch's years and ages, and the surveys' too. Earlier ones need the stock's biology."""
+    (years, ages), surveyed = of_catch, surveys.survey_year.values
+    biology = [files.tables[role] for role in _BIOLOGY if role in files.tables]
+    first_years = [
+        f.years.start for f in biology if f.format in (FormatCode.TABLE, FormatCode.BY_YEAR)
+    ]
+    first_ages = [
+        f.ages.start for f in biology if f.format in (FormatCode.TABLE, FormatCode.BY_AGE)
+    ]
+    first_year = max([min([years.start, *surveyed]), *first_years])
+    first_age = max([min([ages.start, *surveys.survey_age.values]), *first_ages])
+    return (
+        range(min(first_year, years.start), max([years[-1], *surveyed]) + 1),
+        range(min(first_age, ages.start), ages.stop),
+    )
+
+
+def _tables(files: StockFiles, surveys: xr.Dataset | None) -> tuple[dict[str, Array], range, range]:
+    """On the years and ages of the catch, widened to those of any `surveys`."""
     catch = files.tables.get("catch_numbers") or files.tables.get("landings_numbers")
     if catch is None:
         raise _missing_tables_error(files, ["catch_numbers"])
-    years, ages = catch.years, catch.ages
-    tables = {role: _aligned(role, file, years, ages) for role, file in files.tables.items()}
+    of_catch = catch.years, catch.ages
+    years, ages = axes = of_catch if surveys is None else _over_surveys(of_catch, files, surveys)
+    tables = {role: _aligned(role, file, axes, of_catch) for role, file in files.tables.items()}
     for message in _complete_parts(tables):
         files.note(message)
     needed = (*_NEEDED, *(_NONE_IF_ABSENT if files.absent else ()))
@@ -203,11 +230,17 @@ def _merged(notes: list[Problem]) -> list[Problem]:
     return list(merged.values())
 
 
-def read_stock(path: Path, roles: StatedRoles) -> tuple[xr.Dataset, list[Problem]]:
-    """The dataset of `read_lowestoft`, and what a user should know about how it was read."""
+def read_stock(
+    path: Path, roles: StatedRoles, *, over_surveys: bool = False
+) -> tuple[xr.Dataset, list[Problem]]:
+    """The dataset of `read_lowestoft`, and what a user should know about how it was read.
+
+    With `over_surveys`, the tables also cover the years and young ages that only surveys have.
+    """
     files = read_files(path, roles)
-    tables, years, ages = _tables(files)
-    data = _surveys(files).assign_coords(year=list(years), age=list(ages))
+    surveys = _surveys(files)
+    tables, years, ages = _tables(files, surveys if over_surveys else None)
+    data = surveys.assign_coords(year=list(years), age=list(ages))
     for role, (long_name, units) in _DESCRIPTIONS.items():
         if role in tables:
             attributes = {"long_name": long_name, "units": units}

@@ -1,21 +1,24 @@
 """`mse assess`: a method's fit to a real stock, its retrospective analysis, and their files."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from management_model.assessments.base import Assessment, AssessmentFit, NoFitError
+from management_model.assessments.sam import Sam
 from management_model.assessments.xsa import Xsa
 from mse.errors import UserError
 from mse.files.lowestoft.dataset import spans
 from mse.files.lowestoft.roles import ESTIMATES
 from mse.files.writing import csv_bytes
+from mse.files.yaml_writing import yaml_text
 from mse.tools.assessing import figures
 from mse.tools.assessing.methods import MethodChoice
 from mse.tools.assessing.record import (
-    FEWEST_YEARS,
     DataSource,
     ages_of,
     calibrate_survey,
@@ -30,6 +33,7 @@ from mse.tools.assessing.record import (
     with_surveys_in_numbers,
     years_of,
 )
+from mse.tools.assessing.retrospective import Retrospective, peeled_by_fleet, peeled_by_year
 from mse.tools.output import listed, png_of, printable, year_by_age
 
 _YEARS_SHOWN = 10
@@ -60,6 +64,16 @@ class FittedStock:
             table = totals(self.stock, self.fbar_ages)
         return table.assign(**self.fit.series)
 
+    def intervals(self) -> pd.DataFrame:
+        """By year, for each total that has a standard error: that, and limits at two of them."""
+        totals, columns = self.totals(), {}
+        for name in totals.columns.intersection(list(self.fit.log_errors)):
+            errors = self.fit.log_errors[name]
+            columns[f"{name}_low"] = totals[name] * np.exp(-2 * errors)
+            columns[f"{name}_high"] = totals[name] * np.exp(2 * errors)
+            columns[f"{name}_log_se"] = pd.Series(errors, totals.index)
+        return pd.DataFrame(columns, totals.index)
+
     def residuals(self) -> dict[str, xr.DataArray]:
         """The method's own, or else those of each survey as a multiple of the numbers at age."""
         stock, residuals = self.stock, {}
@@ -83,9 +97,14 @@ def _separable_residuals(fishing: xr.DataArray) -> xr.DataArray:
     return left
 
 
-def _fitted(method: Assessment, record: xr.Dataset, fbar_ages: range) -> FittedStock:
+def _fitted(
+    method: Assessment, record: xr.Dataset, fbar_ages: range, whole: xr.Dataset | None = None
+) -> FittedStock:
+    """`whole` is the record that this one was peeled from, which the settings were written for."""
     data = stock_data(record, fbar_ages)
-    if not isinstance(method, Xsa):  # XSA is tuned to weights only if told to, and as they stand.
+    if whole is not None:
+        data = replace(data, facts=stock_data(whole, fbar_ages).facts)
+    if not isinstance(method, Xsa | Sam):  # These take a survey as it stands, as the originals do.
         data = with_surveys_in_numbers(data)
     return FittedStock(record, method._fit_all_years(data), fbar_ages)
 
@@ -100,44 +119,18 @@ def fit_stock(
     if not fitted.is_by_age:
         return fitted
     fbar_ages = choose_fbar_ages(fitted.stock, None, notes)
-    if "fbar" in fitted.fit.series:  # The method's own mean F was over the wrong ages.
+    if "fbar" in {*fitted.fit.series, *fitted.fit.log_errors}:  # These were over the wrong ages.
         return _fitted(method, record, fbar_ages)
     return FittedStock(record, fitted.fit, fbar_ages)
 
 
-@dataclass(frozen=True)
-class Retrospective:
-    full: pd.DataFrame
-    """The totals by year from all of the data."""
-    peels: dict[int, pd.DataFrame]
-    """The same from the data up to each earlier year."""
-    failed: list[int]
-    """The last years of the peels that gave no fit."""
-
-    @property
-    def quantities(self) -> list[str]:
-        """The size of the stock, its fishing and any recruits, as the method measures them."""
-        by_age = [name for name in ("ssb", "fbar", "recruits") if name in self.full]
-        return by_age or [name for name in self.full.columns if name != "catch"]
-
-    def mohns_rho(self) -> "pd.Series[float]":
-        """The mean relative error of each peel's last year, against the full fit (Mohn 1999)."""
-        last = pd.DataFrame({year: peel.loc[year] for year, peel in self.peels.items()}).T
-        errors = last / self.full.where(self.full > 0) - 1
-        return errors[self.quantities].astype(float).mean()
-
-    def table(self) -> pd.DataFrame:
-        fits = {int(self.full.index[-1]): self.full, **self.peels}
-        return pd.concat(fits, names=["last_year"])[self.quantities].reset_index()
-
-
 def _retrospective(method: Assessment, fitted: FittedStock, count: int) -> Retrospective:
-    """Refit without the last year, the last two, and so on, while enough years remain."""
     peels, failed = {}, []
-    for year in years_of(fitted.record)[FEWEST_YEARS - 1 : -1][::-1][:count]:
-        peeled = fitted.record.sel(year=slice(year))
+    peeled = peeled_by_fleet if isinstance(method, Sam) else peeled_by_year
+    for record in peeled(fitted.record, count):
+        year = years_of(record)[-1]
         try:
-            peels[year] = _fitted(method, peeled, fitted.fbar_ages).totals()
+            peels[year] = _fitted(method, record, fitted.fbar_ages, fitted.record).totals()
         except NoFitError:
             failed.append(year)
     return Retrospective(fitted.totals(), peels, failed)
@@ -152,6 +145,10 @@ def _residual_table(residuals: dict[str, xr.DataArray]) -> pd.DataFrame:
     return pd.concat(series).reindex(columns=columns).astype({"age": "Int64"})
 
 
+def _in_words(rho: Mapping[str, float]) -> str:
+    return ", ".join(f"{figures.label_of(name).phrase} {value:+.3f}" for name, value in rho.items())
+
+
 @dataclass(frozen=True)
 class AssessedStock:
     """The result of `mse assess`."""
@@ -159,23 +156,39 @@ class AssessedStock:
     fitted: FittedStock
     retrospective: Retrospective
     notes: list[str]
+    settings: Mapping[str, Any] | None = None
+    """Those of a `model.cfg`, in our own words."""
 
-    def _mohns_rho(self) -> dict[str, float]:
+    def _mohns_rho(self, years_back: int = 0) -> dict[str, float]:
         """Empty for a sequential fit, whose rho is zero however wrong the method is."""
         if self.fitted.fit.is_sequential or not self.retrospective.peels:
             return {}
-        return {str(name): rho for name, rho in self.retrospective.mohns_rho().items()}
+        return {str(name): rho for name, rho in self.retrospective.mohns_rho(years_back).items()}
 
     def _retrospective_notes(self) -> list[str]:
         peels, failed, lines = self.retrospective.peels, self.retrospective.failed, []
+        without_catch = int(
+            self.fitted.record.catch_numbers.notnull().any("age")[::-1].argmax("year")
+        )
         if rho := self._mohns_rho():
-            values = (f"{figures.label_of(name).phrase} {rho[name]:+.3f}" for name in rho)
-            lines.append(f"Mohn's rho over {len(peels)} peels: {', '.join(values)}.")
+            lines.append(f"Mohn's rho over {len(peels)} peels: {_in_words(rho)}.")
+            if without_catch:
+                earlier = _in_words(self._mohns_rho(without_catch))
+                lines[-1] += f" In each peel's last year with a catch, it is: {earlier}."
         elif peels:
             lines.append("Later data never revise such a year, so there is no Mohn's rho.")
         if failed:
             lines.append(f"The peels to {spans(failed)} gave no fit, and are left out.")
         return lines
+
+    def _interval_notes(self) -> list[str]:
+        last, parts = self.fitted.intervals().iloc[-1], []
+        for name in self.retrospective.quantities:
+            if f"{name}_low" in last:
+                label = figures.label_of(name)
+                low, high = (label.style.format(last[f"{name}_{end}"]) for end in ("low", "high"))
+                parts.append(f"{label.phrase} {low} to {high}")
+        return [f"The 95% limits in {last.name} are: {', '.join(parts)}."] if parts else []
 
     def _units(self) -> str:
         fitted = self.fitted
@@ -188,13 +201,14 @@ class AssessedStock:
         return f". In tonnes: {', '.join(names)}." if names else "."
 
     def summary(self) -> str:
-        record = self.fitted.record
+        record, fit = self.fitted.record, self.fitted.fit
+        remarks = [*fit.warnings, fit.description, *self._interval_notes()]
         recent = self.retrospective.full.tail(_YEARS_SHOWN).reset_index()
         formats = ["{}".format, *(figures.label_of(n).style.format for n in recent.columns[1:])]
         paragraphs = [
             f"{printable(record.title)}\nYears {spans(years_of(record))}{self._units()}",
-            recent.to_string(index=False, formatters=formats, col_space=11),
-            listed([self.fitted.fit.description, *self._retrospective_notes(), *self.notes]),
+            recent.to_string(index=False, formatters=formats, col_space=11, na_rep=""),
+            listed([*remarks, *self._retrospective_notes(), *self.notes]),
         ]
         return "\n\n".join(paragraphs) + "\n"
 
@@ -202,16 +216,20 @@ class AssessedStock:
         """The tables and figures that the method can fill, by file name."""
         fitted, retrospective, stock = self.fitted, self.retrospective, self.fitted.stock
         tables = {n: year_by_age(stock[n]) for n in ("numbers", "fishing_mortality") if n in stock}
-        tables["summary"] = retrospective.full.reset_index()
+        for name in [name for name in tables if name in fitted.fit.log_errors]:
+            tables[f"{name}_log_se"] = year_by_age(
+                stock[name].copy(data=fitted.fit.log_errors[name])
+            )
+        intervals = fitted.intervals()
+        tables["summary"] = retrospective.full.join(intervals).reset_index()
         shown = [n for n in ("ssb", "fbar", "recruits", "catch") if fitted.is_by_age]
-        plots = {
-            "stock": figures.stock_figure(retrospective.full[shown or list(fitted.fit.series)])
-        }
+        totals = retrospective.full[shown or list(fitted.fit.series)]
+        plots = {"stock": figures.stock_figure(totals, intervals)}
         if residuals := fitted.residuals():
             tables["residuals"] = _residual_table(residuals)
             plots["residuals"] = figures.residual_figure(residuals)
         for name, columns in fitted.fit.tables.items():
-            tables[name] = pd.DataFrame(dict(columns)).dropna()
+            tables[name] = pd.DataFrame(dict(columns))
         if retrospective.peels:
             tables["retrospective"] = retrospective.table()
             plots["retrospective"] = figures.retrospective_figure(
@@ -220,6 +238,7 @@ class AssessedStock:
         return {
             **{f"{name}.csv": csv_bytes(table) for name, table in tables.items()},
             **{f"{name}.png": png_of(plot) for name, plot in plots.items()},
+            **({"settings.yaml": yaml_text(self.settings).encode()} if self.settings else {}),
             "summary.txt": self.summary().encode(),
         }
 
@@ -228,12 +247,17 @@ def assess(
     source: DataSource, choice: MethodChoice, fbar_ages: range | None = None, peels: int = 5
 ) -> AssessedStock:
     notes: list[str] = []
-    record = since_last_gap(read_record(source, notes).drop_vars(ESTIMATES, errors="ignore"), notes)
+    choice = choice.beside(source.path, notes)
+    record = read_record(source, notes, over_surveys=choice.is_sam).drop_vars(
+        ESTIMATES, errors="ignore"
+    )
+    if not choice.is_sam:
+        record = since_last_gap(record, notes)
     if source.plus_group is not None:
         record = with_plus_group(record, source.plus_group)
     method, fit_notes = choice.method(record), list[str]()
     try:
-        fitted = fit_stock(method, record, fbar_ages, fit_notes)
+        fitted = fit_stock(method, record, fbar_ages or choice.fbar_ages(record), fit_notes)
     except NoFitError as error:
         raise UserError(str(error)) from None
     retrospective = _retrospective(method, fitted, peels)
@@ -241,9 +265,10 @@ def assess(
         raise UserError(
             f"--fbar-ages has no effect on {method.name}, which has no ages. Remove it."
         )
-    if fitted.is_by_age and (advised := oldest_always_caught(record)) < ages_of(record)[-1]:
+    follows_cohorts = fitted.is_by_age and not choice.is_sam
+    if follows_cohorts and (advised := oldest_always_caught(record)) < ages_of(record)[-1]:
         notes.append(f"The old ages have no catch in some years. Consider --plus-group {advised}.")
     estimated = retrospective.full[retrospective.quantities].dropna().index
     if missing := set(years_of(record)) - set(estimated):
         notes.append(f"There is no estimate for {spans(missing)}.")
-    return AssessedStock(fitted, retrospective, notes + fit_notes)
+    return AssessedStock(fitted, retrospective, notes + fit_notes, choice.translated(record))

@@ -49,10 +49,19 @@ def _alone(series: "pd.Series[float]") -> list[bool]:
 
 
 @styled
-def stock_figure(totals: pd.DataFrame) -> Figure:
+def stock_figure(totals: pd.DataFrame, intervals: pd.DataFrame) -> Figure:
+    """`intervals` has such columns as `ssb_low` and `ssb_high`, where there are any."""
     grid = PanelGrid(len(totals.columns), across=2, height=2, left=MARGIN, gap=MARGIN)
     for name in totals.columns:
-        axes, series = grid.panel(label_of(name).title, label_of(name).units), totals[name]
+        (title, _, units, _), series, has_band = (
+            label_of(name),
+            totals[name],
+            f"{name}_low" in intervals,
+        )
+        axes = grid.panel(title, units + ", with 95% limits" * has_band)
+        if has_band:
+            limits = intervals[f"{name}_low"], intervals[f"{name}_high"]
+            axes.fill_between(totals.index, *limits, color=BLUE, alpha=0.2, linewidth=0)
         axes.plot(series, color=BLUE, marker="o", markersize=3, markevery=_alone(series))
         year_axis(axes, list(totals.index))
         value_axis(axes)

@@ -1,14 +1,16 @@
 """Picks the `Assessment` for a real stock, and checks its settings against the record."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
 
 from management_model.assessments.base import Assessment, AssessmentFit, NoFitError
+from management_model.assessments.sam import Sam
 from management_model.assessments.shortcut import Perfect
 from management_model.assessments.surplus_production import SurplusProduction
 from management_model.assessments.vpa import back_calculate, numbers_from_catch
@@ -16,9 +18,11 @@ from management_model.assessments.xsa import Xsa
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, parse_yaml, read_yaml
 from mse.files.tables import read_table
+from mse.files.text import is_file, locate
 from mse.scenario.changes import absolute_table_paths
 from mse.scenario.merging import with_setting
 from mse.scenario.validation import problem_at, validate
+from mse.tools.assessing.model_cfg import FILE_NAME, read_configuration
 from mse.tools.assessing.record import STOCK_NAME, ages_of, holds_weights, stock_data
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.numerics.arrays import Array
@@ -152,27 +156,69 @@ def _methods() -> dict[str, type[Assessment]]:
 
 @dataclass(frozen=True)
 class MethodChoice:
-    """The user's --method, --settings and --terminal-f."""
+    """The user's --method, --settings, --terminal-f and --fix."""
 
     name: str | None = None
     settings: Path | None = None
     terminal_f: str | None = None
     """A table's name, or a number or a list in YAML."""
+    fixed: Mapping[str, float] = field(default_factory=dict)
     tables_read: list[Path] = field(default_factory=list)
 
     @property
     def is_stated(self) -> bool:
-        return any(part is not None for part in (self.name, self.settings, self.terminal_f))
+        parts = self.name, self.settings, self.terminal_f
+        return bool(self.fixed) or any(part is not None for part in parts)
+
+    @property
+    def _model_cfg(self) -> Path | None:
+        return self.settings if self.settings and self.settings.suffix.lower() == ".cfg" else None
+
+    @property
+    def is_sam(self) -> bool:
+        if self.name is not None or self.settings is None:
+            return (self.name or "").lower() == Sam.name
+        return self._model_cfg is not None or self._yaml().content.get("method") == Sam.name
+
+    def beside(self, stock: Path, notes: list[str]) -> Self:
+        """With the `model.cfg` of a stock's folder as the settings, if SAM has no others."""
+        found = locate(stock if stock.is_dir() else stock.parent, FILE_NAME)
+        if not is_file(found) or self._model_cfg is not None:
+            return self
+        if self.is_sam and self.settings is None:
+            notes.append(f"The configuration is that of {found}.")
+            self.tables_read.append(found)
+            return replace(self, settings=found)
+        if self.is_sam:
+            notes.append(f"{found} is not used, since --settings takes its place.")
+        elif not self.is_stated:
+            notes.append(f"The folder has a {FILE_NAME}. To fit that model, add --method sam.")
+        return self
+
+    def fbar_ages(self, record: xr.Dataset) -> range | None:
+        """Those that a `model.cfg` states."""
+        if self._model_cfg is None:
+            return None
+        return read_configuration(self._model_cfg, stock_data(record, ages_of(record))).fbar_ages
+
+    def translated(self, record: xr.Dataset) -> dict[str, Any] | None:
+        """The settings that a `model.cfg` comes to, for --settings or a regime."""
+        if self._model_cfg is None:
+            return None
+        return self._document(stock_data(record, ages_of(record))).content
 
     def method(self, record: xr.Dataset) -> Assessment:
         """The method with its settings, verified against the record."""
-        data, written = stock_data(record, ages_of(record)), self._document()
+        data = stock_data(record, ages_of(record))
+        written = self._document(data)
         kind = self._kind(written, data)
+        title = kind.name.upper() if kind in (Xsa, Sam) else kind.name
         if self.terminal_f is not None and "terminal_f" not in kind.model_fields:
-            title = "XSA" if kind is Xsa else kind.name
             raise UserError(
                 f"--terminal-f has no effect on {title}. Remove it, or use --method vpa."
             )
+        if self.fixed and kind is not Sam:
+            raise UserError(f"--fix has no effect on {title}. Remove it, or use --method sam.")
         settings = {key: item for key, item in written.content.items() if key != "method"}
         document = Document(settings, written.places)
         required = [key for key, own in kind.model_fields.items() if own.is_required()]
@@ -226,15 +272,27 @@ class MethodChoice:
                 for problem in error.problems
             ) from None
 
-    def _document(self) -> Document:
-        document = Document({}, {(): ("the settings", None)})
-        if self.settings is not None:
-            document = read_yaml(self.settings)
-            content = absolute_table_paths(document.content or {}, self.settings.parent)
-            if not isinstance(content, dict):
-                message = "should hold settings, a line each, such as `min_se: 0.3`."
-                raise ScenarioError([document.problem((), message)])
-            document = Document(content, document.places)
+    def _yaml(self) -> Document:
+        if self.settings is None:
+            return Document({}, {(): ("the settings", None)})
+        document = read_yaml(self.settings)
+        content = absolute_table_paths(document.content or {}, self.settings.parent)
+        if not isinstance(content, dict):
+            message = "should hold settings, a line each, such as `min_se: 0.3`."
+            raise ScenarioError([document.problem((), message)])
+        return Document(content, document.places)
+
+    def _document(self, data: StockData) -> Document:
+        if self._model_cfg is None:
+            document = self._yaml()
+        elif not self.is_sam:
+            raise UserError(f"{self.settings} configures SAM. Use --method sam, or other settings.")
+        else:
+            document = read_configuration(self._model_cfg, data).settings
+            document.content = {"method": Sam.name, **document.content}
+        if self.fixed and isinstance(stated := document.content.get("fixed", {}), dict):
+            document.content["fixed"] = {**stated, **self.fixed}
+            document.places |= {("fixed", name): ("--fix", None) for name in self.fixed}
         if self.terminal_f is not None:
             value = absolute_table_paths(self.terminal_f, Path())
             if not Path(value).is_absolute():
@@ -265,6 +323,13 @@ def _for_real_stock(method: Assessment, data: StockData) -> Assessment:
                 "ages. Name a tuning file with --role tuning=FILE, or use --method vpa."
             )
         return method.model_copy(update={"surveys": surveys})
+    if isinstance(method, Sam):
+        method.refuse_unused("outside a regime", "parameters_every")
+        if not data.facts.indices:
+            raise UserError(
+                "SAM needs a survey, and these files have none for the stock's years and ages. "
+                "Name a tuning file with --role tuning=FILE, or use --method vpa."
+            )
     if isinstance(method, SurplusProduction):
         if not data.indices:
             raise UserError(

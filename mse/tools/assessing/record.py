@@ -7,6 +7,7 @@ also has `numbers` and `fishing_mortality`.
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from mse.files.lowestoft.locating import StatedRoles
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import (
     AbundanceIndex,
+    IndexFacts,
     ReferencePoints,
     StockData,
     StockFacts,
@@ -40,7 +42,7 @@ _WEIGHTS = {
     "stock_weight": "catch_numbers",
 }
 """Each weight, and the numbers that it is averaged over in a plus group."""
-_NUMBERS = ("catch_numbers", "landings_numbers", "discards_numbers")
+NUMBERS = ("catch_numbers", "landings_numbers", "discards_numbers")
 _HIGHEST_M = 20
 _RECENT_YEARS = 10
 _FEWEST_SURVEY_VALUES = 3
@@ -72,7 +74,7 @@ def _in_thousands_and_kg(data: xr.Dataset, source: DataSource) -> xr.Dataset:
         THOUSANDS_PER[source.numbers_in or "thousands"],
         KG_PER[source.weights_in or "kg"],
     )
-    factors = dict.fromkeys((*_NUMBERS, "numbers"), numbers) | dict.fromkeys(_WEIGHTS, weights)
+    factors = dict.fromkeys((*NUMBERS, "numbers"), numbers) | dict.fromkeys(_WEIGHTS, weights)
     data = data.assign({name: data[name] * by for name, by in factors.items() if name in data})
     ratio = sum_of_products_ratio(data)
     if ratio and not 0.1 < ratio < 10 and not (source.numbers_in and source.weights_in):
@@ -87,6 +89,25 @@ def _on_the_catch_axes(data: xr.Dataset) -> xr.Dataset:
     surveys = data[["index", "biomass_index"]].rename(survey_year="year", survey_age="age")
     rest = data.drop_dims(["survey_year", "survey_age"])
     return rest.assign(surveys.reindex(year=data.year.values, age=data.age.values))
+
+
+def _with_old_ages_joined(data: xr.Dataset, notes: list[str]) -> xr.Dataset:
+    """Add any older ages of a survey to the plus group, and note the values that are left out."""
+    index, (first, last) = data["index"].copy(), data.age.values[[0, -1]]
+    is_covered = index.notnull().any("survey_year")
+    for name in data.survey.values[
+        is_covered.sel(survey_age=slice(last + 1, None)).any("survey_age")
+    ]:
+        if last in index.survey_age:
+            old = index.sel(survey=name, survey_age=slice(last, None)).dropna(
+                "survey_age", how="all"
+            )
+            index.loc[name, :, last] = old.sum("survey_age", skipna=False)
+            notes.append(f"The ages of {name} from {last} up are joined, as the catch's are.")
+    is_early = (data.survey_year < data.year[0]) | (data.survey_age < first)
+    for name in data.survey.values[(index.notnull() & is_early).any(["survey_year", "survey_age"])]:
+        notes.append(f"The first years or ages of {name} have no biology, and are left out.")
+    return data.assign(index=index)
 
 
 def _in_years(record: xr.Dataset, first: int | None, last: int | None) -> xr.Dataset:
@@ -169,7 +190,7 @@ def with_plus_group(record: xr.Dataset, age: int) -> xr.Dataset:
     if age == ages[-1]:
         return record
     old, joined = record.sel(age=slice(age, None)), record.sel(age=slice(age)).copy(deep=True)
-    for name in set(record) & {*_NUMBERS, "numbers"}:
+    for name in set(record) & {*NUMBERS, "numbers"}:
         joined[name].values[:, -1] = old[name].values.sum(axis=1)
     for name in set(record) & {*_WEIGHTS, *BIOLOGY, "fishing_mortality"}:
         over = _WEIGHTS.get(str(name), "catch_numbers")
@@ -184,10 +205,15 @@ def with_plus_group(record: xr.Dataset, age: int) -> xr.Dataset:
     return joined
 
 
-def read_record(source: DataSource, notes: list[str]) -> xr.Dataset:
-    """The chosen years, at all ages. Warnings and assumptions are added to `notes`."""
-    data, remarks = read_stock(source.path, source.roles)
+def read_record(source: DataSource, notes: list[str], *, over_surveys: bool = False) -> xr.Dataset:
+    """The chosen years, at all ages. Warnings and assumptions are added to `notes`.
+
+    With `over_surveys`, it also has the years and ages that only surveys cover.
+    """
+    data, remarks = read_stock(source.path, source.roles, over_surveys=over_surveys)
     notes += map(str, remarks)
+    if over_surveys:
+        data = _with_old_ages_joined(data, notes)
     if data.sizes["age"] < FEWEST_AGES:
         raise UserError(f"{source.path}: the catch needs at least {FEWEST_AGES} ages.")
     record = _on_the_catch_axes(_in_thousands_and_kg(data, source))
@@ -240,7 +266,7 @@ def totals(stock: xr.Dataset, fbar_ages: range) -> pd.DataFrame:
         "recruits": stock.numbers.values[:, 0],
         "ssb": _ssb(stock),
         "biomass": (stock.numbers * stock.stock_weight).values.sum(axis=1),
-        "catch": (stock.catch_numbers * stock.catch_weight).values.sum(axis=1),
+        "catch": (stock.catch_numbers * stock.catch_weight).dropna("age", how="all").values.sum(1),
         "fbar": stock.fishing_mortality.sel(age=list(fbar_ages)).values.mean(axis=1),
     }
     return pd.DataFrame(columns, index=pd.Index(stock.year.values, name="year"))
@@ -319,20 +345,24 @@ def calibrate_survey(stock: xr.Dataset, name: str) -> SurveyCalibration | None:
 
 def stock_data(record: xr.Dataset, fbar_ages: range) -> StockData:
     """The record as a regime's assessment gets it, with one replicate and an unknown truth."""
-    by_age, indices = surveys_by_age(record), {}
+    by_age, ages, indices, facts = surveys_by_age(record), ages_of(record), {}, {}
     for name, has_ages in by_age.items():
         survey = record.sel(survey=name)
         values = survey["index" if has_ages else "biomass_index"].values[None]
         is_taken = np.isfinite(np.atleast_3d(values)).any(axis=2)
         start, end = float(survey.survey_start), float(survey.survey_end)
         indices[name] = AbundanceIndex(values, start, end, is_taken)
+        if is_taken.any():
+            covered = np.array(ages)[np.isfinite(values[0]).any(axis=0)] if has_ages else ages
+            span = range(covered[0], covered[-1] + 1)
+            facts[name] = IndexFacts("numbers" if has_ages else "ssb", span)
     names = ("discards_numbers", "landings_weight", "discards_weight", "stock_weight", *BIOLOGY)
-    tables = {name: record[name].values[None] for name in names}
+    tables: dict[str, Any] = {name: record[name].values[None] for name in names}
     # By subtraction, the two parts add up to the catch without rounding.
     landed = record.catch_numbers.values - tables["discards_numbers"]
     unknown = np.full_like(landed, np.nan)
     return StockData(
-        StockFacts(STOCK_NAME, ages_of(record), fbar_ages, ReferencePoints(), surveys=by_age),
+        StockFacts(STOCK_NAME, ages, fbar_ages, ReferencePoints(), surveys=by_age, indices=facts),
         years_of(record),
         landings=(landed * tables["landings_weight"]).sum(axis=2),
         landings_numbers=landed,

@@ -164,6 +164,8 @@ class PastEstimates:
     """The record, with `numbers` and `fishing_mortality`."""
     xsa: Xsa | None
     """An XSA that fits this record, if one is known."""
+    fbar_ages: range | None = None
+    """Those that the assessment's settings state."""
 
 
 def _default_xsa(stock: xr.Dataset) -> Xsa | None:
@@ -188,7 +190,8 @@ def _assessed(
     An old age with no catch would get an F of zero, and become a refuge in the simulation.
     """
     record = since_last_gap(record.drop_vars(ESTIMATES, errors="ignore"), notes)
-    oldest = oldest_always_caught(record) if plus_group is None else plus_group
+    oldest = ages_of(record)[-1] if choice.is_sam else oldest_always_caught(record)
+    oldest = oldest if plus_group is None else plus_group
     if plus_group is None and oldest < ages_of(record)[-1]:
         notes.append(
             f"The ages from {oldest} up are joined, as older ones have no catch in some "
@@ -209,8 +212,11 @@ def _assessed(
     notes.append(
         f"The stock's past numbers and F are assessed here (--settings). {fitted.fit.description}"
     )
+    notes += fitted.fit.warnings
     stock = _in_whole_years(fitted.stock, "assessed", notes)
-    return PastEstimates(stock, method if isinstance(method, Xsa) else _default_xsa(stock))
+    return PastEstimates(
+        stock, method if isinstance(method, Xsa) else _default_xsa(stock), choice.fbar_ages(record)
+    )
 
 
 def find_past(
@@ -231,6 +237,7 @@ def find_past(
     if estimates is None and not choice.is_stated:
         estimates = PublishedFiles.beside(source.path).estimates(record, source.numbers_in)
     if estimates is None:
+        choice = choice.beside(source.path, notes) if choice.is_sam else choice
         return _assessed(record, source.plus_group, choice, fbar_ages, notes)
     stock = with_published(record, estimates, notes)
     if source.plus_group is not None:

@@ -187,7 +187,7 @@ def import_stock(
     notes: list[str] = []
     past = find_past(source, published, method, options.fbar_ages, notes)
     stock, years, ages = past.stock, years_of(past.stock), ages_of(past.stock)
-    fbar_ages = choose_fbar_ages(stock, options.fbar_ages, notes)
+    fbar_ages = choose_fbar_ages(stock, options.fbar_ages or past.fbar_ages, notes)
     by_year, managed_from = totals(stock, fbar_ages), years[-1] + _LAG
     notes.append(
         f"Age {ages[-1]} is a plus group. The run starts by repeating {years[-1]}, with its "
