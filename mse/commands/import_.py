@@ -62,6 +62,7 @@ def command(
 ) -> None:
     """Make a scenario that is ready to run, from a stock's ICES files."""
     from mse.files.writing import write_files
+    from mse.scenario.bundled import find_stock_files
     from mse.scenario.plugins import load_plugins
     from mse.tools.assessing.methods import MethodChoice
     from mse.tools.assessing.record import DataSource
@@ -71,7 +72,13 @@ def command(
 
     load_plugins(plugins)
     source = DataSource(
-        path, options.roles(role), first_year, last_year, plus_group, numbers_in, weights_in
+        find_stock_files(path),
+        options.roles(role),
+        first_year,
+        last_year,
+        plus_group,
+        numbers_in,
+        weights_in,
     )
     choice = MethodChoice(method, settings, terminal_f, options.fixed(fix))
     choices = ImportOptions(

@@ -8,6 +8,7 @@ from mse.figures.advice import advice_grid
 from mse.figures.diagnostics import believed_ssb, convergence
 from mse.figures.fleets import effort_shift, limits, winners_and_losers
 from mse.figures.outcomes import final_state, kobe, trade_off
+from mse.figures.sensitivity import sensitivity
 from mse.figures.sweeps import heat_map, response_curves
 from mse.figures.through_time import risk_by_year, time_series, trajectories
 
@@ -22,6 +23,7 @@ __all__ = [
     "limits",
     "response_curves",
     "risk_by_year",
+    "sensitivity",
     "time_series",
     "trade_off",
     "trajectories",

@@ -31,6 +31,7 @@ _DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 STRIPE = "#f3f5f7"
 LESS_TO_MORE = LinearSegmentedColormap.from_list("change", ["#e0bd78", "white", "#8fd1c6"])
 AIM_SHADES = LinearSegmentedColormap.from_list("aim", ["#fffbe8", "#b5dfd0", "#56a7d8"])
+RISES, FALLS = "#44aa99", "#aa4499"
 BEST_COLOUR = "#d55e00"
 # Kobe's green, yellow and red, as tints that also differ in lightness.
 SAFE, WARNING, DANGER = "#e2f2ee", "#fffbe8", "#f5d6cc"

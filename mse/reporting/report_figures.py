@@ -195,6 +195,13 @@ def _of_point(
     )
     yield entry(
         CHECKS,
+        figures.sensitivity,
+        "What matters most",
+        "The share of the variance between futures that each uncertain parameter explains by",
+        "itself, with its 95% interval. The rest is chance from year to year, and joint effects.",
+    )
+    yield entry(
+        CHECKS,
         figures.believed_ssb,
         "What managers believed",
         "Each dot is one year of one future. Above the dashed line, the assessment saw more fish",

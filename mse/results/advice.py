@@ -16,7 +16,7 @@ from mse.results.summary import At, every_measure, sweep_labels
 from mse.results.tables import DESCRIPTIONS, measures_table, rows_of
 from mse.scenario.scenario import Scenario
 from mse.scenario.settings import AdviceSettings
-from operating_model.interface.numerics.arrays import Array
+from operating_model.interface.numerics.arrays import Array, Mask
 
 if TYPE_CHECKING:
     from mse.results.results import Results
@@ -88,7 +88,7 @@ class Request:
         unmeasured = np.where(table[self.aim].isna(), np.inf, 0)
         return sum((limit.excess(table[limit.name]) for limit in self.limits), unmeasured)
 
-    def is_clear(self, table: pd.DataFrame, replicates: int) -> Array:
+    def is_clear(self, table: pd.DataFrame, replicates: int) -> Mask:
         """(row,): whether the 95% intervals, too, settle if the limits are met."""
         within, beyond = np.ones(len(table), bool), np.zeros(len(table), bool)
         for limit in self.limits:

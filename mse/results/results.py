@@ -200,6 +200,17 @@ class Results:
 
         return world_table(self)
 
+    def sensitivity(
+        self, measure: str, regime: str | None = None, *, against: str | None = None
+    ) -> "pd.DataFrame":
+        """The share of a measure's variance between futures that each uncertain parameter explains.
+
+        The regime is by default the first. With `against`, it is of the difference from that one.
+        """
+        from mse.results.sensitivity import sensitivity_of
+
+        return sensitivity_of(self, measure, regime, against)
+
     def write_report(
         self,
         path: str | Path,

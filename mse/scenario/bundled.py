@@ -48,6 +48,12 @@ def find_scenario(name: str | Path, beside: Path = Path()) -> Path:
     raise UserError(f'there is no file or bundled scenario "{name}". {hint}')
 
 
+def find_stock_files(path: Path) -> Path:
+    """A working group's files: the user's own, or else a bundled set of that name."""
+    is_bundled = len(path.parts) == 1 and is_file(FOLDER / path / "index.txt")
+    return FOLDER / path if is_bundled and not path.exists() else path
+
+
 def titles() -> dict[str, str]:
     """Each bundled scenario's title, by name."""
     return {name: read_yaml(path).content.get("title", "") for name, path in bundled().items()}

@@ -146,7 +146,7 @@ def _recruitment(at: Keys, stock: Stock, of_recruits: float, of_ssb: float) -> I
     """Stretch the curve along both of its axes."""
     model, at = stock.recruitment, (*at, "recruitment")
     powers = _POWERS_OF_SSB.get(model.name)
-    if powers is None or any(getattr(model, key) is None for key in powers):
+    if powers is None or any(getattr(model, key) is None for key in powers) or model.stated:
         raise UserError(f"its `{model.name}` recruitment cannot be rescaled as it is written.")
     yield (*at, "trend"), _times(model.trend, of_recruits)
     for key, power in powers.items():

@@ -156,10 +156,10 @@ class Sweep:
             ]
         if messages:
             moved = max(places, key=lambda name: places[name] > 0)
-            keys, where = ("sweep", moved, "values", places[moved]), in_words(self.labels_at(point))
+            keys: Keys = ("sweep", moved, "values", places[moved])
             if moved not in self._axes:
                 keys = ("worlds", str(self.labels[WORLD][places[WORLD]]))
-            problem = self.base.document.problem
+            problem, where = self.base.document.problem, in_words(self.labels_at(point))
             raise ScenarioError(problem(keys, f"in the sweep at {where}, {m}") for m in messages)
         return scenario
 
@@ -185,16 +185,16 @@ class Sweep:
             own, changes = self._scenario(document), []
             if _shared_labels(own) != _shared_labels(base):
                 return []  # The point is then refused for that.
-            if world.recondition:
-                try:
+            try:
+                if world.recondition:
                     changes = list(changes_of_history(world, base, own))
-                except UserError as error:
-                    keys = ("worlds", name, "recondition")
-                    raise ScenarioError(
-                        [problem_at(self.base.document, keys, str(error))]
-                    ) from None
-                own = self._scenario(with_implied(document, changes))
-            self._implied[key] = [*changes, *changes_of_belief(world, base, own)]
+                    own = self._scenario(with_implied(document, changes))
+                self._implied[key] = [*changes, *changes_of_belief(world, base, own)]
+            except ScenarioError:
+                raise
+            except UserError as error:
+                problem = problem_at(self.base.document, ("worlds", name), str(error))
+                raise ScenarioError([problem]) from None
         return self._implied[key]
 
     def _document(self, places: Mapping[str, int]) -> Document:

@@ -36,6 +36,11 @@ def without_tuned_axes(scenario: Scenario, settings: Mapping[str, list[Setting]]
     """The scenario without the axes of its sweep that the search takes the place of."""
     content, changes = scenario.document.content, dict[str, Any]()
     tuned = {find_keys(content, p) for own in settings.values() for s in own for p in s.paths}
+    for name, world in scenario.settings.worlds.items():
+        for path in world.set:
+            keys = find_keys(content, path)
+            if any(own[: len(keys)] == keys for own in tuned):
+                raise UserError(f"the world {name} sets {path}, which would undo what is tuned.")
     for name, axis in scenario.settings.sweep.items():
         if axis.weights is None:
             if tuned.isdisjoint(find_keys(content, path) for path in axis.set):

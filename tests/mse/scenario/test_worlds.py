@@ -133,3 +133,15 @@ def test_worlds_need_a_reference_set_a_history_to_recondition_and_no_sweep_that_
     assert "`history`" in refusal(worlds={"a": {"set": {M: 0.3}, "recondition": True}})
     sweep = {"m": {"set": M, "values": [0.1]}}
     assert "would undo" in refusal(worlds={"a": {"set": {M: 0.3}}}, sweep=sweep)
+
+
+def test_new_weights_need_no_new_simulation(tmp_path, monkeypatch):
+    def pooled_price(**dear):
+        worlds = {"base": {}, "dear": {"set": {"stocks.cod.price": 6}, **dear}}
+        scenario = small(worlds=worlds, years={"last": 2010})
+        mse.run(scenario, deterministic=True, out=tmp_path, report=False, progress=False)
+        return mse.open_results(tmp_path).measures("revenue_per_kg", pooled=True).value[0]
+
+    assert pooled_price(weight=3) == pytest.approx(5)
+    monkeypatch.delattr("mse.running.batches.simulate")
+    assert pooled_price(robustness=True) == pytest.approx(2)
