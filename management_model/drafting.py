@@ -87,9 +87,9 @@ def _starting_limits(known: Knowledge, earlier: dict[str, Array] | None) -> dict
         if record.stocks[stock].years:
             latest["tac"][:, column] = latest_uptake(known, stock)
         else:
-            planned, on_catch = known.planned_landings()[column].sum(), known.counts_discards(stock)
-            if on_catch.any():
-                planned = planned + on_catch * known.usual_fishing().discards[column].sum()
+            planned, share = known.planned_landings()[column].sum(), known.discards_counted(stock)
+            if share.any():
+                planned = planned + share * known.usual_fishing().discards[column].sum()
             latest["tac"][:, column] = planned
         if stock in known.estimates:
             latest["target_f"][:, column] = known.estimates[stock].fbar

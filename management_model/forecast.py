@@ -7,7 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from management_model.catch import fbar_for, fbar_leaving, numbers_next_year, sum_product, tonnes_at
-from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.numerics.arrays import Array, divide
+
+_STEPS = 12  # The share of the catch that counts hardly depends on F, so these settle fast.
 
 
 class Forecast(Protocol):
@@ -44,10 +46,24 @@ class Forecast(Protocol):
         """The stock a year later."""
 
 
-def fbar_taking(tonnes: Array, forecast: Forecast, on_catch: Mask) -> Array:
-    """The mean F that takes some tonnes of landings, or of catch in the replicates `on_catch`."""
-    fbar = forecast.fbar_for_landings(tonnes)
-    return np.where(on_catch, forecast.fbar_for_catch(tonnes), fbar) if on_catch.any() else fbar
+def tonnes_counted(fbar: Array, forecast: Forecast, discards: Array) -> Array:
+    """The landings at a mean F, with a (replicate,) share of the `discards`."""
+    landings = forecast.landings(fbar)
+    return (
+        (1 - discards) * landings + discards * forecast.catch(fbar) if discards.any() else landings
+    )
+
+
+def fbar_taking(tonnes: Array, forecast: Forecast, discards: Array) -> Array:
+    """The mean F at which `tonnes_counted` comes to some tonnes."""
+    for_landings = forecast.fbar_for_landings(tonnes)
+    if not discards.any():
+        return for_landings
+    fbar = forecast.fbar_for_catch(tonnes)
+    for _ in range(_STEPS if ((discards > 0) & (discards < 1)).any() else 0):
+        raising = divide(forecast.catch(fbar), tonnes_counted(fbar, forecast, discards), 1)
+        fbar = forecast.fbar_for_catch(tonnes * raising)
+    return np.where(discards > 0, fbar, for_landings)
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,11 @@ from management_model.rules import quota_systems as systems
 from management_model.rules.base import Rule
 from management_model.rules.closures import ClosureForTac
 from management_model.rules.data_limited import CatchRateTrend, TwoOverThree
-from management_model.rules.effort import EffortChangeLimit
+from management_model.rules.effort import EffortAllotment, EffortChangeLimit
 from management_model.rules.eu_cod_plan import EuCodPlan
+from management_model.rules.f_cubed import FCubed
 from management_model.rules.harvest import GroupRule, HarvestRule
-from management_model.rules.mixed_fisheries import EffortFromAdvice, FCubed
+from management_model.rules.mixed_fisheries import EffortFromAdvice
 from management_model.rules.packages import Ladder, Package
 from management_model.rules.shares import FixedShares, RelativeStability
 from management_model.rules.tac import CompanionTac, TacAmendment, TacRule
@@ -209,7 +210,9 @@ class RuleFlow:
                 yield placed.keys, f"has no effect, because {problem}. Change a `during`."
         if isinstance(rule, EffortChangeLimit):
             register = self._remit.register
-            allotting = [p.rule for p in earlier if isinstance(p.rule, EffortFromAdvice)]
+            allotting = [
+                p.rule for p in earlier if isinstance(p.rule, EffortFromAdvice | EffortAllotment)
+            ]
             if not any(
                 (a.fleet_mask(register) & rule.fleet_mask(register)).any() for a in allotting
             ):

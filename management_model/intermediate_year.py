@@ -12,7 +12,7 @@ import numpy as np
 
 from management_model.catch import HIGHEST_F
 from management_model.estimate import Estimate
-from management_model.forecast import Forecast, fbar_taking
+from management_model.forecast import Forecast, fbar_taking, tonnes_counted
 from management_model.knowledge import Remit
 from management_model.usual_fishing import EffortLimits, ExpectedEffort, UsualFishing
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
@@ -184,12 +184,12 @@ class IntermediateYears:
 
     def fbar(self, stock: str, regulations: Regulations, forecast: Forecast) -> Array:
         """(replicate,): a stock's mean F under a year's regulations, given its state that year."""
-        tac, on_catch = regulations.tac_of(stock), regulations.counts_discards(stock)
+        tac, discards = regulations.tac_of(stock), regulations.discards_counted(stock)
         column = self._remit.dimensions.stocks.index(stock)
         is_fished = self._remit.register.catches[column].any()
         managed = np.isfinite(regulations.days) | np.isfinite(regulations.effort_factor)
         limits, has_tac = self._limits_of(regulations), np.isfinite(tac)
-        for_tac = fbar_taking(np.where(has_tac & is_fished, tac, 0), forecast, on_catch)
+        for_tac = fbar_taking(np.where(has_tac & is_fished, tac, 0), forecast, discards)
         shares_matter = regulations.provisions_of(CommonPool) or self._sea_wide_limits(regulations)
         if has_tac.all() and not (managed.any() or limits.any or shares_matter):
             return for_tac
@@ -207,12 +207,12 @@ class IntermediateYears:
         movable = pooled | _in_force(markets)[:, None] & ~quotas.from_basket
         able = normalise(np.minimum(ceilings, HIGHEST_F) * limited)
         tonnes = np.where(movable, tonnes.sum(axis=1, keepdims=True) * able, tonnes)
-        fbar = _fbar_within(np.where(limited, tonnes, np.inf), ceilings, forecast, on_catch)
+        fbar = _fbar_within(np.where(limited, tonnes, np.inf), ceilings, forecast, discards)
         unhindered = np.where(has_tac, for_tac, forecast.latest_fbar)
         return np.where(np.abs(fbar - unhindered) > _ROUNDING * unhindered, fbar, unhindered)
 
 
-def _fbar_within(quotas: Array, ceilings: Array, forecast: Forecast, on_catch: Mask) -> Array:
+def _fbar_within(quotas: Array, ceilings: Array, forecast: Forecast, discards: Array) -> Array:
     """(replicate,): the F at which each fleet has either taken its quota or reached its ceiling.
 
     Both are (replicate, fleet). The F that a tonne takes rises with the total, so that is iterated.
@@ -222,12 +222,11 @@ def _fbar_within(quotas: Array, ceilings: Array, forecast: Forecast, on_catch: M
     if not limited.any():
         return np.asarray(others)
     ceilings, total = np.where(limited, ceilings, 0), tonnes.sum(axis=1, keepdims=True)
-    fbar = fbar_taking(total[:, 0], forecast, on_catch)
+    fbar = fbar_taking(total[:, 0], forecast, discards)
     binds = (others > 0) | (fbar[:, None] * divide(tonnes, total) > ceilings).any(axis=1)
     solved = np.minimum(fbar + others, HIGHEST_F)
     for _ in range(_STEPS if binds.any() else 0):
-        taken = forecast.landings(solved)
-        taken = np.where(on_catch, forecast.catch(solved), taken) if on_catch.any() else taken
+        taken = tonnes_counted(solved, forecast, discards)
         partial_f = np.minimum(tonnes * divide(solved, taken)[:, None], ceilings)
         solved = np.minimum(others + partial_f.sum(axis=1), HIGHEST_F)
     return np.where(binds, solved, np.where(limited.any(axis=1), fbar, others))

@@ -16,6 +16,7 @@ from management_model.estimate import Estimate
 from management_model.forecast import Forecast
 from management_model.usual_fishing import UsualFishing
 from operating_model.interface.dimensions import Dimensions
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Array, Index, Mask, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, StockFacts
@@ -47,6 +48,8 @@ class RuleEffects:
     """The stocks whose TAC always gives way to days at sea."""
     own_points: frozenset[tuple[str, str]] = frozenset()
     """The stocks and names of the levels of SSB that harvest rules state for themselves."""
+    logbooks: frozenset[LogbookParts] = frozenset()
+    """The detail in which they read the logbooks, which must be kept from the first year."""
 
     def then(self, later: "RuleEffects") -> "RuleEffects":
         """The effects of these rules followed by later ones."""
@@ -58,6 +61,7 @@ class RuleEffects:
             self.pooled | later.pooled,
             self.lifted - later.tacs | later.lifted,
             self.own_points | later.own_points,
+            self.logbooks | later.logbooks,
         )
 
     def when_conditional(self) -> "RuleEffects":
@@ -210,16 +214,22 @@ class Knowledge:
         return self.make_forecast(stock)
 
     def counts_discards(self, stock: str) -> Mask:
-        """(replicate,): whether a stock's TAC will count all of its catch this year."""
+        """(replicate,): whether a stock's TAC will count any of its discards this year."""
         if self.obligations is None:
             return np.zeros(1, dtype=bool)
         return self.obligations.counts_discards(stock)
+
+    def discards_counted(self, stock: str) -> Array:
+        """(replicate,): the share of a stock's known discards that its TAC is expected to count."""
+        return _NONE if self.obligations is None else self.obligations.discards_counted(stock)
 
     def counted(self, record: FleetData) -> Array:
         """(replicate, year, stock, fleet): the tonnes of a record that this year's TACs count."""
         if self.obligations is None:
             return record.landings
-        return record.landings + record.discards * self.obligations.counted(_NONE, _ALL)[:, None]
+        by_fleet = self.obligations.counted(_NONE, _ALL)[:, None]
+        by_part = by_fleet.repeat(record.discards.shape[3] // by_fleet.shape[3], axis=3)
+        return record.landings + record.discards * by_part
 
     def reference_point(self, stock: str, name: str) -> float:
         return self.remit.reference_point(stock, name)

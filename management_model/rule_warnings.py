@@ -11,10 +11,11 @@ from management_model.knowledge import Remit, central_level
 from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.closures import ClosureRule, RotatingClosure
+from management_model.rules.f_cubed import FCubed
 from management_model.rules.harvest import GroupRule, HarvestRule
-from management_model.rules.mixed_fisheries import CombinedEffortRule, EffortFromAdvice, FCubed
+from management_model.rules.landing_obligation import LandingObligationRule
+from management_model.rules.mixed_fisheries import CombinedEffortRule, EffortFromAdvice
 from management_model.rules.packages import Ladder
-from management_model.rules.quota_systems import LandingObligationRule
 from management_model.rules.shares import FixedShares, RelativeStability
 from management_model.rules.tac import MultiYearTac, TacChangeLimit
 from management_model.usual_fishing import UsualFishing

@@ -8,7 +8,7 @@ import numpy as np
 
 from operating_model.interface.calendar import period_starts
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
-from operating_model.interface.provisions import ClosedGrounds, DayLimit
+from operating_model.interface.provisions import ClosedGrounds, DayShares, day_limits, reweighting
 from operating_model.interface.regulations import Regulations
 
 
@@ -60,7 +60,7 @@ class EffortLimits:
     """
 
     def __init__(self, usual: UsualFishing, regulations: Regulations) -> None:
-        self._usual, self._caps = usual, regulations.provisions_of(DayLimit)
+        self._usual, self._caps = usual, day_limits(regulations)
         bans = [ban for ban in regulations.provisions_of(ClosedGrounds) if ban.fine is None]
         self.any = bool(bans or self._caps)
         self._open = usual.pattern[None]
@@ -69,8 +69,10 @@ class EffortLimits:
         """(replicate, stock, fleet): the share of the usual catch that `lost` closures take."""
         self.open_season: Array = np.ones((1, 1))
         """(replicate, fleet): the share of the usual days that does not fall in a closed season."""
+        if regulations.provisions_of(DayShares):
+            self._open = self._open * reweighting(regulations, self._open)
         if bans:
-            self._open, lost = _close(usual.pattern, bans)
+            self._open, lost = _close(self._open, bans)
             self._per_day, (lost_days, self.forgone) = self._total(self._open), self._total(lost)
             self.open_season = self._per_day.days + lost_days
 
@@ -100,6 +102,11 @@ class EffortLimits:
         for cap, covered in zip(self._caps, covers, strict=True):
             holds, strength = np.isfinite(cap.days), cap.strength[:, None]
             most = np.where(holds, cap.days, 0) * (vessels if cap.per_vessel else 1)
+            if cap.shared is not None:
+                # Parts follow the usual days, since those of a fleet with a quota are endless.
+                usual = self._usual.days.sum(axis=0) * divide(vessels, self._usual.vessels)
+                usual = usual * per_day.days[..., covered].sum(axis=2)
+                most = most * divide(usual, cap.used_by(usual), otherwise=1)
             excess = np.maximum(planned[..., covered].sum(axis=2) - most, 0)
             allowed.append(np.where(holds & (strength > 0), most + (1 - strength) * excess, np.inf))
         kept = _share_kept(planned, covers, np.stack(np.broadcast_arrays(*allowed), axis=-1))
@@ -135,8 +142,8 @@ def _close(pattern: Array, bans: list[ClosedGrounds]) -> tuple[Array, Array]:
 
     Displaced days go to what is open to the fleet on the same dates, in proportion to its plan.
     """
-    starts, calendar = period_starts(len(pattern)), np.array([ban.days for ban in bans]).T
-    fished = lost = np.zeros((1, *pattern.shape))
+    starts, calendar = period_starts(pattern.shape[1]), np.array([ban.days for ban in bans]).T
+    fished = lost = np.zeros(pattern.shape)
     for together in sorted({tuple(day) for day in calendar.tolist()}):
         dates = (calendar == together).all(axis=1).astype(float)
         planned = pattern * (np.add.reduceat(dates, starts[:-1]) / np.diff(starts))[:, *[None] * 3]

@@ -5,6 +5,7 @@ from functools import partial
 
 from management_model.manager import Manager
 from management_model.regime import Management
+from management_model.rules.base import effects_of
 from mse.scenario.scenario import Scenario
 from mse.usual_fishing import usual_fishing
 from operating_model.fishery import Fishery
@@ -73,6 +74,7 @@ def _manager(management: Management, world: World) -> Manager:
     context, fishery = world.context, world.context.fishery
     start = fishery.years.managed_from or fishery.years.first
     remit = management.remit(fishery.facts, fishery.fleet_register, start)
+    world.sampler.keep_logbook_parts(effects_of(management.rules, remit).logbooks, management.lag)
     usual = partial(usual_fishing, fishery)
     return Manager(
         management, remit, start, context.draws, context.recorder, world.planned_landings, usual

@@ -8,6 +8,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from management_model.fleet_groups import (
+    Grouping,
+    groups_of,
+    require_characteristic,
+    require_labels,
+)
 from management_model.knowledge import Knowledge, Remit
 from management_model.rules.base import SupportingRule, require_of_all, require_of_any
 from operating_model.interface import features
@@ -22,47 +28,26 @@ from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import FleetSelection, Register
 from operating_model.interface.settings.base import Period
 from operating_model.interface.settings.parameters import Amount, Fraction, Over, Parameter
-from operating_model.interface.settings.scope import SettingError, unknown
+from operating_model.interface.settings.scope import SettingError
 
 
 class CapacityRule(SupportingRule, FleetSelection):
     """A rule that holds for the chosen fleets together, or for groups of them."""
 
-    per: Literal["country", "gear", "size", "fleet"] | None = None
+    per: Grouping | None = None
     """Makes it hold for each country, gear, size or fleet on its own."""
     replace_decommissioned: bool = False
     """Whether new vessels may fill the room that decommissioning makes while it holds."""
 
-    def _labels(self, register: Register) -> list[str | None]:
-        key = "name" if self.per == "fleet" else self.per
-        return [getattr(fleet, key) if key else "" for fleet in register.dimensions.fleet_labels]
-
     def groups(self, register: Register) -> Mask:
         """(group, fleet): the chosen fleets in each group that the rule holds for."""
-        labels, chosen = np.array(self._labels(register)), self.fleet_mask(register)
-        return np.array([(labels == label) & chosen for label in dict.fromkeys(labels[chosen])])
+        return groups_of(self.fleet_mask(register), register, self.per)
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        labels = self._labels(remit.register)
-        self._refuse_lacking(remit.register, np.array([x is None for x in labels]), self.per, "per")
+        require_labels(self.fleet_mask(remit.register), remit.register, self.per)
         if self.replace_decommissioned:
             require_of_any(self, remit.register, features.ENTRY, "replace_decommissioned")
-
-    def verify_characteristic(self, register: Register, name: str | None) -> None:
-        if name is None:
-            return
-        if name not in register.characteristics:
-            message = unknown("vessel characteristic", name, register.characteristics)
-            raise SettingError(message, "characteristic")
-        lacking = np.isnan(register.characteristics[name])
-        self._refuse_lacking(register, lacking, name, "characteristic")
-
-    def _refuse_lacking(self, register: Register, lack: Mask, what: str | None, key: str) -> None:
-        lack = lack & self.fleet_mask(register)
-        if lack.any():
-            fleet = register.dimensions.fleets[lack.argmax()]
-            raise SettingError(f"needs the {what} of {fleet}. Add it, or leave the fleet out.", key)
 
 
 class CeilingRule(CapacityRule):
@@ -106,7 +91,7 @@ class CapacityLimit(CeilingRule, name="capacity_limit"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        self.verify_characteristic(remit.register, self.characteristic)
+        require_characteristic(self.fleet_mask(remit.register), remit.register, self.characteristic)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         level, relative = self.at_most or self.of_initial, self.at_most is None
@@ -133,7 +118,7 @@ class EntryExit(CapacityRule, name="entry_exit"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        self.verify_characteristic(remit.register, self.characteristic)
+        require_characteristic(self.fleet_mask(remit.register), remit.register, self.characteristic)
         require_of_any(self, remit.register, features.ENTRY)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:

@@ -1,6 +1,7 @@
 """The EU's plan for Baltic cod, as proposed (Sparre 2008, Annex G).
 
-The closed seasons of Article 8(1) and the closed boxes of Article 10 are plain `closure` rules.
+The closed seasons of Article 8(1) and the closed boxes of Article 10 are plain `closure` rules,
+with a `retention_ban` for the gear that they exempt. Article 9 is the key `recovered_days`.
 """
 
 from typing import Annotated
@@ -9,15 +10,14 @@ import numpy as np
 from pydantic import Field
 
 from management_model.knowledge import Knowledge, Remit
-from management_model.rules.base import SupportingRule, require_of_all
+from management_model.outcomes import CHANGE_LIMITED, with_outcome
+from management_model.rules.extra_days import DayCapRule
 from management_model.rules.harvest import advise, fbar_for
 from management_model.rules.tac import TacRule, last_tac, within_band
-from operating_model.interface import features
 from operating_model.interface.calendar import DAYS_IN_YEAR
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.provisions import DayLimit
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.selection import CellSelection
 from operating_model.interface.settings.base import StockName
 from operating_model.interface.settings.parameters import (
     Amount,
@@ -77,10 +77,11 @@ class EuCodPlan(TacRule, name="eu_cod_plan"):
         limited = within_band(tac, last, known.value(self.down), known.value(self.up))
         implied = fbar_for(known, draft, stock, np.where(usable, limited, 0))
         lapses = (limited > tac) & (implied > known.value(self.high_f))
+        draft = with_outcome(draft, CHANGE_LIMITED, stock, usable & ~lapses & (limited != tac))
         return draft.with_tac(stock, np.where(usable & ~lapses, limited, tac))
 
 
-class EuCodPlanDays(SupportingRule, CellSelection, name="eu_cod_plan_days"):
+class EuCodPlanDays(DayCapRule, name="eu_cod_plan_days"):
     """Cut each vessel's days by 10% a year while F is 10% or more above its target (Article 8).
 
     Otherwise the days are multiplied by the target over the estimated F, up to the whole year.
@@ -98,7 +99,6 @@ class EuCodPlanDays(SupportingRule, CellSelection, name="eu_cod_plan_days"):
 
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
-        require_of_all(self, remit.register, features.DAYS)
         for stock in self.target_f:
             remit.require_assessment(stock)
 
@@ -117,4 +117,5 @@ class EuCodPlanDays(SupportingRule, CellSelection, name="eu_cod_plan_days"):
         days = np.minimum(last * np.where(last > 0, self._factor(known)[:, None], 1), DAYS_IN_YEAR)
         known.remember(self, "days", days)
         all_year = np.ones(known.dimensions.periods, dtype=bool)
+        days = self.with_additions(days, known, all_year)
         return draft.with_provision(DayLimit(self.cell_mask(known.remit.register), all_year, days))

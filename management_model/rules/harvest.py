@@ -10,7 +10,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from management_model.catch import HIGHEST_F
-from management_model.forecast import fbar_taking
+from management_model.forecast import fbar_taking, tonnes_counted
 from management_model.knowledge import (
     BiomassLevel,
     Knowledge,
@@ -41,17 +41,16 @@ def tonnes_for(known: Knowledge, draft: Regulations, stock: str, fbar: Array) ->
 
     So a landing obligation later in the list brings no top-up, unless the TAC only stands for days.
     """
-    forecast, on_catch = known.forecast(stock), draft.counts_discards(stock)
+    discards = draft.discards_counted(stock)
     if stock in known.remit.overall.lifted:
-        on_catch = on_catch | known.counts_discards(stock)
-    tonnes = forecast.landings(fbar)
-    return np.where(on_catch, forecast.catch(fbar), tonnes) if on_catch.any() else tonnes
+        discards = np.maximum(discards, known.discards_counted(stock))
+    return tonnes_counted(fbar, known.forecast(stock), discards)
 
 
 def fbar_for(known: Knowledge, draft: Regulations, stock: str, tonnes: Array) -> Array:
     """(replicate,): the mean F that a TAC implies, on the landings or the catch that it counts."""
-    on_catch = draft.counts_discards(stock) | known.counts_discards(stock)
-    return fbar_taking(tonnes, known.forecast(stock), on_catch)
+    discards = np.maximum(draft.discards_counted(stock), known.discards_counted(stock))
+    return fbar_taking(tonnes, known.forecast(stock), discards)
 
 
 def advise(

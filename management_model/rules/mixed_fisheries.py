@@ -10,6 +10,7 @@ from management_model.rules.base import Rule
 from management_model.rules.harvest import fbar_for
 from management_model.rules.tac import without_tac
 from operating_model.interface.numerics.arrays import Array, divide, normalise
+from operating_model.interface.observations import FleetData
 from operating_model.interface.provisions import MovableDays
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import FleetSelection
@@ -30,7 +31,8 @@ class Advice(NamedTuple):
     target: Array
     """(replicate, stock): the F that each drafted TAC implies. Zero where there is none."""
     catchability: Array
-    """(replicate, stock, fleet): mean F for each day at sea. Zero for a stock with no advice."""
+    """(replicate, stock, fleet): mean F for each day at sea. Zero for a stock with no advice.
+    The last axis is that of the rule's `logbooks`."""
 
 
 class EffortFromAdvice(Rule, FleetSelection):
@@ -74,6 +76,15 @@ class EffortFromAdvice(Rule, FleetSelection):
         """(replicate, fleet): days, or infinity for a fleet that the advice does not bear on."""
         raise NotImplementedError
 
+    def logbooks(self, known: Knowledge) -> FleetData:
+        """The record that it goes by."""
+        return known.observations.fleets
+
+    def with_days(self, days: Array, known: Knowledge, draft: Regulations) -> Regulations:
+        """The draft with what `allot` gave."""
+        is_allotted = self.fleet_mask(known.remit.register) & np.isfinite(days)
+        return draft.with_days(np.where(is_allotted, days, draft.days))
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         stocks = [stock for stock in self.managed(known.remit) if stock in known.estimates]
         if not stocks or not known.observations.fleets.years:
@@ -87,8 +98,7 @@ class EffortFromAdvice(Rule, FleetSelection):
             rates.append(rate * advised[:, None])
             lifted[stock] = advised
         days = self.allot(Advice(stocks, np.stack(targets, 1), np.stack(rates, 1)), known, draft)
-        is_allotted = self.fleet_mask(known.remit.register) & np.isfinite(days)
-        draft = draft.with_days(np.where(is_allotted, days, draft.days))
+        draft = self.with_days(days, known, draft)
         if self.closed_days == "moved":
             draft = draft.with_provision(MovableDays(self.fleet_mask(known.remit.register)))
         if not self.keep_tacs:
@@ -96,15 +106,19 @@ class EffortFromAdvice(Rule, FleetSelection):
                 draft = without_tac(draft, stock, where)
         return draft
 
-    def _catchability(self, known: Knowledge, stock: str) -> Array:
-        """(replicate, fleet): partial F per day. A fleet that has not fished keeps its last."""
-        record, estimate = known.observations.fleets, known.estimates[stock]
-        column = known.dimensions.stocks.index(stock)
+    def latest_catch(self, known: Knowledge, stock: str) -> Array:
+        """(replicate, fleet): the tonnes by which a stock's F is divided."""
+        record, column = self.logbooks(known), known.dimensions.stocks.index(stock)
         catch = record.landings[:, -1, column] + record.discards[:, -1, column]
         if not self.counts_discards:
             counted = known.counted(record)[:, -1, column]
             catch = np.where(counted.any(axis=1, keepdims=True), counted, catch)
-        usable = estimate.is_usable[:, None]
+        return catch
+
+    def _catchability(self, known: Knowledge, stock: str) -> Array:
+        """(replicate, fleet): partial F per day. A fleet that has not fished keeps its last."""
+        record, estimate = self.logbooks(known), known.estimates[stock]
+        usable, catch = estimate.is_usable[:, None], self.latest_catch(known, stock)
         partial_f = np.where(usable, estimate.fbar[:, None], 0) * normalise(catch)
         memory = known.memory(self).setdefault(
             f"catchability of {stock}", {"years": [], "rate": 0.0}
@@ -142,7 +156,7 @@ class CombinedEffortRule(EffortFromAdvice):
 
     def stock_weights(self, stocks: list[str], known: Knowledge) -> Array:
         """(replicate, stock, fleet). A fleet that landed nothing keeps the weights that it had."""
-        record = known.observations.fleets
+        record = self.logbooks(known)
         if self.weights:
             stated = np.zeros((known.replicates, len(stocks), 1))
             for column, stock in enumerate(stocks):
@@ -167,20 +181,6 @@ class CombinedEffortRule(EffortFromAdvice):
         weights = weights * counts
         weights = np.where(weights.any(axis=1, keepdims=True), weights, counts)
         return divide((values * weights).sum(axis=1), weights.sum(axis=1), otherwise=np.inf)
-
-
-class FCubed(CombinedEffortRule, name="f_cubed"):
-    """Give each fleet the days that would take its share of each stock's advice (F-cubed).
-
-    For one stock, days = the fleet's share of the TAC x the advised F / its partial F per day.
-    """
-
-    counts_discards = False
-
-    def allot(self, advice: Advice, known: Knowledge, draft: Regulations) -> Array:
-        shares = np.stack([known.shares(draft, stock) for stock in advice.stocks], axis=1)
-        by_stock = divide(advice.target[:, :, None] * shares, advice.catchability, np.inf)
-        return self.combine_stocks(by_stock, self.stock_weights(advice.stocks, known))
 
 
 class BaselineEffort(NamedTuple):

@@ -11,7 +11,7 @@ from management_model.conditions import Condition
 from management_model.drafting import apply_rule
 from management_model.knowledge import Knowledge, Remit, RuleEffects
 from management_model.rules.base import Rule, effects_of, first_all_or_nothing, problems_of
-from management_model.rules.quota_systems import LandingObligationRule
+from management_model.rules.landing_obligation import LandingObligationRule
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.scope import SettingError, under
 

@@ -10,6 +10,7 @@ from management_model.knowledge import Knowledge, Remit, RuleEffects
 from management_model.rules.base import AllOrNothingRule, SupportingRule, first_without
 from management_model.rules.tac import without_tac
 from operating_model.interface import features
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Mask, normalise
 from operating_model.interface.provisions import (
     CarryOver,
@@ -20,7 +21,7 @@ from operating_model.interface.provisions import (
     StopAfter,
     TripLimit,
 )
-from operating_model.interface.regulations import LandingObligation, Regulations
+from operating_model.interface.regulations import Regulations
 from operating_model.interface.selection import FleetSelection
 from operating_model.interface.settings.base import AreaName, OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
@@ -34,10 +35,7 @@ Sharing = Literal["shares", "pool"]
 def _catch_limit(
     rule: FleetSelection, known: Knowledge, stocks: Mask, areas: Mask, tonnes: object, pooled: bool
 ) -> CatchLimit:
-    """A basket or regional quota, shared by past landings.
-
-    Logbooks do not give landings by area, so a region's shares follow the first year's plan.
-    """
+    """A basket or regional quota, shared by past landings, or in a region by those planned."""
     fleets = rule.fleet_mask(known.remit.register)
     landings = known.counted(known.observations.fleets)[:, :, stocks].sum(axis=(1, 2))
     shares = normalise(landings * fleets * areas.all())
@@ -107,10 +105,19 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
     share: Fraction | None = None
     """The limit as a share of the stock's TAC, in place of `tonnes`."""
     held_as: Sharing = "shares"
-    """Whether each fleet holds a share by its planned landings, or all fish it until it is gone."""
+    """Whether each fleet holds a share, or all fish it until it is gone."""
+    rights: Literal["planned", "historic"] = "planned"
+    """Whether shares follow the landings planned in the region for the first year, or all those
+    that have been reported from it."""
+
+    @property
+    def _region(self) -> LogbookParts:
+        return LogbookParts.within(areas=self.areas)
 
     def check(self) -> None:
         super().check()
+        if self.held_as == "pool":
+            self.refuse_unused("on a pool", "rights")
         if (self.tonnes is None) == (self.share is None):
             raise SettingError("needs either `tonnes` or `share`.")
 
@@ -120,7 +127,8 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
             remit.require_tac(self.stock)
 
     def may_set(self, remit: Remit) -> RuleEffects:
-        return RuleEffects(other_quotas=True)
+        logbooks = [self._region] if self.rights == "historic" else []
+        return RuleEffects(other_quotas=True, logbooks=frozenset(logbooks))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tonnes = draft.tac_of(self.stock)
@@ -134,6 +142,9 @@ class RegionalTac(SupportingRule, FleetSelection, name="regional_tac"):
         stocks = known.dimensions.mask("stock", [self.stock])
         areas = known.dimensions.mask("area", self.areas)
         limit = _catch_limit(self, known, stocks, areas, tonnes, self.held_as == "pool")
+        if self.rights == "historic":
+            history = known.counted(known.observations.parts[self._region])[:, :, stocks]
+            limit = replace(limit, shares=normalise(history.sum(axis=(1, 2)) * limit.fleets))
         return draft.with_provision(limit)
 
 
@@ -177,24 +188,6 @@ class CloseAfterQuotas(AllOrNothingRule, FleetSelection, name="close_after_quota
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         return draft.with_provision(StopAfter(self.fleet_mask(known.remit.register), self.count))
-
-
-class LandingObligationRule(AllOrNothingRule, name="landing_obligation"):
-    """A stock's quotas count all of its catch. Put it before the rule that sets the TAC.
-
-    Fish that would have been discarded use up quota, earn nothing, and stay in `discards`.
-    Fleets also stop discarding it by choice, whether or not it has a TAC.
-    """
-
-    stock: StockName
-    """The stock whose discards count."""
-
-    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        fleets, riggings, _ = known.dimensions.cells
-        everyone, all_of_it = np.ones((fleets, riggings), dtype=bool), np.ones((1, fleets))
-        return draft.with_provision(
-            LandingObligation(self.stock, everyone, np.zeros(1), all_of_it, np.ones(1))
-        )
 
 
 class BankingAndBorrowing(FleetQuotaRule, name="banking_and_borrowing"):

@@ -6,30 +6,31 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from management_model.knowledge import Knowledge, Remit
+from management_model.knowledge import Knowledge, Remit, RuleEffects
 from management_model.rules.base import SupportingRule, YearRange, first_without
 from operating_model.interface import features
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Array, normalise, stack_rows
+from operating_model.interface.observations import FleetData
 from operating_model.interface.regulations import Regulations
-from operating_model.interface.settings.base import CountryName, OneOrMore, StockName
+from operating_model.interface.settings.base import (
+    AreaName,
+    CountryName,
+    OneOrMore,
+    Period,
+    RiggingName,
+    Settings,
+    StockName,
+)
 from operating_model.interface.settings.parameters import Fraction, Over, Parameter
 from operating_model.interface.settings.scope import SettingError
 
 _ROUNDING = 0.005  # Enough for shares that were rounded to three decimals.
 
 
-class RelativeStability(SupportingRule, name="relative_stability"):
-    """Share TACs in proportion to the fleets' reported history.
+class TrackRecord(Settings):
+    """The years of the logbooks on which a right rests (Sparre 2008, D.6.1.2)."""
 
-    Where there is none yet, the shares stay as drafted. Without this rule they follow all past
-    landings, and the known discards too under a landing obligation.
-    """
-
-    stocks: Annotated[list[StockName], OneOrMore] | None = None
-    """The stocks whose TACs it shares; by default all."""
-    basis: Literal["landings", "catch", "value", "effort"] | None = None
-    """What counts: the stock's landings, its known catch, the value of its landings, or the days of
-    the fleets that catch it. By default its landings, or its catch under a landing obligation."""
     years: Annotated[int, Field(ge=1)] | None = None
     """How many of the latest known years count; by default all."""
     reference_years: YearRange | None = None
@@ -42,6 +43,49 @@ class RelativeStability(SupportingRule, name="relative_stability"):
         if self.reference_years is not None:
             self.refuse_unused("beside `reference_years`", "years")
 
+    def verify_years(self, remit: Remit, remedy: str) -> None:
+        span, years = self.reference_years, remit.dimensions.years
+        if span is not None and not any(map(span.covers, years)):
+            message = f"covers none of the simulated years, {years[0]} to {years[-1]}."
+            raise SettingError(f"{message} {remedy}", "reference_years")
+
+    def weights(self, years: range) -> Array:
+        """(year,): the weight of each year of history."""
+        age = np.arange(len(years))[::-1]
+        counted = age < (self.years or len(years))
+        if self.reference_years is not None:
+            counted = np.array([self.reference_years.covers(year) for year in years], dtype=bool)
+        return np.where(counted, np.power(float(self.discount), age), 0.0)
+
+
+class RelativeStability(SupportingRule, TrackRecord, name="relative_stability"):
+    """Share TACs in proportion to the fleets' reported history.
+
+    Where there is none yet, the shares stay as drafted. Without this rule they follow all past
+    landings, and the known discards too under a landing obligation.
+    """
+
+    stocks: Annotated[list[StockName], OneOrMore] | None = None
+    """The stocks whose TACs it shares; by default all."""
+    basis: Literal["landings", "catch", "value", "effort"] | None = None
+    """What counts: the stock's landings, its known catch, the value of its landings, or the days of
+    the fleets that catch it. By default its landings, or its catch under a landing obligation."""
+    areas: Annotated[list[AreaName], OneOrMore] | None = None
+    """Only what is reported from these areas counts; by default all."""
+    riggings: Annotated[list[RiggingName], OneOrMore] | None = None
+    """Only what is reported for these riggings."""
+    periods: Annotated[list[Period], OneOrMore] | None = None
+    """Only what is reported for these periods."""
+
+    @property
+    def _parts(self) -> LogbookParts | None:
+        if not (self.periods or self.riggings or self.areas):
+            return None
+        return LogbookParts.within(periods=self.periods, riggings=self.riggings, areas=self.areas)
+
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(logbooks=frozenset([self._parts] if self._parts else []))
+
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
         if self.stocks or not remit.overall.tacs - remit.earlier.lifted:
@@ -53,36 +97,22 @@ class RelativeStability(SupportingRule, name="relative_stability"):
                 raise SettingError(
                     f"needs {features.DAYS} for {fleet}. Add that, or share by `landings`.", "basis"
                 )
-        span, years = self.reference_years, remit.dimensions.years
-        if span is not None and not any(map(span.covers, years)):
-            message = f"covers none of the simulated years, {years[0]} to {years[-1]}."
-            raise SettingError(
-                f"{message} For an older key, use `fixed_shares`.", "reference_years"
-            )
+        self.verify_years(remit, "For an older key, use `fixed_shares`.")
 
-    def _weights(self, years: range) -> Array:
-        """(year,): the weight of each year of history."""
-        age = np.arange(len(years))[::-1]
-        counted = age < (self.years or len(years))
-        if self.reference_years is not None:
-            counted = np.array([self.reference_years.covers(year) for year in years], dtype=bool)
-        return np.where(counted, np.power(float(self.discount), age), 0.0)
-
-    def _history(self, known: Knowledge) -> Array:
+    def _history(self, known: Knowledge, record: FleetData) -> Array:
         """(replicate, year, stock, fleet): what counts, unless that is effort."""
-        record = known.observations.fleets
         if self.basis == "catch":
             return record.landings + record.discards
         stated = {"landings": record.landings, "value": record.value}
         return stated[self.basis] if self.basis in stated else known.counted(record)
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
-        record = known.observations.fleets
+        record = known.observations.parts[self._parts] if self._parts else known.observations.fleets
         if self.basis == "effort":
             history = record.effort[:, :, None] * known.remit.register.catches
         else:
-            history = self._history(known)
-        by_stock = normalise(np.einsum("rysf,y->rsf", history, self._weights(record.years)))
+            history = self._history(known, record)
+        by_stock = normalise(np.einsum("rysf,y->rsf", history, self.weights(record.years)))
         if self.reference_years is None:
             by_stock = known.as_before_trading(self, by_stock)
         for stock in self.stocks or known.dimensions.stocks:

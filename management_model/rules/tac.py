@@ -268,9 +268,9 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
     def _remainder(self, known: Knowledge) -> tuple[Array, Array]:
         """What last year's fishing left of the bulk TAC, and each fleet's share of that."""
         logbooks, column = known.logbooks(), known.dimensions.stocks.index(self.stock)
-        on_catch = known.previous.counts_discards(self.stock)[:, None, None]
-        taken = logbooks.landings[:, -1:, column] + on_catch * logbooks.discards[:, -1:, column]
-        taken, total = taken.sum(axis=1), known.recall(self, "left", 0)
+        landed, discarded = (t[:, -1:].sum(axis=1) for t in (logbooks.landings, logbooks.discards))
+        taken = known.previous.counted(landed, landed + discarded)[:, column]
+        total = known.recall(self, "left", 0)
         total = np.where(np.isfinite(total), total, 0)
         left = np.maximum(total[:, None] * known.shares(known.previous, self.stock) - taken, 0)
         return np.maximum(total - taken.sum(axis=1), 0), normalise(left)

@@ -119,6 +119,8 @@ class VesselPayments:
     paid_to_owners: Array
     """For decommissioned vessels."""
     paid_to_crew: Array
+    decommissioned: Array
+    """The number of vessels that those two are for."""
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,13 @@ from operating_model.interface.numerics.arrays import (
     stack_rows,
 )
 from operating_model.interface.numerics.compiled import kernel, lanes
-from operating_model.interface.provisions import ClosedGrounds, DayLimit, MovableDays
+from operating_model.interface.provisions import (
+    ClosedGrounds,
+    DayShares,
+    MovableDays,
+    day_limits,
+    reweighting,
+)
 from operating_model.interface.recording import Variable
 from operating_model.interface.regulations import Regulations
 from operating_model.interface.settings.parameters import stack
@@ -80,7 +86,10 @@ class YearOfEffort:
         self.fined = [closure for closure in closures if closure.fine is not None]
         self.bans = [closure for closure in closures if closure.fine is None]
         self.spells = spells(self.bans, self._periods)
-        limits = regulations.provisions_of(DayLimit)
+        self._reweighting: Array | None = None
+        if regulations.provisions_of(DayShares):
+            self._reweighting = reweighting(regulations, self._stated_by_cell())
+        limits = day_limits(regulations)
         self.day_accounts = [
             DayAccount(limit, *self.outlook[:2], regulations.dimensions) for limit in limits
         ]
@@ -97,14 +106,26 @@ class YearOfEffort:
         """Each period's, as (replicate, fleet, rigging, area)."""
         return [self._stated.pattern(self._year, period) for period in range(self._periods)]
 
+    def _stated_by_cell(self) -> Array:
+        return stack_rows(
+            [
+                self._stated.days(self._year, period)[:, :, None, None] * pattern
+                for period, pattern in enumerate(self.stated_patterns)
+            ]
+        )
+
     def stated_and_lost_days(self) -> tuple[Array, Array]:
         """(replicate, period, fleet, rigging, area): all, and those that `lost` closures take."""
-        stated = [
-            self._stated.days(self._year, period)[:, :, None, None] * pattern
-            for period, pattern in enumerate(self.stated_patterns)
-        ]
-        lost = stack_rows([lost_share(period, self.response) for period in self.spells])
-        return stack_rows(stated), stack_rows(stated) * lost
+        stated = self._stated_by_cell()
+        return stated, stated * stack_rows([lost_share(own, self.response) for own in self.spells])
+
+    def in_allotted_shares(self, period: int, days: Array, pattern: Array) -> tuple[Array, Array]:
+        """A period's days and their pattern, shifted as any shares of allotted days require."""
+        if self._reweighting is None:
+            return days, pattern
+        shifted = pattern * self._reweighting[:, period]
+        total = shifted.sum(axis=(2, 3), keepdims=True)
+        return days * total[:, :, 0, 0], divide(shifted, total, otherwise=pattern)
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -112,7 +133,7 @@ class YearOfEffort:
         forgone: Array = np.zeros((1, 1))
         for period in range(self._periods):
             stated = self._stated.days(self._year, period)
-            pattern = self.stated_patterns[period]
+            stated, pattern = self.in_allotted_shares(period, stated, self.stated_patterns[period])
             if self.spells[period]:
                 closed = close(pattern, self.spells[period], self.response)
                 forgone = forgone + stated * closed.forgone
@@ -192,10 +213,10 @@ class Effort:
         """Obey, in order, the fleet's own choice, managed effort, capacity, closures and limits
         on days."""
         plan = step.plan
-        plan.pattern = joint(plan.areas, plan.riggings)
-        self._wanted = plan.days
+        self._wanted, pattern = plan.days, joint(plan.areas, plan.riggings)
+        plan.days, plan.pattern = self.year.in_allotted_shares(step.period, plan.days, pattern)
         if plan.firm is not None:
-            plan.lower_ceiling(np.where(plan.firm, plan.days, np.inf), LimitedBy.PLAN)
+            plan.lower_ceiling(np.where(plan.firm, self._wanted, np.inf), LimitedBy.PLAN)
         if self._managed.any():
             self._manage(step)
         plan.cut(plan.ceiling, plan.ceiling_cause)

@@ -176,7 +176,9 @@ class EntryAndExit:
         if not (new_year or schemes or step.period in self._periods):
             return None
 
+        present = self.vessels.total
         payments = [self._decommission(step, scheme) for scheme in schemes]
+        decommissioned = present - self.vessels.total if schemes else NOTHING
         self._remove(WITHDRAWN, self._decide("withdrawal", step))
         if new_year and self._reserves is not None:
             self._remove(WITHDRAWN, self._reserves.forced_out(step.year, self.vessels.total))
@@ -189,6 +191,7 @@ class EntryAndExit:
             refits=refits,
             paid_to_owners=total(owners for owners, _ in payments),
             paid_to_crew=total(crew for _, crew in payments),
+            decommissioned=decommissioned,
         )
 
     def _net_price(self, step: Step) -> Array:

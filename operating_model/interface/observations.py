@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Array, Mask
 from operating_model.interface.settings.base import Settings
 from operating_model.interface.settings.scope import SettingError
@@ -214,6 +215,8 @@ class FleetData:
     """(replicate, year, stock, fleet): tonnes, where they are known."""
     value: Array
     """(replicate, year, stock, fleet): what the landings sold for."""
+    decommissioned: Array | None = None
+    """(replicate, year, fleet): the vessels bought out so far, as the mean over the year."""
 
 
 @dataclass(frozen=True)
@@ -222,16 +225,22 @@ class Observations:
 
     stocks: Mapping[str, StockData]
     fleets: FleetData
+    parts: Mapping[LogbookParts, FleetData] = field(default_factory=dict)
+    """The logbooks in the detail that the regime's rules have asked for."""
 
     def until(self, year: int) -> "Observations":
         """The record as it stood at the end of a year."""
         stocks = {name: until(data, year) for name, data in self.stocks.items()}
-        return Observations(stocks, until(self.fleets, year))
+        return Observations(stocks, *self._logbooks_until(year))
 
     def known_for(self, year: int, lag: int) -> "Observations":
         """What has come in when a year is regulated. `lag` is that of data without their own."""
         stocks = {name: _known_for(data, year, lag) for name, data in self.stocks.items()}
-        return Observations(stocks, until(self.fleets, year - lag))
+        return Observations(stocks, *self._logbooks_until(year - lag))
+
+    def _logbooks_until(self, year: int) -> tuple[FleetData, dict[LogbookParts, FleetData]]:
+        parts = {asked: until(record, year) for asked, record in self.parts.items()}
+        return until(self.fleets, year), parts
 
 
 Record = TypeVar("Record", StockData, FleetData)

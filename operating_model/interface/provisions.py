@@ -1,12 +1,12 @@
 """The clauses that regulations may hold: on grounds and gear, payments, capacity and quotas."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
 
-from operating_model.interface.numerics.arrays import Array, Mask
+from operating_model.interface.numerics.arrays import Array, Mask, by_replicate, divide
 from operating_model.interface.regulations import Provision, Regulations, axes
 
 
@@ -31,6 +31,59 @@ class DayLimit(Provision):
     days: Array = field(metadata=axes("replicate", "fleet"))
     per_vessel: bool = True
     """Whether `days` is for each vessel, rather than for the whole fleet."""
+    shared: Array | None = field(default=None, metadata=axes("replicate", "fleet", "fleet"))
+    """Where fleets share the cap: how many of the first one's days each day of the second uses up.
+    `days` is then what each could fish if it had the cap to itself."""
+
+    def used_by(self, days: Array) -> Array:
+        """(replicate, fleet): what some days of all the fleets use up of each one's `days`."""
+        return days if self.shared is None else np.einsum("...fg,...g->...f", self.shared, days)
+
+
+@dataclass(frozen=True)
+class DayShares(Provision):
+    """Fleets must spend their allotted days in set shares among periods, riggings or areas."""
+
+    shares: Array
+    """(replicate, period, fleet, rigging, area), with length one where parts are not told apart.
+    A fleet whose shares are all zero is free."""
+
+    def reweighting(self, days: Array) -> Array:
+        """The factors that bring some days, on the same axes, to these shares of their total."""
+        whole = tuple(axis for axis in (1, 3, 4) if self.shares.shape[axis] == 1)
+        wanted = self.shares * days.sum(axis=(1, 3, 4), keepdims=True)
+        factor = divide(wanted, days.sum(axis=whole, keepdims=True), otherwise=1)
+        strength = by_replicate(self.strength, days) * self.shares.any(
+            axis=(1, 3, 4), keepdims=True
+        )
+        return 1 - strength + strength * factor
+
+    def caps(self, regulations: Regulations) -> Iterator[DayLimit]:
+        """A cap on each part, so that no days move between them."""
+        dimensions, factor = regulations.dimensions, regulations.effort_factor
+        holds = self.shares.any(axis=(1, 3, 4)) & np.isfinite(regulations.days)
+        holds = holds & (self.strength == 1)[:, None]
+        allotted = np.where(holds, regulations.days, 0) * np.where(np.isinf(factor), 1, factor)
+        _, periods, _, riggings, areas = self.shares.shape
+        for period, rigging, area in np.ndindex(periods, riggings, areas):
+            _, of_rigging, of_area = np.indices(dimensions.cells)
+            cells = (of_rigging % riggings == rigging) & (of_area % areas == area)
+            days = np.where(holds, allotted * self.shares[:, period, :, rigging, area], np.inf)
+            yield DayLimit(cells, np.arange(dimensions.periods) % periods == period, days, False)
+
+
+def day_limits(regulations: Regulations) -> list[DayLimit]:
+    """Every cap on days that is in force, with those that shares of allotted days imply."""
+    implied = (cap for own in regulations.provisions_of(DayShares) for cap in own.caps(regulations))
+    return [*regulations.provisions_of(DayLimit), *implied]
+
+
+def reweighting(regulations: Regulations, days: Array) -> Array:
+    """The factors on (replicate, period, fleet, rigging, area) days that follow all `DayShares`."""
+    factor = np.ones((1, *days.shape[1:]))
+    for shares in regulations.provisions_of(DayShares):
+        factor = factor * shares.reweighting(days * factor)
+    return factor
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,14 @@ class Regulations:
                 counts = counts | (obligation.strength > 0)
         return counts
 
+    def discards_counted(self, stock: str) -> Array:
+        """(replicate,): the share of a stock's known discards that its TAC is expected to count."""
+        share = np.zeros(1)
+        for obligation in self.provisions_of(LandingObligation):
+            if obligation.stock == stock:
+                share = np.maximum(share, (obligation.strength > 0) * obligation.counted)
+        return share
+
     def de_minimis(self) -> Array:
         """(replicate, stock, fleet, rigging): the share of the catch that may be discarded
         uncounted. It is infinite where there is no landing obligation."""
@@ -159,9 +167,13 @@ class Regulations:
         return np.isfinite(self.de_minimis())
 
     def counted(self, landings: Array, catch: Array) -> Array:
-        """(replicate, stock, fleet): the landings, or the catch where a TAC is on that."""
-        on_catch = np.broadcast_arrays(*map(self.counts_discards, self.dimensions.stocks))
-        return np.where(np.column_stack(on_catch)[:, :, None], catch, landings)
+        """(replicate, stock, fleet): the landings, with the discards that TACs should count."""
+        shares = np.zeros((1, *self.shares.shape[1:]))
+        for obligation in self.provisions_of(LandingObligation):
+            own = (obligation.strength > 0)[:, None] * obligation.counted_by_fleet
+            of_stock = self.dimensions.mask("stock", [obligation.stock])[:, None]
+            shares = np.maximum(shares, own[:, None] * of_stock)
+        return (1 - shares) * landings + shares * catch
 
     def with_tac(self, stock: str, tonnes: ArrayLike) -> Self:
         """Set a stock's TAC: one number, or one for each replicate."""

@@ -1,12 +1,16 @@
 """The yearly totals of what each fleet reports."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from operating_model.context import Context
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Array, stack_rows
 from operating_model.interface.observations import FleetData
 from operating_model.interface.recording import Variable
 from operating_model.sampling.declarations import add_up
+from operating_model.sampling.logbook_parts import PartLogbooks
 from operating_model.sampling.returns import Returns
 from operating_model.sampling.stock_record import Series
 
@@ -28,13 +32,15 @@ class Logbooks:
         self._context, self._can_misreport = context, can_misreport
         dimensions = context.dimensions
         years, stocks, fleets = map(len, (dimensions.years, dimensions.stocks, dimensions.fleets))
-        shapes = dict.fromkeys(("effort", "vessels"), (fleets,))
+        shapes = dict.fromkeys(("effort", "vessels", "decommissioned"), (fleets,))
         by_stock = dict.fromkeys(("landings", "discards", "value"), (stocks, fleets))
         self._series = {
             name: Series(years, *shape, rows=context.replicates)
             for name, shape in (*shapes.items(), *by_stock.items())
         }
         self._totals: dict[str, Array] = {}
+        self._decommissioned: Array = np.zeros((1, fleets))
+        self._parts: dict[LogbookParts, PartLogbooks] = {}
         self._effort_error = stack_rows(
             [
                 np.ones((1, years))
@@ -44,13 +50,22 @@ class Logbooks:
             ]
         )
 
+    def keep_parts(self, asked: Iterable[LogbookParts], lag: int) -> None:
+        """Keep the logbooks in more detail too, for a management whose data are `lag` years old."""
+        self._parts = {parts: PartLogbooks(self._context, parts, lag) for parts in asked}
+
     def effort_error(self, year: int) -> Array:
         """(replicate, fleet): the days that are reported for each day at sea."""
         return self._effort_error[:, :, self._context.dimensions.years.index(year)]
 
     def add(self, returns: Returns) -> None:
         step = returns.step
+        if step.vessel_payments is not None:
+            self._decommissioned = self._decommissioned + step.vessel_payments.decommissioned
+        for logbooks in self._parts.values():
+            logbooks.add(returns, self.effort_error(step.year))
         parts = {
+            "decommissioned": self._decommissioned,
             "effort": step.catch.days,
             "vessels": step.vessels,
             "landings": returns.landings,
@@ -65,7 +80,10 @@ class Logbooks:
         """Close the year, and give its landings as (replicate, stock, fleet)."""
         totals = self._totals
         totals["effort"] = totals["effort"] * self.effort_error(year)
-        totals["vessels"] = totals["vessels"] / self._context.dimensions.periods
+        for name in ("vessels", "decommissioned"):
+            totals[name] = totals[name] / self._context.dimensions.periods
+        for logbooks in self._parts.values():
+            logbooks.end_year()
         for name, values in totals.items():
             self._series[name].append(values)
         return totals["landings"]
@@ -73,6 +91,9 @@ class Logbooks:
     def data(self) -> FleetData:
         values = {name: series.values for name, series in self._series.items()}
         return FleetData(self._context.dimensions.years[: values["effort"].shape[1]], **values)
+
+    def parts(self) -> dict[LogbookParts, FleetData]:
+        return {asked: logbooks.data(self.data()) for asked, logbooks in self._parts.items()}
 
     def _record(self, returns: Returns) -> None:
         recorder, dimensions, step = self._context.recorder, self._context.dimensions, returns.step

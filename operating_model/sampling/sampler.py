@@ -1,11 +1,13 @@
 """Samples each period, and adds each year to the record that management sees."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from operating_model.context import Context
 from operating_model.fishery import Fleet
+from operating_model.interface.logbook_parts import LogbookParts
 from operating_model.interface.numerics.arrays import Array, Mask, divide, full
 from operating_model.interface.observations import Observations
 from operating_model.interface.settings.parameters import stack
@@ -139,7 +141,10 @@ class Sampler:
     def observations(self) -> Observations:
         """The record of every year that has ended."""
         stocks = {name: record.data() for name, record in self._records.items()}
-        return Observations(stocks, self._logbooks.data())
+        return Observations(stocks, self._logbooks.data(), self._logbooks.parts())
+
+    def keep_logbook_parts(self, asked: Iterable[LogbookParts], lag: int) -> None:
+        self._logbooks.keep_parts(asked, lag)
 
     def sample(self, step: Step) -> None:
         known = None

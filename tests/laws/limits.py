@@ -12,8 +12,8 @@ from operating_model.interface.calendar import period_starts
 from operating_model.interface.provisions import (
     CapacityCeiling,
     ClosedGrounds,
-    DayLimit,
     EntryAgainstExit,
+    day_limits,
 )
 
 ROUNDING = 1e-9
@@ -92,8 +92,10 @@ def caps_on_days_hold(run):
     reached = False
     for _, regulations, periods in run.years():
         vessels = np.max([period.vessels for period in periods], axis=0)
-        for cap in regulations.provisions_of(DayLimit):
+        for cap in day_limits(regulations):
             days = sum((p.days * cap.cells).sum((2, 3)) * cap.periods[p.period] for p in periods)
+            if cap.shared is not None:
+                days = days @ cap.shared[0].T
             most = cap.days * (np.maximum(vessels, 1e-300) if cap.per_vessel else 1)
             reached |= at_most(days, in_full(cap, most), f"capped days in {periods[0].year}")
     return reached
@@ -152,9 +154,10 @@ def fish_that_must_be_landed_die(run):
     tested, surviving = False, run.result("discards_surviving", "landings")
     catches = [item for f in run.fleets for r in f.riggings.values() for item in r.catches.items()]
     could_live = {stock for stock, catch in catches if catch.discard_survival is not None}
+    unused = np.arange(run.dimensions.riggings) >= [[len(fleet.riggings)] for fleet in run.fleets]
     for place, regulations, _ in run.years():
         for column, stock in enumerate(run.dimensions.stocks):
-            obliged = regulations.counts_discards(stock)[:, None]
+            obliged = (regulations.must_land()[:, column] | unused).all(axis=2)
             equal(surviving[:, place, column] * obliged, 0, f"discards of {stock} that live")
             tested |= bool(obliged.any() and stock in could_live)
     return tested

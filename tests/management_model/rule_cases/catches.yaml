@@ -86,6 +86,9 @@
   rule: {rule: relative_stability, basis: effort}
   changes:
     {stocks: cod, basis: value, years: 1, reference_years: {last: 2010}, discount: 0.5}
+- before: *advice
+  rule: {rule: relative_stability, areas: north}
+  changes: {areas: south, riggings: fine, periods: 1}
 
 - before: *advice
   rule: {rule: fixed_shares, stock: cod, by_fleet: {trawlers: 0.5, netters: 0.5}}

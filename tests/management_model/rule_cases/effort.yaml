@@ -1,7 +1,19 @@
 - rule: {rule: days_at_sea, days: 20}
-  changes: {days: 10, periods: 1, per: fleet}
+  changes:
+    days: 10
+    periods: 1
+    per: fleet
+    characteristic: engine_power
+    extra_days: {stocks: plaice, below: 0.9, days: 5}
 - rule: {rule: days_at_sea, days_per_period: 10}
   changes: {days_per_period: [10, 20], periods: 2}
+
+- before: [&buy_back {rule: decommissioning, share: 0.2}]
+  rule: {rule: days_at_sea, days: 20}
+  changes: {recovered_days: {after_buy_backs: true}}
+
+- rule: {rule: effort_allotment, days: 2000}
+  changes: {days: 1000, per: country, characteristic: engine_power}
 
 - rule: {rule: effort_cut, cut: 0.3}
   changes: {cut: 0.5}
@@ -31,7 +43,7 @@
 
 - before: &season [*advice, {rule: closure, from: 1 April, to: 30 June}]
   rule: {rule: f_cubed}
-  changes: {closed_days: moved}
+  changes: {closed_days: moved, by: area, weigh_riggings_by: landings}
 
 - before: *season
   rule: {rule: common_effort_factor}
@@ -49,3 +61,7 @@
 
 - rule: {rule: eu_cod_plan_days, target_f: {cod: 0.3}, initial: 20}
   changes: {target_f: {cod: 2}, initial: 30, margin: 5, cut: 0.2}
+- before: [*buy_back]
+  rule: {rule: eu_cod_plan_days, target_f: {cod: 0.3}, initial: 20}
+  changes:
+    {extra_days: {stocks: plaice, below: 0.9, days: 5}, recovered_days: {after_buy_backs: true}}

@@ -15,10 +15,14 @@
   rule: {rule: close_after_quotas, count: 2}
   changes: {count: 1}
 
-- world: {fleets: {trawlers: {riggings: {fine: {catches: {cod: {discards: 0.2}}}}}}}
+- world:
+    fleets:
+      trawlers: &discards
+        riggings: {fine: &a_fifth {catches: {cod: {discards: 0.2}}}, coarse: *a_fifth}
+      netters: *discards
   before: *tacs
   rule: {rule: landing_obligation, stock: cod}
-  changes: {stock: plaice}
+  changes: {stock: plaice, de_minimis: 0.05}
 
 - before: [{rule: fixed_tac, stock: cod, tonnes: {cycle: [20000, 500]}}, {rule: fixed_tac, stock: plaice, tonnes: 9000}]
   rule: {rule: banking_and_borrowing, stock: cod}
@@ -47,3 +51,6 @@
 - before: *tacs
   rule: {rule: quota_trading, transfer: sale}
   changes: {interest: 0.05}
+
+- rule: {rule: regional_tac, stock: cod, areas: north, tonnes: 500}
+  changes: {rights: historic}
