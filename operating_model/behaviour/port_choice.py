@@ -29,12 +29,12 @@ class PortChoice(Choice):
 
     def _in_each_port(self, step: Step, numbers: Array, pattern: Array) -> Array:
         """What a day's landings would fetch."""
-        gear, formula = step.gear, "pair area, curve area, fleet rigging area -> fleet stock"
+        gear, formula = step.gear, "pair area, curve area, fleet rigging area -> pair"
         worth = gear.landings_rates(numbers, step.fish, step.prices.per_kg * KG_PER_TONNE)
-        by_stock = gear.pair_index.sum(formula, gear.catchability, worth, pattern)
+        by_pair = gear.pair_index.sum(formula, gear.catchability, worth, pattern)
         ports = np.eye(step.prices.ports.shape[2])[:, None, None]
-        revenue = [(by_stock * self._market.price_factor(step, port)).sum(axis=2) for port in ports]
-        return self.group.of(side_by_side(revenue))
+        of_fleet = np.equal.outer(gear.pairs.fleet, self.group.places).astype(float)
+        return side_by_side([by_pair * self._market.pair_factor(step, p) @ of_fleet for p in ports])
 
     def revenue(self, step: Step) -> Array:
         return self._in_each_port(step, step.catch.mean_numbers, step.catch.pattern)

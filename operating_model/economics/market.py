@@ -62,6 +62,10 @@ class Market:
         self._fleet_factor = self._market_factor = None
         if any(fleet.price_factor is not None for fleet in context.fleets):
             self._fleet_factor = stack([f.price_factor for f in context.fleets], draws, absent=1)
+        self._rigging_factor = None
+        if any(rigging.price_factor is not None for rigging in context.pairs.riggings):
+            factors = [rigging.price_factor for rigging in context.pairs.riggings]
+            self._rigging_factor = stack(factors, draws, absent=1)
         if fishery.markets:
             self._market_factor = stack([m.price_factor for m in fishery.markets.values()], draws)
             ports = fishery.ports.values()
@@ -70,7 +74,12 @@ class Market:
             )
         self._seasonal = any(
             values is not None and values.varies_by_period
-            for values in (*self._stated, self._fleet_factor, self._market_factor)
+            for values in (
+                *self._stated,
+                self._fleet_factor,
+                self._rigging_factor,
+                self._market_factor,
+            )
         )
         self._free_days = np.zeros((1, len(context.fleets), len(context.dimensions.areas)))
 
@@ -79,12 +88,12 @@ class Market:
         if step.period == 0:
             self._supply = self._supply_factors(step.year)
         if step.period == 0 or self._seasonal:
-            self._fish = self._per_kg(step), self._pair_factor(step, self.home_ports)
+            self._fish = self._per_kg(step), self.pair_factor(step, self.home_ports)
         step.prices = self._prices(step, *self._fish, self.home_ports)
 
     def quote_for_ports(self, step: Step, ports: Array) -> None:
         """Amend `step.prices` for other (replicate, fleet, port) shares of the landings."""
-        step.prices = self._prices(step, step.prices.per_kg, self._pair_factor(step, ports), ports)
+        step.prices = self._prices(step, step.prices.per_kg, self.pair_factor(step, ports), ports)
 
     def _prices(self, step: Step, per_kg: Array, pair_factor: Array, ports: Array) -> Prices:
         terms = self.costs.at(step, ports)
@@ -112,17 +121,17 @@ class Market:
         ]
         return age_classes.join(prices)
 
-    def _pair_factor(self, step: Step, ports: Array) -> Array:
-        pairs = self._context.pairs
-        return self.price_factor(step, ports)[:, pairs.fleet, pairs.stock]
-
-    def price_factor(self, step: Step, ports: Array) -> Array:
-        """(replicate, fleet, stock): the factor on prices, for (replicate, fleet, port) shares."""
-        context = self._context
+    def pair_factor(self, step: Step, ports: Array) -> Array:
+        """(replicate, pair): the factor on prices, for (replicate, fleet, port) shares."""
+        context, pairs = self._context, self._context.pairs
         factor = np.ones((1, len(context.fleets), len(context.stocks)))
         if self._market_factor is not None:
             premium = self._market_factor.at(step.year, step.period) - 1
             factor = factor + ports @ self._sells_in @ premium
         if self._fleet_factor is not None:
             factor = factor * self._fleet_factor.at(step.year, step.period)
+        factor = factor[:, pairs.fleet, pairs.stock]
+        if self._rigging_factor is not None:
+            by_stock = self._rigging_factor.at(step.year, step.period)
+            factor = factor * by_stock[:, np.arange(len(pairs)), pairs.stock]
         return factor

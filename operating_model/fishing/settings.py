@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from operating_model.economics.settings import StockPrices
+from operating_model.economics.settings import PriceFactor, StockPrices
 from operating_model.fishing.availability import (
     Escapement,
     LocalAmount,
@@ -163,6 +163,8 @@ class Rigging(Settings):
     """The depths, habitats and hours that it fishes; by default it reaches every fish."""
     imposed: FisheryRate | None = None
     """One F or harvest rate for all of its catches, in place of their catchabilities."""
+    price_factor: PriceFactor | None = None
+    """Multiplies the prices of its landings, on top of the fleet's own factor."""
     catches: Annotated[dict[StockName, Catch], Field(min_length=1)]
     """How it catches each stock."""
 

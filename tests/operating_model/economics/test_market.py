@@ -101,3 +101,9 @@ def test_discards_get_no_support():
 )
 def test_a_market_that_cannot_work_is_refused(parts, message):
     assert message in refused(**parts)
+
+
+def test_a_rigging_may_get_its_own_price():
+    line = {"price_factor": 1.5, "catches": {"cod": {"catchability": 5e-4}}}
+    revenue = run({"price_factor": 2, "riggings": {"line": line}})["revenue"][0]
+    assert revenue == pytest.approx(2 * 1.25 * SALES)
