@@ -87,8 +87,10 @@ def slack_rules(run):
         {"rule": "closure", "share": 0, "areas": area},
         {"rule": "licences", "number": 1e9},
         {"rule": "trip_limit", "stock": stock, "tonnes": 1e9},
+        {"rule": "days_at_sea", "days": 1e12, "per": "group", "characteristic": "tonnage"},
         {"rule": "minimum_mesh_size", "mm": 1},
-        {"rule": "minimum_landing_size", "stock": stock, "length": 0},
+        {"rule": "minimum_landing_size", "stock": stock, "length": 0, "areas": area, "to": "9 May"},
+        {"rule": "control", "detection": 0, "misreporting_fine": 1},
         {"rule": "intervention_price", "stock": stock, "price": 0},
         {"rule": "tax", "rate": 0},
     ]

@@ -201,6 +201,12 @@ def money_is_conserved(run):
     spent = total("operating_costs", "fixed_costs", "investment", "management_cost")
     spent = spent + total("control_spending")
     equal(gains, sales + outside - spent, "money", size=sales.max())
+    labour = total("opportunity_cost" if "opportunity_cost" in run.results else "crew_pay")
+    shadow = total("shadow_adjustment")
+    if not total("price_support").any():
+        equal(total("society_cash_flow"), gains - labour - shadow, "society", size=sales.max())
+    if "landed_in_port" in run.results:
+        equal(*(run.results[n].sum(axis=3) for n in ("landed_in_port", "landings")), "in ports")
     equal(total("quota_payments"), 0, "payments for quota", size=sales.max())
     equal(run.result("quota_bought", "landings").sum(axis=3), 0, "quota bought", size=1e3)
     return bool(total("taxes", "subsidies", "price_support").any())

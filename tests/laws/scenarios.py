@@ -1,6 +1,7 @@
 """Draws small fisheries from a seed, and adds to them whatever `mse.load` accepts."""
 
 import copy
+import math
 from contextlib import suppress
 from itertools import pairwise
 from random import Random
@@ -28,6 +29,7 @@ THEMES = (
     ("closure", "days_at_sea", "days_at_sea", "regional_tac", "trip_limit"),
     ("closure", "days_at_sea", "regional_tac", "common_pool", "quota_trading"),
     ("closure", "landing_obligation", "control", "retention_ban", "minimum_landing_size"),
+    ("days_at_sea", "effort_allotment", "maximum_bycatch_share", "f_cubed", "regional_tac"),
     ("multi_year_tac", "banking_and_borrowing", "quota_trading", "landing_obligation", "closure"),
 )
 """Rules that act on the same thing, and so are often drawn together."""
@@ -99,6 +101,7 @@ def _fleet(chance, areas, periods, stocks, patchy):
             "per_day": Money(chance.between(100, 1200)),
             "per_vessel": Money(chance.between(2e3, 5e4)),
             "per_km": Money(chance.between(0, 2)),
+            "named": {"ice": {"per_tonne": Money(30)}},
             "crew_share": 0.3,
         },
     }
@@ -129,6 +132,7 @@ def unmanaged_fishery(random, least_areas=1, periods=(1, 2, 3, 4), patchy=True):
             name: {"distances": {area: chance.between(10, 200) for area in areas}}
             for name in ("harbour", "city")
         },
+        "shadow_prices": {"costs": {"ice": 1.5}, "management": 2},
         "stocks": stocks,
         "fleets": fleets,
     }
@@ -276,15 +280,19 @@ class ScenarioDraw:
 
 
 def featured(seed):
-    """The components that a seed's scenario must have. Successive seeds go through each family."""
+    """The components that a seed's scenario must have. Successive seeds go through each family.
+
+    Rules are the most numerous, so some seeds have two.
+    """
     rules, *others = ([kind for _, kind in sorted(ours(FAMILIES[f]).items())] for f in DRAWN)
     others = [kind for family in others for kind in family]
-    return [kinds[seed % len(kinds)] for kinds in (others, rules)]
+    rounds = seeds_for_every_component()
+    return [others[seed % len(others)], *rules[seed % rounds :: rounds]]
 
 
 def seeds_for_every_component():
     sizes = [len(ours(FAMILIES[family])) for family in DRAWN]
-    return max(sizes[0], sum(sizes[1:]))
+    return max(math.ceil(sizes[0] / 2), sum(sizes[1:]))
 
 
 def draw_scenario(seed):
