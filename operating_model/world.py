@@ -97,7 +97,8 @@ class World:
         self.stocks.migrate(step)
 
     def _hold_to_quotas(self, step: Step) -> None:
-        """Scale the plan to the quotas. One round does it, unless there are catch targets.
+        """Scale the plan to the quotas. One round does it, unless there are catch targets or
+        limits on the share of bycatch.
 
         Quotas and targets each change the mortality that the other was solved on, so they take
         turns, with the quotas always starting from the same plan. The quotas have the last turn,

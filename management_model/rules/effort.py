@@ -80,16 +80,22 @@ class DaysAtSea(DayCapRule, name="days_at_sea"):
         if self.per != "vessel" and self.per != "fleet":
             _verify_sharing(self.per, self.days or self.days_per_period, fleets, register)
 
+    def sharing(self, register: Register) -> Mask:
+        """(fleet, fleet): which fleets come under the same cap."""
+        if self.per == "vessel" or self.per == "fleet":
+            return np.eye(len(register.dimensions.fleets), dtype=bool)
+        return _sharing(self.per, self.fleet_mask(register), register)
+
     def _cap(self, known: Knowledge, periods: Mask, amount: Array) -> DayLimit:
         register, fleets = known.remit.register, self.fleet_mask(known.remit.register)
         capacity, cells = (
             vessel_capacity(fleets, register, self.characteristic),
             self.cell_mask(register),
         )
-        if self.per == "vessel" or self.per == "fleet":
+        if self.per in ("vessel", "fleet"):
             days = self.with_additions(amount, known, periods) / capacity
             return DayLimit(cells, periods, days, per_vessel=self.per == "vessel")
-        sharing = _sharing(self.per, fleets, register)
+        sharing = self.sharing(register)
         days = _of_group(amount, sharing) / capacity
         shared = sharing * capacity / capacity[:, None]
         return DayLimit(cells, periods, days, per_vessel=False, shared=shared[None])

@@ -11,6 +11,7 @@ from itertools import chain
 
 import numpy as np
 
+from management_model.fleet_groups import vessel_capacity
 from management_model.idle_rules import flattened
 from management_model.knowledge import Remit
 from management_model.rule_warnings import rule_warnings
@@ -234,12 +235,16 @@ def _cap_warnings(rule: Rule, fishery: Fishery) -> Iterator[SettingWarning]:
     counted = len(set(rule.periods or range(periods))) if key == "days" else 1
     lowest = cap.central().min(axis=(0, 1, 2)) * np.ones(len(fishery.fleets))
     most = np.array([_highest(fleet.max_days) for fleet in fishery.fleets.values()])
-    if rule.per == "fleet":
+    chosen = rule.fleet_mask(register)
+    most = most * vessel_capacity(chosen, register, rule.characteristic)
+    if rule.per != "vessel":
         vessels = [_highest(fleet.vessels) for fleet in fishery.fleets.values()]
         most = np.where(register.features[features.ENTRY], np.inf, most * vessels)
-    most, chosen = most * counted / periods, rule.fleet_mask(register)
+        most = np.where(rule.sharing(register), most, 0).sum(axis=1)
+    most = most * counted / periods
     if not cap.is_random and (lowest >= most)[chosen].all():
-        capacity = f"no {rule.per} can fish more than {most[chosen].max():,.0f} days in that time"
+        unit = "days" if rule.characteristic is None else f"days x {rule.characteristic}"
+        capacity = f"no {rule.per} can fish more than {most[chosen].max():,.0f} {unit} in that time"
         remedy = " For a cap on whole fleets, add `per: fleet`." if rule.per == "vessel" else ""
         yield (key,), f"has no effect, because {capacity}.{remedy}"
 

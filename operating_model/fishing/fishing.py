@@ -32,6 +32,8 @@ DISCARDS_NUMBERS = Variable(
     "discards_numbers", ("stock", "age"), "thousands", "discards at age", "age"
 )
 
+_SORTINGS = 3  # Fewer than the quotas' rounds, so that the quotas still have the last turn.
+
 
 def _has_shares_to_keep(step: Step) -> bool:
     """Whether a limit on bycatch depends on the period's mean numbers, as a ban does not.
@@ -73,7 +75,7 @@ class Fishing:
         """Adjust `step.gear` for grading, limits on bycatch, survival and catch targets."""
         if self._graders.in_use:
             self._graders.sort(step)
-        self._graded = step.gear
+        self._graded, self._sortings_left = step.gear, _SORTINGS
         self._settle(step, step.fish.numbers, kept=1.0)
 
     def _settle(self, step: Step, numbers: Array, kept: Array | float) -> None:
@@ -90,8 +92,9 @@ class Fishing:
 
     def follow_quotas(self, step: Step, planned: EffortPlan, solve: bool) -> bool:
         """Fit limits on bycatch and catch targets to the days that quotas leave. True if needed."""
-        sorts_again = solve and _has_shares_to_keep(step)
+        sorts_again = self._sortings_left > 0 and _has_shares_to_keep(step)
         if sorts_again:
+            self._sortings_left -= 1
             numbers, held = harvest(step, step.quota.kept).mean_numbers, step.plan
             step.plan = planned
             self._settle(step, numbers, step.quota.kept[:, :, :, None])

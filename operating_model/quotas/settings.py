@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from operating_model.interface.settings.base import (
     AreaName,
@@ -11,10 +11,24 @@ from operating_model.interface.settings.base import (
     Settings,
     StockName,
 )
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter
 from operating_model.interface.settings.scope import SettingError
 
-Stocks = Annotated[list[StockName], Field(min_length=1)]
+
+def _kind_of_stop(written: object) -> str:
+    """Which form `stop_at` is meant to have, so that an error is about that form alone."""
+    if written in ("first", "last"):
+        return "end"
+    return "count" if isinstance(as_number(written), int | float) else "stocks"
+
+
+StopAt = Annotated[
+    Annotated[Literal["first", "last"], Tag("end")]
+    | Annotated[int, Field(ge=1), Tag("count")]
+    | Annotated[list[StockName], OneOrMore, Tag("stocks")],
+    Discriminator(_kind_of_stop),
+]
 
 
 class SeparateFishery(Settings):
@@ -36,9 +50,9 @@ class Compliance(Settings):
     response: Literal["adjust_effort", "stop_when_taken", "discard", "hide"] = "adjust_effort"
     """Under a quota: spread effort to take it over the year, fish as planned until it is gone,
     go on and discard, or go on and not report."""
-    stop_at: Literal["first", "last"] | Annotated[int, Field(ge=1)] | Stocks = "first"
+    stop_at: StopAt = "first"
     """Which of its quotas the fleet stops at when they run out: the first, the last, the n-th, or
-    the first of those of a list of stocks, as in `[cod]`."""
+    the first of those of some named stocks, as in `[cod, plaice]`."""
     over_quota: Literal["discard", "hide", "land"] = "discard"
     """What it does with the fish of quotas that ran out before it stopped."""
     separate: Annotated[list[SeparateFishery], OneOrMore] | None = None

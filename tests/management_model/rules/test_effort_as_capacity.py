@@ -1,9 +1,12 @@
 """Caps and allotments in kW-days, and the days that caps add."""
 
+import warnings
+
 import numpy as np
 import pytest
 from pytest import approx
 
+from mse.running.checks import warn_of_likely_mistakes
 from tests.operating_model.quotas.fisheries import fishery, fleet, tac
 from tests.support import outcome, refusal
 
@@ -104,3 +107,12 @@ def test_article_9_gives_back_the_days_of_vessels_that_left_unaided(leaving, rec
 def test_a_cap_that_cannot_be_worked_out_is_refused(rule, message):
     cap = {"rule": "days_at_sea", "days": 50} | rule
     assert message in refusal(regimes={"only": {"rules": [cap]}})
+
+
+@pytest.mark.parametrize(("kw_days", "warned"), [(799_000, False), (800_000, True)])
+def test_a_shared_cap_is_idle_only_above_the_capacity_of_its_whole_group(kw_days, warned):
+    cap = KW | {"rule": "days_at_sea", "days": kw_days, "per": "group"}
+    scenario = fishery({"a": powered(100), "b": powered(300)}, [cap])
+    with warnings.catch_warnings(action="ignore"):
+        found = warn_of_likely_mistakes(scenario)
+    assert any("800,000 days x engine_power" in problem.message for problem in found) == warned
