@@ -11,6 +11,7 @@ from management_model.knowledge import Remit, central_level
 from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.closures import ClosureRule, RotatingClosure
+from management_model.rules.control import ControlRule
 from management_model.rules.f_cubed import FCubed
 from management_model.rules.harvest import GroupRule, HarvestRule
 from management_model.rules.landing_obligation import LandingObligationRule
@@ -169,6 +170,19 @@ def _late_obligation(
                 return
 
 
+def _idle_fines(placed: PlacedRule, flow: RuleFlow) -> Iterator[Finding]:
+    """Find a fine for breaking a rule that the regime does not have."""
+    rule, others = placed.rule, [other for other in flow.rules if other.years & placed.years]
+    if not isinstance(rule, ControlRule) or any(other.is_plugin for other in others):
+        return
+    has_ban = any(isinstance(o.rule, ClosureRule) and o.rule.fine is None for o in others)
+    if rule.infringement_fine is not None and not has_ban:
+        yield ("infringement_fine",), "has no effect, because nothing is closed in its years."
+    has_obligation = any(isinstance(other.rule, LandingObligationRule) for other in others)
+    if rule.discarding_fine is not None and not has_obligation:
+        yield ("discarding_fine",), "has no effect without a `landing_obligation` in its years."
+
+
 def rule_warnings(
     regime: Management, remit: Remit, usual: Callable[[], UsualFishing]
 ) -> Iterator[Finding]:
@@ -183,6 +197,7 @@ def rule_warnings(
             *_days_in_closed_season(placed, flow, remit, usual),
             *_ambiguous_lapse(placed, flow, remit),
             *_bulk_twice(placed, flow),
+            *_idle_fines(placed, flow),
             *_late_obligation(placed, flow, lifted),
         ):
             yield (*placed.keys, *keys), message

@@ -116,3 +116,18 @@ def test_a_shared_cap_is_idle_only_above_the_capacity_of_its_whole_group(kw_days
     with warnings.catch_warnings(action="ignore"):
         found = warn_of_likely_mistakes(scenario)
     assert any("800,000 days x engine_power" in problem.message for problem in found) == warned
+
+
+def test_the_forecast_allows_for_a_shared_cap_in_the_intermediate_year():
+    """The cap of 2011 alone leaves an F of 0.06. The TAC for 2012 takes a tenth of what is left."""
+    fleets = {"a": powered(100), "b": powered(300, days=500)}
+    cap = KW | {
+        "rule": "days_at_sea",
+        "days": 1e5,
+        "per": "group",
+        "during": {"first": 2011, "last": 2011},
+    }
+    rules = [cap, {"rule": "constant_f", "stock": "cod", "f": -np.log(0.9)}]
+    regimes = {"tested": {"assessment": "perfect", "rules": rules}}
+    results = outcome(fishery(fleets, [], years=3, regimes=regimes))
+    assert results["tac"][0, 2, 0] == approx(1000 * np.exp(-0.15 - 0.06))

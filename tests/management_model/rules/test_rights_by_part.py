@@ -11,8 +11,8 @@ HALVES = {"west": 0.5, "east": 0.5}
 APART = {"cod": stock(areas={"west": 1}), "plaice": stock(areas={"east": 1})}
 
 
-def run(fleets, *rules, stocks=APART, years=3, **settings):
-    regimes = {"tested": {"assessment": "perfect", "lag": 1, "rules": list(rules)}}
+def run(fleets, *rules, stocks=APART, years=3, lag=1, **settings):
+    regimes = {"tested": {"assessment": "perfect", "lag": lag, "rules": list(rules)}}
     scenario = fishery(
         fleets,
         [],
@@ -116,3 +116,15 @@ def test_a_regional_quota_may_be_shared_by_the_record_in_its_region():
     results = run(fleets, cap, quota | {"rights": "historic"}, stocks=BOTH, years=2)
     assert results["landings"][0, 0].sum() == approx(caught(0.4, 5000))
     assert results["landings"][1, 0] == approx([300, 100])
+
+
+def test_the_forecast_expects_days_to_be_fished_where_they_were_allotted():
+    """With a year between the data and the advice, it needs that year's F to foresee the SSB."""
+    fleets = {"boats": fleet(areas=HALVES, cod=4e-4, plaice=4e-4)}
+    escapement = {
+        "rule": "escapement",
+        "stock": "cod",
+        "leave": {"steps": {2010: 6000, 2013: 5500}},
+    }
+    rules = [escapement, *advice(plaice=0.3), {"rule": "f_cubed", "by": "area"}]
+    assert run(fleets, *rules, years=5, lag=2)["ssb"][4, 0] == approx(5500)

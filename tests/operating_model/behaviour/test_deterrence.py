@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from mse.running.checks import warn_of_likely_mistakes
 from tests.operating_model.quotas.fisheries import caught, f_for, fishery, fleet, stock, tac
 from tests.support import outcome, refusal
 
@@ -125,3 +126,13 @@ def test_two_controls_each_have_their_chance_and_the_higher_fine_holds():
 )
 def test_control_that_cannot_act_is_refused(rule, message):
     assert message in refusal(regimes={"only": {"rules": [rule]}})
+
+
+def test_fines_for_breaking_rules_that_the_regime_lacks_get_a_warning():
+    boats = fleet(cod=2e-4, compliance={"infringement": 0.1, "illegal_discards": 0.1})
+    rule = control(0.5, infringement_fine=1, discarding_fine=1)
+    with pytest.warns(
+        UserWarning, match="nothing is closed|without a `landing_obligation`"
+    ) as found:
+        warn_of_likely_mistakes(fishery({"boats": boats}, [rule], {"cod": stock()}))
+    assert sum("has no effect" in str(warning.message) for warning in found) == 2

@@ -131,3 +131,19 @@ def test_a_quota_is_taken_before_a_ban_on_keeping_the_stock_begins():
 )
 def test_a_limit_that_cannot_act_is_refused(rule, message):
     assert message in refusal(regimes={"only": {"rules": [rule | {"stocks": "cod"}]}})
+
+
+def test_with_a_spread_of_lengths_a_landing_size_by_area_is_that_of_the_whole_sea_there():
+    spread = {"growth": {"linf": 50, "k": 0.8}, "length_weight": {"a": 1e-5}, "length_spread": 0.1}
+    cod = {key: value for key, value in stock(areas=HALVES).items() if key != "weight"} | spread
+    size = {"rule": "minimum_landing_size", "stock": "cod", "length": 43}
+
+    def landed(*rules):
+        fleets = {"boats": fleet(areas=HALVES, cod=4e-4)}
+        scenario = fishery(fleets, list(rules), {"cod": cod}, areas=list(HALVES), detail=["area"])
+        return outcome(scenario)["landings_by_area"][0, 0, 0, 0]
+
+    free, limited = landed()[0], landed(size)[0]
+    assert 0.2 * free < limited < 0.8 * free
+    season = size | {"areas": "west", "to": "14 March"}
+    assert landed(season) == approx([0.2 * limited + 0.8 * free, free])
