@@ -56,6 +56,7 @@ def report_html(results: Results, reference: str | None = None, at: At = None) -
         figures_at=sweep_point(point.ensemble.labels),
         in_words=value_in_words,
         sizes=assumptions.sizes(results.scenario),
+        assumed=assumptions.assumed_values(results.scenario),
         parts=assumptions.regime_parts(results.scenario, results.regimes),
         reference_points=assumptions.reference_point_table(results.scenario),
         definitions=[m for m in summary.scores.measures.values() if m.name in summary.measured],

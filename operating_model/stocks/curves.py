@@ -240,15 +240,22 @@ class SteepnessCurve(RecruitmentModel):
         """Recruits over the unfished, from SSB over the unfished."""
         raise NotImplementedError
 
+    def unfished(self, draws: Draws, year: int, per_recruit: Array | None) -> tuple[Array, Array]:
+        """(replicate,): the unfished recruits and SSB, given the kg of spawners per recruit."""
+        stated = self.unfished_recruits, self.unfished_ssb
+        recruits, ssb = (None if part is None else part.at(draws, year) for part in stated)
+        if recruits is not None and ssb is not None:
+            return recruits, ssb
+        assert per_recruit is not None
+        if recruits is not None:
+            return recruits, recruits * per_recruit
+        assert ssb is not None
+        return divide(ssb, per_recruit), ssb
+
     def by_steepness(self, ssb: Array, draws: Draws, year: int, per_recruit: Array | None) -> Array:
         """(replicate,): the expected recruits, given the unfished kg of spawners per recruit."""
         assert self.steepness is not None
-        stated = self.unfished_recruits, self.unfished_ssb
-        recruits, unfished = (None if part is None else part.at(draws, year) for part in stated)
-        if recruits is None or unfished is None:
-            assert per_recruit is not None
-            recruits = divide(np.asarray(unfished), per_recruit) if recruits is None else recruits
-            unfished = recruits * per_recruit
+        recruits, unfished = self.unfished(draws, year, per_recruit)
         steepness = self.steepness.at(draws, year)
         return recruits * self.relative_recruits(divide(ssb, unfished), steepness)
 

@@ -230,6 +230,10 @@ class StockDefaults(Settings):
         for default in DEFAULTS:
             if default.key in filled and callable(default.value):
                 own, *parents = (self._parameter(key) for key in (default.key, *default.of))
+                for key, parent in zip(default.of, parents, strict=True):
+                    if np.ptp(parent.central()):
+                        message = f"changes through time, so `{default.key}` must be stated."
+                        raise SettingError(message, *key.split("."))
                 if any(parent.is_random for parent in parents):
                     own.form = _Derived(default.value, parents, own.central().ndim)
         super().check()

@@ -107,7 +107,9 @@ class BaseYear:
             and parameter.central().shape[1] > 1
         }
         own = next(item for name, item in written["stocks"].items() if str(name) == self.stock)
-        biology = {key: item for key, item in own.items() if key in StockBiology.model_fields}
+        kept = {*StockBiology.model_fields, "defaults"} - {"hold_depletion"}
+        biology = {key: item for key, item in own.items() if key in kept}
+        biology["ages"] = dict(self.settings.ages)
         content = {
             "years": {"first": dimensions.years.start, "last": dimensions.years.start + years - 1},
             "periods": dimensions.periods,
@@ -122,19 +124,20 @@ class BaseYear:
 
         A curve by steepness keeps the unfished SSB of the scenario's first year.
         """
-        model, curve = self.settings.recruitment, dict(stock["recruitment"])
+        model, curve = self.settings.recruitment, dict(stock.get("recruitment") or {})
         curve.pop("stated", None)
         if model.inflow is not None:
             inflow = {
                 k: v for k, v in curve.pop("inflow").items() if k not in ("years", "dated_to")
             }
             curve |= {} if model.inflow.every is None else {"inflow": inflow}
-        if isinstance(model, SteepnessCurve) and model.unfished_recruits is not None:
+        if isinstance(model, SteepnessCurve) and model.needs_spawners_per_recruit:
             first = Recruitment(self.context, self.index).spawners_per_recruit
             own = Cohorts(self.context, self.index, self.year)
             if first is not None and not np.allclose(first, own.unfished().spawners.ordinary):
-                recruits = model.unfished_recruits.at(self.context.draws, self.year)
-                curve["unfished_ssb"] = float((first * recruits)[0])
+                recruits, ssb = model.unfished(self.context.draws, self.year, first)
+                missing = {"unfished_recruits": float(recruits[0]), "unfished_ssb": float(ssb[0])}
+                curve = missing | curve
         stock = {key: item for key, item in stock.items() if key != "diet"}
         if self.scenario.settings.predators_of(self.stock):
             stock["natural_mortality"] = self._natural_mortality()
@@ -166,8 +169,29 @@ class BaseYear:
     def _at_age(self) -> tuple[Array, Array]:
         """(area, age, period): F for the length of a period, and the share that is discarded."""
         fished = self.pattern.as_fished()
-        fishing, landed = self._mean_at_age(fished.fishing), self._mean_at_age(fished.landed)
+        landed = fished.landed
+        if self.settings.length_spread is not None:
+            landed = self._weight_landed / self.landings_scale
+        fishing, landed = self._mean_at_age(fished.fishing), self._mean_at_age(landed)
         return fishing, np.clip(1 - divide(landed, fishing, otherwise=1), 0, 1)
+
+    @cached_property
+    def _weight_landed(self) -> Array:
+        """(period, area, age class): the F that would land the same tonnes of average fish."""
+        fished = self.pattern.as_fished()
+        weight = fished.biology.weight[0, :, self.index, None, : fished.landed.shape[-1]]
+        return divide(fished.landed_kg, weight)
+
+    @cached_property
+    def landings_scale(self) -> float:
+        """What the landings of `held_constant` must be multiplied by.
+
+        Fish that are selected by length weigh more than their age. Its one fleet selects by age, so
+        it carries their extra weight in the share that it lands, which is scaled to stay below 1.
+        """
+        if self.settings.length_spread is None:
+            return 1.0
+        return float(divide(self._weight_landed, self.pattern.as_fished().fishing).max()) or 1.0
 
     def _mean_at_age(self, values: Array) -> Array:
         """(period, area, age class) to (area, age, period), by numbers, or alike if none live."""

@@ -61,6 +61,7 @@ class LongRun:
             progress,
         )
         self._blim = base_year.settings.reference_points.blim
+        self._landings_scale = base_year.landings_scale
         self.results: dict[float, LongRunResult] = {}
         """By level of fishing."""
 
@@ -87,6 +88,7 @@ class LongRun:
             )
             batches.append([results[v].reshape(-1, settings.years) for v in (FBAR, LANDINGS, SSB)])
         fbar, landings, ssb = np.concatenate(batches, axis=1)[:, :, settings.years // 2 :]
+        landings = landings * self._landings_scale
         return LongRunResult._make(
             [
                 fbar.mean(),

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import mse
 from mse.reporting.assumptions import assumed_values
+from mse.tools.refpoints.base_year import BaseYear
 from operating_model.interface.numerics.draws import Draws
 from tests.support import outcome
 
@@ -90,6 +91,7 @@ def test_a_past_pattern_of_f_starts_from_the_unfished_stock():
         ({"growth": {"k": 0.2}}, "needs at least `growth: {linf"),
         ({"growth": {"linf": -1}}, "linf must be above zero"),
         ({"growth": {"linf": "long"}}, "must be a number"),
+        ({"growth": {"linf": {2001: 50, 2003: 40}}}, "so `growth.k` must be stated"),
         ({"defaults": "fishbase"}, "can only be `life_history`"),
         ({"natural_mortality": [0.3, 0.2]}, "needs `ages`"),
         ({"hold_depletion": True}, "needs an `initial_depletion` below 1"),
@@ -99,3 +101,11 @@ def test_a_past_pattern_of_f_starts_from_the_unfished_stock():
 def test_a_life_history_that_cannot_be_filled_in_is_refused(arguments, words):
     with pytest.raises(mse.ScenarioError, match=words):
         load(**arguments)
+
+
+def test_the_long_run_of_reference_points_lands_the_weight_that_the_real_gear_does():
+    scenario = load({f"{CATCH}.discards": {"l50": 28, "l25": 30}}, **HELD)
+    base_year, real = BaseYear.take(scenario, "ray", 2001), outcome(scenario)
+    alone = outcome(base_year.held_constant(4))
+    assert_allclose(alone["ssb"], real["ssb"])
+    assert_allclose(alone["landings"] * base_year.landings_scale, real["landings"])
