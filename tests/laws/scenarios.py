@@ -8,6 +8,7 @@ from random import Random
 
 import mse
 from management_model.rules.control import ControlRule
+from management_model.rules.uncertainty import UncertaintyBuffer
 from operating_model.fleets.vessel_settings import AddedGear, Debt, GearSwitch
 from operating_model.interface.settings.base import FAMILIES, Component, Settings
 from operating_model.quotas.settings import Compliance, SeparateFishery
@@ -197,6 +198,8 @@ class ScenarioDraw:
         rules = written["regimes"][REGIME]["rules"]
         if kind is ControlRule:
             self._offender(written)
+        if kind is UncertaintyBuffer:
+            written["regimes"][REGIME]["assessment"] = "sam"
         place = len(rules) if self.draw.happens(0.8) else self.draw.one_of(range(len(rules) + 1))
         rules.insert(place, self.draw.valid(kind))
 
