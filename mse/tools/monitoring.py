@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -245,8 +245,8 @@ def _band(simulated: Array, weights: Array, interval: float, years: range) -> pd
 
 @styled
 def _figure(found: Monitoring) -> Figure:
-    inside = {"color": INK, "marker": "o", "markersize": 4, "linestyle": "none"}
-    outside = {"color": RED, "marker": "X", "markersize": 8, "linestyle": "none"}
+    inside: dict[str, Any] = {"color": INK, "marker": "o", "markersize": 4, "linestyle": "none"}
+    outside: dict[str, Any] = {"color": RED, "marker": "X", "markersize": 8, "linestyle": "none"}
     key = [
         (f"{percent(found.interval)} of the futures", Patch(color=BLUE, alpha=0.2)),
         ("Their median", Line2D([], [], color=BLUE)),
