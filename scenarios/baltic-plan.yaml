@@ -11,12 +11,12 @@ regimes:
     description: The plan's TACs, days at sea, closed seasons and closed boxes, from 2007.
     rules:
       - use: first_tacs
-      - {rule: precautionary_ramp, stock: sprat}      # the plan is for cod alone
-      - {rule: tac_change_limit, stock: sprat}
+      - {rule: precautionary_ramp, stock: sprat, fpa: 0.31}    # the plan is for cod alone
+      - {rule: tac_change_limit, stock: sprat, lapses_below: bpa, when: {stock: sprat, above: bpa}}
       - rule: package
         during: {first: 2007}                         # assumed: the year of the first advice
         rules:
-          # Articles 4 and 6. Western F is for ages 3 to 5 here, and 3 to 6 in the plan.
+          # Articles 4 and 6. F is for ages 4 to 6 and 3 to 5 here, and for one age more in the plan.
           - {rule: eu_cod_plan, stock: eastern_cod, target_f: 0.3, high_f: 0.6}
           - {rule: eu_cod_plan, stock: western_cod, target_f: 0.6, high_f: 1}
           # Article 8(1). Of the gears that it names, these fleets use trawls and gillnets.

@@ -11,8 +11,9 @@ from tests.support import outcome
 
 
 def shortened(name):
-    """The Baltic's first advice is for 2007, and the ladder's first review in 2008."""
-    return mse.load(name, {"years.last": 2008} if name.startswith("baltic") else None)
+    """The Baltic's first advice is for its third year, and the ladder's first review in 2008."""
+    last = 2023 if name == "baltic-today" else 2008
+    return mse.load(name, {"years.last": last} if name.startswith("baltic") else None)
 
 
 @pytest.mark.parametrize("name", bundled())

@@ -9,6 +9,7 @@ from mse.errors import UserError
 from mse.files.documents import Document, Keys
 from operating_model.interface.settings.base import FAMILIES
 from operating_model.interface.settings.forms import BASES
+from operating_model.interface.settings.numerals import as_number
 from operating_model.interface.settings.scope import label_meant, unknown
 
 
@@ -23,6 +24,8 @@ def _inherited(base: dict[Any, Any], over: Mapping[Any, Any]) -> dict[Any, Any]:
             return {key: item for key, item in base.items() if key in shared}
     if "shape" in over and "shape" not in base:
         return {}
+    if over and all(type(as_number(key)) is int for key in over) and base.keys() & set(BASES):
+        return {}  # Values by year or age take the place of a `value` and its path.
     kinds = {key for key in BASES if key in over and over[key] is not None and not is_component}
     return {} if kinds and not kinds <= base.keys() else dict(base)
 
