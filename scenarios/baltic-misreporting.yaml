@@ -1,4 +1,4 @@
-# What does misreporting cost? (Table 1.1.1, pair 2)
+# What does misreporting cost (Table 1.1.1, pair 2), and does inspection or a buy-back do more about it?
 # Sections refer to Sparre (2008), which is cited in full in baltic.yaml.
 extends: baltic
 title: "Baltic cod: misreporting"
@@ -24,7 +24,7 @@ regimes:
   as_quotas_bind:
     use: ices
     description: The same rules, but the tighter a quota, the more goes unreported, up to half.
-    override:
+    override: &binding
       fleets:
         {dk_gillnet_small: &more {misreporting: [{share: 0, share_at_no_quota: 0.5}]},
          dk_gillnet_medium: *more, dk_trawl_medium: *more, dk_trawl_large: *more,
@@ -33,3 +33,20 @@ regimes:
          pl_gillnet_small: *more, pl_gillnet_medium: *more, pl_trawl_medium: *more, pl_trawl_large: *more,
          se_gillnet_small: *more, se_gillnet_medium: *more, se_trawl_medium: *more, se_trawl_large: *more,
          other_gillnet_small: *more, other_trawl_large: *more}
+
+  # Two ways to spend 3 million a year on the last of those. Every figure here is assumed.
+  inspection:
+    use: ices
+    description: As quotas bind, but 3 million a year finds 13% of unreported cod, at a fine of 5 a kg.
+    override: *binding
+    rules:
+      - use: tacs
+      - {rule: control, gears: [gillnet, trawl], spending: 3000000, halving_cost: 15000000, misreporting_fine: 5}
+
+  buy_back:
+    use: ices
+    description: As quotas bind, but 3 million a year buys out 15 cod trawlers.
+    override: *binding
+    rules:
+      - use: tacs
+      - {rule: decommissioning, gears: trawl, vessels: 15, payment: 200000}

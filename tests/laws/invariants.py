@@ -82,7 +82,9 @@ def currency_changes_nothing(run):
 def slack_rules(run):
     """Rules that are in force, with limits that no fleet can reach."""
     stock, area = run.dimensions.stocks[-1], run.dimensions.areas[0]
+    blind = {"rule": "control", "detection": 0, "misreporting_fine": 0}
     return [
+        *([blind] if any(fleet.offences["misreporting"] for fleet in run.fleets) else []),
         {"rule": "days_at_sea", "days": 1e9, "per": "fleet"},
         {"rule": "closure", "share": 0, "areas": area},
         {"rule": "licences", "number": 1e9},
@@ -90,7 +92,6 @@ def slack_rules(run):
         {"rule": "days_at_sea", "days": 1e12, "per": "group", "characteristic": "tonnage"},
         {"rule": "minimum_mesh_size", "mm": 1},
         {"rule": "minimum_landing_size", "stock": stock, "length": 0, "areas": area, "to": "9 May"},
-        {"rule": "control", "detection": 0, "misreporting_fine": 1},
         {"rule": "intervention_price", "stock": stock, "price": 0},
         {"rule": "tax", "rate": 0},
     ]
