@@ -30,6 +30,7 @@ from operating_model.interface.settings.parameters import Parameter
 DIGEST_LENGTH = 20
 """The first release's digests, which followed less of the code, have 16 characters."""
 _OURS = ("mse", "management_model", "operating_model")
+_PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 _PLAIN = (str, bytes, int, float, complex, range, Path, np.generic, type(None), type(...))
 _STATELESS = (type(threading.Lock()), type(threading.RLock()), ContextVar)
 _READERS = ("read", "load", "genfromtxt", "fromfile", "open_data", "DictReader")
@@ -52,8 +53,10 @@ def is_ours(kind: type) -> bool:
 
 
 def _is_installed(file: str | None) -> bool:
+    """A cluster's modules put other environments' packages on the path, and they count too."""
     homes = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-    return any(Path(file or "").is_relative_to(home) for home in homes)
+    path = Path(file or "")
+    return any(map(path.is_relative_to, homes)) or not _PACKAGE_FOLDERS.isdisjoint(path.parts)
 
 
 @cache

@@ -152,3 +152,13 @@ def test_a_plugin_of_the_first_release_is_known_by_its_source(tmp_path):
     load_plugins([tmp_path / "round_tac.py"])
     rule = mse.open_results(stored / "run").scenario.regimes["own"].rules[0]
     assert type(rule) is mse.Rule.members["round_tac"]
+
+
+def test_a_library_of_another_environment_is_not_the_users_code(tmp_path, monkeypatch):
+    folder = tmp_path / "site-packages"
+    folder.mkdir()
+    (folder / "lent_library.py").write_text("def rate():\n    return 7\n")
+    monkeypatch.syspath_prepend(folder)
+    plugin = {"__name__": "my_rules"}
+    exec("import lent_library\ndef rule():\n    return lent_library.rate()", plugin)
+    assert list(PluginCode(plugin["rule"]).modules) == ["my_rules"]
