@@ -6,10 +6,12 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+TRIES = 5
 MIB = 2**20
 _BYTES_IN_A_UNIT = 1 if sys.platform == "darwin" else 1024
 
@@ -42,3 +44,21 @@ def spread(tries: Sequence[float]) -> str:
 
 def own_peak_memory() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _BYTES_IN_A_UNIT
+
+
+def yardstick(script: Path, **sizes: int) -> float:
+    """The microseconds that a baseline script prints last, given sizes as options."""
+    options = [f"--{name}={size}" for name, size in sizes.items()]
+    printed = subprocess.check_output([sys.executable, script, *options], text=True)
+    return float(printed.split()[-1])
+
+
+def show(work: str, cost: Callable[[], float], baseline: Path | None, **sizes: int) -> None:
+    costs, sticks = [], [yardstick(baseline, **sizes)] if baseline else []
+    for _ in range(TRIES):
+        costs.append(cost())
+        sticks += [yardstick(baseline, **sizes)] if baseline else []
+    print(f"{work}: {spread(costs)} microseconds")
+    if baseline:
+        ratios = [2 * own / sum(ends) for own, ends in zip(costs, pairwise(sticks), strict=True)]
+        print(f"  {spread(ratios)} yardsticks of {spread(sticks)} microseconds")

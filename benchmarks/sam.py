@@ -1,6 +1,6 @@
 """The cost of one SAM fit, with its default settings, to a stock's files.
 
-    python benchmarks/sam.py [PATH]
+    python benchmarks/sam.py [PATH [YARDSTICK]]
 
 The stock is by default the simulated one of the tests. Each replicate of the batch has an error of
 its own, of 15%, in the last year of its data.
@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from measuring import spread
+from measuring import show
 
 from management_model.assessments.base import Occasion
 from management_model.assessments.sam import Sam
@@ -23,7 +23,7 @@ from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import StockData, until
 
 STOCK = Path(__file__).parent.parent / "tests" / "data" / "simulated" / "sam"
-REPLICATES, TRIES, NOISE = 25, 5, 0.15
+REPLICATES, NOISE = 25, 0.15
 
 
 def as_batch(data: StockData) -> StockData:
@@ -45,14 +45,13 @@ def as_batch(data: StockData) -> StockData:
     )
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
+def microseconds(work: Callable[[], object]) -> float:
     began = time.process_time()
     work()
-    return time.process_time() - began
+    return (time.process_time() - began) * 1e6
 
 
-def seconds_per_fit(path: Path) -> dict[str, list[float]]:
-    """CPU seconds in each of a few tries."""
+def show_sam(path: Path = STOCK, baseline: Path | None = None) -> None:
     sam, source = Sam(), DataSource(path)
     whole, caught = read_record(source, [], over_surveys=True), read_record(source, [])
     real, batch = stock_data(whole, ages_of(whole)), as_batch(stock_data(caught, ages_of(caught)))
@@ -64,14 +63,9 @@ def seconds_per_fit(path: Path) -> dict[str, list[float]]:
         if not sam.estimate(batch, Occasion(last, years, draws, earlier)).is_usable.all():
             raise RuntimeError("Some fits did not converge, so their time means nothing.")
 
-    return {
-        "from last year's fit": [cpu_seconds(one_more_year) / REPLICATES for _ in range(TRIES)],
-        "from nothing, with standard errors": [
-            cpu_seconds(lambda: sam._fit_all_years(real)) for _ in range(TRIES)
-        ],
-    }
+    show("SAM from last year's fit", lambda: microseconds(one_more_year) / REPLICATES, baseline)
+    show("SAM from nothing", lambda: microseconds(lambda: sam._fit_all_years(real)), baseline)
 
 
 if __name__ == "__main__":
-    for name, tries in seconds_per_fit(Path(sys.argv[1]) if sys.argv[1:] else STOCK).items():
-        print(f"SAM {name}: {spread([1000 * seconds for seconds in tries])} ms a fit")
+    show_sam(*map(Path, sys.argv[1:]))

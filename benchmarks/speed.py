@@ -4,23 +4,20 @@ It is the difference between a long run and a short one, so start-up does not co
 drift, so each try is set against a yardstick timed just before and after it.
 """
 
-import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import spread
+from measuring import TRIES, show, spread
+from sam import show_sam
 from xsa import seconds_per_fit
 
 import mse
 from mse.running.batches import simulate_batch
 from mse.store.plan import Batch, RunPlan
-
-TRIES = 5
 
 
 def cpu_seconds(scenario: mse.Scenario, regimes: Sequence[str], replicates: int) -> float:
@@ -35,24 +32,6 @@ def microseconds(scenario: mse.Scenario, few: int, regimes: Sequence[str] | None
     regimes = regimes or list(scenario.regimes)
     short, long = (cpu_seconds(scenario, regimes, replicates) for replicates in (few, 5 * few))
     return (long - short) / (4 * few * len(regimes) * len(scenario.dimensions.years)) * 1e6
-
-
-def yardstick(script: Path, **sizes: int) -> float:
-    """The microseconds that a baseline script prints last, given sizes as options."""
-    options = [f"--{name}={size}" for name, size in sizes.items()]
-    printed = subprocess.check_output([sys.executable, script, *options], text=True)
-    return float(printed.split()[-1])
-
-
-def show(work: str, cost: Callable[[], float], baseline: Path | None, **sizes: int) -> None:
-    costs, sticks = [], [yardstick(baseline, **sizes)] if baseline else []
-    for _ in range(TRIES):
-        costs.append(cost())
-        sticks += [yardstick(baseline, **sizes)] if baseline else []
-    print(f"{work}: {spread(costs)} microseconds")
-    if baseline:
-        ratios = [2 * own / sum(ends) for own, ends in zip(costs, pairwise(sticks), strict=True)]
-        print(f"  {spread(ratios)} yardsticks of {spread(sticks)} microseconds")
 
 
 def with_more_fleets(scenario: mse.Scenario, times: int) -> mse.Scenario:
@@ -108,6 +87,7 @@ def main(baseline: Path | None = None) -> None:
     )
     show("XSA from last year's fit, a fit", lambda: seconds_per_fit() * 1e6, baseline)
     show("XSA from nothing, a fit", lambda: seconds_per_fit(warm=False) * 1e6, baseline)
+    show_sam(baseline=baseline)
 
     growth(baltic, "closed")
     growth(quota, "msy")

@@ -208,7 +208,8 @@ class Fishery(Economy, Geography, Frame):
                 {key: index.facts for key, index in stock.indices.items()},
                 known_life_history(stock),
                 stock.catch_lengths is not None,
-                getattr(stock.history, "first_year", None),
+                stock.history.first_year if stock.history else self.years.first,
+                self.years.last,
             )
             for name, stock in self.stocks.items()
         }

@@ -88,7 +88,8 @@ class StockFacts:
     life_history: LifeHistory = LifeHistory()
     has_catch_lengths: bool = False
     first_year: int | None = None
-    """Of its record, if that begins before the run."""
+    last_year: int | None = None
+    """Of its record, from the start of any history to the end of the run."""
 
     @property
     def fbar_columns(self) -> slice:

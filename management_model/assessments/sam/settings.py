@@ -276,6 +276,9 @@ def _multipliers(settings: CatchSettings, keys: _Keys, facts: StockFacts) -> dic
     by_year = {}
     for year, labels in sorted(settings.multipliers.items()):
         with under("multipliers", year):
+            if not (facts.first_year or year) <= year <= (facts.last_year or year):
+                span = f"{facts.first_year} to {facts.last_year}"
+                raise SettingError(f"is outside the years of the record, {span}. Remove it.")
             name, kind = f"catch_multiplier_{year}", kinds.CATCH_MULTIPLIER
             by_year[year] = keys.by_age(kind, name, labels, facts.ages, owner="catch")
     return by_year

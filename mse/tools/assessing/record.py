@@ -360,10 +360,19 @@ def stock_data(record: xr.Dataset, fbar_ages: range) -> StockData:
     tables: dict[str, Any] = {name: record[name].values[None] for name in names}
     # By subtraction, the two parts add up to the catch without rounding.
     landed = record.catch_numbers.values - tables["discards_numbers"]
-    unknown = np.full_like(landed, np.nan)
+    years, unknown = years_of(record), np.full_like(landed, np.nan)
     return StockData(
-        StockFacts(STOCK_NAME, ages, fbar_ages, ReferencePoints(), surveys=by_age, indices=facts),
-        years_of(record),
+        StockFacts(
+            STOCK_NAME,
+            ages,
+            fbar_ages,
+            ReferencePoints(),
+            surveys=by_age,
+            indices=facts,
+            first_year=years[0],
+            last_year=years[-1],
+        ),
+        years,
         landings=(landed * tables["landings_weight"]).sum(axis=2),
         landings_numbers=landed,
         indices=indices,

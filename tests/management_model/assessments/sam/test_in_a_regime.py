@@ -141,6 +141,7 @@ def test_a_slow_assessment_makes_batches_small_enough_for_many_cores():
         ({"catch": {"sd": 0.1}}, "To state a value, use `fixed`"),
         ({"catch": {"sd": None}}, "has no parameter for age 1"),
         ({"catch": {"correlation": [1, None, 1, 1]}}, "has no parameter for age 2"),
+        ({"catch": {"multipliers": {2009: 1}}}, "outside the years of the record, 2010 to 2021"),
         ({"fixed": {"f_correlation": 1.5}}, "must be from"),
         ({"fixed": {"n_sd_2": 0.1, "logSdLogN_1": -2}}, "is fixed twice"),
         ({"every": 3, "parameters_every": 2}, "has no effect"),
