@@ -1,5 +1,6 @@
 """An assessment's estimate of a stock in the last year of its data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,6 +10,7 @@ import numpy as np
 from management_model.forecast import AgeForecast, Forecast
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.observations import StockData, until
+from operating_model.interface.recording import Variable
 
 
 def mean_recruitment(numbers: Array) -> Array:
@@ -60,6 +62,10 @@ class Estimate:
     def advanced(self, data: StockData) -> Self:
         """Last year's estimate projected to the last year of `data`, through its catch."""
         raise NotImplementedError
+
+    def further_results(self) -> Mapping[Variable, Array]:
+        """What else is recorded of this kind of estimate, each as (replicate,)."""
+        return {}
 
     def following(self, previous: Self) -> Self:
         """This estimate, with any gaps filled from last year's."""

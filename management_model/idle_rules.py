@@ -14,7 +14,7 @@ from management_model.regime import Management
 from management_model.rules import quota_systems as systems
 from management_model.rules.base import Rule
 from management_model.rules.closures import ClosureForTac
-from management_model.rules.data_limited import CatchRateTrend, TwoOverThree
+from management_model.rules.data_limited import CatchRateTrend, EmpiricalRule, TwoOverThree
 from management_model.rules.effort import EffortAllotment, EffortChangeLimit
 from management_model.rules.eu_cod_plan import EuCodPlan
 from management_model.rules.f_cubed import FCubed
@@ -145,6 +145,8 @@ class RuleFlow:
             if index is not None and index.lag is not None:
                 known_years += self._regime.lag - index.lag
             data = [(rule.stock, rule.index, count) for count in range(known_years, span)]
+        elif isinstance(rule, EmpiricalRule):
+            data = [placed.keys]  # Whether it has the data that it needs is known only in the run.
         elif isinstance(rule, RelativeStability):
             has_history = known_years > 0 and rule.reference_years is None
             data = [] if has_history else [("history", as_written(rule.reference_years))]

@@ -55,6 +55,23 @@ def mean_of_known(series: Array) -> Array:
     return divide(np.where(present, series, 0).sum(axis=1), present.sum(axis=1), otherwise=np.nan)
 
 
+def latest_mean(series: Array, years: int) -> Array:
+    """(replicate,): the mean of the last few years that have a value, or NaN if none has."""
+    later = np.isfinite(series)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    return mean_of_known(np.where(later <= years, series, np.nan))
+
+
+def recent_over_earlier(series: Array, recent: int, earlier: int) -> Array:
+    """(replicate,): the mean of the last years over that of those before them.
+
+    It is 1 if either is missing, or both are zero.
+    """
+    now = mean_of_known(series[:, -recent:])
+    before = mean_of_known(series[:, -recent - earlier : -recent])
+    ratio = divide(now, before, otherwise=np.where(now > 0, np.inf, 1))
+    return np.where(np.isnan(ratio), 1, ratio)
+
+
 def log_slope(series: Array) -> Array:
     """(replicate,): the yearly trend in the logarithm, by least squares.
 

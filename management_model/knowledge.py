@@ -88,6 +88,8 @@ class Remit:
     """What any of the regime's rules may set."""
     with_standard_errors: frozenset[str] = frozenset()
     """The stocks whose assessment gives them."""
+    assessed_by_length: frozenset[str] = frozenset()
+    """The stocks whose assessment gives no biomass, and so are not among those `assessed`."""
 
     @property
     def dimensions(self) -> Dimensions:
@@ -104,6 +106,8 @@ class Remit:
 
     def require_assessment(self, stock: str) -> None:
         """Refuse the rule unless the regime assesses a stock."""
+        if stock in self.assessed_by_length:
+            raise SettingError(f"needs the biomass of {stock}, which its assessment does not give.")
         if stock not in self.assessed:
             raise SettingError(
                 f"needs an assessment of {stock}. "

@@ -109,7 +109,11 @@ class Manager:
             recorder.record(variable, self._years.start, np.nan)
 
     def _forecasts_regulations(self) -> bool:
-        methods = [assessor.method for assessor in self._assessors.values()]
+        methods = [
+            assessor.method
+            for assessor in self._assessors.values()
+            if assessor.method.gives_biomass
+        ]
         has_years_between = self._regime.lag > 1 and bool(self._regime.rules)
         return has_years_between and any(method.intermediate_year == "tac" for method in methods)
 
@@ -148,6 +152,7 @@ class Manager:
                     (SSB_ESTIMATED, np.where(usable, estimate.ssb, np.nan)),
                     (FBAR_ESTIMATED, np.where(usable, estimate.fbar, np.nan)),
                     (ASSESSMENT_FAILED, np.nan if assessor.failed is None else assessor.failed),
+                    *estimate.further_results().items(),
                 ):
                     self._recorder.year_of(variable, data.years[-1])[:, column] = values
                 if assessor.method.gives_standard_errors and assessor.failed is not None:

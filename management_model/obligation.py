@@ -7,7 +7,7 @@ from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.observations import StockData
 
 
-def _known_discards(data: StockData) -> Array:
+def known_discards(data: StockData) -> Array:
     """(replicate, year): tonnes."""
     return np.asarray(np.nansum(data.discards_numbers * data.discards_weight, axis=2))
 
@@ -21,7 +21,7 @@ def latest_uptake(known: Knowledge, stock: str) -> Array:
     if not data.landings.size:
         return np.full(1, np.nan)
     landings = data.landings[:, -1]
-    return landings + share * _known_discards(data)[:, -1] if share.any() else landings
+    return landings + share * known_discards(data)[:, -1] if share.any() else landings
 
 
 def _discards_per_tonne_landed(known: Knowledge, stock: str) -> Array:
@@ -29,7 +29,7 @@ def _discards_per_tonne_landed(known: Knowledge, stock: str) -> Array:
     data, column = known.observations.stocks[stock], known.dimensions.stocks.index(stock)
     usual = known.usual_fishing()
     ratio = np.atleast_1d(divide(usual.discards[column].sum(), usual.landings[column].sum()))
-    for landed, discarded in zip(data.landings.T, _known_discards(data).T, strict=True):
+    for landed, discarded in zip(data.landings.T, known_discards(data).T, strict=True):
         ratio = np.where(landed > 0, divide(discarded, landed), ratio)
     return ratio
 

@@ -1,5 +1,6 @@
 """The forecast and the estimate of a surplus production model (Pella and Tomlinson 1969)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -7,8 +8,14 @@ import numpy as np
 from scipy.special import boxcox
 
 from management_model.estimate import Estimate
-from operating_model.interface.numerics.arrays import Array, divide
+from operating_model.interface.numerics.arrays import Array, divide, normalise
 from operating_model.interface.observations import StockData
+from operating_model.interface.recording import Variable
+
+UNINFORMED = Variable("assessment_uninformed", ("stock",), "1", "1 if priors decided the fit")
+
+_HIGHEST_RATE = 3.0
+_YEARS_AT_LAST_AGE = 200
 
 MOST_TAKEN = 0.99
 """No forecast takes a larger share of the biomass and its growth."""
@@ -25,6 +32,25 @@ def production(biomass: Array, growth_rate: Array, capacity: Array, shape: Array
 def share_at_msy(shape: float) -> float:
     """The biomass that grows most, as a share of capacity. The catch is then r / n of it."""
     return float(np.exp(-1) if shape == 1 else shape ** (1 / (1 - shape)))
+
+
+def intrinsic_rate(ages: range, natural: Array, fecundity: Array, compensation: float) -> Array:
+    """(replicate,): the rate at which a very small stock grows, by Euler and Lotka's equation.
+
+    M and the mature weight are (replicate, age), and the last age is a plus group. Such a stock
+    has `compensation` times the recruits per spawner at which it would just replace itself.
+    """
+    places = np.minimum(np.arange(len(ages) + _YEARS_AT_LAST_AGE), len(ages) - 1)
+    survivors = np.exp(natural[:, places] - natural[:, places].cumsum(axis=1))
+    offspring = compensation * normalise(survivors * fecundity[:, places])
+    generation = np.maximum(ages.start, 1) + np.arange(len(places))
+    rate = np.zeros(len(offspring))
+    for _ in range(8):  # Newton's steps on a logarithm that is nearly straight.
+        discounted = offspring * np.exp(-rate[:, None] * generation)
+        total = discounted.sum(axis=1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rate = rate + np.log(total) * total / (discounted * generation).sum(axis=1)
+    return np.minimum(rate, _HIGHEST_RATE)
 
 
 @dataclass(frozen=True)
@@ -78,7 +104,7 @@ _SHARED = [field.name for field in fields(ProductionForecast) if field.name != "
 
 @dataclass(frozen=True)
 class ProductionEstimate(Estimate):
-    """A fitted production model. Its further fields are those of `ProductionForecast`."""
+    """A fitted production model. Its other fields are those of `ProductionForecast`."""
 
     biomass: Array
     growth_rate: Array
@@ -87,10 +113,16 @@ class ProductionEstimate(Estimate):
     ssb_per_tonne: Array
     rate_per_f: Array
     landed_share: Array
+    uninformed: Array
+    """1 where the data told little beside the priors."""
 
     @classmethod
-    def of(cls, state: ProductionForecast, fbar: Array) -> Self:
-        return cls(state.ssb, fbar, **{name: getattr(state, name) for name in _SHARED})
+    def of(cls, state: ProductionForecast, fbar: Array, uninformed: Array) -> Self:
+        shared = {name: getattr(state, name) for name in _SHARED}
+        return cls(state.ssb, fbar, **shared, uninformed=uninformed)
+
+    def further_results(self) -> Mapping[Variable, Array]:
+        return {UNINFORMED: np.where(self.is_usable, self.uninformed, np.nan)}
 
     def state(self, data: StockData) -> ProductionForecast:
         shared = {name: getattr(self, name) for name in _SHARED}
@@ -99,4 +131,4 @@ class ProductionEstimate(Estimate):
     def advanced(self, data: StockData) -> Self:
         state, landings = self.state(data).after(self.fbar), data.landings[:, -1]
         fbar = np.where(np.isnan(landings), self.fbar, state.fbar_for_landings(landings))
-        return self.of(state, fbar)
+        return self.of(state, fbar, self.uninformed)

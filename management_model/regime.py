@@ -64,8 +64,14 @@ class Management(Settings):
         stocks = {**stocks, **believed}
         methods = {stock: method for stock in stocks if (method := self.method_for(stock))}
         with_errors = frozenset(s for s, method in methods.items() if method.gives_standard_errors)
+        by_length = frozenset(s for s, method in methods.items() if not method.gives_biomass)
         return Remit(
-            stocks, register, frozenset(methods), managed, with_standard_errors=with_errors
+            stocks,
+            register,
+            frozenset(methods) - by_length,
+            managed,
+            with_standard_errors=with_errors,
+            assessed_by_length=by_length,
         )
 
     def problems(self, remit: Remit) -> Iterator[SettingError]:

@@ -24,6 +24,7 @@ _BATCH_SIZES = (2000, 1000, 500, 250, 100, 50, 25, 10, 5)
 _BALANCE = 2e8
 """A batch's size squared, times the model's cells, is at most this. Each batch has a fixed cost,
 so a model four times as large gets half the batch, and takes twice the memory."""
+_BINS_IN_A_CELL = 25  # Of an age-length key, by the memory that they take.
 _LONGEST_BATCH = 10.0
 """In seconds of assessment, so that a run with a slow one can use many cores and show progress."""
 
@@ -87,6 +88,9 @@ def batch_size(scenario: Scenario) -> int:
     fleets, riggings, areas = dimensions.cells
     ages = sum(len(ages) for ages in dimensions.ages.values())
     cells = areas * (4 * ages + 4 * fleets * riggings)
+    spread = (stock for stock in scenario.settings.stocks.values() if stock.length_spread)
+    keys = sum(len(stock.ages.range) * len(stock.length_edges) for stock in spread)
+    cells += keys * dimensions.periods // _BINS_IN_A_CELL
     seconds = seconds_of_assessment(scenario, scenario.regimes)
     sizes = (n for n in _BATCH_SIZES if n**2 * cells <= _BALANCE and n * seconds <= _LONGEST_BATCH)
     return next(sizes, _BATCH_SIZES[-1])

@@ -144,6 +144,8 @@ class Assessment(Component, family="assessment method", key="method"):
     if_unknown = "Load one of your own with --plugin FILE."
     if_biased: ClassVar[str] = ""
     """What to tell a user whose run finds the estimates far from the truth."""
+    gives_biomass: ClassVar[bool] = True
+    """Whether it estimates the stock's size, from which a forecast can be made."""
     years_needed: ClassVar[int] = 1
     """Until it has this many years of data there is no estimate, and fleets fish as planned."""
     gives_standard_errors: ClassVar[bool] = False

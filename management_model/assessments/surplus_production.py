@@ -14,8 +14,13 @@ from pydantic import Field
 
 from management_model.assessments.base import Assessment, AssessmentFit, NoFitError, Occasion
 from management_model.estimate import Estimate
-from management_model.indices import as_biomass
-from management_model.production import ProductionEstimate, ProductionForecast, share_at_msy
+from management_model.indices import as_biomass, mean_of_known
+from management_model.production import (
+    ProductionEstimate,
+    ProductionForecast,
+    intrinsic_rate,
+    share_at_msy,
+)
 from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.numerics.compiled import frozen, kernel
 from operating_model.interface.observations import AbundanceIndex, StockData, StockFacts
@@ -24,6 +29,10 @@ from operating_model.interface.settings.scope import SettingError, unknown
 
 _MOST_STEPS = 300
 _TOLERANCE = 1e-8
+_USUAL_COMPENSATION = 12.0  # That of a steepness of 0.75.
+_USUAL_RATE, _RATE_SIGMA, _SIGMA = 0.5, 0.3, 0.5
+_KNOWN = 0.1  # A prior with a smaller sigma states the answer, which the data need not improve.
+_INFORMED = 0.5  # The share of a prior's variance that is left once the data have had a say.
 
 
 class ProductionControls(NamedTuple):
@@ -45,6 +54,15 @@ class ProductionFit(NamedTuple):
     """(replicate,) in tonnes."""
     biomass: Array
     """(replicate, year): tonnes on 1 January, to the year after the last catch."""
+    variances: Array
+    """(replicate, 2): of the logarithms of the capacity and of the initial depletion."""
+
+    def is_uninformed(self, controls: ProductionControls) -> Mask:
+        """(replicate,): whether the data fail to halve the prior's variance of either."""
+        sigmas = np.array(controls.prior_sigmas[1:])
+        return np.asarray(
+            ((self.variances > _INFORMED * sigmas**2) & (sigmas > _KNOWN)).any(axis=1)
+        )
 
 
 class _ProductionData(NamedTuple):
@@ -136,9 +154,11 @@ def _damped_step(system: Array, damping: float, step: Array) -> float:
 
 
 @kernel
-def _minimise(data: _ProductionData, controls: ProductionControls, unknowns: Array) -> None:
+def _minimise(
+    data: _ProductionData, controls: ProductionControls, unknowns: Array, variances: Array
+) -> None:
     """Levenberg's method, from and into (replicate, unknown). NaN where it does not converge."""
-    size = unknowns.shape[1]
+    size, capacity = unknowns.shape[1], data.catch.shape[1] + 2
     system, step, trial = np.empty((size, size + 1)), np.empty(size), np.empty(size)
     for row in range(len(unknowns)):
         logs, damping, converged = unknowns[row], 1.0, False
@@ -163,6 +183,12 @@ def _minimise(data: _ProductionData, controls: ProductionControls, unknowns: Arr
                 damping *= 4
         if not converged:
             logs[:] = np.nan
+            continue
+        for prior in range(2):  # The gain from a contrast of the unknowns is its variance.
+            _sum_of_squares(data, row, controls, logs, system)
+            system[:, size] = 0
+            system[0, size], system[capacity, size] = prior, -1
+            variances[row, prior] = _damped_step(system, 1e-9, step)
 
 
 def fit_production(
@@ -180,11 +206,11 @@ def fit_production(
     start = log_medians[:, 1:2] + np.minimum(log_medians[:, 2:], 0)
     catchability = divide(np.nansum(log_indices, axis=2), usable.sum(axis=2)) - start
     unknowns = np.hstack([start.repeat(years + 1, axis=1), log_medians[:, :2], catchability])
-    _minimise(
-        _ProductionData(*map(frozen, (catch, log_indices, timing, log_medians))), controls, unknowns
-    )
+    data = _ProductionData(*map(frozen, (catch, log_indices, timing, log_medians)))
+    variances = np.full((len(catch), 2), np.nan)
+    _minimise(data, controls, unknowns, variances)
     fitted = np.exp(unknowns[:, : years + 3])
-    return ProductionFit(fitted[:, -2], fitted[:, -1], fitted[:, :-2])
+    return ProductionFit(fitted[:, -2], fitted[:, -1], fitted[:, :-2], variances)
 
 
 LogSigma = Annotated[float, Field(ge=1e-4)]
@@ -197,6 +223,15 @@ class Prior(Settings):
     """The value that it is as likely to be above as below."""
     sigma: LogSigma = 0.5
     """The standard deviation of its logarithm. A very small one fixes the quantity."""
+
+
+class _Fitted(NamedTuple):
+    fit: ProductionFit
+    catch: Array
+    """(replicate, year)"""
+    indices: Array
+    """(replicate, index, year)"""
+    uninformed: Mask
 
 
 class SurplusProduction(Assessment, name="surplus_production"):
@@ -218,13 +253,15 @@ class SurplusProduction(Assessment, name="surplus_production"):
     """The same for the biomass that a year's growth leads to."""
     shape: Annotated[float, Field(ge=0.2, le=10)] = 2
     """2 is Schaefer's curve, with most growth at half of capacity. 1 is Fox's."""
-    growth_rate: Prior = Field(default={"median": 0.5})  # type: ignore[assignment]
-    """The prior for r, which is `shape` times the harvest rate at MSY."""
+    growth_rate: Prior | None = None
+    """The prior for r, which is `shape` times the harvest rate at MSY. By default it follows from
+    the stock's M, maturity, weights and steepness, with a sigma of 0.3."""
     capacity: Prior | None = None
     """The prior for the unfished biomass, in tonnes. By default its median makes the mean catch
-    the MSY, and its sigma is 1."""
-    initial_depletion: Prior = Field(default={"median": 0.5})  # type: ignore[assignment]
-    """The prior for the biomass at the start of the data, as a share of capacity."""
+    the MSY, and its sigma is 0.5."""
+    initial_depletion: Prior | None = None
+    """The prior for the biomass at the start of the data, as a share of capacity. By default its
+    median puts the mean of the indices at Bmsy, and its sigma is 0.5."""
     minimum_years: Annotated[int, Field(ge=2)] = 5
     """The years with an index that it needs."""
     scale: Literal["relative", "absolute"] = "relative"
@@ -236,7 +273,8 @@ class SurplusProduction(Assessment, name="surplus_production"):
         super().check()
         self.refuse_unused("in a model without ages", "recruitment_years")
         if self.beliefs is not None:
-            for key in ("natural_mortality", "maturity", "landings_weight"):
+            in_prior = () if self.growth_rate is None else ("natural_mortality", "maturity")
+            for key in (*in_prior, "landings_weight"):
                 if getattr(self.beliefs, key) is not None:
                     message = "has no effect in a model without ages. Remove it."
                     raise SettingError(message, "beliefs", key)
@@ -251,7 +289,8 @@ class SurplusProduction(Assessment, name="surplus_production"):
             if name not in facts.surveys:
                 raise SettingError(unknown(f"index of {facts.name}", name, facts.surveys), "index")
         by_age = any(facts.surveys[name] for name in self.index or facts.surveys)
-        if self.beliefs is not None and self.beliefs.weight is not None and not by_age:
+        is_weighed = by_age or self.growth_rate is None
+        if self.beliefs is not None and self.beliefs.weight is not None and not is_weighed:
             raise SettingError(
                 "has no effect without an index by age. Remove it.", "beliefs", "weight"
             )
@@ -268,20 +307,21 @@ class SurplusProduction(Assessment, name="surplus_production"):
         taken = np.any([index.is_due() for index in self._indices(data)], axis=0)
         return bool(taken.sum() >= self.minimum_years)
 
-    def _fit(self, data: StockData) -> tuple[ProductionFit, Array, Array]:
-        """The fit, and its inputs: (replicate, year) catch and (replicate, index, year) indices."""
+    def _fit(self, data: StockData) -> _Fitted:
         discards = np.nansum(data.discards_numbers * data.discards_weight, axis=2)
         catch = _without_gaps(data.landings) + discards
         indices = np.stack([as_biomass(i, data.stock_weight) for i in self._indices(data)], axis=1)
         timing = np.array([_midpoint(index) for index in self._indices(data)])
-        fit = fit_production(catch, indices, timing, self._medians(catch), self._controls())
-        return fit, catch, indices
+        medians, sigmas = self._priors(data, catch, indices)
+        controls = ProductionControls(self.shape, self.index_sigma, self.growth_sigma, sigmas)
+        fit = fit_production(catch, indices, timing, medians, controls)
+        return _Fitted(fit, catch, indices, fit.is_uninformed(controls))
 
     def _has_enough(self, indices: Array) -> Mask:
         return (indices > 0).any(axis=1).sum(axis=1) >= self.minimum_years
 
     def estimate(self, data: StockData, occasion: Occasion) -> Estimate:
-        (fit, catch, indices), landings = self._fit(data), _without_gaps(data.landings)
+        (fit, catch, indices, uninformed), landings = self._fit(data), _without_gaps(data.landings)
         biomass = np.where(self._has_enough(indices), fit.biomass[:, -2], np.nan)
         ssb_per_tonne = rate_per_f = ones = np.ones_like(biomass)
         if self.scale == "relative":
@@ -299,10 +339,12 @@ class SurplusProduction(Assessment, name="surplus_production"):
             landed_share=np.where(np.isnan(landed_share), 1, landed_share),
             latest_fbar=np.zeros_like(biomass),
         )
-        return ProductionEstimate.of(state, state.fbar_for_catch(catch[:, -1]))
+        return ProductionEstimate.of(
+            state, state.fbar_for_catch(catch[:, -1]), uninformed.astype(float)
+        )
 
     def _fit_all_years(self, data: StockData) -> AssessmentFit:
-        fit, catch, indices = self._fit(data)
+        fit, catch, indices, uninformed = self._fit(data)
         if not self._has_enough(indices)[0]:
             raise NoFitError(
                 f"Surplus production needs {self.minimum_years} years with an index "
@@ -324,9 +366,12 @@ class SurplusProduction(Assessment, name="surplus_production"):
         parameters = {"growth_rate": rate, "capacity": capacity, "bmsy": bmsy}
         parameters |= {"harvest_rate_at_msy": fmsy, "msy": bmsy * fmsy}
         harvest_rate = catch[0] / biomass[:-1]
+        caution = (
+            "The data add little to the priors" if uninformed[0] else "These depend on the priors"
+        )
         return AssessmentFit(
             f"Surplus production was fitted to {', '.join(residuals)}. It gives r = {rate:.3g}, "
-            f"K = {capacity:,.0f} t and MSY = {bmsy * fmsy:,.0f} t. These depend on the priors, "
+            f"K = {capacity:,.0f} t and MSY = {bmsy * fmsy:,.0f} t. {caution}, "
             "so set those for the stock.",
             series={
                 "biomass": biomass[:-1],
@@ -339,17 +384,47 @@ class SurplusProduction(Assessment, name="surplus_production"):
             tables={"parameters": {"name": list(parameters), "value": list(parameters.values())}},
         )
 
-    def _medians(self, catch: Array) -> Array:
-        rate = self.growth_rate.median
-        medians = np.tile([rate, np.nan, self.initial_depletion.median], (len(catch), 1))
-        msy_per_tonne = rate / self.shape * share_at_msy(self.shape)
-        medians[:, 1] = self.capacity.median if self.capacity else catch.mean(1) / msy_per_tonne
-        return medians
+    def _priors(
+        self, data: StockData, catch: Array, indices: Array
+    ) -> tuple[Array, tuple[float, float, float]]:
+        """The (replicate, 3) medians and the sigmas, of r, capacity and initial depletion.
 
-    def _controls(self) -> ProductionControls:
-        capacity = self.capacity.sigma if self.capacity else 1.0
-        sigmas = self.growth_rate.sigma, capacity, self.initial_depletion.sigma
-        return ProductionControls(self.shape, self.index_sigma, self.growth_sigma, sigmas)
+        Left to themselves, the last two agree that the stock has on average been at its MSY.
+        """
+        at_msy, medians = share_at_msy(self.shape), np.empty((len(catch), 3))
+        if self.growth_rate is not None:
+            medians[:, 0], rate_sigma = self.growth_rate.median, self.growth_rate.sigma
+        else:
+            rate, rate_sigma = _rate_from_life_history(data)
+            medians[:, 0] = rate * self.shape / 2
+        medians[:, 1] = catch.mean(axis=1) / (medians[:, 0] / self.shape * at_msy)
+        medians[:, 2] = np.minimum(at_msy * _first_over_mean(indices), 1)
+        stated = self.capacity, self.initial_depletion
+        for column, prior in enumerate(stated, start=1):
+            if prior is not None:
+                medians[:, column] = prior.median
+        capacity, depletion = (_SIGMA if prior is None else prior.sigma for prior in stated)
+        return medians, (rate_sigma, capacity, depletion)
+
+
+def _rate_from_life_history(data: StockData) -> tuple[Array, float]:
+    """Schaefer's r as (replicate,), and its sigma. A record of tonnes alone has a vague one."""
+    natural, fecundity = data.natural_mortality[:, -1], (data.stock_weight * data.maturity)[:, -1]
+    if np.isnan(natural + fecundity).any():
+        return np.full(1, _USUAL_RATE), _SIGMA
+    compensation = data.facts.life_history.compensation_ratio or _USUAL_COMPENSATION
+    rate = intrinsic_rate(data.facts.ages, natural, fecundity, compensation)
+    return np.where(rate > 0, rate, _USUAL_RATE), _RATE_SIGMA
+
+
+def _first_over_mean(indices: Array) -> Array:
+    """(replicate,): the first value of an index over its mean, averaged over those that begin in
+    the first year with any. It is 1 if there are none."""
+    usable = indices > 0
+    means = divide(np.where(usable, indices, 0).sum(axis=2), usable.sum(axis=2), otherwise=np.nan)
+    start = usable.any(axis=1).argmax(axis=1)
+    first = np.where(usable, indices, np.nan)[np.arange(len(indices)), :, start]
+    return np.nan_to_num(mean_of_known(first / means), nan=1)
 
 
 def _midpoint(index: AbundanceIndex) -> float:

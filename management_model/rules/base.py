@@ -36,6 +36,10 @@ class YearRange(Settings):
             self.last is None or year <= self.last
         )
 
+    def among(self, years: range) -> Mask:
+        """(year,): which of some years it covers."""
+        return np.array([self.covers(year) for year in years], dtype=bool)
+
 
 class Rule(Component, family="rule", key="rule"):
     """One step in drafting a year's regulations."""

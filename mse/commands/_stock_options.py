@@ -53,8 +53,8 @@ MethodName = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="sam, xsa, vpa, surplus_production or a plugin's. By default XSA if there is a "
-        "survey by age, or else the VPA.",
+        help="sam, xsa, vpa, surplus_production, lbspr or a plugin's. By default XSA if there "
+        "is a survey by age, or else the VPA.",
         rich_help_panel=_ASSESSMENT,
     ),
 ]

@@ -37,6 +37,12 @@ def failed_assessments(futures: Futures) -> Ratio:
     return share_of_years(futures["assessment_failed"])
 
 
+@measure("Uninformed assessments", unit=FRACTION, better="lower", needs=["assessment_uninformed"])
+def uninformed_assessments(futures: Futures) -> Ratio:
+    """The share of a production model's estimates that its priors decided more than the data."""
+    return share_of_years(futures["assessment_uninformed"])
+
+
 @measure("Quota uptake", unit=FRACTION, better="neither", needs=["quota_taken"])
 def quota_uptake(futures: Futures) -> Ratio:
     """The catch counted against the TAC, as a share of it, in the years that have one."""

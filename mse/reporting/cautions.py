@@ -65,8 +65,23 @@ def cautions(results: Results, summary: Summary) -> list[str]:
                     f"Under {quoted(worst)}, {percent(shares[worst])} of the assessments of "
                     f"{stock.name} failed. The last estimate, if any, then stood in for them."
                 )
+        said += _uninformed(summary, stock)
         said += _gross_bias(summary, stock)
     return said
+
+
+def _uninformed(summary: Summary, stock: Subject) -> Iterator[str]:
+    found = summary.statistic("uninformed_assessments", stock, WHOLE_RUN)
+    shares = (
+        {name: s.value for name, s in found.scores.items() if s.value > _OFTEN} if found else {}
+    )
+    if shares:
+        worst = max(shares, key=shares.__getitem__)
+        yield (
+            f"Under {quoted(worst)}, the data added little to the priors in "
+            f"{percent(shares[worst])} of the assessments of {stock.name}. The advice then rests "
+            "on `capacity` and `initial_depletion`, so set those, or give it a longer record."
+        )
 
 
 def _as_advised(results: Results, summary: Summary) -> dict[str, Summary]:

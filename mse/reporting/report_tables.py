@@ -27,6 +27,7 @@ _OF_SOCIETY = ("employment", "crew_pay", "treasury_npv", "society_npv")
 _OF_MANAGEMENT = (
     "assessment_bias",
     "failed_assessments",
+    "uninformed_assessments",
     "quota_uptake",
     "fbar_over_advised",
     "on_slope",

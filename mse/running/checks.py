@@ -135,6 +135,9 @@ def _first_year_warnings(stock: Stock, year: StockFirstYear) -> Iterator[Setting
     if year.fbar > _HIGHEST_F or 0 < year.fbar < _LOWEST_F:
         remedy = "Catchability must be F for one day at sea, and `effort.days` a whole fleet's."
         yield (), f"has an F of {year.fbar:.3g} in the first year. {remedy}"
+    if stock.hold_depletion and not year.fbar:
+        message = "needs fishing in the first year to scale. As it is, the stock is never fished."
+        yield ("hold_depletion",), message
     if (
         year.recruits
         and year.next_recruits

@@ -1,6 +1,6 @@
 """Runs a scenario, and keeps the true state of each period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from unittest import mock
@@ -89,7 +89,7 @@ class Run(Observer):
                 discards=copied(catch.discards),
                 natural_deaths=copied((fish.natural_mortality * catch.mean_numbers).sum((2, 3))),
                 fewest_fish=world.stocks.numbers.min(),
-                market_value=copied((catch.landings_numbers * per_fish).sum(axis=2)),
+                market_value=copied((in_average_fish(catch) * per_fish).sum(axis=2)),
                 sales=copied(catch.value),
             )
         )
@@ -108,6 +108,19 @@ class Run(Observer):
         """(replicate, fleet): a setting of each fleet."""
         values = [parameter_of(fleet).at(self.draws, year) for fleet in self.fleets]
         return np.column_stack(np.broadcast_arrays(*values))
+
+
+def in_average_fish(catch):
+    """The numbers landed, with a fish that was selected by length counted by its weight."""
+    gear, numbers = catch.gear, catch.landings_numbers
+    if gear.marketable_weight is not None:
+        of_stock = np.equal.outer(range(numbers.shape[1]), gear.curve_stock)
+        for part, weight in zip(
+            gear.parts, (gear.marketable_weight, gear.small_weight), strict=True
+        ):
+            landed = replace(catch, gear=part).numbers_landed(by="curve age_class")
+            numbers = numbers + of_stock @ (landed * (weight - 1))
+    return numbers
 
 
 def exactly(*arguments, **options):

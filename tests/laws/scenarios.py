@@ -7,7 +7,9 @@ from itertools import pairwise
 from random import Random
 
 import mse
+from management_model.assessments.lbspr import Lbspr
 from management_model.rules.control import ControlRule
+from management_model.rules.spr import SprTarget
 from management_model.rules.uncertainty import UncertaintyBuffer
 from operating_model.fleets.vessel_settings import AddedGear, Debt, GearSwitch
 from operating_model.interface.settings.base import FAMILIES, Component, Settings
@@ -17,6 +19,7 @@ from tests.laws.components import Chance, Money, NoValueError, SettingsDraw, our
 from tests.support import outcome
 
 REGIME = "managed"
+SAMPLED = {"length_spread": {"cv": 0.1, "bin_width": 5}, "catch_lengths": 200}
 DRAWN = (
     "rule",
     "condition",
@@ -66,6 +69,8 @@ def _stock(chance, areas, periods, patchy):
     }
     if chance.happens(0.25):
         stock["discards_weight"] = 0.1
+    elif chance.happens(0.35):
+        stock |= SAMPLED
     return stock
 
 
@@ -200,6 +205,8 @@ class ScenarioDraw:
             self._offender(written)
         if kind is UncertaintyBuffer:
             written["regimes"][REGIME]["assessment"] = "sam"
+        if kind is SprTarget:
+            self._assessment(written, Lbspr)
         place = len(rules) if self.draw.happens(0.8) else self.draw.one_of(range(len(rules) + 1))
         rules.insert(place, self.draw.valid(kind))
 
@@ -215,7 +222,13 @@ class ScenarioDraw:
         rule["when"] = self.draw.valid(kind)
 
     def _assessment(self, written, kind):
-        written["regimes"][REGIME]["assessment"] = self.draw.valid(kind)
+        method = self.draw.valid(kind)
+        if kind is Lbspr:  # It goes beside the others, for a stock that needs no forecast.
+            stock, others = self.draw.one_of(written["stocks"]), {"method": "perfect"}
+            written["stocks"][stock].pop("discards_weight", None)
+            written["stocks"][stock] |= SAMPLED
+            method = [method | {"stocks": stock}, others][: len(written["stocks"])]
+        written["regimes"][REGIME]["assessment"] = method
 
     def _behaviour(self, written, kind):
         self._any_fleet(written).setdefault("behaviour", []).append(self.draw.valid(kind))

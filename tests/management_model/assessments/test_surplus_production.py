@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import least_squares
 
 from management_model.assessments.surplus_production import ProductionControls, fit_production
-from management_model.production import ProductionForecast, production, share_at_msy
+from management_model.production import ProductionForecast, intrinsic_rate, production, share_at_msy
 from tests.support import outcome, refusal, small
 
 RATE, CAPACITY = 0.4, 1000
@@ -16,6 +16,7 @@ GROWTH = {
 }
 WRONG_PRIORS, START = np.array([[0.6, 3000, 0.5]]), np.zeros(1)
 SURVEY = {"years.last": 2022, "stocks.cod.surveys.eggs.measures": "ssb"}
+STATED_RATE = {"growth_rate": {"median": 0.5}}
 RULES = [{"rule": "ices_msy", "stock": "cod"}]
 
 
@@ -142,9 +143,57 @@ def test_a_stock_that_was_never_fished_cannot_be_scaled():
         (regime(), "needs an index of cod"),
         (SURVEY | regime(index="egg"), 'Did you mean "eggs"'),
         (SURVEY | regime() | {"stocks.cod.reference_points": {}}, "set `scale: absolute`"),
-        (SURVEY | regime(beliefs={"maturity": 1}), "has no effect in a model without ages"),
-        (SURVEY | regime(beliefs={"weight": 1}), "has no effect without an index by age"),
+        (
+            SURVEY | regime(beliefs={"maturity": 1}, **STATED_RATE),
+            "has no effect in a model without ages",
+        ),
+        (
+            SURVEY | regime(beliefs={"weight": 1}, **STATED_RATE),
+            "has no effect without an index by age",
+        ),
     ],
 )
 def test_what_it_cannot_do_is_refused(changes, words):
     assert words in refusal(changes)
+
+
+def test_the_intrinsic_rate_is_that_of_the_leslie_matrix():
+    natural, fecundity = np.array([0.5, 0.3, 0.2]), np.array([0, 1, 4.0])
+    s = np.exp(-natural)
+    per_recruit = s[0] * fecundity[1] + s[0] * s[1] / (1 - s[2]) * fecundity[2]
+    leslie = np.array([6 * fecundity / per_recruit, [s[0], 0, 0], [0, s[1], s[2]]])
+    rate = intrinsic_rate(range(1, 4), natural[None], fecundity[None], compensation=6)
+    assert_allclose(np.exp(rate), np.linalg.eigvals(leslie).real.max(), rtol=1e-9)
+
+
+def test_a_fit_is_uninformed_without_contrast_unless_the_priors_state_the_answer():
+    biomass, catch = history()
+    catch, index = np.vstack([catch, np.full(30, 100)]), np.vstack([biomass[0, :-1], np.ones(30)])
+    medians = np.tile([RATE, CAPACITY, 0.5], (2, 1))
+    for sigma, expected in ((0.5, [False, True]), (0.01, [False, False])):
+        given = ProductionControls(2.0, 0.1, 0.05, (0.3, sigma, sigma))
+        fit = fit_production(catch, index[:, None], START, medians, given)
+        assert fit.is_uninformed(given).tolist() == expected
+
+
+def test_default_priors_temper_the_advice_for_a_recovering_stock_and_own_to_deciding_it():
+    """It triples in five years. Priors that knew nothing of it led to an F above 5."""
+    cod = {
+        "ages": {"last": 6},
+        "weight": [0.2, 0.7, 1.5, 2.6, 3.9, 5.8],
+        "maturity": [0, 0.2, 0.7, 1, 1, 1],
+        "initial_numbers": [1000, 550, 238, 92, 33, 16],
+        "fbar_ages": {"first": 3, "last": 5},
+    }
+    changes = (
+        SURVEY
+        | regime(RULES)
+        | {"fleets.boats.vessels": 99, "stocks.cod.surveys.eggs.measures": "biomass"}
+    )
+    changes["fleets.boats.riggings.net.catches.cod"] = {
+        "catchability": 4.5e-4,
+        "selectivity": [0.05, 0.5, 0.95, 1, 1, 1],
+    }
+    result = outcome(small(changes, stocks={"cod": cod}))
+    assert result["fbar"].max() < 2
+    assert result["assessment_uninformed"][0, 4, 0] == 1

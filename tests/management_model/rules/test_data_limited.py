@@ -86,3 +86,27 @@ def test_an_index_by_age_is_weighed_over_the_ages_that_it_covers():
 
 def test_an_index_that_does_not_exist_is_refused():
     assert "no index of cod" in refused({"rule": "two_over_three", "stock": "cod", "index": "x"})
+
+
+@pytest.mark.parametrize(
+    ("rule", "index", "settings", "expected"),
+    [
+        ("index_slope", np.exp([9, 0, 0.1, 0.2, 0.3, 0.4]), {"gain_up": 2}, 120),
+        ("index_slope", np.exp([0.2, 0.1, 0]), {"years": 3, "gain_down": 3, "gain_up": 0}, 70),
+        ("index_slope", np.exp([9, 0]), {"years": 2}, 0),
+        ("index_slope", [1, 2, 3, 4], {}, inf),
+        ("index_target", [99, 14, 15, 16], {"target": 10}, 110),
+        ("index_target", [99, 5], {"target": 10, "index_years": 1, "gain_down": 0.5}, 75),
+        ("index_target", [2, 10, 10, 10], {"target_factor": 2.5}, 90),
+        ("index_target", [20, 10, 10, 10], {"reference_years": {"last": 2010}}, 90),
+        ("index_target", [20, 10, 10, 10], {"reference_years": {"last": 2014}}, inf),
+    ],
+)
+def test_the_rules_of_tuna_commissions(rule, index, settings, expected):
+    assert tac(rule, index, **settings) == pytest.approx(expected)
+
+
+def test_a_target_index_is_set_once_and_each_tac_builds_on_the_last():
+    rule = council("index_target", index_years=1)
+    tacs = [rule.decide(landings=LANDED, index=i).tac[0, 0] for i in ([5, 15], [5, 15, 20])]
+    assert_allclose(tacs, [110, 132])

@@ -151,5 +151,6 @@ def test_a_grossly_biased_assessment_gets_a_caution(bias, share):
 
 def test_a_production_model_that_its_priors_mislead_gets_a_caution_that_names_them():
     depleted = {"initial_numbers": [100, 20, 5], "surveys": {"trawl": {"measures": "biomass"}}}
-    (said,) = cautions_with({"method": "surplus_production"}, **depleted)
-    assert "`initial_depletion`" in said
+    uninformed, biased = cautions_with({"method": "surplus_production"}, **depleted)
+    assert "the data added little to the priors" in uninformed
+    assert "`initial_depletion`" in biased

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import mse
 from mse.reporting.assumptions import assumed_values
+from mse.running.checks import warn_of_likely_mistakes
 from mse.tools.refpoints.base_year import BaseYear
 from operating_model.interface.numerics.draws import Draws
 from tests.support import outcome
@@ -109,3 +110,8 @@ def test_the_long_run_of_reference_points_lands_the_weight_that_the_real_gear_do
     alone = outcome(base_year.held_constant(4))
     assert_allclose(alone["ssb"], real["ssb"])
     assert_allclose(alone["landings"] * base_year.landings_scale, real["landings"])
+
+
+def test_a_depletion_with_no_fishing_to_hold_it_gets_a_warning():
+    with pytest.warns(UserWarning, match="hold_depletion needs fishing in the first year"):
+        warn_of_likely_mistakes(load({"fleets.boats.effort.days": {2001: 0, 2002: 9}}, **HELD))
