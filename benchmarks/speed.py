@@ -85,6 +85,13 @@ def main(baseline: Path | None = None) -> None:
     show(
         "quota under msy, a replicate-year", lambda: microseconds(quota, 10_000, ["msy"]), baseline
     )
+    limited = mse.load("data-limited")
+    cpu_seconds(limited, ["rfb"], 2)
+    show(
+        "data-limited under rfb, a replicate-year",
+        lambda: microseconds(limited, 500, ["rfb"]),
+        baseline,
+    )
     show("XSA from last year's fit, a fit", lambda: seconds_per_fit() * 1e6, baseline)
     show("XSA from nothing, a fit", lambda: seconds_per_fit(warm=False) * 1e6, baseline)
     show_sam(baseline=baseline)

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import least_squares
 
-from management_model.assessments.surplus_production import ProductionControls, fit_production
+from management_model.assessments.production_fit import ProductionControls, fit_production
 from management_model.production import ProductionForecast, intrinsic_rate, production, share_at_msy
 from tests.support import outcome, refusal, small
 
