@@ -141,7 +141,7 @@ class StockCondition(ThresholdCondition):
         if self.relative_to is None:
             return value
         if self.relative_to != "first":
-            return value / known.reference_point(self.stock, self.relative_to)
+            return value / known.current_point(self.stock, self.relative_to)
         memory = known.memory(self)
         first = memory.get("first", _UNKNOWN)
         memory["first"] = first = np.where(first > 0, first, value)

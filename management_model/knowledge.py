@@ -50,6 +50,8 @@ class RuleEffects:
     """The stocks and names of the levels of SSB that harvest rules state for themselves."""
     logbooks: frozenset[LogbookParts] = frozenset()
     """The detail in which they read the logbooks, which must be kept from the first year."""
+    banked: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """The stocks whose TAC has been moved by a prescribed sequence of banking and borrowing."""
 
     def then(self, later: "RuleEffects") -> "RuleEffects":
         """The effects of these rules followed by later ones."""
@@ -62,6 +64,7 @@ class RuleEffects:
             self.lifted - later.tacs | later.lifted,
             self.own_points | later.own_points,
             self.logbooks | later.logbooks,
+            banked=self.banked | later.banked,
         )
 
     def when_conditional(self) -> "RuleEffects":
@@ -204,6 +207,8 @@ class Knowledge:
     """This year's landing obligations, wherever they are in the list, if the regime has any."""
     triggered: list[Array] = field(default_factory=list, repr=False)
     """The strength of each rule with a `when` so far this year, to record as `triggered`."""
+    estimated_points: Mapping[str, Mapping[str, Array]] = field(default_factory=dict, repr=False)
+    """By stock and name: the reference points that the regime has estimated, or NaN if not yet."""
 
     @property
     def replicates(self) -> int:
@@ -236,7 +241,13 @@ class Knowledge:
         return record.landings + record.discards * by_part
 
     def reference_point(self, stock: str, name: str) -> float:
+        """A reference point as it is stated."""
         return self.remit.reference_point(stock, name)
+
+    def current_point(self, stock: str, name: str) -> Array:
+        """(replicate,): a reference point as the regime last estimated it, or else as stated."""
+        estimate = self.estimated_points.get(stock, {}).get(name, np.full(1, np.nan))
+        return np.where(np.isnan(estimate), self.reference_point(stock, name), estimate)
 
     def value(self, parameter: Parameter) -> Array:
         """(replicate, *dimensions): a setting in this year, with one row if it is not random."""
@@ -311,7 +322,7 @@ MortalityLevel = Annotated[Level, NumberOr(MORTALITY_POINTS)]
 def level_now(level: Level, known: Knowledge, stocks: Iterable[str]) -> Array:
     """(replicate,): a level in this year. A reference point is summed over the stocks."""
     if isinstance(level, str):
-        return np.full(1, sum(known.reference_point(stock, level) for stock in stocks))
+        return sum((known.current_point(stock, level) for stock in stocks), _NONE)
     return known.value(level)
 
 

@@ -15,6 +15,7 @@ from management_model.forecast import Forecast
 from management_model.intermediate_year import IntermediateYears
 from management_model.knowledge import Knowledge, Remit
 from management_model.outcomes import record_outcomes
+from management_model.reference_points import ESTIMATED_POINTS, PointEstimator
 from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.packages import obligations_in
@@ -91,6 +92,11 @@ class Manager:
             for stock in remit.stocks
             if (method := regime.method_for(stock)) is not None
         }
+        self._estimators = {
+            stock: PointEstimator(points.reestimate)
+            for stock, points in regime.reference_points.items()
+            if points.reestimate is not None
+        }
         self._unregulated = Regulations.unregulated(remit.dimensions, len(draws)).locked()
         self._past = [self._unregulated] * regime.lag
         self._memories: dict[Hashable, dict[str, Any]] = {}
@@ -130,6 +136,7 @@ class Manager:
             self._intermediate.observe(known.fleets, self._past[0], self._estimates())
         regulations = self._unregulated
         if year >= self._managed_from and self._regime.rules:
+            self._estimate_points(year, known)
             regulations = self._apply_rules(self._knowledge(year, known, observations.fleets))
         self._past = [*self._past[1:], regulations]
         for market in regulations.provisions_of(QuotaMarket):
@@ -167,6 +174,18 @@ class Manager:
             if values is not None:
                 self._recorder.year_of(variable, year)[:, column] = np.where(failed, np.nan, values)
 
+    def _estimate_points(self, year: int, observations: Observations) -> None:
+        for stock, estimator in self._estimators.items():
+            assessor, column = self._assessors[stock], self._remit.dimensions.stocks.index(stock)
+            if (estimate := assessor.estimate) is not None:
+                title = f"estimating the reference points of {stock}"
+                with attributing_errors(assessor.method, title, year, self._draws):
+                    state = partial(estimate.state, observations.stocks[stock])
+                    estimator.update(state, estimate.is_usable)
+            for name, variable in ESTIMATED_POINTS.items():
+                values = estimator.points.get(name, np.nan)
+                self._recorder.year_of(variable, year)[:, column] = values
+
     def _knowledge(self, year: int, observations: Observations, logbooks: FleetData) -> Knowledge:
         between, estimates = self._past[1:], self._estimates()
 
@@ -194,6 +213,7 @@ class Manager:
             memories=self._memories,
             usual_fishing=self._usual_fishing,
             traded=self._traded,
+            estimated_points={stock: own.points for stock, own in self._estimators.items()},
         )
 
     def _foresee_obligations(self, known: Knowledge) -> Regulations:

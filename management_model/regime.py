@@ -84,6 +84,12 @@ class Management(Settings):
                         method.verify(facts)
             except SettingError as problem:
                 yield problem
+        for stock, points in self.reference_points.items():
+            try:
+                with under("reference_points", stock):
+                    points.verify(self.method_for(stock), has_rules=bool(self.rules))
+            except SettingError as problem:
+                yield problem
         used = [self.method_for(stock) for stock in remit.stocks]
         for place, method in enumerate(self.assessment):
             if not any(method is other for other in used):

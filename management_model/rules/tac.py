@@ -18,10 +18,11 @@ from management_model.knowledge import (
 )
 from management_model.obligation import latest_uptake, restated
 from management_model.outcomes import CHANGE_LIMITED, outcome_of, with_outcome
-from management_model.rules.base import Rule, SupportingRule
+from management_model.rules.base import AllOrNothingRule, Rule, SupportingRule
 from operating_model.interface.numerics.arrays import Array, Mask, divide, normalise
-from operating_model.interface.provisions import BulkTac
+from operating_model.interface.provisions import BulkTac, OutsideTac
 from operating_model.interface.regulations import Provision, Regulations, YearlyTac, axes
+from operating_model.interface.selection import FleetSelection
 from operating_model.interface.settings.base import OneOrMore, StockName
 from operating_model.interface.settings.parameters import Amount, Fraction, Parameter, Positive
 from operating_model.interface.settings.scope import SettingError
@@ -89,6 +90,10 @@ class TacAmendment(SupportingRule):
     def verify(self, remit: Remit) -> None:
         super().verify(remit)
         remit.require_tac(self.stock)
+        if self.stock in remit.earlier.banked:
+            raise SettingError(
+                "would change the TAC after `prescribed_banking` has booked it. Move it above that."
+            )
 
 
 class FixedTac(TacRule, name="fixed_tac"):
@@ -101,18 +106,11 @@ class FixedTac(TacRule, name="fixed_tac"):
         return draft.with_tac(self.stock, known.value(self.tonnes))
 
 
-class TacChangeLimit(TacAmendment, name="tac_change_limit"):
-    """Keep a TAC within a band around last year's. It does not apply after a TAC of zero."""
+class LapsingAmendment(TacAmendment):
+    """An amendment that may be suspended while the stock is low."""
 
-    up: Amount = Parameter(0.15)
-    """The largest rise, as a share of last year's TAC."""
-    down: Fraction = Parameter(0.15)
-    """The largest fall, as a share of last year's TAC."""
-    initial: Amount | None = None
-    """The TAC before the first one; by default the latest known landings, or the catch under a
-    landing obligation."""
     lapses_below: Annotated[Level, NumberOr(_LAPSE_POINTS)] | None = None
-    """There is no limit when the SSB forecast for the year is below this. `btrigger` and
+    """It is suspended when the SSB forecast for the year is below this. `btrigger` and
     `stock_btrigger` are the stock's, and `rule_btrigger` is the one that an earlier harvest rule
     states. The same goes for `blim` and `bpa`."""
 
@@ -144,20 +142,61 @@ class TacChangeLimit(TacAmendment, name="tac_change_limit"):
         if not is_own:
             return level_now(level, known, [self.stock])
         points = known.remit.stocks[self.stock].reference_points
-        tonnes = np.full(1, getattr(points, str(level)) or 0.0)
+        tonnes = (
+            level_now(level, known, [self.stock]) if getattr(points, str(level)) else np.zeros(1)
+        )
         for point in draft.provisions_of(OwnPoint):
             if (point.stock, point.name) == (self.stock, level):
                 tonnes = np.where(point.strength > 0, point.tonnes, tonnes)
         return tonnes
 
+    def lapses(self, known: Knowledge, draft: Regulations) -> Mask:
+        """(replicate,): whether it is suspended this year."""
+        if self.lapses_below is None or self.stock not in known.estimates:
+            return np.zeros(1, dtype=bool)
+        return known.forecast(self.stock).ssb < self._lapse_level(known, draft)
+
+
+class TacChangeLimit(LapsingAmendment, name="tac_change_limit"):
+    """Keep a TAC within a band around last year's. It does not apply after a TAC of zero."""
+
+    up: Amount = Parameter(0.15)
+    """The largest rise, as a share of last year's TAC."""
+    down: Fraction = Parameter(0.15)
+    """The largest fall, as a share of last year's TAC."""
+    initial: Amount | None = None
+    """The TAC before the first one; by default the latest known landings, or the catch under a
+    landing obligation."""
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tac, last = draft.tac_of(self.stock), last_tac(known, self.stock, self.initial)
         limited = within_band(tac, last, known.value(self.down), known.value(self.up))
-        if self.lapses_below is not None and self.stock in known.estimates:
-            lapses = known.forecast(self.stock).ssb < self._lapse_level(known, draft)
-            limited = np.where(lapses, tac, limited)
+        limited = np.where(self.lapses(known, draft), tac, limited)
         binds = np.maximum(limited != tac, outcome_of(draft, CHANGE_LIMITED, self.stock))
         return with_outcome(draft.with_tac(self.stock, limited), CHANGE_LIMITED, self.stock, binds)
+
+
+class TacExemption(AllOrNothingRule, FleetSelection, name="tac_exemption"):
+    """Free some fleets from a stock's TAC, so that a rule on their days manages them instead.
+
+    The others keep their shares of the TAC, and the shares of these fleets are not given out.
+    """
+
+    stock: StockName
+    """The stock whose TAC they are free of."""
+
+    def verify(self, remit: Remit) -> None:
+        fleets = self.fleet_mask(remit.register)
+        remit.require_tac(self.stock, earlier=False)
+        remit.require_catchers([self.stock], fleets)
+        if self.stock in remit.overall.merged:
+            raise SettingError("has no effect on a basket. Give that its own `fleets` instead.")
+        if not (remit.catchers([self.stock]) & ~fleets).any():
+            raise SettingError("leaves no fleet under the TAC. Pick fewer, as with `fleets`.")
+
+    def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
+        fleets = self.fleet_mask(known.remit.register)
+        return draft.with_provision(OutsideTac(self.stock, fleets))
 
 
 class TacBounds(TacAmendment, name="tac_bounds"):

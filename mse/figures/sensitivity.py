@@ -74,7 +74,9 @@ def sensitivity(
         )
         own = table.set_index("parameter").reindex(names).astype(float)
         rows, share = np.arange(len(names)), 100 * own["share"]
-        margin = half_width(100 * own["standard_error"], min(summary.replicates, MOST_FUTURES))
+        margin = half_width(
+            100 * own["standard_error"].to_numpy(), min(summary.replicates, MOST_FUTURES)
+        )
         axes.barh(rows, share, 0.7, color=np.where(own["rank_correlation"] > 0, RISES, FALLS))
         axes.hlines(rows, share - margin, share + margin, color=INK, linewidth=0.8)
         name_rows(axes, labels, grid.in_first_column)

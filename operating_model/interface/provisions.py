@@ -258,6 +258,14 @@ class CatchLimit(Provision):
 
 
 @dataclass(frozen=True)
+class OutsideTac(Provision):
+    """Some fleets have no quota of a stock, and its TAC does not limit them."""
+
+    stock: str
+    fleets: Mask = field(metadata=axes("fleet"))
+
+
+@dataclass(frozen=True)
 class CommonPool(Provision):
     """A stock's TAC is not shared out: all fish on until it is gone."""
 

@@ -17,7 +17,7 @@ from operating_model.interface.numerics.arrays import (
     stack_rows,
     zeros,
 )
-from operating_model.interface.provisions import CatchLimit, CommonPool
+from operating_model.interface.provisions import CatchLimit, CommonPool, OutsideTac
 from operating_model.interface.regulations import Regulations
 from operating_model.sampling.declarations import Routes
 
@@ -152,17 +152,30 @@ def _catch_limit(limit: CatchLimit, planned: PlannedLandings) -> _Quota:
     return _Quota(limit.stocks, limit.areas, limit.pooled, np.where(limit.fleets, held, np.inf))
 
 
+def _outside_tacs(regulations: Regulations) -> Mask:
+    """(replicate, stock, fleet): whether a fleet is free of a stock's TAC."""
+    outside = np.zeros_like(regulations.shares, dtype=bool)
+    for freed in regulations.provisions_of(OutsideTac):
+        stock = regulations.dimensions.stocks.index(freed.stock)
+        outside[:, stock] |= (freed.strength[:, None] > 0) & freed.fleets
+    return outside
+
+
 def open_ledger(
     regulations: Regulations, shares: Array, error: Array, planned: PlannedLandings
 ) -> Ledger:
     """Give out a year's quotas. `shares` and `error` are as in `Ledger`."""
     dimensions = regulations.dimensions
     everywhere, own = dimensions.mask("area", None), np.eye(len(dimensions.stocks), dtype=bool)
-    tacs = _shared_out(regulations.tac, shares)
+    outside = _outside_tacs(regulations)
+    tacs = np.where(outside, np.inf, _shared_out(regulations.tac, shares))
     others = [_catch_limit(limit, planned) for limit in regulations.provisions_of(CatchLimit)]
     for pool in regulations.provisions_of(CommonPool):
         stock, pooled = dimensions.stocks.index(pool.stock), pool.strength[:, None] > 0
-        tonnes = np.where(pooled, regulations.tac[:, stock, None], np.inf)
+        inside = np.maximum(1 - (shares * outside)[:, stock].sum(axis=1, keepdims=True), 0)
+        tonnes = np.where(
+            pooled & ~outside[:, stock], _shared_out(regulations.tac[:, stock], inside), np.inf
+        )
         others.append(_Quota(own[stock], everywhere, True, tonnes))
         tacs[:, stock] = np.where(pooled, np.inf, tacs[:, stock])
     quotas = [_Quota(row, everywhere, False, tacs[:, s]) for s, row in enumerate(own)] + others

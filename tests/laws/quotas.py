@@ -12,6 +12,7 @@ from operating_model.interface.provisions import (
     CatchLimit,
     CommonPool,
     DeemedValue,
+    OutsideTac,
     StopAfter,
     TripLimit,
 )
@@ -102,6 +103,16 @@ def _has_own_quota(run, regulations):
     return (np.isfinite(regulations.tac) & ~pooled)[:, :, None]
 
 
+def _under_tac(run, regulations):
+    """(replicate, stock, fleet): whether a fleet has not been freed from a stock's TAC."""
+    under = np.ones(regulations.shares.shape, dtype=bool)
+    for freed in regulations.provisions_of(OutsideTac):
+        under[:, run.dimensions.stocks.index(freed.stock)] &= ~np.outer(
+            freed.strength > 0, freed.fleets
+        )
+    return under
+
+
 def _accounts(run):
     """Each year's regulations and catch counted, and its entries as (replicate, stock, fleet)."""
     carried_in = 0
@@ -125,7 +136,8 @@ def quota_is_conserved(run):
         spent = account.used - account.overrun + account.lapsed + account.carried
         equal(spent, account.held, f"quota accounted for in {year}", size=counted.max())
         at_most(-np.minimum(account.lapsed, account.overrun), 0, f"minus an entry in {year}")
-        equal(account.used, counted * own, f"quota used in {year}")
+        under = _under_tac(run, regulations)
+        equal(account.used, counted * own * under, f"quota used in {year}")
 
         # A bulk TAC is issued in its first year. Later rules may only add to it.
         tac, goes_on = regulations.tac.copy(), np.zeros(own.shape, dtype=bool)
@@ -141,10 +153,12 @@ def quota_is_conserved(run):
         had_own = own[:, :, 0]
         shares = regulations.shares.sum(axis=2)
         issued = np.where(had_own, tac, 0) * np.where(shares > 0, shares, has_holder)
-        equal(account.issued.sum(axis=2), issued, f"quota issued in {year}")
+        to_all = under.all(axis=2)
+        equal(account.issued.sum(axis=2) * to_all, issued * to_all, f"quota issued in {year}")
+        at_most(account.issued * ~under, 0, f"quota issued to exempt fleets in {year}")
 
         bank = _of_stocks(run, regulations, CarryOver, lambda carry: carry.bank)[:, :, None]
-        most = np.maximum(np.where(goes_on | ~own, 1, bank) * account.held, 0)
+        most = np.maximum(np.where(goes_on | ~own | ~under, 1, bank) * account.held, 0)
         knows = _complying(run, regulations)[:, None]
         at_most(account.carried * knows, most, f"quota carried out of {year}")
         carries |= bool(account.carried.any())
@@ -155,7 +169,7 @@ def complying_fleets_keep_to_their_quotas(run):
     """Each counts at most what it holds and may borrow. Together they keep to a pooled TAC."""
     reached = False
     for regulations, counted, account in _accounts(run):
-        complies = _complying(run, regulations)[:, None]
+        complies = _complying(run, regulations)[:, None] & _under_tac(run, regulations)
         may_pay = _of_stocks(run, regulations, DeemedValue)[:, :, None] > 0
         own = _has_own_quota(run, regulations)
         borrow = _of_stocks(run, regulations, CarryOver, lambda carry: carry.borrow)[:, :, None]

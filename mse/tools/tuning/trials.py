@@ -12,6 +12,7 @@ from mse.measures.measure import measures_for
 from mse.results.advice import error_column, side_by_side
 from mse.results.choice import MeasureChoice
 from mse.results.tables import measures_table
+from mse.results.wording import printable
 from mse.running.cluster.executor import Executor
 from mse.running.job import Job
 from mse.scenario.merging import find_keys
@@ -106,6 +107,9 @@ class Trials:
         """The performance at some values, which differ in the first setting alone."""
         keys = {own: json.dumps([seed, changes_for(settings, own)]) for own in values}
         if new := [own for own in values if keys[own] not in self._done]:
+            if len(settings) > 1:  # Such a search is long, and its runs come one at a time.
+                tried = " and ".join(map(str, new[0]))
+                self._executor.progress.say(f"Trying {printable(regime)} at {tried}, seed {seed}.")
             found = self._simulate(regime, settings, new, seed)
             self._done.update(zip((keys[own] for own in new), found, strict=True))
             if self._journal is not None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any
 
 from operating_model.interface.dimensions import Dimensions
 from operating_model.interface.settings.numerals import labels_equal_to
@@ -149,6 +150,8 @@ class Table:
     """How a text reads in other code pages, where the file's own had to be guessed."""
     spaced: bool = False
     """Whether spaces part the cells, so that an empty one cannot be seen."""
+    memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The values that have been read from it, since every point of a sweep asks for them again."""
 
     def is_number(self, text: str) -> bool:
         number = self.numbers[text]

@@ -321,7 +321,17 @@ def table_values(
 
     `blank` stands in for cells and rows that are absent; without it they are refused.
     """
-    where, labels = where or {}, Labels(axes, table)
+    where = where or {}
+    asked = repr((axes, column, where, list(map(str, where.values())), blank))
+    if asked not in table.memo:
+        table.memo[asked] = _read_values(table, axes, column, where, blank)
+    return np.array(table.memo[asked])
+
+
+def _read_values(
+    table: Table, axes: Axes, column: str | None, where: Mapping[str, Hashable], blank: float | None
+) -> Array:
+    labels = Labels(axes, table)
     layout = TableLayout(table, labels, column, list(where))
     array = _TableArray(table, labels, layout)
     for row in _selected(table, layout, where, all_labels(axes.dimensions)):

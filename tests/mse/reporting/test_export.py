@@ -79,3 +79,20 @@ def test_a_wrong_option_is_refused(results, tmp_path, options, message):
     assert refused.status == 2
     assert message in refused.errors
     assert not list(tmp_path.iterdir())
+
+
+def test_worlds_have_pooled_comparisons_and_percentiles(tmp_path):
+    quota = {"rules": [{"rule": "fixed_tac", "stock": "cod", "tonnes": 500}]}
+    worlds = {"base": {"weight": 3}, "poor": {"set": {"regimes.quota.rules.0.tonnes": 100}}}
+    regimes, years = {"free": {}, "quota": quota}, {"last": 2010}
+    scenario = mse.load(noisy(regimes=regimes, worlds=worlds, years=years, detail="quota"))
+    mse.run(scenario, replicates=3, out=tmp_path, report=False, progress=False)
+    options = "--format", "csv", "--variables", "ssb", "--percentiles", "10,50"
+    assert mse_command("export", tmp_path, *options).status == 0
+    compared, percentiles = (
+        pd.read_csv(tmp_path / "export" / f"{name}-pooled.csv").query("subject == 'cod'")
+        for name in ("comparisons", "percentiles")
+    )
+    assert compared.query("measure == 'catch'").first_value.item() == approx(400)
+    found = percentiles.query("regime == 'quota'").set_index("measure").value
+    assert found[["catch.p10", "catch.p50"]].tolist() == approx([100, 500])
