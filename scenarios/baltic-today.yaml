@@ -19,7 +19,7 @@ observations:
 stocks:
   eastern_cod:
     initial_numbers: {value: [172400, 60080, 86810, 49750, 12310, 6691, 5315]}
-    recruitment: {stated: {2022: 139900}}
+    recruitment: {stated: {2022: 139900}, ssb_before: 48200}
     # The only way in which sprat help cod here. The reference is the mean SSB of 2018 to 2020.
     density_dependence:
       - {model: power, affects: weight, stock: sprat, measure: ssb, reference: 885000,
