@@ -73,7 +73,7 @@ stocks:
       model: linear
       mortality_per_tonne:
         value: 2.25e-6                                # fitted to SMS
-        times: {west: 0, east: 1, bornholm: 19.9, gdansk: 185, gotland: 27.7, extension: 11.1}    # the surveys' overlap
+        times: {east: 1, bornholm: 19.9, gdansk: 185, gotland: 27.7, extension: 11.1, default: 0}    # the surveys' overlap
       prey:
         sprat:
           suitability:                                # means of SMS, by age and by quarter
