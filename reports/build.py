@@ -31,7 +31,8 @@ OTHER_PAGES = {
     "hindcast": "The model against the past",
     "sensitivity": "Which findings survive other inputs",
 }
-SENSITIVITY_REPLICATES = 250
+REPLICATES = {"baltic-mpa": 1000, "baltic-today": 1000, "hindcast": 1000, "sensitivity": 100}
+OTHER_REPLICATES = 250
 PIXELS_ACROSS, COLOURS = 1100, 256
 CAVEAT = (
     "The findings rank regimes under the model's assumptions. They are not a forecast of tonnes or "
@@ -124,12 +125,12 @@ def errors_table(found: Hindcast) -> str:
     return table(rows, numbers_from=3)
 
 
-def write_hindcasts(folder: Path, replicates: int | None) -> None:
+def write_hindcasts(folder: Path, replicates: int) -> None:
     parts = [
         f"# {OTHER_PAGES['hindcast']}",
-        "Each [hindcast](../docs/hindcast.md) runs under the recorded F, or else the recorded catch. "
-        "Errors are those of the model's median, in per cent of the assessed value. The biology was "
-        "fitted to the years up to 2020, so only the last section tests prediction.",
+        "Each [hindcast](../docs/hindcast.md) runs under the recorded F, or else the recorded "
+        "catch. Errors are those of the model's median, in per cent of the assessed value. The "
+        "biology was fitted to the years up to 2020, so only the last section tests prediction.",
     ]
     for title, name, replay, picture in (
         ("2005 to 2020, with the recorded recruits", "baltic", True, "replayed"),
@@ -193,14 +194,14 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.pages) - set(pages):
         parser.error(f"there is no {', '.join(unknown)}. Choose from: {', '.join(pages)}.")
-    replicates, workers = options.replicates, options.workers
     for name in options.pages or pages:
+        replicates = options.replicates or REPLICATES.get(name, OTHER_REPLICATES)
         if name == "hindcast":
             write_hindcasts(options.out, replicates)
         elif name == "sensitivity":
-            write_sensitivity(options.out, replicates or SENSITIVITY_REPLICATES, workers)
+            write_sensitivity(options.out, replicates, options.workers)
         else:
-            write_page(mse.run(name, replicates=replicates, workers=workers), options.out)
+            write_page(mse.run(name, replicates=replicates, workers=options.workers), options.out)
         print(options.out / f"{name}.md")
     write_index(options.out)
 

@@ -132,6 +132,9 @@ def _first_year_warnings(stock: Stock, year: StockFirstYear) -> Iterator[Setting
     if year.biomass > _LARGEST_BIOMASS:
         message = f"weighs {year.biomass:,.0f} t. Numbers must be in thousands, and weights in kg."
         yield (), message
+    if stock.initial_depletion is not None and year.biomass == 0:
+        message = "leaves no fish, since the stock cannot replace itself even unfished."
+        yield ("initial_depletion",), f"{message} Check the units of its `recruitment`."
     if year.fbar > _HIGHEST_F or 0 < year.fbar < _LOWEST_F:
         remedy = "Catchability must be F for one day at sea, and `effort.days` a whole fleet's."
         yield (), f"has an F of {year.fbar:.3g} in the first year. {remedy}"

@@ -1,6 +1,6 @@
 """Lays one set of settings over another, for `extends`, `override`, `--set`, sweeps and `use`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -46,6 +46,18 @@ def merge(base: Any, over: Any) -> Any:
         else:
             merged[key] = merge(merged.get(key), item)
     return merged
+
+
+def without_prey(content: Any, removed: Collection[Any]) -> Any:
+    """A scenario in which no stock eats those that are being removed. An empty diet goes too."""
+    stocks, names = content.get("stocks"), set(map(str, removed))
+    for predator, stock in stocks.items() if isinstance(stocks, dict) else ():
+        diet = stock.get("diet") if isinstance(stock, dict) else None
+        prey = diet.get("prey") if isinstance(diet, dict) else None
+        if isinstance(prey, dict) and (gone := [name for name in prey if str(name) in names]):
+            rest = {"prey": dict.fromkeys(gone)} if len(gone) < len(prey) else None
+            content = merge(content, {"stocks": {predator: {"diet": rest}}})
+    return content
 
 
 def find_keys(content: Any, dotted: str) -> Keys:
@@ -161,4 +173,7 @@ def with_setting(document: Document, dotted: str, value: Any, origin: str) -> Do
     places = {at: place for at, place in document.places.items() if at[: len(keys)] != keys}
     for depth in range(1, len(keys) + 1):
         places.setdefault(keys[:depth], (origin, None))
-    return replace(document, content=_set(document.content, keys, value), places=places)
+    content = _set(document.content, keys, value)
+    if value is None and keys[:-1] == ("stocks",):
+        content = without_prey(content, keys[1:])
+    return replace(document, content=content, places=places)

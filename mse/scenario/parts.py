@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from mse.errors import ScenarioError, UserError
 from mse.files.documents import Document, Keys
 from mse.files.text import EXTENDS_DEPTH, YAML_VALUES
-from mse.scenario.merging import find_keys, is_at, merge, with_setting
+from mse.scenario.merging import find_keys, is_at, merge, with_setting, without_prey
 from operating_model.interface.settings.base import FAMILIES
 from operating_model.interface.settings.scope import unknown
 
@@ -41,6 +41,8 @@ def _set_aside(base: Any, over: Any) -> Any:
 def extended_by(base: Document, over: Document) -> Document:
     """One file laid over the file that it extends. A `use` counts as the part written out."""
     content = dict(base.content)
+    if isinstance(stocks := over.content.get("stocks"), dict):
+        content = without_prey(content, [name for name in stocks if stocks[name] is None])
     for section in ("regimes", PARTS):
         inherited, own = content.get(section), over.content.get(section)
         if isinstance(inherited, dict) and isinstance(own, dict):

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import mse
+from mse.files.documents import Document
+from mse.scenario.parts import extended_by
 from mse.simulation import simulate
 from mse.tools.refpoints.base_year import BaseYear
 from mse.tools.refpoints.caveats import caveats
@@ -77,6 +79,13 @@ def test_with_no_predator_in_its_area_a_prey_is_as_it_was():
     assert not hunted["eaten"].any()
     for name, values in before.items():
         assert_allclose(hunted[name], values, rtol=1e-13, err_msg=name)
+
+
+def test_a_stock_that_is_removed_leaves_the_diets_too():
+    scenario = small({"stocks.sprat": SPRAT, "stocks.cod.diet": LINEAR})
+    assert scenario.with_settings({"stocks.sprat": None}).settings.stocks["cod"].diet is None
+    child = extended_by(scenario.document, Document({"stocks": {"sprat": None}}))
+    assert "diet" not in child.content["stocks"]["cod"]
 
 
 def test_weight_follows_the_biomass_of_the_year_before():

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import mse
+from mse.running.checks import warn_of_likely_mistakes
 from tests.operating_model.test_plain_model import Inventor
 from tests.support import outcome, refusal, small
 
@@ -45,6 +46,12 @@ def test_a_stock_at_the_depletion_that_its_fishing_gives_stays_there():
 def test_with_no_fishing_to_shape_it_a_depleted_stock_has_the_unfished_ages():
     changes = UNFISHED | NO_FISHING | {"stocks.cod.initial_depletion": 0.5, "detail": "age"}
     assert outcome(small(changes))["numbers"][0, 0, 0, :2] == approx([500, 500 * exp(-0.2)])
+
+
+def test_a_stock_that_dies_out_even_unfished_is_warned_of():
+    barren = {"stocks.cod.recruitment": {"model": "ricker", "a": 0.01, "b": 1e-4}}
+    with pytest.warns(UserWarning, match="cannot replace itself"):
+        warn_of_likely_mistakes(small(UNFISHED | barren))
 
 
 def test_each_replicate_starts_from_its_own_unfished_stock():
