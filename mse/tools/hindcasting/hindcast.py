@@ -115,6 +115,10 @@ def hindcast(
     table = table.reset_index(drop=True)
     notes = [note for series in observed for note in series.table.quantity.caveats()]
     notes += _unforced(scenario, targets, last_year)
+    if replay_recruits:
+        notes += _not_replayed(scenario, last_year)
+    if scenario.settings.sweep:
+        notes.append("The scenario is run as it is written, without its `sweep`.")
     given = _is_given(table, scenario, targets)
     notes += _missed(table[given])
     return Hindcast(table, _errors(table, given), tuple(dict.fromkeys(notes)))
@@ -173,10 +177,22 @@ def _missed(given: pd.DataFrame) -> Iterator[str]:
 def _unforced(scenario: Scenario, targets: list[Target], last_year: int) -> Iterator[str]:
     for place, stock in enumerate(scenario.dimensions.stocks):
         forced = {t.year for t in targets if t.quantity != "effort" and t.members[place]}
-        if free := sorted(set(range(scenario.dimensions.years.start, last_year + 1)) - forced):
-            is_run = len(free) > 2 and free[-1] - free[0] == len(free) - 1
-            years = f"{free[0]} to {free[-1]}" if is_run else ", ".join(map(str, free))
+        if years := _years_besides(forced, scenario, last_year):
             yield f"In {years}, the F on {stock} follows from effort and catchability."
+
+
+def _not_replayed(scenario: Scenario, last_year: int) -> Iterator[str]:
+    for stock in scenario.dimensions.stocks:
+        known = {scenario.dimensions.years.start, *stated_recruits(scenario, stock)}
+        if years := _years_besides(known, scenario, last_year):
+            yield f"In {years}, {stock} has no recruits on record, so they are drawn."
+
+
+def _years_besides(some: set[int], scenario: Scenario, last_year: int) -> str:
+    """The hindcast's other years, in words. Empty if there are none."""
+    others = sorted(set(range(scenario.dimensions.years.start, last_year + 1)) - some)
+    is_run = len(others) > 2 and others[-1] - others[0] == len(others) - 1
+    return f"{others[0]} to {others[-1]}" if is_run else ", ".join(map(str, others))
 
 
 def _errors(table: pd.DataFrame, given: Mask) -> pd.DataFrame:

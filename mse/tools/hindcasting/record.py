@@ -39,7 +39,7 @@ class Series(NamedTuple):
         return [", ".join([self.quantity, *part]) for part in parts]
 
     def totals(self, by: Iterable[str] = ()) -> Iterator[tuple[int, int, float]]:
-        """The place, year and value of each row that has no detail but some labels."""
+        """The place, year and value of each row that has no detail, except `by` some labels."""
         whole = (self.details.drop(columns=list(by), errors="ignore") == BLANK).all(axis=1)
         for row in np.flatnonzero(whole) if not self.table.is_relative else ():
             yield int(row), int(self.table.labels["year"][row]), float(self.table.values[row])
@@ -67,31 +67,35 @@ def observed_series(scenario: Scenario) -> list[Series]:
 
 
 def recorded_targets(scenario: Scenario, observed: list[Series], under: str | None) -> list[Target]:
-    """For each stock and year the first of F, catch and landings on record, and all effort."""
-    stocks, fleets = np.array(scenario.dimensions.stocks), fleet_axis(scenario.settings)
-    quantities = [q for key, names in FORCED_BY.items() if under in (None, key) for q in names]
+    """All effort on record, and for each stock and year the first of its F, catch and landings."""
+    efforts = _recorded_effort(scenario, observed) if under in (None, "effort") else []
+    quantities = [name for key in ("f", "catch") if under in (None, key) for name in FORCED_BY[key]]
+    stocks = np.array(scenario.dimensions.stocks)
     by_stock: dict[tuple[str, int], Target] = {}
-    efforts: list[Target] = []
     for series in (own for name in quantities for own in observed if own.quantity == name):
-        for row, year, value in series.totals(
-            by=list(map(str, fleets)) if series.quantity == "effort" else ()
-        ):
-            if series.quantity == "effort":
-                labels = series.details.filter(fleets.columns).iloc[[row]]
-                members = membership(labels, fleets).toarray()[0] > 0
-                if any(other.year == year and (other.members & members).any() for other in efforts):
-                    raise series.table.records.fault("counts a fleet of an earlier row again.", row)
-                efforts.append(Target("effort", year, members, value))
-            elif stock := series.stocks[row]:
-                by_stock.setdefault(
-                    (stock, year), Target(series.quantity, year, stocks == stock, value)
-                )
-    if under is not None and under != "effort" and not by_stock:
+        for row, year, value in series.totals():
+            if stock := series.stocks[row]:
+                target = Target(series.quantity, year, stocks == stock, value)
+                by_stock.setdefault((stock, year), target)
+    if under is not None and quantities and not by_stock:
         raise UserError(
             f"{scenario.name} has no yearly `{quantities[0]}` by stock among its `observations`. "
             "Add it, or run under something else."
         )
     return [*efforts, *by_stock.values()]
+
+
+def _recorded_effort(scenario: Scenario, observed: list[Series]) -> list[Target]:
+    fleets = fleet_axis(scenario.settings)
+    targets: list[Target] = []
+    for series in (own for own in observed if own.quantity == "effort"):
+        for row, year, value in series.totals(by=map(str, fleets)):
+            labels = series.details.filter(fleets.columns).iloc[[row]]
+            members = membership(labels, fleets).toarray()[0] > 0
+            if any(other.year == year and (other.members & members).any() for other in targets):
+                raise series.table.records.fault("counts a fleet of an earlier row again.", row)
+            targets.append(Target("effort", year, members, value))
+    return targets
 
 
 def with_recorded_recruits(scenario: Scenario, observed: list[Series]) -> Scenario:

@@ -81,6 +81,16 @@ def test_the_recorded_f_is_met_in_every_replicate_beside_a_closure_and_a_cap(obs
     assert found.loc["landings, period 1", "high"] == 0
 
 
+def test_the_recorded_f_takes_the_place_of_imposed_tonnes(observing):
+    imposed = {"fleets.boats.riggings.net.catches.cod": {"imposed": {"tonnes": 100}}}
+    scenario = observing(
+        imposed, ssb=SSB, fbar="year,f\n2010,0.3\n", recruits="year,n\n2010,1000\n"
+    )
+    found = hindcast(scenario, replicates=1, replay_recruits=True)
+    assert medians(found, "ssb")[1] == approx(second_ssb(0.3), rel=1e-5)
+    assert "In 2011, cod has no recruits on record" in found.notes[-1]
+
+
 def test_a_catch_that_is_not_there_shows_as_an_error(observing):
     found = hindcast(observing(catch="year,t\n2010,6000\n"), replicates=1)
     assert medians(found, "catch") == approx([first_catch(5)])
