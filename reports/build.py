@@ -31,7 +31,7 @@ OTHER_PAGES = {
     "hindcast": "The model against the past",
     "sensitivity": "Which findings survive other inputs",
 }
-REPLICATES = {"baltic-mpa": 1000, "baltic-today": 1000, "hindcast": 1000, "sensitivity": 100}
+REPLICATES = {"baltic-mpa": 1000, "hindcast": 1000, "sensitivity": 100}
 OTHER_REPLICATES = 250
 PIXELS_ACROSS, COLOURS = 1100, 256
 CAVEAT = (

@@ -56,11 +56,9 @@ def variants(scenario: mse.Scenario) -> Iterator[tuple[str, Changes]]:
         rate = factor * cod["diet"]["mortality_per_tonne"]["value"]
         yield f"cod eat {name} as much sprat", {f"{COD}.diet.mortality_per_tonne.value": rate}
     if "density_dependence" in cod:
-        for name, exponent in (("no", 0), ("twice the", 0.4)):
-            yield (
-                f"cod gain {name} weight from sprat",
-                {f"{COD}.density_dependence.0.exponent": exponent},
-            )
+        path = f"{COD}.density_dependence.0.exponent"
+        yield "cod gain no weight from sprat", {path: 0}
+        yield "cod gain 2% in weight from 10% more sprat", {path: 0.2}
 
 
 def effects(name: str, replicates: int, workers: int | None = None) -> pd.DataFrame:

@@ -4,9 +4,10 @@
 extends: baltic
 title: "Baltic cod from 2021: closures, less fishing for sprat, or neither"
 description: >-
-  The stocks of 2021, with the biology of 2020 and the fleets of 2015. That cod grow heavier when
-  there are more sprat is assumed, and the assessments of 2005 to 2020 do not show it. Rates of
-  migration, spawning success, most seasons of effort, and the fleets' behaviour are assumed too.
+  The stocks of 2021, with the biology of 2020 and the fleets of 2015. Sprat help cod only if cod
+  grow heavier when there are more of them. That effect is fitted to the assessments of 2005 to 2020,
+  and cannot be told from none. Rates of migration, spawning success, most seasons of effort, and
+  the fleets' behaviour are assumed.
 years: {first: 2021, last: 2040}
 
 observations:
@@ -23,7 +24,7 @@ stocks:
     # The only way in which sprat help cod here. The reference is the mean SSB of 2018 to 2020.
     density_dependence:
       - {model: power, affects: weight, stock: sprat, measure: ssb, reference: 885000,
-         exponent: 0.2}                               # assumed
+         exponent: {distribution: normal, mean: 0.01, sd: 0.06}}    # fitted to ICES
   western_cod:
     initial_numbers:
       west: [{distribution: lognormal, mean: 15000, sigma: 1}, 5318, 976.7, 193.4, 1764, 28.2, 35.38]
@@ -63,6 +64,7 @@ fleets:                                               # STECF's days of 2015
   other_pelagic_large: {vessels: 173, effort: {days: 20689}}
 
 parts:
+  ices: {assessment: {stocks: [western_cod, sprat]}}
   # Eastern cod stay at the landings of 2020, and so do the others until their first advice.
   eastern_tac: {rule: fixed_tac, stock: eastern_cod, tonnes: 2845}
   first_tacs:
