@@ -29,8 +29,8 @@ def _migration(scenario: mse.Scenario, factor: float) -> Changes:
 
 
 def _reproductive_share(scenario: mse.Scenario) -> float:
-    first_year = scenario.with_settings({"years.last": scenario.dimensions.years.start})
-    data = mse.run(first_year, deterministic=True, progress=False).data.sel(stock="eastern_cod")
+    short = scenario.with_settings({"years.last": scenario.dimensions.years[1]})
+    data = mse.run(short, deterministic=True, progress=False).data.sel(stock="eastern_cod")
     return float((data.ssb_reproductive / data.ssb).values.flat[0])
 
 
