@@ -143,6 +143,15 @@ def _ambiguous_lapse(placed: PlacedRule, flow: RuleFlow, remit: Remit) -> Iterat
                 return
 
 
+def _unassessed_escape(placed: PlacedRule, remit: Remit) -> Iterator[Finding]:
+    rule = placed.rule
+    if not isinstance(rule, TacChangeLimit) or rule.only_above is None:
+        return
+    if rule.stock not in remit.assessed:
+        message = f"has no effect, because {rule.stock} is not assessed. The limit always holds."
+        yield ("only_above",), message
+
+
 def _bulk_twice(placed: PlacedRule, flow: RuleFlow) -> Iterator[Finding]:
     rule = placed.rule
     if isinstance(rule, MultiYearTac):
@@ -196,6 +205,7 @@ def rule_warnings(
             *_doubtful_days(placed, flow, remit),
             *_days_in_closed_season(placed, flow, remit, usual),
             *_ambiguous_lapse(placed, flow, remit),
+            *_unassessed_escape(placed, remit),
             *_bulk_twice(placed, flow),
             *_idle_fines(placed, flow),
             *_late_obligation(placed, flow, lifted),

@@ -18,4 +18,7 @@ regimes:
       - {rule: catch_rate_trend, stock: eastern_cod, index: logbooks}
       - {rule: catch_rate_trend, stock: western_cod, index: logbooks}
       - {rule: catch_rate_trend, stock: sprat}
-      - use: change_limits
+      # With no assessment, nobody knows when a stock is low enough to lift these.
+      - {rule: tac_change_limit, stock: eastern_cod}
+      - {rule: tac_change_limit, stock: western_cod}
+      - {rule: tac_change_limit, stock: sprat}

@@ -12,7 +12,7 @@ regimes:
     rules:
       - use: first_tacs
       - {rule: precautionary_ramp, stock: sprat, fpa: 0.31}    # the plan is for cod alone
-      - {rule: tac_change_limit, stock: sprat, lapses_below: bpa, when: {stock: sprat, above: bpa}}
+      - {rule: tac_change_limit, stock: sprat, only_above: bpa}
       - rule: package
         during: {first: 2007}                         # assumed: the year of the first advice
         rules:

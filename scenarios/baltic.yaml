@@ -524,7 +524,7 @@ parts:
     # The errors are fitted to how far successive real assessments revised the SSB.
     assessment: {method: vpa, terminal_error: {year_sd: 0.44, age_sd: 0.44}}
     rules: [{use: tacs}]
-  tacs: [{use: first_tacs}, {use: advice}, {use: change_limits_above_bpa}]
+  tacs: [{use: first_tacs}, {use: advice}, {use: change_limits}]
   # Until the first advice, in 2007, landings are held at ICES's for 2005.
   first_tacs:
     - {rule: fixed_tac, stock: eastern_cod, tonnes: 60748}
@@ -534,12 +534,7 @@ parts:
     - {rule: precautionary_ramp, stock: eastern_cod}
     - {rule: precautionary_ramp, stock: western_cod, fpa: 0.26}
     - {rule: precautionary_ramp, stock: sprat, fpa: 0.31}
-  change_limits:                                      # D.7.1
-    - {rule: tac_change_limit, stock: eastern_cod}
-    - {rule: tac_change_limit, stock: western_cod}
-    - {rule: tac_change_limit, stock: sprat}
-  # The same, lifted when the assessed or the forecast SSB is below Bpa. That escape is assumed.
-  change_limits_above_bpa:
-    - {rule: tac_change_limit, stock: eastern_cod, lapses_below: bpa, when: {stock: eastern_cod, above: bpa}}
-    - {rule: tac_change_limit, stock: western_cod, lapses_below: bpa, when: {stock: western_cod, above: bpa}}
-    - {rule: tac_change_limit, stock: sprat, lapses_below: bpa, when: {stock: sprat, above: bpa}}
+  change_limits:                                      # D.7.1, with an assumed escape
+    - {rule: tac_change_limit, stock: eastern_cod, only_above: bpa}
+    - {rule: tac_change_limit, stock: western_cod, only_above: bpa}
+    - {rule: tac_change_limit, stock: sprat, only_above: bpa}

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from management_model.knowledge import (
     BIOMASS_POINTS,
+    BiomassLevel,
     Knowledge,
     Level,
     NumberOr,
@@ -167,6 +168,21 @@ class TacChangeLimit(LapsingAmendment, name="tac_change_limit"):
     initial: Amount | None = None
     """The TAC before the first one; by default the latest known landings, or the catch under a
     landing obligation."""
+    only_above: BiomassLevel | None = None
+    """There is no limit when either the assessed SSB of the last data year or the forecast SSB is
+    below this. So a TAC that was cut for a low stock can rise at once when it recovers."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.only_above is not None:
+            central_level(self.only_above, remit, [self.stock])
+
+    def lapses(self, known: Knowledge, draft: Regulations) -> Mask:
+        lapses = super().lapses(known, draft)
+        if self.only_above is None or self.stock not in known.estimates:
+            return lapses
+        lower = np.fmin(known.estimates[self.stock].ssb, known.forecast(self.stock).ssb)
+        return lapses | (lower < level_now(self.only_above, known, [self.stock]))
 
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         tac, last = draft.tac_of(self.stock), last_tac(known, self.stock, self.initial)

@@ -11,7 +11,7 @@
 
 - before: &advice [{rule: ices_msy, stock: cod}, {rule: ices_msy, stock: plaice}]
   rule: {rule: tac_change_limit, stock: cod}
-  changes: {stock: plaice, down: 0.3, initial: 1000, lapses_below: b0}
+  changes: {stock: plaice, down: 0.3, initial: 1000, lapses_below: b0, only_above: b0}
 - before: *advice
   rule: {rule: tac_change_limit, stock: cod, initial: 500}
   changes: {up: 0.3}

@@ -46,6 +46,12 @@ def test_the_band_lapses_below_a_biomass_trigger():
     assert_allclose(council.decide(ssb=np.array([7999, 8000, nan])).tac_of("cod"), [10, 85, 85])
 
 
+def test_a_band_that_holds_only_above_a_level_lapses_below_it():
+    limit = {"rule": "tac_change_limit", "stock": "cod", "initial": 100, "only_above": "btrigger"}
+    council = Council(fixed_tac(10), limit, replicates=3)
+    assert_allclose(council.decide(ssb=np.array([7999, 8000, nan])).tac_of("cod"), [10, 85, 85])
+
+
 def test_bounds_follow_the_buffer():
     bounded = tacs([10, 100, 1000], "tac_bounds", times=0.8, at_least=20, at_most=500)
     assert_allclose(bounded, [20, 80, 500])
