@@ -12,6 +12,16 @@ from operating_model.interface.numerics.arrays import Array, Mask, divide
 from operating_model.interface.observations import StockData, until
 from operating_model.interface.recording import Variable
 
+SSB_LOG_SE = Variable(
+    "ssb_estimated_log_se", ("stock",), "1", "standard error of log SSB as assessed"
+)
+FBAR_LOG_SE = Variable(
+    "fbar_estimated_log_se", ("stock",), "1", "standard error of log mean F as assessed"
+)
+AT_BOUNDARY = Variable(
+    "assessment_at_boundary", ("stock",), "1", "1 if a parameter was at its limit"
+)
+
 
 def mean_recruitment(numbers: Array) -> Array:
     """(replicate,): the mean of the first age in (replicate, year, age) numbers.
@@ -64,8 +74,10 @@ class Estimate:
         raise NotImplementedError
 
     def further_results(self) -> Mapping[Variable, Array]:
-        """What else is recorded of this kind of estimate, each as (replicate,)."""
-        return {}
+        """What else is recorded of a fit that succeeds, each as (replicate,)."""
+        parts = {SSB_LOG_SE: self.ssb_log_se, FBAR_LOG_SE: self.fbar_log_se}
+        parts[AT_BOUNDARY] = None if self.at_boundary is None else self.at_boundary.astype(float)
+        return {variable: values for variable, values in parts.items() if values is not None}
 
     def following(self, previous: Self) -> Self:
         """This estimate, with any gaps filled from last year's."""

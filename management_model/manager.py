@@ -10,7 +10,7 @@ import numpy as np
 from management_model.assessments.base import StockAssessor
 from management_model.drafting import apply_rule
 from management_model.errors import attributing_errors
-from management_model.estimate import Estimate
+from management_model.estimate import AT_BOUNDARY, FBAR_LOG_SE, SSB_LOG_SE, Estimate
 from management_model.forecast import Forecast
 from management_model.intermediate_year import IntermediateYears
 from management_model.knowledge import Knowledge, Remit
@@ -20,7 +20,7 @@ from management_model.regime import Management
 from management_model.rules.base import effects_of
 from management_model.rules.packages import obligations_in
 from management_model.usual_fishing import UsualFishing
-from operating_model.interface.numerics.arrays import Array, Mask, normalise
+from operating_model.interface.numerics.arrays import Array, normalise
 from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.observations import FleetData, Observations, until
 from operating_model.interface.provisions import QuotaMarket
@@ -33,15 +33,6 @@ TRIGGERED = Variable("triggered", (), "1", "greatest strength of the rules with 
 SSB_ESTIMATED = Variable("ssb_estimated", ("stock",), "t", "SSB as first assessed")
 FBAR_ESTIMATED = Variable("fbar_estimated", ("stock",), "1/year", "mean F as first assessed")
 ASSESSMENT_FAILED = Variable("assessment_failed", ("stock",), "1", "1 if the assessment failed")
-SSB_LOG_SE = Variable(
-    "ssb_estimated_log_se", ("stock",), "1", "standard error of log SSB as assessed"
-)
-FBAR_LOG_SE = Variable(
-    "fbar_estimated_log_se", ("stock",), "1", "standard error of log mean F as assessed"
-)
-AT_BOUNDARY = Variable(
-    "assessment_at_boundary", ("stock",), "1", "1 if a parameter was at its limit"
-)
 
 
 def _no_estimate(stock: str) -> KeyError:
@@ -159,20 +150,12 @@ class Manager:
                     (SSB_ESTIMATED, np.where(usable, estimate.ssb, np.nan)),
                     (FBAR_ESTIMATED, np.where(usable, estimate.fbar, np.nan)),
                     (ASSESSMENT_FAILED, np.nan if assessor.failed is None else assessor.failed),
-                    *estimate.further_results().items(),
                 ):
                     self._recorder.year_of(variable, data.years[-1])[:, column] = values
-                if assessor.method.gives_standard_errors and assessor.failed is not None:
-                    self._record_uncertainty(estimate, assessor.failed, data.years[-1], column)
-
-    def _record_uncertainty(self, estimate: Estimate, failed: Mask, year: int, column: int) -> None:
-        for variable, values in (
-            (SSB_LOG_SE, estimate.ssb_log_se),
-            (FBAR_LOG_SE, estimate.fbar_log_se),
-            (AT_BOUNDARY, estimate.at_boundary),
-        ):
-            if values is not None:
-                self._recorder.year_of(variable, year)[:, column] = np.where(failed, np.nan, values)
+                if (failed := assessor.failed) is not None:
+                    for variable, values in estimate.further_results().items():
+                        row = self._recorder.year_of(variable, data.years[-1])
+                        row[:, column] = np.where(failed, np.nan, values)
 
     def _estimate_points(self, year: int, observations: Observations) -> None:
         for stock, estimator in self._estimators.items():

@@ -122,7 +122,7 @@ class ProductionEstimate(Estimate):
         return cls(state.ssb, fbar, **shared, uninformed=uninformed)
 
     def further_results(self) -> Mapping[Variable, Array]:
-        return {UNINFORMED: np.where(self.is_usable, self.uninformed, np.nan)}
+        return {UNINFORMED: self.uninformed}
 
     def state(self, data: StockData) -> ProductionForecast:
         shared = {name: getattr(self, name) for name in _SHARED}

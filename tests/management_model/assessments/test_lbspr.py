@@ -102,7 +102,8 @@ def test_a_year_without_a_catch_keeps_the_last_estimate_and_is_counted():
     days = {2001: 1000, 2003: 0, 2004: 1000}
     result = outcome(ray({"fleets.boats.effort.days": days}, rules=[]), replicates=2)
     assert_array_equal(result["assessment_failed"][:, :5, 0], [[0, 0, 1, 0, 0]] * 2)
-    assert_array_equal(*result["spr_estimated"][:, 1:3, 0].T)
+    assert_array_equal(*result["fbar_estimated"][:, 1:3, 0].T)
+    assert np.isnan(result["spr_estimated"][:, 2]).all()
     assert np.isnan(result["ssb_estimated"]).all()
 
 

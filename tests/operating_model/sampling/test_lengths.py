@@ -4,9 +4,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import ndtr
 from scipy.stats import binom
 
+from mse.simulation import simulate
+from operating_model.interface.numerics.draws import Draws
 from operating_model.interface.numerics.multinomial import multinomial
+from operating_model.world import Observer
 from tests.observing import observed
-from tests.operating_model.fishing.helpers import COD, NUMBERS, baranov
+from tests.operating_model.fishing.helpers import COD, NUMBERS, TWO_AREAS, baranov
 from tests.support import refusal, small
 
 MEANS = np.array([20, 30, 40])
@@ -136,3 +139,23 @@ def test_counts_are_the_quantiles_of_the_binomial(size):
 )
 def test_a_sample_that_cannot_be_taken_is_refused(changes, words):
     assert words in refusal(changes)
+
+
+class LastRecord(Observer):
+    def after_year(self, world, year):
+        self.cod = world.sampler.observations.stocks["cod"]
+
+
+def test_the_lengths_landed_weigh_the_quota_under_a_closure_and_a_landing_size_by_area():
+    rules = [
+        {"rule": "fixed_tac", "stock": "cod", "tonnes": 40},
+        {"rule": "closure", "areas": "north", "from": "1 January", "to": "30 April"},
+        {"rule": "minimum_landing_size", "stock": "cod", "length": 34, "areas": "south"},
+    ]
+    changes = SAMPLED | {"stocks.cod.catch_lengths": FINELY | {"of": "landings"}, "periods": 2}
+    changes |= {"fleets.boats.effort.areas": {"north": 0.5, "south": 0.5}}
+    scenario, last = small(changes, **TWO_AREAS, regimes={"a": {"rules": rules}}), LastRecord()
+    simulate(scenario, "a", Draws.central(), observer=last)
+    sample, fish = last.cod.catch_lengths, last.cod.landings_numbers.sum(axis=2)
+    assert last.cod.discards_numbers.sum() > 0
+    assert_allclose(fish * (sample.counts @ (1e-5 * sample.lengths**3)) / 100, 40, rtol=1e-3)
