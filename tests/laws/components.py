@@ -82,6 +82,8 @@ HINTS = {
     "effort_allotment.days": (200, 3000),
     "LowBycatch.days": (5, 50),
     "LowBycatch.below": (0.1, 0.9),
+    "maximum_bycatch_share.share": (0.02, 0.3),
+    "minimum_target_share.share": (0.7, 0.98),
     "de_minimis": (0.02, 0.2),
     "days_per_period": one_of(5, 20, 100),
     "eu_cod_plan_days.initial": (20, 120),
