@@ -152,7 +152,11 @@ class QuotaAccounts:
                 np.where(account.has_quota, tonnes[:, self._own], 0)
                 for tonnes in (ledger.held, ledger.left)
             )
-            account.bought, account.used = held - account.held, held - left
+            # A package may bring a fleet quota of a stock whose TAC it is free of. That lapses.
+            account.bought = np.where(
+                account.has_quota, held - account.held, ledger.bought[:, self._own]
+            )
+            account.used = held - left
             self._record_if_wanted(account)
 
     def _record_if_wanted(self, account: _Account) -> None:

@@ -1,7 +1,7 @@
 """One year's quotas: what each covers, who holds it, what is left, and how far it falls short."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -76,6 +76,8 @@ class Ledger:
     error: Array
     """(replicate, stock, fleet): the implementation error, a factor that is part of `held`."""
     planned: PlannedLandings
+    bought: Array = field(default_factory=lambda: np.zeros((1, 1, 1)))
+    """(replicate, quota, fleet): less what was sold. It is in `held`, where that is finite."""
 
     def reopen(self, own: Array, credit: Array) -> None:
         """Replace the opening tonnes of the stocks' own quotas, and give their credit."""
@@ -118,6 +120,7 @@ class Ledger:
 
     def transfer(self, bought: Array) -> None:
         self.held, self.left = self.held + bought, self.left + bought
+        self.bought = self.bought + bought
 
     def take(self, tonnes: Array) -> None:
         """Count a (replicate, quota, fleet) catch."""

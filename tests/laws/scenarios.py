@@ -298,12 +298,12 @@ class ScenarioDraw:
 def featured(seed):
     """The components that a seed's scenario must have. Successive seeds go through each family.
 
-    Rules are the most numerous, so some seeds have two.
+    Rules are the most numerous, so some seeds have two. Each round pairs them anew.
     """
     rules, *others = ([kind for _, kind in sorted(ours(FAMILIES[f]).items())] for f in DRAWN)
     others = [kind for family in others for kind in family]
     rounds = seeds_for_every_component()
-    return [others[seed % len(others)], *rules[seed % rounds :: rounds]]
+    return [others[seed % len(others)], *rules[(seed + seed // rounds) % rounds :: rounds]]
 
 
 def seeds_for_every_component():

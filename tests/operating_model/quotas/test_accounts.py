@@ -124,3 +124,19 @@ def test_selling_banked_quota_moves_no_more_of_a_share_than_the_seller_owns():
     sale = {"rule": "quota_trading", "transfer": "sale", "fleets": ["cheap", "dear"]}
     rules = [steps(9000, 300), carry(bank=0.1), sale | {"during": {"first": 2011}}]
     assert run(rules, 3, fleets)["quota_issued"][2] == approx([200, 0, 100], abs=1e-6)
+
+
+def test_quota_that_comes_in_a_package_to_a_fleet_outside_its_tac_lapses():
+    costly = fleet(cod=1e-4, plaice=1e-4, costs={"per_day": 3000})
+    fleets = {"seller": costly, "buyer": fleet(cod=1e-4, plaice=1e-4)}
+    exemption = {"rule": "tac_exemption", "stock": "cod", "fleets": "buyer"}
+    rules = [
+        tac("cod", 600),
+        tac("plaice", 600),
+        exemption,
+        {"rule": "quota_trading", "packages": True},
+    ]
+    results = outcome(fishery(fleets, rules, detail=["quota"]))
+    bought, lapsed = (results[name][0, 0, 0, 1] for name in ("quota_bought", "quota_lapsed"))
+    assert bought > 100
+    assert lapsed == pytest.approx(bought)
