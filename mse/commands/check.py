@@ -9,15 +9,15 @@ def command(
     scenario: options.ScenarioName, changes: options.Changes = None, plugins: options.Plugins = None
 ) -> None:
     """List all of a scenario's problems, or else show what was understood of it."""
-    from mse.reporting.assumptions import assumed_values
     from mse.running.checks import check_request, warn_of_likely_mistakes
     from mse.running.preview import FirstYearRun, cost, first_year, sizes
     from mse.running.progress import Progress
+    from operating_model.stocks.life_history import assumed_values
 
     loaded = options.load_scenario(scenario, changes, plugins)
     check_request(loaded)
     print(loaded.title, *sizes(loaded), sep="\n  ", flush=True)
-    if assumed := assumed_values(loaded):
+    if assumed := assumed_values(loaded.settings.stocks):
         print("\nAssumed:", *assumed, sep="\n  ")
     trial = FirstYearRun.of(loaded)
     heading = f"\nIn {loaded.dimensions.years[0]}, with no regulation and no chance:"

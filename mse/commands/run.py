@@ -85,12 +85,12 @@ def command(
         executor = Executor(workers, scheduler, Progress(shown=True), processes)
         executor.expect(plan)
 
-        from mse.reporting.assumptions import assumed_values
         from mse.running.checks import warn_of_likely_mistakes
         from mse.running.job import Job
         from mse.running.precision import Precision
+        from operating_model.stocks.life_history import assumed_values
 
-        if assumed := assumed_values(loaded):
+        if assumed := assumed_values(loaded.settings.stocks):
             print("Assumed:", *assumed, sep="\n  ", flush=True)
         goal = Precision.of(plan, errors, max_replicates)
         with executor.progress.watching():

@@ -38,15 +38,6 @@ def sizes(scenario: Scenario) -> str:
     return f"The model has {counts}, in {steps} steps from {years.first} to {years.last}.{managed}"
 
 
-def assumed_values(scenario: Scenario) -> list[str]:
-    """A line for each value that a stock's `defaults` filled in."""
-    return [
-        f"{name}: {key} = {value} ({source})"
-        for name, stock in scenario.settings.stocks.items()
-        for key, value, source in stock.assumptions
-    ]
-
-
 def regime_parts(scenario: Scenario, regimes: Sequence[str]) -> dict[str, list[RegimePart]]:
     """The parts of each regime. Nothing is explained twice, nor the first regime repeated."""
     first, *others = regimes

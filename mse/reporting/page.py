@@ -20,6 +20,7 @@ from mse.results.results import Results
 from mse.results.summary import At, Summary, main_summary, summary_of
 from mse.results.wording import span_title, sweep_point
 from mse.scenario.settings import DEFAULT_SPAN, span_names, value_in_words
+from operating_model.stocks.life_history import assumed_values
 
 
 @cache
@@ -56,7 +57,7 @@ def report_html(results: Results, reference: str | None = None, at: At = None) -
         figures_at=sweep_point(point.ensemble.labels),
         in_words=value_in_words,
         sizes=assumptions.sizes(results.scenario),
-        assumed=assumptions.assumed_values(results.scenario),
+        assumed=assumed_values(results.scenario.settings.stocks),
         parts=assumptions.regime_parts(results.scenario, results.regimes),
         reference_points=assumptions.reference_point_table(results.scenario),
         definitions=[m for m in summary.scores.measures.values() if m.name in summary.measured],

@@ -242,3 +242,12 @@ class StockDefaults(Settings):
         found: Any = reduce(getattr, key.split("."), self)
         assert isinstance(found, Parameter)
         return found
+
+
+def assumed_values(stocks: Mapping[str, StockDefaults]) -> list[str]:
+    """A line for each value that a stock's `defaults` filled in."""
+    return [
+        f"{name}: {key} = {value} ({source})"
+        for name, stock in stocks.items()
+        for key, value, source in stock.assumptions
+    ]

@@ -3,10 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mse
-from mse.reporting.assumptions import assumed_values
 from mse.running.checks import warn_of_likely_mistakes
 from mse.tools.refpoints.base_year import BaseYear
 from operating_model.interface.numerics.draws import Draws
+from operating_model.stocks.life_history import assumed_values
 from tests.support import outcome
 
 CATCH = "fleets.boats.riggings.net.catches.ray"
@@ -39,7 +39,9 @@ def test_linf_alone_gives_a_stock_whose_assumed_values_are_listed():
     by_hand = {"growth.k": "0.1653", "natural_mortality": "0.2421", "maturity.l50": "52.16"}
     by_hand |= {"ages": "1 to 19", "reference_points.blim": "162.8"}
     assert assumptions(scenario).items() >= by_hand.items()
-    assert "ray: growth.k = 0.1653 (Gislason and others 2008)" in assumed_values(scenario)
+    assert "ray: growth.k = 0.1653 (Gislason and others 2008)" in assumed_values(
+        scenario.settings.stocks
+    )
     assert outcome(scenario)["ssb"][0, 0, 0] == pytest.approx(1000)
 
 
