@@ -38,7 +38,8 @@ class Step:
     fish: StockState = field(init=False)
     """Written by `stocks.recruit`; read by fishing, behaviours, quotas and the sampler."""
     prices: Prices = field(init=False)
-    """Written by `market.quote`; read by behaviours, fishing, quotas and the accounts."""
+    """Written by `market.quote`, and amended by a choice of port; read by behaviours, fishing,
+    quotas and the accounts."""
     quota: QuotaStanding = field(init=False)
     """Written by `quotas.open`, and read by behaviours and grading. `quotas.limit` adds what
     becomes of catch over quota, which `fishing.catch` and the sampler read."""

@@ -97,12 +97,11 @@ class World:
         self.stocks.migrate(step)
 
     def _hold_to_quotas(self, step: Step) -> None:
-        """Scale the plan to the quotas. One round does it, unless there are catch targets or
-        limits on the share of bycatch.
+        """Scale the plan to the quotas. One round does it, unless something else follows the catch.
 
-        Quotas and targets each change the mortality that the other was solved on, so they take
-        turns, with the quotas always starting from the same plan. The quotas have the last turn,
-        so that any miss is the targets'.
+        Catch targets and shares of bycatch rest on the mortality that the quotas leave, and change
+        what those are solved on. So they take turns, with the quotas always starting from the same
+        plan. The quotas have the last turn, so that any miss is not theirs.
         """
         planned = step.plan
         for turns_left in reversed(range(_QUOTA_ROUNDS)):

@@ -11,6 +11,7 @@ from operating_model.fishing.discarding import Graders, Released, Survival
 from operating_model.fishing.gear import CatchIndices, Gear
 from operating_model.fishing.harvest import harvest
 from operating_model.fleets.plan import EffortPlan
+from operating_model.interface.calendar import overlaps
 from operating_model.interface.numerics.arrays import Array
 from operating_model.interface.provisions import BycatchLimit
 from operating_model.interface.recording import Variable
@@ -41,7 +42,8 @@ def _has_shares_to_keep(step: Step) -> bool:
     One that is in force nowhere counts too, so that no replicate depends on the rest of its batch.
     """
     limits = (p for p in step.regulations.provisions if isinstance(p, BycatchLimit))
-    return any(limit.share is not None for limit in limits)
+    seasons = [limit.days for limit in limits if limit.share is not None]
+    return bool(seasons and overlaps(seasons, step.regulations.dimensions.periods)[step.period])
 
 
 class Fishing:

@@ -39,12 +39,8 @@ class PartLogbooks:
         return add_up(amounts * self._counts[cells], (stocks, part), shape)
 
     def add(self, returns: Returns, effort_error: Array) -> None:
-        step, catch, declared, true = (
-            returns.step,
-            returns.step.catch,
-            returns.declarations.routes,
-            self._true,
-        )
+        step, catch = returns.step, returns.step.catch
+        declared, true = returns.declarations.routes, self._true
 
         def along(routes: Routes, amounts: Array) -> Array:
             cells = routes.fleet, routes.periods(step.period), routes.rigging, routes.area
@@ -77,10 +73,7 @@ class PartLogbooks:
     def data(self, whole: FleetData) -> FleetData:
         """The years that are kept. Vessels are those of the `whole` fleets."""
         kept = slice(self._ended - len(self._years), self._ended)
-        arrays = {
-            name: stack_rows([year[name] for year in self._years])
-            if self._years
-            else none[:, None][:, :0]
-            for name, none in self._nothing().items()
-        }
+        # The year in progress gives the arrays their shape, even before any has ended.
+        years = [*self._years, self._totals]
+        arrays = {name: stack_rows([year[name] for year in years])[:, :-1] for name in self._totals}
         return FleetData(whole.years[kept], vessels=whole.vessels[:, kept], **arrays)
