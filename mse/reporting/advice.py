@@ -1,6 +1,5 @@
 """The sentences and tables of the advice, and of every regime in every world."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from mse.results.advice import (
     POOLED,
     REFERENCE,
     Advice,
+    Limit,
     Request,
     advice_of,
     error_column,
@@ -54,17 +54,14 @@ class PlainTable(NamedTuple):
 
 def question(request: Request) -> str:
     """The request, as a sentence."""
-    limits = [
-        f"{request.measures[limit.name]} is at {'most' if limit.is_upper else 'least'} "
-        + (
-            percent(limit.bound)
-            if request.measures[limit.name].is_probability
-            else f"{limit.bound:,g}"
-        )
-        for limit in request.limits
-    ]
+    limits = [_limit_in_words(limit, request.measures[limit.name]) for limit in request.limits]
     aim = f"the {'highest' if request.maximise else 'lowest'} {request.measures[request.aim]}"
     return f"The request is for {aim}{f', while {listed(limits)}' if limits else ''}."
+
+
+def _limit_in_words(limit: Limit, choice: MeasureChoice) -> str:
+    bound = f"{100 * limit.bound:g}%" if choice.is_probability else f"{limit.bound:,.10g}"
+    return f"{choice} is at {'most' if limit.is_upper else 'least'} {bound}"
 
 
 def answers(results: Results) -> list[Paragraph]:
@@ -88,11 +85,7 @@ def _answer(results: Results, advice: Advice, cell: Cell) -> Iterator[str]:
         yield f"{verdict} at {settings}." if settings else f"{verdict}."
     elif cell[MEETS]:
         yield f"The best cell within the limits is {settings}."
-        ends = {axis: results.axes[axis] for axis in choices}
-        numeric = {
-            a: own for a, own in ends.items() if len(own) > 2 and not isinstance(own[0], str)
-        }
-        if edges := [axis for axis, own in numeric.items() if cell[axis] in (min(own), max(own))]:
+        if edges := [axis for axis in choices if _is_at_an_end(cell[axis], results.axes[axis])]:
             yield f"That is at the end of the range of {listed(edges)}, so a better may lie beyond."
     else:
         yield f"No cell meets the limits. The closest is {settings}."
@@ -100,6 +93,11 @@ def _answer(results: Results, advice: Advice, cell: Cell) -> Iterator[str]:
         yield "It is within Monte Carlo error of a limit."
         if cell[MEETS] and (safe := advice.safe_beside(cell)):
             yield f"The best that is clear of them is {sweep_point(advice.settings_of(safe))}."
+
+
+def _is_at_an_end(label: Any, labels: Sequence[Any]) -> bool:
+    is_range = len(labels) > 2 and not isinstance(label, str)
+    return is_range and label in (min(labels), max(labels))
 
 
 def _failures(
@@ -113,11 +111,12 @@ def _failures(
     ]
     if own and cell[MEETS] and advice.request.limits:
         failed = [_world_name(results, world) for world in own if not world[MEETS]]
-        yield (
-            f"Taken one world at a time, it breaks a limit in {listed(failed)}."
-            if failed
-            else "It meets the limits in every world."
-        )
+        unsure = [_world_name(results, world) for world in own if not world[CLEAR]]
+        if failed:
+            yield f"Taken one world at a time, it breaks a limit in {listed(failed)}."
+        else:
+            doubt = f", though within Monte Carlo error in {listed(unsure)}" if unsure else ""
+            yield f"That also holds in each world by itself{doubt}."
 
 
 def _world_name(results: Results, row: Cell) -> str:
@@ -130,7 +129,10 @@ def _world_name(results: Results, row: Cell) -> str:
 def advice_tables(
     results: Results, at: At = None, with_settings: bool = True
 ) -> Iterator[PlainTable]:
-    """Each regime at its best, if there is a request, and in each world, if there are worlds."""
+    """Each regime at its best, if there is a request, and in each world, if there are worlds.
+
+    Without `with_settings`, the settings are left out where the answers have just given them.
+    """
     advice = advice_of(results)
     others = [axis for axis in results.axes if axis not in results.weights]
 
@@ -170,15 +172,10 @@ def _table(
         if table[name].notna().any():
             scale = Scale.fitting(unit_of(choice.measure, results.scenario), table[name])
             headings.append(_heading(choice, scale, len(results.scenario.dimensions.stocks)))
+            own = [limit for limit in limits if limit.name == name]
             cells.append(
                 [
-                    PlainCell(
-                        scale.show(value),
-                        ""
-                        if math.isnan(error) or not error
-                        else scale.show_difference(error, False),
-                        any(limit.excess(value) for limit in limits if limit.name == name),
-                    )
+                    _cell(value, error, scale, own)
                     for value, error in zip(table[name], table[error_column(name)], strict=True)
                 ]
             )
@@ -191,6 +188,11 @@ def _table(
     return PlainTable(
         caption, headings, len(columns), _without_repeats(rows, 1 + ("Settings" in columns))
     )
+
+
+def _cell(value: float, error: float, scale: Scale, limits: Sequence[Limit]) -> PlainCell:
+    margin = scale.show_difference(error, signed=False) if error > 0 else ""
+    return PlainCell(scale.show(value), margin, any(limit.excess(value) for limit in limits))
 
 
 def _without_repeats(rows: list[list[PlainCell]], count: int) -> list[list[PlainCell]]:

@@ -290,6 +290,16 @@ def check_request(scenario: Scenario) -> None:
         if SSB_NO_FISHING.name in choice.measure.needs and SSB_NO_FISHING.detail not in detail:
             message = f"needs `detail: {SSB_NO_FISHING.detail}` in the scenario, for {choice.name}."
             raise ScenarioError([problem_at(scenario.document, ("advice",), message)])
+    for name, axis in scenario.settings.sweep.items():
+        is_condition = axis.weights is None and not axis.is_managed
+        if is_condition and any(".reference_points." in path for path in axis.set):
+            message = (
+                "varies the stock's own reference points, so the advice does not choose among its "
+                "values. Set the rule's instead, as in regimes.NAME.rules.ices_msy.fmsy."
+            )
+            warnings.warn(
+                str(problem_at(scenario.document, ("sweep", name), message)), stacklevel=2
+            )
 
 
 def warn_of_likely_mistakes(scenario: Scenario, trial: FirstYearRun | None = None) -> list[Problem]:

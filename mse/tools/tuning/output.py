@@ -26,8 +26,8 @@ from mse.results.wording import listed, printable
 from mse.scenario.scenario import Scenario
 from mse.tools.output import BLUE, png_of
 from mse.tools.tuning.problem import Goal, Setting
-from mse.tools.tuning.trials import JOURNAL, Performance, Values
-from mse.tools.tuning.tuning import TunedRegime, Tuning, excess
+from mse.tools.tuning.trials import JOURNAL, Performance
+from mse.tools.tuning.tuning import TunedRegime, Tuning, excess, in_words
 
 TRIALS, FIGURE, TUNED = "trials.csv", "tuning.png", "tuned.yaml"
 _FAILS: dict[str, Any] = {"marker": "x", "color": "#a11d21", "linestyle": "none", "markersize": 5}
@@ -146,10 +146,6 @@ def _table(title: str, *headings: str) -> Table:
     return table
 
 
-def _in_words(settings: Sequence[Setting], values: Values) -> str:
-    return listed(f"{own.name} = {value}" for own, value in zip(settings, values, strict=True))
-
-
 def _conclusion(goal: Goal, own: TunedRegime) -> Iterator[str]:
     request, settings = goal.request, own.settings
     demands = listed(
@@ -158,7 +154,7 @@ def _conclusion(goal: Goal, own: TunedRegime) -> Iterator[str]:
     if own.answer is not None:
         best = f"with the {'highest' if request.maximise else 'lowest'}"
         best = best if goal.has_aim else "which is nearest the target for"
-        yield f"Best: {_in_words(settings, own.answer)}, {best} {request.measures[request.aim]}."
+        yield f"Best: {in_words(settings, own.answer)}, {best} {request.measures[request.aim]}."
         if demands:
             yield f"Fresh replicates confirm that it meets {demands}."
         pairs = zip(settings, own.answer, strict=True)

@@ -12,6 +12,7 @@ import pandas as pd
 from mse.errors import UserError
 from mse.measures.moments import half_width
 from mse.results.advice import MEETS, error_column
+from mse.results.wording import listed
 from mse.running.cluster.executor import Executor
 from mse.running.progress import Progress
 from mse.scenario.scenario import Scenario
@@ -49,6 +50,10 @@ def _rank(goal: Goal, performance: Performance, margin: float) -> Rank:
     elif goal.request.maximise:
         aim = -aim
     return excess(goal, performance, margin), math.inf if math.isnan(aim) else aim
+
+
+def in_words(settings: Sequence[Setting], values: Values) -> str:
+    return listed(f"{own.name} = {value}" for own, value in zip(settings, values, strict=True))
 
 
 class Confirmation(NamedTuple):
@@ -92,12 +97,15 @@ class Tuning:
 
     def tuned_scenario(self) -> Scenario | None:
         """The scenario with the answers. A regime that has none is left out."""
-        changes: dict[str, float | None] = {"replicates": self.replicates, "seed": self.seed}
+        changes: dict[str, object] = {"replicates": self.replicates, "seed": self.seed}
         for name, own in self.regimes.items():
             if own.answer is None:
                 changes[f"regimes.{name}"] = None
             else:
                 changes |= changes_for(own.settings, own.answer)
+                said = self.scenario.regimes[name].description
+                tuned = f"Tuned to {in_words(own.settings, own.answer)}."
+                changes[f"regimes.{name}.description"] = f"{said} {tuned}".lstrip()
         has_any = any(own.answer is not None for own in self.regimes.values())
         return self.scenario.with_settings(changes) if has_any else None
 

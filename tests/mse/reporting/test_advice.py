@@ -6,6 +6,7 @@ import pytest
 import mse
 from mse.reporting.advice import answers
 from mse.reporting.page import report_html
+from mse.running.checks import check_request
 from tests.mse.commands import mse_command, write_scenario
 from tests.mse.outcomes import rewritten
 from tests.support import small
@@ -68,3 +69,12 @@ def test_a_request_that_cannot_be_answered_is_refused_before_the_run(tmp_path):
         file = write_scenario(tmp_path / "cod.yaml", advice={"maximise": aim})
         assert words in mse_command("run", file, "--out", tmp_path / "run").errors
         assert not (tmp_path / "run").exists()
+
+
+def test_an_axis_of_the_true_world_is_a_condition_and_not_a_choice():
+    fmsy = {"set": "stocks.cod.reference_points.fmsy", "values": [0.2, 0.3]}
+    scenario = small({"sweep.fmsy": fmsy, "sweep.tonnes.values": [100, 200]}, **SETTINGS)
+    with pytest.warns(UserWarning, match="does not choose among its values"):
+        check_request(scenario)
+    cells = mse.run(scenario, deterministic=True).advice().query("best and regime == 'quota'")
+    assert cells[["fmsy", "tonnes"]].to_numpy().tolist() == [[0.2, 200], [0.3, 200]]

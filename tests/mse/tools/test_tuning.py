@@ -1,5 +1,6 @@
 """Tuning finds the best value within the limits, confirms it, and says when there is none."""
 
+import itertools
 import math
 import re
 
@@ -14,7 +15,9 @@ from mse.tools.tuning.problem import values_between
 from mse.tools.tuning.search import search
 from mse.tools.tuning.trials import Trials
 from tests.mse.commands import mse_command, write_scenario
+from tests.support import outcome as simulated
 
+MSY = {"assessment": "perfect", "lag": 1}
 TAC = "regimes.quota.rules.0.tonnes"
 
 
@@ -153,23 +156,22 @@ def test_two_settings_are_tuned_to_the_best_cell_of_the_grid_and_a_search_resume
     fmsy, btrigger = (f"regimes.msy.rules.ices_msy.{key}" for key in ("fmsy", "btrigger"))
     file = write_scenario(
         tmp_path / "cod.yaml",
-        regimes={"msy": {"assessment": "perfect", "lag": 1, "rules": [rule]}},
+        regimes={"msy": MSY | {"rules": [rule]}},
         years={"last": 2012},
         replicates=50,
     )
-    sweep = {
-        "f": {"set": fmsy, "values": [n / 10 for n in range(1, 11)]},
-        "b": {"set": btrigger, "values": list(range(1000, 5001, 500))},
-    }
-    advice = {"at_least": {"ssb.p10": 2300}}
-    grid = mse.run(
-        mse.load(file, {"sweep": sweep, "advice": advice}), progress=False, workers=1
-    ).advice()
-    (best,) = grid[grid.best].itertuples()
+    cells = list(itertools.product([n / 10 for n in range(1, 11)], range(1000, 5001, 500)))
+    every = {str(c): MSY | {"rules": [rule | {"fmsy": c[0], "btrigger": c[1]}]} for c in cells}
+    grid, catches = mse.load(file, {"regimes": every}), {}
+    for cell in cells:
+        found = simulated(grid, str(cell), replicates=50)
+        if np.percentile(found["ssb"][:, -1], 10) >= 2300:
+            catches[cell] = found["landings"][:, -1].mean()
+    best = max(catches, key=catches.get)
 
     words = ["tune", file, "--vary", fmsy, "--between", 0.1, 1, "--step", 0.1, "--vary", btrigger]
     words += ["--between", 1000, 5000, "--step", 500, "--out", tmp_path / "tuned"]
-    words += ["--maximise", "catch", "--at-least", "ssb.p10=2300"]
+    words += ["--maximise", "catch", "--at-least", "ssb.p10=2300", "--workers", 1]
     runs, simulate = [], Trials._simulate
 
     def killed_once(self, regime, settings, values, seed):
@@ -183,10 +185,10 @@ def test_two_settings_are_tuned_to_the_best_cell_of_the_grid_and_a_search_resume
     assert mse_command(*words).status == 0
     assert len(runs) == len(set(runs)) + 1
     trials = pd.read_csv(tmp_path / "tuned" / "trials.csv")
-    assert len(trials) == len(set(runs)) < len(grid) / 3
+    assert len(trials) == len(set(runs)) < len(cells) / 3
     found = trials[trials.answer].iloc[0]
-    assert (found[fmsy], found[btrigger]) == (best.f, best.b)
-    assert found.catch == pytest.approx(best.catch)
+    assert (found[fmsy], found[btrigger]) == best
+    assert found.catch == pytest.approx(catches[best])
     assert (tmp_path / "tuned" / "tuning.png").stat().st_size
     assert "another scenario" in mse_command(*words, "--set", "stocks.cod.price=3").errors
 
