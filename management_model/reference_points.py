@@ -48,7 +48,7 @@ class Reestimation(Settings):
             bmsy = b0 * np.vectorize(share_at_msy)(state.shape)
         else:
             raise SettingError("`reestimate` needs an assessment by age to work per recruit.")
-        shares = {name: share * b0 for name, share in self.shares_of_b0.items()}
+        shares = {str(name): share * b0 for name, share in self.shares_of_b0.items()}
         return {"fmsy": fmsy, "bmsy": bmsy, "b0": b0, **shares}
 
 

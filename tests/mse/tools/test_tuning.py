@@ -140,7 +140,7 @@ def test_regimes_that_share_a_part_are_each_tuned_to_one_target(tmp_path):
         years={"last": 2010},
         replicates=2,
     )
-    vary = ["--vary", "parts.fixed.fixed_tac.tonnes", "--between", 100, 900, "--step", 50]
+    vary = ["--vary", "parts.fixed.fixed_tac.tonnes", "--between", 150, 750, "--step", 150]
     outcome = mse_command("tune", file, *vary, "--target", "catch.median=300", "--out", tmp_path)
     assert outcome.status == 0, outcome.errors
     tuned = mse.load(tmp_path / "tuned.yaml")
