@@ -52,6 +52,8 @@ class RuleEffects:
     """The detail in which they read the logbooks, which must be kept from the first year."""
     banked: frozenset[str] = field(default=frozenset(), kw_only=True)
     """The stocks whose TAC has been moved by a prescribed sequence of banking and borrowing."""
+    in_bulk: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """The stocks whose TAC may be given for several years at once."""
 
     def then(self, later: "RuleEffects") -> "RuleEffects":
         """The effects of these rules followed by later ones."""
@@ -65,6 +67,7 @@ class RuleEffects:
             self.own_points | later.own_points,
             self.logbooks | later.logbooks,
             banked=self.banked | later.banked,
+            in_bulk=self.in_bulk | later.in_bulk,
         )
 
     def when_conditional(self) -> "RuleEffects":

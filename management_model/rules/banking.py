@@ -10,6 +10,7 @@ from management_model.rules.base import AllOrNothingRule
 from management_model.rules.tac import LapsingAmendment
 from operating_model.interface.regulations import Regulations, YearlyTac
 from operating_model.interface.settings.base import AnyNumberOf, OneOrMore
+from operating_model.interface.settings.scope import SettingError
 
 Move = Annotated[float, Field(ge=-1, le=1)]
 
@@ -26,6 +27,14 @@ class PrescribedBanking(LapsingAmendment, AllOrNothingRule, name="prescribed_ban
     borrows a tenth."""
     start: Annotated[list[Move], AnyNumberOf] = []
     """The shares of the first years, before the sequence."""
+
+    def verify(self, remit: Remit) -> None:
+        super().verify(remit)
+        if self.stock in remit.earlier.in_bulk:
+            raise SettingError(
+                "would bank a `bulk` TAC twice, since what is left of that carries over by itself. "
+                "Keep one of the two."
+            )
 
     def may_set(self, remit: Remit) -> RuleEffects:
         return RuleEffects(banked=frozenset([self.stock]))
@@ -44,6 +53,5 @@ class PrescribedBanking(LapsingAmendment, AllOrNothingRule, name="prescribed_ban
         allowed = np.maximum(issued * (1 + share) + balance, 0)
         memory["balance"] = np.where(acts, balance + issued - allowed, balance)
         memory["years"] = done + acts
-        if not any(yearly.stock == self.stock for yearly in draft.provisions_of(YearlyTac)):
-            draft = draft.with_provision(YearlyTac(self.stock, tac))
+        draft = draft.with_provision(YearlyTac(self.stock, tac, strength=acts.astype(float)))
         return draft.with_tac(self.stock, np.where(acts, allowed, tac))

@@ -304,6 +304,9 @@ class MultiYearTac(TacAmendment, name="multi_year_tac"):
     bulk: bool = False
     """Whether all those years' tonnes are given at once. Each fleet then keeps what it has left."""
 
+    def may_set(self, remit: Remit) -> RuleEffects:
+        return RuleEffects(in_bulk=frozenset([self.stock] if self.bulk else ()))
+
     def apply(self, known: Knowledge, draft: Regulations) -> Regulations:
         held, age = known.recall(self, "tac", np.inf), known.recall(self, "age", 0) + 1
         renewed = np.isinf(held) | (age >= self.years)

@@ -34,6 +34,8 @@ def test_a_limit_on_change_goes_by_the_tac_before_banking():
     results = run(fixed_tac(500), limit, BANKING)
     assert_allclose(results["tac"][:2, 0], [110 * 0.9, 121 * 1.1 + 11])
     assert "Move it above" in refused(fixed_tac(500), BANKING, limit)
+    bulk = {"rule": "multi_year_tac", "stock": "cod", "years": 3, "bulk": True}
+    assert "twice" in refused(fixed_tac(500), bulk, BANKING)
 
 
 BOATS = merge(SMALL["fleets"]["boats"], {"effort": {"days": 500}})
