@@ -142,6 +142,7 @@ class Assessment(Component, family="assessment method", key="method"):
     """How management estimates a stock."""
 
     if_unknown = "Load one of your own with --plugin FILE."
+    reserved = frozenset({"perfect", "shortcut", "surplus_production", "vpa", "xsa"})
     if_biased: ClassVar[str] = ""
     """What to tell a user whose run finds the estimates far from the truth."""
     gives_biomass: ClassVar[bool] = True

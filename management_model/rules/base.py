@@ -41,10 +41,23 @@ class YearRange(Settings):
         return np.array([self.covers(year) for year in years], dtype=bool)
 
 
+_RESERVED = """
+banking_and_borrowing basket_tac broken_stick capacity_limit catch_rate_trend close_after_quotas
+closure closure_for_tac common_effort_factor common_pool companion_tac constant_f days_at_sea
+decommissioning deemed_value effort_change_limit effort_cut entry_exit escapement eu_cod_plan
+eu_cod_plan_days f_cubed fishing_season fixed_shares fixed_tac fleet_effort_factors ices_msy
+intervention_price ladder landing_obligation licence_fee licences minimum_landing_size
+minimum_mesh_size multi_year_tac package precautionary_ramp quota_trading regional_tac
+relative_stability rotating_closure stepwise_effort_cuts subsidy tac_bounds tac_change_limit tax
+trip_limit two_over_three
+"""
+
+
 class Rule(Component, family="rule", key="rule"):
     """One step in drafting a year's regulations."""
 
     if_unknown = "Load one of your own with --plugin FILE."
+    reserved = frozenset(_RESERVED.split())
 
     during: YearRange | None = None
     """The years in which the rule applies, as in `{first: 2012, last: 2016}`; by default all."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from management_model.assessments.lbspr import SprBiology
+from management_model.assessments.lbspr import Lbspr, SprBiology
 from management_model.spr import SprModel
 from mse.errors import ScenarioError, UserError
 from mse.figures.layout import PanelGrid, shortened, value_axis
@@ -119,6 +119,8 @@ class LengthAssessment:
 
 def names_lbspr(method: str | None, settings: Path | None) -> bool:
     """Whether --method, or else the settings, ask for LBSPR."""
+    if Lbspr.members[Lbspr.name] is not Lbspr:  # A plugin has taken the name.
+        return False
     if method is not None or settings is None:
         return (method or "").lower() == "lbspr"
     content = read_yaml(settings).content

@@ -176,6 +176,8 @@ class MethodChoice:
 
     @property
     def is_sam(self) -> bool:
+        if Assessment.members[Sam.name] is not Sam:  # A plugin has taken the name.
+            return False
         if self.name is not None or self.settings is None:
             return (self.name or "").lower() == Sam.name
         return self._model_cfg is not None or self._yaml().content.get("method") == Sam.name

@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -193,6 +193,9 @@ class Component(Settings):
     members: ClassVar[dict[str, type[Any]]]
     if_unknown: ClassVar[str] = ""
     """What else to tell a user who names no member of the family."""
+    reserved: ClassVar[Container[str] | None] = None
+    """The names that no plugin may take, or None for all of ours. Never add to them: a plugin that
+    has the name of a later component of ours must go on working, and so takes its place."""
 
     def __init_subclass__(
         cls, *, family: str | None = None, key: str = "model", name: str | None = None
@@ -203,7 +206,7 @@ class Component(Settings):
             FAMILIES[family] = cls
         if name is not None:
             taken = cls.members.get(name)
-            if taken is not None and taken.__module__ != cls.__module__:
+            if taken is not None and taken.__module__ != cls.__module__ and not _yields(taken, cls):
                 raise SettingError(
                     f'there is already a {cls.family} "{name}", in {taken.__module__}. '
                     f"Give {cls.__name__} another name."
@@ -225,6 +228,12 @@ class Component(Settings):
             message = unknown(cls.family, name, sorted(cls.members))
             raise SettingError(f"{message} {cls.if_unknown}".rstrip(), cls.key)
         return cls.members[name], {key: item for key, item in written.items() if key != cls.key}
+
+
+def _yields(taken: type[Component], newcomer: type[Component]) -> bool:
+    """Whether one of our components gives up its name to a plugin."""
+    ours = [k.__module__.startswith("management_model.") for k in (taken, newcomer)]
+    return ours == [True, False] and taken.reserved is not None and taken.name not in taken.reserved
 
 
 def register_package(name: str) -> None:

@@ -166,3 +166,13 @@ def test_a_broken_installed_plugin_is_named(install):
     install("1 / 0")
     with pytest.raises(mse.UserError, match="Repair or uninstall our-rules"):
         mse.load("quota")
+
+
+def test_a_plugin_keeps_a_name_that_one_of_our_later_rules_has(tmp_path, forget_plugins):
+    (tmp_path / "mine.py").write_text(RULE.replace('"mine"', '"rfb"'))
+    regimes = {"own": {"rules": [{"rule": "rfb", "stock": "cod", "tonnes": 123}]}}
+    scenario, out = write_scenario(tmp_path / "cod.yaml", regimes=regimes), tmp_path / "out"
+    words = "--plugin", tmp_path / "mine.py", "--deterministic", "--no-report", "--out", out
+    assert mse_command("run", scenario, *words).status == 0
+    forget_plugins()
+    assert (mse.open_results(out).data.tac == 123).all()

@@ -171,3 +171,17 @@ def test_what_a_real_stock_cannot_obey_is_refused(
     assert done.status == 2
     assert message in done.errors
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", ["sam", "lbspr"])
+def test_a_plugin_keeps_a_name_that_one_of_our_later_methods_has(name, tmp_path, monkeypatch):
+    class Mine(mse.Assessment):
+        def estimate(self, data, occasion):
+            return mse.Estimate(data.landings[:, -1], np.ones(1))
+
+    Mine.name = name
+    monkeypatch.setitem(mse.Assessment.members, name, Mine)
+    folder = write_stock(tmp_path / "cod", simulated(years=6))
+    (folder / "model.cfg").write_text("$fracMixF 1")
+    done = mse_command("assess", folder, "--method", name, "--peels", 0, "--out", tmp_path / "out")
+    assert f'The assessment "{name}" estimates only the last year' in done.printed
