@@ -152,7 +152,8 @@ def write_sensitivity(folder: Path, replicates: int, workers: int | None) -> Non
         "[the Baltic case](../docs/baltic.md). Each is changed here in turn, as "
         f"[the script](sensitivity.py) says, and the regimes meet the same {replicates} futures. "
         "A figure is the change in mean SSB over the last ten years, with the margin of its 95% "
-        "interval. A finding survives if its direction is the same in every variant.",
+        "interval. A finding survives if its direction is the same in every variant. All of these "
+        "inputs are eastern cod's, so they hardly test what is found for western cod.",
     ]
     for name, (reference, *_) in sensitivity.REGIMES.items():
         effects = sensitivity.effects(name, replicates, workers)

@@ -93,4 +93,5 @@ def verdict(rows: pd.DataFrame) -> str:
     found = {1: "higher", 0: "not clearly changed", -1: "lower"}[int(signs[AS_BUNDLED])]
     if others := list(signs.index[signs != signs[AS_BUNDLED]]):
         return f"is {found}, but that **does not survive** if {', or if '.join(others)} ({span})."
-    return f"is {found} in every variant, so that **survives** ({span})."
+    where = "every variant" if signs[AS_BUNDLED] else "any variant"
+    return f"is {found} in {where}, so that **survives** ({span})."
