@@ -522,7 +522,9 @@ parts:
   ices:
     description: TACs from advice that falls to zero at Blim, and changes by at most 15% above Bpa.
     # The errors are fitted to how far successive real assessments revised the SSB.
-    assessment: {method: vpa, terminal_error: {year_sd: 0.44, age_sd: 0.44}}
+    assessment:
+      method: vpa
+      terminal_error: {distribution: lognormal, year_sd: 0.54, age_sd: 0.54}
     rules: [{use: tacs}]
   tacs: [{use: first_tacs}, {use: advice}, {use: change_limits}]
   # Until the first advice, in 2007, landings are held at ICES's for 2005.

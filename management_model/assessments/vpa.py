@@ -9,6 +9,7 @@ from management_model.assessments.base import Assessment, Occasion
 from management_model.estimate import AgeEstimate, Estimate, mean_recruitment
 from operating_model.interface.numerics.arrays import Array, divide
 from operating_model.interface.numerics.compiled import frozen, inlined, kernel
+from operating_model.interface.numerics.draws import lognormal_factor
 from operating_model.interface.observations import StockData, StockFacts
 from operating_model.interface.settings.base import Settings, Span
 from operating_model.interface.settings.parameters import Amount, Parameter
@@ -179,7 +180,7 @@ def back_calculate(
 class TerminalError(Settings):
     """The factor by which the last year's F is wrong (Sparre 2008, D.2.2.5).
 
-    It is a weighted mean of two normal factors: one for the year, and one for each age.
+    It is a weighted mean of two factors with mean 1: one for the year, and one for each age.
     """
 
     year_sd: Amount = Parameter(0)
@@ -188,6 +189,9 @@ class TerminalError(Settings):
     """The standard deviation of each age's own factor."""
     year_weight: Amount = Parameter(1)
     """The weight of the year's factor, where the age's has a weight of one."""
+    distribution: Literal["normal", "lognormal"] = "normal"
+    """If they are lognormal, the standard deviations are of their logarithms. A wide normal factor
+    comes near zero now and then, and the stock is then put many times too high."""
 
     def check(self) -> None:
         if not self.model_fields_set & {"year_sd", "age_sd"}:
@@ -196,12 +200,19 @@ class TerminalError(Settings):
     def factor(self, facts: StockFacts, occasion: Occasion) -> Array:
         """(replicate, age)"""
 
-        def normal_factor(sd: Parameter, kind: str, count: int) -> Array:
+        def drawn(sd: Parameter, kind: str, count: int) -> Array:
             normal = occasion.normal(f"terminal_f.{facts.name}.{kind}", (count,))
-            return np.maximum(0, 1 + occasion.value(sd)[:, None] * normal)
+            spread = occasion.value(sd)[:, None]
+            if self.distribution == "normal":
+                return np.maximum(0, 1 + spread * normal)
+            return (
+                np.ones_like(normal)
+                if occasion.draws.deterministic
+                else lognormal_factor(normal, spread)
+            )
 
-        of_year = normal_factor(self.year_sd, "year", 1)
-        of_age = normal_factor(self.age_sd, "age", len(facts.ages))
+        of_year = drawn(self.year_sd, "year", 1)
+        of_age = drawn(self.age_sd, "age", len(facts.ages))
         weight = occasion.value(self.year_weight)[:, None]
         return (of_year * weight + of_age) / (weight + 1)
 

@@ -102,7 +102,7 @@ def test_vessels_leave_after_losses_and_enter_after_profits(baltic, runs):
     returns = (run["cash_flow"] / run["vessels"] / prices)[:-1]
     growth = np.diff(np.log(run["vessels"]), axis=0)
     assert growth[returns < 0].mean() < -0.02
-    assert growth[returns > 0.15].mean() > 0
+    assert growth[returns > 0.15].mean() > 0.02
     assert np.corrcoef(returns.ravel(), growth.ravel())[0, 1] > 0.7
 
 

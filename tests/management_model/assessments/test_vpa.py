@@ -53,6 +53,13 @@ def test_the_terminal_error_is_a_weighted_mean_of_two_factors(error, sd):
     assert spearmanr(factors.ravel(), ratio(result).ravel()).statistic < -0.6
 
 
+def test_a_lognormal_terminal_error_never_comes_near_zero():
+    error = {"distribution": "lognormal", "year_sd": 0.5, "year_weight": 1e9}
+    logs = np.log(ratio(assessed(replicates=1000, terminal_error=error), "fbar"))
+    assert (logs.mean(), logs.std()) == pytest.approx((-0.125, 0.5), abs=0.02)
+    assert_allclose(ratio(assessed(terminal_error=error)), 1)
+
+
 def test_the_forecasts_f_is_right_until_something_unforeseen_happens():
     assert_allclose(ratio(assessed(terminal_f="forecast")), 1)
     jump = {"stocks.cod.recruitment.mean": {2010: 1000, 2012: 3000}}
