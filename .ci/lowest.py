@@ -1,6 +1,7 @@
-"""Checks the lowest versions that pyproject.toml allows. `.ci/wheel` gives the two commands.
+"""Checks the lowest versions that pyproject.toml allows. `.ci/wheel` and `.ci/run` call it.
 
-`pins` prints those versions for pip. `compare A B` fails unless two results folders agree.
+`pins` prints those versions for pip. `compare FOLDER` fails unless the results there on the lowest
+versions agree with those on the newest.
 """
 
 import re
@@ -18,7 +19,12 @@ def pins() -> None:
         print(requirement.replace(">=", "=="))
 
 
-def compare(first: str, second: str) -> None:
+def compare(folder: str) -> None:
+    for scenario in ("baltic", "quota"):
+        compare_results(*(Path(folder, f"{scenario}-{which}") for which in ("newest", "lowest")))
+
+
+def compare_results(first: Path, second: Path) -> None:
     """Libraries may round differently, so the last digits are not compared."""
     import pandas as pd
     import xarray as xr
@@ -27,7 +33,7 @@ def compare(first: str, second: str) -> None:
 
     data = [mse.open_results(folder).data for folder in (first, second)]
     xr.testing.assert_allclose(*data, rtol=1e-6, atol=1e-6)
-    measures = [pd.read_csv(Path(folder, "measures.csv")) for folder in (first, second)]
+    measures = [pd.read_csv(folder / "measures.csv") for folder in (first, second)]
     pd.testing.assert_frame_equal(*measures, rtol=1e-6, atol=1e-6)
     print(
         f"The lowest versions agree, in {len(data[0])} variables and {len(measures[0])} measures."

@@ -1,6 +1,10 @@
 import gc
+import os
 
 from hypothesis import HealthCheck, settings
+
+# Each core has a process of tests, and more threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "quick",

@@ -46,7 +46,10 @@ def test_every_problem_of_a_file_is_listed_at_its_line(tmp_path):
         ({"periods": 5}, "periods is 5, but must be 1, 2, 3, 4, 6 or 12."),
         ({"years": [2010, 2015]}, "a list, but must be a mapping, as in {first: ..., last: ...}."),
         ({"stocks.cod.ages": "1-3"}, "but must be a mapping, as in {first: ..., last: ...}."),
-        ({"regimes": {"a": [1]}}, "Its keys are: assessment, rules, lag, description, override."),
+        (
+            {"regimes": {"a": [1]}},
+            "Its keys are: assessment, rules, reference_points, lag, description, override.",
+        ),
         ({"regimes": ["a"]}, "is a list, but must be a mapping by name, as in {name: ...}."),
         ({"areas": 2}, "areas is 2, but must name the areas, as in [north, south]."),
         ({"regimes.a.override": {"stocks.cod.price": 1}}, "Nest it, as in stocks: {cod: ...}."),
