@@ -25,7 +25,9 @@ Label = int | str | None
 
 def _label(written: Any) -> Any:
     if isinstance(written, list):
-        return [None if isinstance(item, list) else _label(item) for item in written]
+        if any(isinstance(item, list) for item in written):
+            raise SettingError("has a list within a list. Give one label for each age.")
+        return [_label(item) for item in written]
     if written is False or written in ("none", "NA"):
         return None
     if isinstance(written, str) and written.removeprefix("-").isdecimal():

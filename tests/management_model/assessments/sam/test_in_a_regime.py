@@ -139,6 +139,7 @@ def test_a_slow_assessment_makes_batches_small_enough_for_many_cores():
         ({"f_states": [1, 2, 3]}, "has 3 values, but the ages 1 to 5 need 5"),
         ({"f_sd": [1, 1, 1, 1, 2]}, "differs between ages that have the same F"),
         ({"catch": {"sd": 0.1}}, "To state a value, use `fixed`"),
+        ({"survey_settings": {"trawl": {"catchability": [[1, 2], 3, 4, 5, 5]}}}, "within a list"),
         ({"catch": {"sd": None}}, "has no parameter for age 1"),
         ({"catch": {"correlation": [1, None, 1, 1]}}, "has no parameter for age 2"),
         ({"catch": {"multipliers": {2009: 1}}}, "outside the years of the record, 2010 to 2021"),
